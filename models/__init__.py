@@ -1,0 +1,41 @@
+"""Cases, their files, their matrices, and schedules."""
+
+from .case import Case
+from .components import (
+    Bid,
+    Bus,
+    DcLine,
+    GasPlant,
+    Junction,
+    Line,
+    Pipe,
+    Renewable,
+    StartupCost,
+    Station,
+    Supply,
+    SupplyStep,
+    Unit,
+    Zone,
+)
+from .errors import InputError
+from .schedule import Schedule
+
+__all__ = [
+    "Bid",
+    "Bus",
+    "Case",
+    "DcLine",
+    "GasPlant",
+    "InputError",
+    "Junction",
+    "Line",
+    "Pipe",
+    "Renewable",
+    "Schedule",
+    "StartupCost",
+    "Station",
+    "Supply",
+    "SupplyStep",
+    "Unit",
+    "Zone",
+]

@@ -1,0 +1,80 @@
+"""A commitment with the follower's dispatch and prices, in the users' units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+PRICE_TOLERANCE = 1e-4
+"""A bid is valid when its zone's price is at most its cap plus this, in $/mmBtu."""
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Dollars over all hours, not weighted by alpha."""
+
+    no_load: float
+    startup: float
+    energy: float
+    power_shed: float
+    gas_supply: float
+    gas_shed: float
+
+    @property
+    def power(self) -> float:
+        return self.no_load + self.startup + self.energy + self.power_shed
+
+    @property
+    def gas(self) -> float:
+        return self.gas_supply + self.gas_shed
+
+    def weighted(self, alpha: float) -> float:
+        """The objective: `alpha * power + (1 - alpha) * gas`."""
+        return alpha * self.power + (1 - alpha) * self.gas
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Each array has a row for each component, in the case's order, and a column for each hour.
+
+    `marginal_bid` is a gas plant's highest selected bid, from 1, and 0 when it is off. The plant fills
+    every bid below that one, and produces nothing above it. Prices are never scaled by alpha:
+    `power_price` is the weighted cost of one more MWh over alpha, `gas_price` that of one more mmBtu
+    burnt at the junction over 1 - alpha.
+    """
+
+    costs: Costs
+    # by unit
+    on: Ints
+    output_mw: Floats
+    reserve_mw: Floats
+    # by renewable
+    renewable_mw: Floats
+    # by bus
+    shed_mw: Floats
+    angle_deg: Floats
+    power_price: Floats
+    # by line, by DC line
+    flow_mw: Floats
+    dc_flow_mw: Floats
+    # by gas plant
+    marginal_bid: Ints
+    burn_mmbtu_per_h: Floats
+    price_cap: Floats  # of the marginal bid, $/mmBtu; 0 when off
+    # by supply
+    supply_mmbtu_per_h: Floats
+    # by junction
+    gas_shed_mmbtu_per_h: Floats
+    pressure_bar: Floats
+    gas_price: Floats
+    # by pipe, compressor, valve
+    pipe_mmbtu_per_h: Floats
+    compressor_mmbtu_per_h: Floats
+    valve_mmbtu_per_h: Floats
+    # by zone
+    zonal_gas_price: Floats
