@@ -1,0 +1,164 @@
+"""Solve a `Program`: by HiGHS if it is linear and the caller wants a vertex, else by Clarabel."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..schedule import Floats
+from .program import Program
+
+FEASIBILITY = 1e-9
+"""How far, in typical sizes, a limit may be passed before a program counts as infeasible."""
+
+_CLARABEL_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {},
+    {"equilibrate_enable": False},
+    {"max_step_fraction": 0.9, "static_regularization_constant": 1e-10},
+    {"max_step_fraction": 0.8, "static_regularization_constant": 1e-7},
+)
+
+
+class SolveError(RuntimeError):
+    """The solver found neither an optimum nor a proof that there is none."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """In natural units. A row's dual is the rise in the optimum for a rise in its limits."""
+
+    value: float
+    x: Floats
+    dual: Floats
+
+
+@dataclass(frozen=True)
+class _Reduced:
+    """A scaled program with no fixed column and no idle row.
+
+    Its first rows are linear. Each of the last `len(squares)` is at least its floor plus `(squares x)²`.
+    """
+
+    matrix: sparse.csr_array
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    floor: Floats
+    ceiling: Floats
+    squared: np.ndarray
+    root: Floats
+
+
+def solve(program: Program, usd: float, *, simplex: bool) -> Solution | None:
+    """The optimum, or `None` if the program is infeasible. `usd` is the objective's typical step."""
+    size = program.column_size
+    lower, upper = program.lower / size, program.upper / size
+    if (lower > upper + FEASIBILITY).any():
+        return None
+    free = upper - lower > FEASIBILITY
+    x = np.where(free, 0.0, lower)
+    shift = program.matrix @ x
+    weight = program.weight * size[program.squared] ** 2 / program.row_size
+    floor = program.floor / program.row_size - shift + weight * x[program.squared] ** 2
+    ceiling = program.ceiling / program.row_size - shift
+    matrix = program.matrix[:, np.flatnonzero(free)]
+    curved = (weight > 0) & free[program.squared]
+    empty = (np.diff(matrix.indptr) == 0) & ~curved
+    if (floor[empty] > FEASIBILITY).any() or (ceiling[empty] < -FEASIBILITY).any():
+        return None
+    linear = ~empty & ~curved & (np.isfinite(floor) | np.isfinite(ceiling))
+    rows = np.concatenate([np.flatnonzero(linear), np.flatnonzero(curved)])
+    dual = np.zeros(len(floor))
+    if free.any():
+        squared = (np.cumsum(free) - 1)[program.squared[curved]]
+        limits = lower[free], upper[free], floor[rows], ceiling[rows]
+        cost = (program.cost * size / usd)[free]
+        reduced = _Reduced(matrix[rows], cost, *limits, squared, np.sqrt(weight[curved]))
+        found = _highs(reduced) if simplex and not curved.any() else _clarabel(reduced)
+        if found is None:
+            return None
+        x[free], dual[rows[: linear.sum()]] = found
+    return Solution(float(program.cost @ (x * size)), x * size, dual * usd / program.row_size)
+
+
+def _highs(lp: _Reduced) -> tuple[Floats, Floats] | None:
+    import highspy
+
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = len(lp.floor), len(lp.cost)
+    model.col_cost_, model.col_lower_, model.col_upper_ = lp.cost, lp.lower, lp.upper
+    model.row_lower_, model.row_upper_ = lp.floor, lp.ceiling
+    entries = model.a_matrix_
+    entries.format_ = highspy.MatrixFormat.kRowwise
+    entries.start_, entries.index_, entries.value_ = lp.matrix.indptr, lp.matrix.indices, lp.matrix.data
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.passModel(model)
+    highs.run()
+    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+    # Every column with a cost is bounded, so the program is never unbounded.
+    if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+        return None
+    if status != statuses.kOptimal:
+        raise SolveError(f"HiGHS stopped with {status.name}")
+    solution = highs.getSolution()
+    return np.array(solution.col_value), np.array(solution.row_dual)
+
+
+def _clarabel(program: _Reduced) -> tuple[Floats, Floats] | None:
+    import clarabel
+
+    api: Any = clarabel
+    columns, curved = len(program.cost), len(program.root)
+    linear = len(program.floor) - curved
+    rows = sparse.vstack([program.matrix, sparse.eye_array(columns, format="csr")], format="csr")
+    floor = np.concatenate([program.floor, program.lower])
+    ceiling = np.concatenate([program.ceiling, program.upper])
+    conic = linear + np.arange(curved)
+    plain = np.ones(len(floor), dtype=bool)
+    plain[conic] = False
+    equal = np.flatnonzero(plain & (floor == ceiling))
+    below = np.flatnonzero(plain & (floor != ceiling) & np.isfinite(ceiling))
+    above = np.flatnonzero(plain & (floor != ceiling) & np.isfinite(floor))
+    # d >= w² is the cone |(d - 1, 2w)| <= d + 1. Clarabel takes `b - A x` to lie in each cone.
+    triples = np.column_stack([conic, conic, len(program.floor) + program.squared]).ravel()
+    picked = np.concatenate([equal, below, above, triples])
+    signs = np.repeat([1.0, -1.0], [len(equal) + len(below), len(above)])
+    factors = np.concatenate([signs, -np.column_stack([np.ones((curved, 2)), 2 * program.root]).ravel()])
+    tips = np.column_stack([1 - floor[conic], -1 - floor[conic], np.zeros(curved)]).ravel()
+    b = np.concatenate([ceiling[equal], ceiling[below], -floor[above], tips])
+    a: Any = rows[picked]
+    a.data *= np.repeat(factors, np.diff(a.indptr))
+    cones = [api.ZeroConeT(len(equal)), api.NonnegativeConeT(len(below) + len(above))]
+    cones += [api.SecondOrderConeT(3)] * curved
+    result = _best_attempt(api, sparse.csc_array((columns, columns)), program.cost, a.tocsc(), b, cones)
+    if result is None:
+        return None
+    dual = np.bincount(picked[: len(signs)], -signs * np.array(result.z)[: len(signs)], len(floor))
+    return np.array(result.x), dual[:linear].astype(float)
+
+
+def _best_attempt(api: Any, *problem: Any) -> Any:
+    """Aim at 1e-12, and settle for 1e-8: gas weighs little in the objective, yet its duals matter."""
+    statuses = []
+    for attempt in _CLARABEL_ATTEMPTS:
+        settings = api.DefaultSettings()
+        settings.verbose = False
+        settings.max_threads = 1
+        settings.tol_gap_abs = settings.tol_gap_rel = 1e-12
+        settings.tol_feas = 1e-10
+        settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = 1e-8
+        for name, value in attempt.items():
+            setattr(settings, name, value)
+        result = api.DefaultSolver(*problem, settings).solve()
+        statuses.append(str(result.status))
+        if statuses[-1] in ("Solved", "AlmostSolved"):
+            return result
+        if statuses[-1] == "PrimalInfeasible":
+            return None
+    if "AlmostPrimalInfeasible" in statuses:
+        return None
+    raise SolveError(f"Clarabel stopped with {', '.join(statuses)}")

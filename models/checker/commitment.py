@@ -1,0 +1,119 @@
+"""What a commitment costs, which of the leader's rules it breaks, and the limits it sets the follower."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..case import Case
+from ..components import Unit
+from ..schedule import Floats, Ints
+from .tables import column, plant_zones, positions
+from .violation import RELATIVE, Violation
+
+
+def _switches(unit: Unit, on: Sequence[int]) -> Iterator[tuple[int, bool, float]]:
+    """Each start or stop: its hour from 1, whether it is a start, and the hours spent in the old state."""
+    state = unit.initially_on
+    spent = np.inf if unit.initial_hours is None else unit.initial_hours
+    for hour, now in enumerate(on, start=1):
+        if bool(now) != state:
+            yield hour, bool(now), spent
+            state, spent = bool(now), 0
+        spent += 1
+
+
+def startup_cost(unit: Unit, on: Sequence[int]) -> float:
+    """Each start pays the category with the most hours off that it has reached, or else the first."""
+    total = 0.0
+    for _, is_start, spent in _switches(unit, on):
+        if is_start and unit.startup_costs:
+            reached = [cost for cost in unit.startup_costs if cost.hours_off <= spent]
+            total += max(reached, key=lambda cost: cost.hours_off, default=unit.startup_costs[0]).usd
+    return total
+
+
+def commitment_costs(case: Case, on: Ints) -> tuple[float, float]:
+    """No-load and start-up costs, in dollars."""
+    no_load = float((column(case.units, "no_load_usd_per_h") * on).sum())
+    return no_load, sum(startup_cost(unit, row) for unit, row in zip(case.units, on.tolist(), strict=True))
+
+
+def shutdown_limit(unit: Unit) -> float:
+    if unit.shutdown_limit_mw is not None:
+        return unit.shutdown_limit_mw
+    return np.inf if unit.ramp_down_mw_per_h is None else unit.min_mw + unit.ramp_down_mw_per_h
+
+
+def leader_violations(unit: Unit, on: Sequence[int]) -> Iterator[Violation]:
+    """Must-run, minimum up and down times, and a stop in hour 1 from too high an initial output."""
+    name = f"unit {unit.id}"
+    if unit.must_run:
+        yield from (Violation("must_run", name, hour, 1.0, "h") for hour, now in enumerate(on, 1) if not now)
+    for hour, is_start, spent in _switches(unit, on):
+        rule, needed = ("min_down", unit.min_down_hours) if is_start else ("min_up", unit.min_up_hours)
+        if spent < needed:
+            yield Violation(rule, name, hour, float(needed - spent), "h")
+        if hour == 1 and not is_start and unit.initial_mw is not None:
+            excess = unit.initial_mw - shutdown_limit(unit)
+            if excess > RELATIVE * abs(unit.initial_mw):
+                yield Violation("shutdown_limit", name, 1, excess, "MW")
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Limits in MW on output p and reserve r, by unit and hour. They are infinite where none applies."""
+
+    bottom: Floats  # p >= this: the minimum output, or 0 when off
+    top: Floats  # p + r <= this: the maximum output, or 0 when off
+    bid_bottom: Floats  # p >= this, for a gas plant that is on
+    bid_top: Floats  # p + r <= this, for a gas plant that is on
+    startup: Floats  # p + r <= this
+    shutdown: Floats  # p + r <= this
+    ramp_up: Floats  # p + r - p_before <= this
+    ramp_down: Floats  # p_before - p <= this
+
+
+def unit_limits(case: Case, on: Ints, marginal_bid: Ints) -> Limits:
+    units, now = case.units, on > 0
+    before = np.hstack([column(units, "initially_on") > 0, now[:, :-1]])
+    after = np.hstack([now[:, 1:], np.ones((len(units), 1), dtype=bool)])
+    tied = now.copy()
+    tied[:, :1] &= np.isfinite(column(units, "initial_mw"))
+    bid_bottom, bid_top = np.full(on.shape, -np.inf), np.full(on.shape, np.inf)
+    for index, bids in zip(positions(case.plants, "unit", units), marginal_bid, strict=True):
+        tops = [bid.up_to_mw for bid in units[index].bids]
+        bid_bottom[index] = np.array([-np.inf, -np.inf, *tops])[bids]
+        bid_top[index] = np.array([np.inf, *tops])[bids]
+    return Limits(
+        bottom=column(units, "min_mw") * now,
+        top=column(units, "max_mw") * now,
+        bid_bottom=bid_bottom,
+        bid_top=bid_top,
+        startup=np.where(tied & ~before, column(units, "startup_limit_mw"), np.inf),
+        shutdown=np.where(now & ~after, np.array([shutdown_limit(u) for u in units])[:, None], np.inf),
+        ramp_up=np.where(tied & before, column(units, "ramp_up_mw_per_h"), np.inf),
+        ramp_down=np.where(tied & before, column(units, "ramp_down_mw_per_h"), np.inf),
+    )
+
+
+def price_caps(case: Case, marginal_bid: Ints) -> Floats:
+    """`bid_share * price / (heat_rate + 2 * curvature * top)` of each marginal bid in $/mmBtu; 0 when off."""
+    caps = np.zeros(marginal_bid.shape)
+    for row, index in enumerate(positions(case.plants, "unit", case.units)):
+        plant, bids = case.plants[row], case.units[index].bids
+        rate = plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * column(bids, "up_to_mw")
+        budget = plant.bid_share * column(bids, "usd_per_mwh")
+        by_bid = np.divide(budget, rate, out=np.full(rate.shape, np.inf), where=rate > 0)
+        caps[row] = np.append(0.0, by_bid)[marginal_bid[row]]
+    return caps
+
+
+def zonal_caps(case: Case, marginal_bid: Ints) -> Floats:
+    """The tightest cap in each zone and hour; infinite where no plant is on."""
+    tightest = np.full((len(case.zones), case.hours), np.inf)
+    caps = np.where(marginal_bid > 0, price_caps(case, marginal_bid), np.inf)
+    np.minimum.at(tightest, plant_zones(case), caps)
+    return tightest

@@ -1,0 +1,110 @@
+"""The follower: `min alpha * (energy + power shed) + (1 - alpha) * (gas supply + gas shed)` at a commitment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..case import Case
+from ..schedule import PRICE_TOLERANCE, Floats, Ints
+from . import backends
+from .blocks import GasBlock, GridBlock, UnitBlock
+from .commitment import unit_limits, zonal_caps
+from .program import Builder, Program
+from .tables import column, positions, sizes, zonal_mean
+
+NUDGE = 1e-5
+"""The trade, in typical sizes, with which `nearest_prices` draws each dual toward a stated price."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """An optimum of the follower: its weighted cost in dollars, its columns, and prices free of alpha."""
+
+    value: float
+    x: Floats
+    power_price: Floats
+    gas_price: Floats
+
+
+class Follower:
+    """Built once for a case. A commitment changes only limits."""
+
+    def __init__(self, case: Case, alpha: float) -> None:
+        self.case, self.alpha, self.sizes = case, alpha, sizes(case)
+        model = Builder(case.hours)
+        self.units = UnitBlock(model, case, self.sizes.mw, alpha)
+        self.grid = GridBlock(model, case, self.sizes.mw, alpha, self.units.output)
+        self.gas = GasBlock(model, case, self.sizes, 1 - alpha, self.units.output)
+        self._open = model.finish()
+
+    def committed(self, on: Ints, marginal_bid: Ints) -> Program:
+        """The follower's problem under the leader's choice."""
+        case, units, program = self.case, self.units, self._open.copy()
+        limits = unit_limits(case, on, marginal_bid)
+        top = np.minimum.reduce([limits.top, limits.bid_top, limits.startup, limits.shutdown])
+        bottom = np.maximum(limits.bottom, limits.bid_bottom)
+        program.lower[units.output], program.upper[units.output] = bottom, top
+        reserving = (on > 0) & (units.required > 0)
+        program.upper[units.reserve] = np.where(reserving, top - bottom, 0.0)
+        program.ceiling[units.headroom] = np.where(reserving, top, np.inf)
+        # Prices never fall, so the bids under the least output are full, and those over the most are empty.
+        bids, running = units.bids, on[units.bids.owner]
+        for bound, output in ((program.lower, bottom), (program.upper, top)):
+            bound[units.fill] = running * (np.clip(output[bids.owner], bids.bottom, bids.top) - bids.bottom)
+        program.floor[units.link] = program.ceiling[units.link] = np.minimum(limits.bottom, 0.0)
+        initial = np.zeros(on.shape)
+        initial[:, :1] = column(case.units, "initial_mw", 0.0)
+        program.ceiling[units.ramp_up] = limits.ramp_up + initial
+        program.ceiling[units.ramp_down] = limits.ramp_down - initial
+        burning = on[positions(case.plants, "unit", case.units)]
+        program.floor[self.gas.heat] = column(case.plants, "no_load_mmbtu_per_h") * burning
+        return program
+
+    def solve(self, program: Program) -> Answer | None:
+        """The optimum, or `None` if no dispatch is feasible."""
+        has_gas = bool(self.case.junctions)
+        power, gas = self.alpha * self.sizes.mw, (1 - self.alpha) * self.sizes.mmbtu_per_h
+        usd = 10 * float(np.sqrt(power * gas)) if has_gas else power
+        found = backends.solve(program, usd, simplex=not has_gas)
+        if found is None:
+            return None
+        power_price = found.dual[self.grid.balance] / self.alpha
+        return Answer(found.value, found.x, power_price, found.dual[self.gas.balance] / (1 - self.alpha))
+
+    def nearest_prices(self, program: Program, power_price: Floats, gas_price: Floats) -> Answer:
+        """The optimal duals that lie nearest to the given prices, of a feasible program.
+
+        Letting the follower buy or sell up to ε at each given price adds `ε |dual - price|` to the dual
+        problem. So the duals stay optimal, up to that nudge, and equal the prices if those are optimal.
+        """
+        program = program.copy()
+        for trade, size, cost in (
+            (self.grid.trade, self.sizes.mw, self.alpha * power_price),
+            (self.gas.trade, self.sizes.mmbtu_per_h, (1 - self.alpha) * gas_price),
+        ):
+            program.lower[trade], program.upper[trade] = -NUDGE * size, NUDGE * size
+            program.cost[trade] = cost
+        return self._solve_relaxed(program)
+
+    def under_caps(self, program: Program, answer: Answer, marginal_bid: Ints) -> tuple[Answer, Floats]:
+        """An answer with no zonal price above a cap, and the gas (mmBtu/h by zone and hour) that took.
+
+        Gas is put on sale in each zone at its tightest cap, spread evenly over its junctions. The
+        follower buys none exactly when one of its optimal duals meets every cap.
+        """
+        caps = zonal_caps(self.case, marginal_bid) + PRICE_TOLERANCE
+        if (zonal_mean(self.case, answer.gas_price) <= caps).all():
+            return answer, np.zeros(caps.shape)
+        program, capped = program.copy(), np.isfinite(caps)
+        program.upper[self.gas.offer[capped]] = self.sizes.mmbtu_per_h
+        program.cost[self.gas.offer[capped]] = (1 - self.alpha) * caps[capped]
+        offered = self._solve_relaxed(program)
+        return offered, offered.x[self.gas.offer]
+
+    def _solve_relaxed(self, program: Program) -> Answer:
+        answer = self.solve(program)
+        if answer is None:
+            raise backends.SolveError("the solver called a relaxation of a feasible problem infeasible")
+        return answer

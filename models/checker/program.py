@@ -1,0 +1,96 @@
+"""A convex program, built by whole blocks in natural units.
+
+    min  cost·x   with   lower <= x <= upper,   floor + weight * x[squared]² <= A x <= ceiling
+
+Every column and row states its typical size, by which a solver sees it divided.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from ..schedule import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Program:
+    matrix: csr_array  # already divided by the sizes; everything else is in natural units
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    column_size: Floats
+    floor: Floats
+    ceiling: Floats
+    row_size: Floats
+    weight: Floats  # a row with a positive weight has no ceiling
+    squared: Ints
+
+    def copy(self) -> Program:
+        """A program whose costs and limits can be changed without touching this one's."""
+        names = ("cost", "lower", "upper", "floor", "ceiling")
+        return replace(self, **{name: getattr(self, name).copy() for name in names})
+
+
+class Builder:
+    """Hands out blocks of columns and rows as tables of indices, with a column for each hour."""
+
+    def __init__(self, hours: int) -> None:
+        self.hours = hours
+        self._columns: list[Floats] = []
+        self._rows: list[Floats] = []
+        self._entries: list[list[np.ndarray]] = []
+
+    def columns(
+        self,
+        count: int,
+        size: float,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        cost: ArrayLike = 0.0,
+    ) -> Ints:
+        return self._block(self._columns, count, cost, lower, upper, size)
+
+    def rows(
+        self,
+        count: int,
+        size: ArrayLike,
+        floor: ArrayLike = -np.inf,
+        ceiling: ArrayLike = np.inf,
+        weight: ArrayLike = 0.0,
+        squared: ArrayLike = 0,
+    ) -> Ints:
+        return self._block(self._rows, count, floor, ceiling, size, weight, squared)
+
+    def add(self, rows: Ints, columns: Ints, coefficient: ArrayLike = 1.0) -> None:
+        """Add `coefficient * x[columns]` to the rows. The three broadcast against each other."""
+        self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, columns, coefficient)])
+
+    def finish(self) -> Program:
+        cost, lower, upper, column_size = np.hstack(self._columns)
+        floor, ceiling, row_size, weight, squared = np.hstack(self._rows)
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        values = values * column_size[columns] / row_size[rows]
+        matrix = csr_array((values, (rows, columns)), shape=(len(floor), len(cost)))
+        matrix.eliminate_zeros()
+        return Program(
+            matrix,
+            cost,
+            lower,
+            upper,
+            column_size,
+            floor,
+            ceiling,
+            row_size,
+            weight,
+            squared.astype(np.int64),
+        )
+
+    def _block(self, blocks: list[Floats], count: int, *fields: ArrayLike) -> Ints:
+        start = sum(block.shape[1] for block in blocks)
+        shape = (count, self.hours)
+        blocks.append(np.array([np.broadcast_to(field, shape).ravel() for field in fields], dtype=float))
+        return start + np.arange(count * self.hours).reshape(shape)

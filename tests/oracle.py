@@ -1,0 +1,127 @@
+"""Every commitment of a tiny case, each solved by the checker's follower."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from ucgna.models import Schedule
+from ucgna.models.checker import tables
+from ucgna.models.checker.commitment import commitment_costs, leader_violations, price_caps
+from ucgna.models.checker.follower import Answer, Follower
+from ucgna.models.checker.program import Program
+from ucgna.models.schedule import Costs
+
+NO_PURCHASE = 1e-7
+"""Gas bought at the caps counts as none below this share of the case's typical flow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A commitment with the follower's answer. Validity is worked out when it is first asked for."""
+
+    objective: float
+    on: np.ndarray  # by unit and hour
+    marginal_bid: np.ndarray  # by plant and hour
+    follower: Follower
+    program: Program
+    answer: Answer
+
+    @cached_property
+    def _under_caps(self):
+        return self.follower.under_caps(self.program, self.answer, self.marginal_bid)
+
+    @property
+    def valid(self):
+        return bool((self._under_caps[1] <= NO_PURCHASE * self.follower.sizes.mmbtu_per_h).all())
+
+    @property
+    def output_mw(self):
+        return self.answer.x[self.follower.units.output]
+
+    @property
+    def burn(self):
+        """mmBtu/h by plant and hour."""
+        return tables.heat_curve(self.follower.case, self.on, self.output_mw)
+
+    @cached_property
+    def schedule(self):
+        """The whole schedule. If it is valid, its prices are duals that show so."""
+        follower, x = self.follower, self.answer.x
+        case, grid, gas = follower.case, follower.grid, follower.gas
+        prices = self._under_caps[0] if self.valid else self.answer
+        power_shed, gas_shed = x[grid.shed], x[gas.shed]
+        costs = Costs(
+            *commitment_costs(case, self.on),
+            energy=float((follower.units.bids.price * x[follower.units.fill]).sum()),
+            power_shed=float((tables.column(case.buses, "lost_load_usd_per_mwh", 0) * power_shed).sum()),
+            gas_supply=float((gas.steps.price * x[gas.fill]).sum()),
+            gas_shed=float((tables.column(case.junctions, "shed_usd_per_mmbtu", 0) * gas_shed).sum()),
+        )
+        pipes, compressors, valves = np.split(
+            x[gas.flow], np.cumsum([len(case.pipes), len(case.compressors)])
+        )
+        return Schedule(
+            costs=costs,
+            on=self.on,
+            output_mw=self.output_mw,
+            reserve_mw=x[follower.units.reserve],
+            renewable_mw=x[grid.renewable],
+            shed_mw=power_shed,
+            angle_deg=x[grid.angle],
+            power_price=prices.power_price,
+            flow_mw=x[grid.flow],
+            dc_flow_mw=x[grid.dc_flow],
+            marginal_bid=self.marginal_bid,
+            burn_mmbtu_per_h=self.burn,
+            price_cap=price_caps(case, self.marginal_bid),
+            supply_mmbtu_per_h=tables.total_at(gas.steps.owner, x[gas.fill], len(case.supplies)),
+            gas_shed_mmbtu_per_h=gas_shed,
+            pressure_bar=np.sqrt(np.maximum(x[gas.bar2], 0.0)),
+            gas_price=prices.gas_price,
+            pipe_mmbtu_per_h=pipes,
+            compressor_mmbtu_per_h=compressors,
+            valve_mmbtu_per_h=valves,
+            zonal_gas_price=tables.zonal_mean(case, prices.gas_price),
+        )
+
+
+def evaluate(case, on, marginal_bid, alpha=0.99):
+    """The outcome of one commitment, or `None` if it has no dispatch. The leader's rules are not checked."""
+    on = np.array(on, dtype=np.int64).reshape(len(case.units), case.hours)
+    marginal_bid = np.array(marginal_bid, dtype=np.int64).reshape(len(case.plants), case.hours)
+    return _outcome(Follower(case, alpha), on, marginal_bid)
+
+
+def enumerate_schedules(case, alpha=0.99):
+    """The outcome of every commitment that keeps the leader's rules and has a dispatch."""
+    follower = Follower(case, alpha)
+    plants = tables.positions(case.plants, "unit", case.units)
+    plans = [_plans(unit, case.hours, index in plants) for index, unit in enumerate(case.units)]
+    for choice in product(*plans):
+        levels = np.array(choice, dtype=np.int64)
+        outcome = _outcome(follower, np.minimum(levels, 1), levels[plants])
+        if outcome is not None:
+            yield outcome
+
+
+def best_valid(case, alpha=0.99):
+    """The valid outcome with the least objective, or `None` if there is none."""
+    ranked = sorted(enumerate_schedules(case, alpha), key=lambda outcome: outcome.objective)
+    return next((outcome for outcome in ranked if outcome.valid), None)
+
+
+def _plans(unit, hours, is_plant):
+    """A unit's lawful sequences of levels: 0 when off, else its marginal bid (1 unless it burns gas)."""
+    levels = range(len(unit.bids) + 1 if is_plant else 2)
+    return [plan for plan in product(levels, repeat=hours) if not any(leader_violations(unit, plan))]
+
+
+def _outcome(follower, on, marginal_bid):
+    program = follower.committed(on, marginal_bid)
+    answer = follower.solve(program)
+    if answer is None:
+        return None
+    objective = answer.value + follower.alpha * sum(commitment_costs(follower.case, on))
+    return Outcome(objective, on, marginal_bid, follower, program, answer)

@@ -1,0 +1,134 @@
+"""Seeded random cases that are small enough to enumerate.
+
+    well --compressor--> hub --pipe--> gate --valve--> town       the first pocket
+                          |--pipe--> spur (--pipe--> tail)        the second pocket, or a roomy branch
+
+Every junction but the well has demand, so that gas flows everywhere. A dear store in a pocket gives its
+price a step between the well's price and the cost of shedding.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ucgna.models import (
+    Bid,
+    Bus,
+    Case,
+    GasPlant,
+    Junction,
+    Line,
+    Pipe,
+    StartupCost,
+    Station,
+    Supply,
+    SupplyStep,
+    Unit,
+    Zone,
+)
+
+HIGH_BAR, LOW_BAR = 70.0, 30.0
+
+
+def tiny_case(seed, hours=1, congested=True, quadratic=False, pockets=1, reserve=None, lost_load=True):
+    """A coupled case of 1 to 3 hours. Longer cases have fewer choices in each hour.
+
+    `reserve=None` leaves it to the seed whether reserve is required. With `lost_load=False` power load
+    cannot be shed, and there may be no valid schedule.
+    """
+    rng = np.random.default_rng([seed, hours, pockets])
+    bus_ids = ["a", "b", "c"][: rng.integers(2, 4)]
+    places = ["town", "spur" if pockets == 2 else "gate", str(rng.choice(["gate", "spur", "hub"]))]
+    bid_counts = {1: [2, rng.integers(1, 3), rng.integers(1, 3)][: rng.integers(2, 4)], 2: [2, 1]}
+    units, plants = [], []
+    for index, count in enumerate(bid_counts.get(hours, [1, 1])):
+        unit = _unit(rng, f"gas{index + 1}", str(rng.choice(bus_ids)), count, rng.uniform(35, 65), "gas")
+        curvature = rng.uniform(0.002, 0.008) * quadratic
+        no_load = float(rng.choice([0.0, 25.0]))
+        units.append(unit)
+        plants.append(GasPlant(unit.id, places[index], rng.uniform(7, 10), curvature, no_load))
+    peak = rng.uniform(0.65, 1.05) * sum(unit.max_mw for unit in units)
+    oil = _unit(rng, "oil", bus_ids[-1], 2, rng.uniform(80, 130), "oil", size=peak)
+    units.append(replace(oil, must_run=True, initially_on=True, initial_mw=None) if hours > 2 else oil)
+    load = peak * rng.permutation(np.append(1.0, rng.uniform(0.55, 1.0, hours - 1)))
+    buses = tuple(
+        Bus(bus, tuple((share * load).tolist()), lost_load_usd_per_mwh=1000.0 if lost_load else None)
+        for bus, share in zip(bus_ids, rng.dirichlet(np.full(len(bus_ids), 4.0)), strict=True)
+    )
+    lines = [Line("ab", "a", "b", rng.uniform(500, 1500), rng.uniform(0.3, 0.7) * peak)]
+    if len(buses) == 3:
+        lines += [Line("bc", "b", "c", rng.uniform(500, 1500)), Line("ac", "a", "c", rng.uniform(500, 1500))]
+    drawn = rng.random() < 0.3
+    reserve_mw = tuple((0.08 * load).tolist()) if (drawn if reserve is None else reserve) else ()
+    power = Case(f"tiny-{seed}", hours, buses, tuple(units), tuple(lines), reserve_mw=reserve_mw)
+    return _with_gas(rng, replace(power, plants=tuple(plants)), congested, pockets)
+
+
+def _unit(rng, name, bus, bid_count, price, fuel, size=None):
+    size = size or rng.uniform(60, 140)
+    tops = [rng.uniform(0.45, 0.7) * size, size][-bid_count:]
+    prices = [price, price * rng.uniform(1.15, 1.9)][:bid_count]
+    least = rng.uniform(0.1, 0.35) * size * (0.3 if fuel == "oil" else 1.0)
+    ramp = rng.uniform(0.3, 0.7) * size if rng.random() < 0.6 else None
+    start = rng.uniform(50, 600)
+    was_on = bool(rng.random() < 0.4)
+    min_up, min_down = (int(hours) for hours in rng.integers(1, 3, 2))
+    # A gas plant is always free to be off, and the oil unit to be on, so that a valid schedule exists.
+    initial_hours = int(rng.integers(2 if was_on == (fuel == "gas") else 1, 5))
+    initial_mw = (least + rng.uniform(0, 0.25) * size) * was_on if rng.random() < 0.4 else None
+    return Unit(
+        name,
+        bus,
+        tuple(Bid(top, usd) for top, usd in zip(tops, prices, strict=True)),
+        min_mw=least,
+        no_load_usd_per_h=rng.uniform(20, 250),
+        startup_costs=(StartupCost(1, start), StartupCost(3, 1.8 * start)),
+        min_up_hours=min_up,
+        min_down_hours=min_down,
+        ramp_up_mw_per_h=ramp,
+        ramp_down_mw_per_h=ramp,
+        startup_limit_mw=rng.uniform(0.6, 0.95) * size if rng.random() < 0.4 else None,
+        initially_on=was_on,
+        initial_hours=initial_hours,
+        initial_mw=initial_mw,
+        fuel=fuel,
+    )
+
+
+def _with_gas(rng, case, congested, pockets):
+    names = ["well", "hub", "gate", "town", "spur", "tail"][: rng.integers(5, 7)]
+    branches = {"gate": ["gate", "town"], "spur": names[4:]}
+    zones = dict.fromkeys(names, "east")
+    if rng.random() < 0.6:
+        west = ["well", "hub"] + (branches["spur"] if rng.random() < 0.5 else [])
+        zones |= dict.fromkeys(west, "west")
+    demand = {name: rng.uniform(150, 450) * rng.uniform(0.85, 1.0, case.hours) for name in names[1:]}
+    junctions = [Junction("well", 40.0, 55.0, zone=zones["well"])]
+    junctions += [Junction(n, LOW_BAR, HIGH_BAR, tuple(demand[n].tolist()), zone=zones[n]) for n in names[1:]]
+    price = rng.uniform(2.2, 3.2)
+    steps = (SupplyStep(rng.uniform(1500, 3000), price), SupplyStep(20_000.0, 1.15 * price))
+    supplies, pipes = [Supply("field", "well", steps)], []
+    for index, (head, members) in enumerate(branches.items()):
+        burn = sum(
+            plant.heat_rate_mmbtu_per_mwh * unit.max_mw
+            for plant, unit in zip(case.plants, case.units, strict=False)
+            if plant.junction in members
+        )
+        share, has_store = rng.uniform(0.25, 0.85), rng.random() < 0.6
+        store = SupplyStep(rng.uniform(0.1, 0.4) * burn, rng.uniform(5, 16))
+        tight = congested and index < pockets
+        capacity = sum(demand[name].max() for name in members) + (share * burn if tight else 3 * burn + 500)
+        pipes.append(Pipe(f"to-{head}", "hub", head, float((HIGH_BAR**2 - LOW_BAR**2) / capacity**2)))
+        if tight and has_store:
+            supplies.append(Supply(f"{head}-store", members[-1], (store,)))
+    if "tail" in names:
+        pipes.append(Pipe("to-tail", "spur", "tail", float(rng.uniform(50, 400) / demand["tail"].max() ** 2)))
+    return replace(
+        case,
+        junctions=tuple(junctions),
+        pipes=tuple(pipes),
+        compressors=(Station("booster", "well", "hub", 1.0, 1.5),),
+        valves=(Station("regulator", "gate", "town", 0.5, 1.0),),
+        supplies=tuple(supplies),
+        zones=tuple(Zone(zone) for zone in sorted(set(zones.values()))),
+    )
