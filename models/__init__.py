@@ -1,6 +1,7 @@
 """Cases, their files, their matrices, and schedules."""
 
 from .case import Case
+from .checker import Violation, check
 from .components import (
     Bid,
     Bus,
@@ -18,6 +19,7 @@ from .components import (
     Zone,
 )
 from .errors import InputError
+from .loading import load_case
 from .schedule import Schedule
 
 __all__ = [
@@ -37,5 +39,8 @@ __all__ = [
     "Supply",
     "SupplyStep",
     "Unit",
+    "Violation",
     "Zone",
+    "check",
+    "load_case",
 ]

@@ -1,0 +1,65 @@
+"""Collecting faults, so that one error reports them all, and notes on what an import assumed."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from . import limits
+from .errors import Fault, InputError
+
+
+@dataclass
+class Notes:
+    """What a reader filled in, what it could not use, and what looks wrong without being an error."""
+
+    assumed: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def refusal(source: str, place: str, problem: str, remedy: str) -> InputError:
+    return InputError(Fault(source, place, problem, remedy))
+
+
+def raise_any(faults: Sequence[Fault]) -> None:
+    """Raise one InputError for all of `faults`, if there are any."""
+    unique = list(dict.fromkeys(faults))
+    if len(unique) > limits.FAULTS:
+        more = f"{len(unique) - limits.FAULTS:,} more faults are not listed"
+        unique[limits.FAULTS :] = [Fault(unique[-1].source, "", more, "mend those above and try again")]
+    if unique:
+        raise InputError(*unique)
+
+
+def shown(value: object) -> str:
+    """A value from a user's file, short enough for a message."""
+    if isinstance(value, dict | list):
+        return "a list" if isinstance(value, list) else "an object"
+    if isinstance(value, int) and abs(value) > 10**40:
+        return "a number of over 40 digits"
+    text = f"{value:.10g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """The first few names, and a count of the rest."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    ending = "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{count:,} {noun}{'' if count == 1 else ending}"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown key or column."""
+    choices = list(known)
+    close = [choice for choice in choices if len(name) > 2 and choice.startswith(name)]
+    close = close or difflib.get_close_matches(name[:80], choices, n=1)
+    if close:
+        return f"rename it to {close[0]!r} if it means that, or remove it"
+    return f"remove it, or rename it to one of {', '.join(choices)}"

@@ -1,0 +1,65 @@
+"""The JSON of GasPowerModels.jl that ties generators to gas deliveries."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ..components import GasPlant
+from ..errors import Fault
+from ..faults import Notes, counted, listed, raise_any, refusal
+from .json_fields import Fields
+from .matgas import GasFile
+from .matgas_tables import WATTS_PER_MMBTU_PER_H
+from .matpower import PowerFile
+from .text import FilePath, read_json
+
+
+@dataclass(frozen=True)
+class Links:
+    """The gas plants, and the ids of the deliveries that feed a generator, in service or not."""
+
+    plants: tuple[GasPlant, ...]
+    deliveries: frozenset[str]
+
+
+def read_link(
+    path: FilePath, power: PowerFile, gas: GasFile, notes: Notes, encoding: str | None = None
+) -> Links:
+    """`heat_rate_curve_coefficients` are quadratic, linear and constant, in J/s for an output in MW."""
+    source, faults = str(path), []
+    data = read_json(path, encoding)
+    if "it" not in data:
+        raise refusal(source, "", "has no it.dep.delivery_gen", "give a link file of GasPowerModels.jl")
+    entries = Fields(data, source, "", faults).child("it").child("dep").members("delivery_gen")
+    junctions = {delivery.id: delivery.junction for delivery in gas.deliveries}
+    running = {generator.id for generator in power.generators}
+    rows = {str(row + 1) for row in range(power.generator_rows)}
+    plants, deliveries, idle = [], set(), []
+    for name, entry in entries.items():
+        unit = _known(entry.child("gen"), rows, f"a row of mpc.gen in {power.source}, from 1")
+        known = junctions.keys() | gas.idle_deliveries
+        delivery = _known(entry.child("delivery"), known, f"an id of mgc.delivery in {gas.source}")
+        curve = [watts / WATTS_PER_MMBTU_PER_H for watts in entry.numbers("heat_rate_curve_coefficients", 3)]
+        is_active = entry.flag("status", True)
+        if is_active:
+            deliveries.add(delivery)
+        if is_active and unit in running and delivery in junctions and curve:
+            plants.append(GasPlant(unit, junctions[delivery], curve[1], curve[0], curve[2]))
+        else:
+            idle.append(name)
+    raise_any(faults)
+    if idle:
+        notes.left_out.append(f"{counted(len(idle), 'link')} out of service, at either end: {listed(idle)}")
+    if others := [key for key in data if key != "it"]:
+        notes.left_out.append(f"in the link file: {listed(others)}")
+    return Links(tuple(plants), frozenset(deliveries))
+
+
+def _known(fields: Fields, ids: Collection[str], expected: str) -> str:
+    id_ = fields.id("id")
+    if id_ and id_ not in ids:
+        fields.faults.append(
+            Fault(fields.source, fields.path("id"), f"{id_!r} is unknown", f"give {expected}")
+        )
+    return id_

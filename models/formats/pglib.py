@@ -1,0 +1,126 @@
+"""The unit commitment JSON of pglib-uc, with the costs and limits of its reference model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import limits
+from ..case import Case
+from ..components import Bus, Profile, Renewable, StartupCost, Unit
+from ..errors import Fault
+from ..faults import raise_any
+from .curves import BadCurve, Point, bids_from_points, is_near
+from .json_fields import Fields
+
+BUS = "system"
+"""The one bus of a file that has no network."""
+
+_CURVE_END_MW = 0.01
+"""How far, through rounding, a curve may end from an output limit."""
+
+
+@dataclass(frozen=True)
+class Thermal:
+    """A unit, with the figures of the file that the unit does not keep as they are."""
+
+    unit: Unit
+    points: tuple[Point, ...]
+    startup_limit_mw: float
+    shutdown_limit_mw: float
+
+
+@dataclass(frozen=True)
+class UnitsFile:
+    hours: int
+    demand_mw: Profile
+    reserve_mw: Profile
+    thermals: tuple[Thermal, ...]
+    renewables: tuple[Renewable, ...]
+
+    def case(self, name: str) -> Case:
+        """The file as it is: one bus, whose load must be served."""
+        return Case(
+            name,
+            self.hours,
+            buses=(Bus(BUS, self.demand_mw, is_reference=True),),
+            units=tuple(thermal.unit for thermal in self.thermals),
+            renewables=self.renewables,
+            reserve_mw=self.reserve_mw,
+        )
+
+
+def is_pglib(data: dict[str, Any]) -> bool:
+    return "thermal_generators" in data
+
+
+def parse_pglib(data: dict[str, Any], source: str) -> UnitsFile:
+    faults: list[Fault] = []
+    top = Fields(data, source, "", faults)
+    hours = top.whole("time_periods")
+    if not faults and not 1 <= hours <= limits.HOURS:
+        top.wrong("time_periods", f"give 1 to {limits.HOURS:,}")
+    raise_any(faults)
+    demand = top.numbers("demand", hours)
+    reserve = top.numbers("reserves", hours) if "reserves" in data else ()
+    thermals = [_thermal(name, fields) for name, fields in top.members("thermal_generators").items()]
+    renewables = tuple(
+        Renewable(
+            name, BUS, *(fields.numbers(f"power_output_{end}", hours) for end in ("maximum", "minimum"))
+        )
+        for name, fields in (
+            top.members("renewable_generators") if "renewable_generators" in data else {}
+        ).items()
+    )
+    raise_any(faults)
+    return UnitsFile(hours, demand, reserve, tuple(filter(None, thermals)), renewables)
+
+
+def _thermal(name: str, fields: Fields) -> Thermal | None:
+    """The reference model ramps the output above the minimum, so its ramp limits also bound starts and stops."""
+    before = len(fields.faults)
+    low, high = fields.number("power_output_minimum"), fields.number("power_output_maximum")
+    up, down = fields.number("ramp_up_limit"), fields.number("ramp_down_limit")
+    start, stop = fields.number("ramp_startup_limit"), fields.number("ramp_shutdown_limit")
+    points = tuple(
+        (point.number("mw"), point.number("cost")) for point in fields.items("piecewise_production")
+    )
+    is_on, initial_mw = fields.flag("unit_on_t0"), fields.number("power_output_t0")
+    initial_mw = next((limit for limit in (low, high) if is_near(initial_mw, limit)), initial_mw)
+    rules: dict[str, Any] = {
+        "startup_costs": tuple(
+            StartupCost(s.whole("lag"), s.number("cost")) for s in fields.items("startup")
+        ),
+        "min_up_hours": max(1, fields.whole("time_up_minimum")),
+        "min_down_hours": max(1, fields.whole("time_down_minimum")),
+        "initial_hours": fields.whole("time_up_t0" if is_on else "time_down_t0"),
+        "must_run": fields.flag("must_run", False),
+    }
+    if len(fields.faults) > before or not fields.is_object:
+        return None
+    if low > high:
+        fields.fault("power_output_minimum", f"{low:g} is above the maximum, {high:g}", "mend one of them")
+        return None
+    try:
+        if not points or max(abs(points[0][0] - low), abs(points[-1][0] - high)) > _CURVE_END_MW:
+            raise BadCurve(f"it does not run from the minimum, {low:g} MW, to the maximum, {high:g} MW")
+        bids, no_load = bids_from_points(points[:1] if low == high else points, low, high)
+    except BadCurve as error:
+        remedy = "give a convex curve from the minimum output to the maximum"
+        fields.fault("piecewise_production", str(error), remedy)
+        return None
+    unit = Unit(
+        name,
+        BUS,
+        bids,
+        min_mw=low,
+        no_load_usd_per_h=no_load,
+        ramp_up_mw_per_h=up,
+        ramp_down_mw_per_h=down,
+        startup_limit_mw=min(low if is_near(start, low) else start, low + up),
+        shutdown_limit_mw=min(low if is_near(stop, low) else stop, low + down),
+        initially_on=is_on,
+        initial_mw=initial_mw if is_on else 0.0,
+        **rules,
+    )
+    return Thermal(unit, points, start, stop)
