@@ -19,6 +19,7 @@ from .components import (
     Zone,
 )
 from .errors import InputError
+from .generator import generate_case
 from .loading import load_case
 from .schedule import Schedule
 
@@ -42,5 +43,6 @@ __all__ = [
     "Violation",
     "Zone",
     "check",
+    "generate_case",
     "load_case",
 ]
