@@ -171,7 +171,7 @@ def _is_donor(thermal: Thermal, kind: str) -> bool:
 
 
 def _plain(generator: Generator) -> Unit:
-    """Hydro and refuse bid their linear cost, which the file gives by the day. The rest are fixed injections."""
+    """Hydro and refuse bid their linear cost, given by the day. The rest are fixed injections."""
     is_fixed = generator.fuel == "other"
     return Unit(
         generator.id,

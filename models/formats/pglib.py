@@ -77,7 +77,7 @@ def parse_pglib(data: dict[str, Any], source: str) -> UnitsFile:
 
 
 def _thermal(name: str, fields: Fields) -> Thermal | None:
-    """The reference model ramps the output above the minimum, so its ramp limits also bound starts and stops."""
+    """The reference model ramps the output above the minimum, so ramp limits also bound starts and stops."""
     before = len(fields.faults)
     low, high = fields.number("power_output_minimum"), fields.number("power_output_maximum")
     up, down = fields.number("ramp_up_limit"), fields.number("ramp_down_limit")
