@@ -20,8 +20,10 @@ from .components import (
 )
 from .errors import InputError
 from .generator import generate_case
-from .loading import load_case
+from .importing import import_case
+from .loading import load_case, save_case
 from .schedule import Schedule
+from .validation import validate
 
 __all__ = [
     "Bid",
@@ -44,5 +46,8 @@ __all__ = [
     "Zone",
     "check",
     "generate_case",
+    "import_case",
     "load_case",
+    "save_case",
+    "validate",
 ]

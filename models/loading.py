@@ -1,27 +1,58 @@
-"""Cases by name or from a file."""
+"""Cases by name, from files, and to files."""
 
 from __future__ import annotations
 
+import logging
 import os
 from pathlib import Path
 
 from .case import Case
-from .formats.case_json import case_from_dict
-from .formats.pglib import is_pglib, parse_pglib
-from .formats.text import read_json
+from .demo import demo_case
+from .faults import refusal, shown
+from .formats.case_files import read_case, require_room, write_case
 from .northeast import northeast_case
+from .plausibility import slips_of_unit
+from .structure import TABLES
+from .validation import check_size, validate
+
+log = logging.getLogger(__name__)
+
+BUILT_IN = ("demo", "northeast")
 
 
-def load_case(name_or_path: str | os.PathLike[str], hours: int | None = None) -> Case:
-    """A built-in case (`demo`, `northeast`), a case file or a pglib-uc file."""
+def load_case(
+    name_or_path: str | os.PathLike[str], hours: int | None = None, *, encoding: str | None = None
+) -> Case:
+    """A built-in case (`demo`, `northeast`), or one from a JSON, xlsx or pglib-uc file or a CSV folder.
+
+    `hours` keeps the first hours of a case, or repeats one of a single hour. `encoding` names the code
+    page of files that are not Unicode. Raises an InputError with every fault found.
+    """
+    source = str(name_or_path)
+    if hours is not None and (isinstance(hours, bool) or not hasattr(hours, "__index__")):
+        raise refusal(source, "hours", f"is {shown(hours)}", "give a whole number")
     if name_or_path == "northeast":
         return northeast_case(hours)
     if name_or_path == "demo":
-        from .demo import demo_case
-
         case = demo_case()
+    elif source and os.path.exists(source):
+        case = read_case(Path(source), encoding)
+        for warning in slips_of_unit(case):
+            log.warning("%s: %s", source, warning)
     else:
-        data, source = read_json(name_or_path), str(name_or_path)
-        is_units = is_pglib(data)
-        case = parse_pglib(data, source).case(Path(source).stem) if is_units else case_from_dict(data, source)
-    return case if hours is None else case.with_hours(hours)
+        remedy = f"check the path, or name a built-in case: {', '.join(BUILT_IN)}"
+        raise refusal(source or "''", "", "there is no such file or built-in case", remedy)
+    if hours is None:
+        return case
+    check_size(source, sum(len(getattr(case, table)) for table in TABLES), hours)
+    return case.with_hours(hours)
+
+
+def save_case(case: Case, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a valid case as `.json`, as `.xlsx`, or, for a path with no suffix, as a folder of CSV tables.
+
+    `load_case` gives back an equal case. Nothing that exists is replaced without `overwrite`.
+    """
+    require_room(Path(path), overwrite)
+    validate(case)
+    write_case(case, Path(path))

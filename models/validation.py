@@ -59,17 +59,19 @@ def check_size(source: str, components: int, hours: int) -> None:
 def find_faults(
     case: Case, source: str, sources: Mapping[str, str] | None = None, known: Iterable[Fault] = ()
 ) -> list[Fault]:
-    """The `known` faults of reading, then those of the case. `sources` names the file of each table.
+    """The `known` faults of reading, then those of the case.
 
+    `sources` names the file of each table, or of one field as `table.field`.
     A component with a known fault holds a stand-in for the unreadable value, so it is not judged again.
     """
-    faults = list(known)
+    faults, sources = list(known), sources or {}
     places = {fault.place for fault in faults}
     owners = {owner for place in places for owner in _owners(place)}
     for table, owner, (name, problem, remedy) in _findings(case, source, owners):
         if owner not in owners and (owner or name not in places):
             place = ", ".join(filter(None, (owner, name)))
-            faults.append(Fault((sources or {}).get(table, source), place, problem, remedy))
+            file = sources.get(f"{table}.{name.partition(' ')[0]}") or sources.get(table, source)
+            faults.append(Fault(file, place, problem, remedy))
     return faults
 
 
@@ -124,7 +126,7 @@ def _top_level(case: Case, field: Field) -> Iterator[Finding]:
 
 
 def _is_number(value: Any) -> bool:
-    return (type(value) is float or isinstance(value, Real)) and abs(value) <= limits.MAGNITUDE
+    return isinstance(value, float | int | np.floating | np.integer) and bool(abs(value) <= limits.MAGNITUDE)
 
 
 def _typed(field: Field, value: Any, hours: int | None) -> list[Finding]:
@@ -152,7 +154,7 @@ def _typed(field: Field, value: Any, hours: int | None) -> list[Finding]:
     remedy = f"give {EXPECTED[kind]}"
     if kind in ("profile", "records"):
         remedy = f"give a tuple of {field.record.__name__ if field.record else 'numbers'}"
-    elif kind == "number" and isinstance(value, Real) and abs(value) < math.inf:
+    elif kind == "number" and isinstance(value, int | float) and abs(value) < math.inf:
         remedy = f"give a number of size {limits.MAGNITUDE:g} or less"
     return [(name, f"is {shown(value)}", remedy + (", or none at all" if field.is_nullable else ""))]
 

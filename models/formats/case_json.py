@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Any
+from typing import Any, TypeGuard
 
 from ..case import Case
 from ..errors import Fault
@@ -129,5 +129,5 @@ class _Decoder:
         )
 
 
-def _is_number(value: object) -> bool:
+def _is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, float) or (type(value) is int and abs(value) < 10**300)

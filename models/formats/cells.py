@@ -1,0 +1,178 @@
+"""The rows of a sheet as typed values, found under their header wherever it is."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import Fault
+from ..faults import shown, suggestion
+from ..structure import EXPECTED, Field
+from .sheets import Sheet, Uncalculated, is_blank, normalised, unguarded
+
+NONE = "none"
+"""A cell that asks for no value where an empty one would give a default."""
+
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "0.0", "falsch", "faux", "falso"), False),
+}
+_ERRORS = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+_SPACES = " \xa0\u202f\u2009'’"
+_NUMBERS = {
+    mark: re.compile(
+        rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}{_SPACES}][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+@dataclass(frozen=True)
+class Record:
+    """A row's values by column, without its empty cells."""
+
+    source: str
+    row: int
+    values: dict[str, Any]
+
+    def fault(self, column: str, problem: str, remedy: str) -> Fault:
+        return Fault(self.source, f"row {self.row}, {column}".removesuffix(", "), problem, remedy)
+
+
+class Unreadable(Exception):
+    """The problem and the remedy for one cell."""
+
+
+def readings(text: str) -> dict[str, float]:
+    """The number that `text` is under each decimal mark that fits it."""
+    text = text.strip().replace("\u2212", "-")
+    return {
+        mark: float(re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(",", "."))
+        for mark, pattern in _NUMBERS.items()
+        if len(text) < 400 and pattern.fullmatch(text)
+    }
+
+
+class SheetReader:
+    """Finds a sheet's header, and then its records. `columns` are the fields that it may have."""
+
+    def __init__(self, sheet: Sheet, columns: Mapping[str, Field], faults: list[Fault]) -> None:
+        self.sheet, self.columns, self.faults = sheet, columns, faults
+        self.header: list[str] = []
+        self.rows: list[tuple[int, list[Any]]] = []
+        self.is_whole = True
+        if sheet.rows:
+            self.find_header()
+
+    def fault(self, place: str, problem: str, remedy: str) -> None:
+        self.faults.append(Fault(self.sheet.source, place, problem, remedy))
+
+    def find_header(self) -> None:
+        """The header is the row near the top with the most known names. Those above it are a title."""
+        head = [[normalised(cell) for cell in cells] for _, cells in self.sheet.rows[:30]]
+        at = max(range(len(head)), key=lambda row: len(self.columns.keys() & set(head[row])))
+        number, cells = self.sheet.rows[at]
+        header, place = head[at], f"row {number}"
+        required = [name for name, field in self.columns.items() if field.is_required]
+        if not self.columns.keys() & set(header):
+            self.fault("", "has no header", f"put the column names above the rows: {', '.join(required)}")
+            self.is_whole = False
+            return
+        for above, title in self.sheet.rows[:at]:
+            if sum(not is_blank(cell) for cell in title) >= max(3, sum(map(bool, header)) // 2):
+                self.fault(f"row {above}", "looks like data, but is above the header", "move it below")
+        for position, (name, cell) in enumerate(zip(header, cells, strict=True)):
+            if name in self.columns and name in header[:position]:
+                self.fault(place, f"the column {name} appears twice", "keep one of them")
+            elif name and name not in self.columns and not name.startswith(("note", "comment")):
+                remedy = suggestion(name, self.columns) + "; a column named 'notes' is ignored"
+                self.fault(place, f"the column {shown(cell)} is unknown", remedy)
+        if missing := [name for name in required if name not in header]:
+            self.fault(place, f"there is no column {', '.join(missing)}", "add it")
+            self.is_whole = False
+            return
+        self.header, self.rows = header, self.sheet.rows[at + 1 :]
+
+    def marks(self) -> set[str]:
+        """The decimal marks for which some number here is proof."""
+        numeric = [i for i, name in enumerate(self.header) if self.kind(name) in ("number", "whole")]
+        texts = {cells[i] for _, cells in self.rows for i in numeric if i < len(cells)}
+        found = (readings(text) for text in texts if isinstance(text, str) and ("," in text or "." in text))
+        return {next(iter(fits)) for fits in found if len(fits) == 1}
+
+    def kind(self, name: str) -> str:
+        return self.columns[name].kind if name in self.columns else ""
+
+    def records(self, others: Iterable[SheetReader] = ()) -> list[Record]:
+        """A number such as 1,234 follows the proof in this sheet, or else that in `others` of its kind."""
+        marks = self.marks()
+        if not marks and self.sheet.delimiter != ",":
+            marks = {
+                m for other in others if other.sheet.delimiter == self.sheet.delimiter for m in other.marks()
+            }
+        return [self.record(number, cells, marks) for number, cells in self.rows]
+
+    def record(self, number: int, cells: list[Any], marks: set[str]) -> Record:
+        record = Record(self.sheet.source, number, {})
+        for position, cell in enumerate(cells):
+            name = self.header[position] if position < len(self.header) else ""
+            if is_blank(cell):
+                continue
+            if not name:
+                remedy = "name its column or remove it; among commas, write 1.5 and quote text with a comma"
+                self.faults.append(record.fault("", f"{shown(cell)} is under no header", remedy))
+            elif name in self.columns:
+                try:
+                    record.values[name] = self.value(self.columns[name], cell, marks)
+                except Unreadable as error:
+                    self.faults.append(record.fault(name, *error.args))
+                    record.values[name] = math.nan
+        for name, field in self.columns.items():
+            if field.is_required and name not in record.values:
+                self.faults.append(record.fault(name, "is empty", f"give {EXPECTED[field.kind]}"))
+                record.values[name] = math.nan
+        return record
+
+    def value(self, field: Field, cell: Any, marks: set[str]) -> Any:
+        if isinstance(cell, Uncalculated):
+            raise Unreadable(
+                f"is {cell!r}", "open the workbook in a spreadsheet and save it, or type the value"
+            )
+        if not isinstance(cell, str | int | float):
+            raise Unreadable(
+                f"is the date or time {cell}", "format the cell as text, and type the value again"
+            )
+        word = str(cell).strip().lower()
+        if field.kind == "text":
+            if _ERRORS.fullmatch(str(cell)):
+                raise Unreadable(f"is the error {cell}", "mend the formula, or empty the cell")
+            return unguarded(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
+        if field.kind == "flag" and word in _FLAGS:
+            return _FLAGS[word]
+        if field.is_nullable and word in (NONE, "null"):
+            return None
+        if field.kind != "flag" and not isinstance(cell, bool):
+            number = self.number(cell, marks) if isinstance(cell, str) else float(cell)
+            if field.kind == "number" and math.isfinite(number):
+                return number
+            if number.is_integer():
+                return int(number)
+        raise Unreadable(
+            f"is {shown(cell)}", f"give {EXPECTED[field.kind]}" + ", or none" * field.is_nullable
+        )
+
+    def number(self, text: str, marks: set[str]) -> float:
+        fits = readings(text)
+        if len(set(fits.values())) < 2:
+            return next(iter(fits.values()), math.nan)
+        if self.sheet.delimiter == "," and "." in text and marks != {","}:
+            return fits["."]
+        if len(marks) == 1:
+            return fits[next(iter(marks))]
+        small, large = sorted(fits.values(), key=abs)
+        remedy = f"write {text.strip()}0 for the first, or {large:.0f} for the second"
+        raise Unreadable(f"{shown(text)} could be {small:g} or {large:.0f}", remedy)

@@ -1,0 +1,54 @@
+"""The JSON Schema of a case file. To publish it: `python -m ucgna.models.formats.schema`."""
+
+from __future__ import annotations
+
+import inspect
+import json
+from typing import Any
+
+from ..case import Case
+from ..structure import Field, fields_of
+from .case_json import FORMAT_VERSION
+
+_TYPES = {"text": "string", "number": "number", "whole": "integer", "flag": "boolean"}
+
+
+def case_schema() -> dict[str, Any]:
+    """Keys and types. What the values must satisfy together is for `validate` to say."""
+    definitions: dict[str, Any] = {}
+    schema = _object(Case, definitions)
+    own = {"$schema": {"type": "string"}, "format_version": {"const": FORMAT_VERSION}}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "ucgna case",
+        **schema,
+        "required": ["format_version", *schema["required"]],
+        "properties": own | schema["properties"],
+        "$defs": definitions,
+    }
+
+
+def _object(cls: Any, definitions: dict[str, Any]) -> dict[str, Any]:
+    fields = fields_of(cls)
+    return {
+        "description": " ".join((inspect.getdoc(cls) or "").partition("\n\n")[0].split()),
+        "type": "object",
+        "additionalProperties": False,
+        "required": [name for name, field in fields.items() if field.is_required],
+        "properties": {name: _property(field, definitions) for name, field in fields.items()},
+    }
+
+
+def _property(field: Field, definitions: dict[str, Any]) -> dict[str, Any]:
+    if field.record:
+        definitions[field.record.__name__] = _object(field.record, definitions)
+        reference = {"$ref": f"#/$defs/{field.record.__name__}"}
+        return reference if field.kind == "record" else {"type": "array", "items": reference}
+    if field.kind == "profile":
+        return {"type": "array", "items": {"type": "number"}}
+    kind = [_TYPES[field.kind], "null"] if field.is_nullable else _TYPES[field.kind]
+    return {"type": kind} if field.is_required else {"type": kind, "default": field.default}
+
+
+if __name__ == "__main__":
+    print(json.dumps(case_schema(), indent=2))

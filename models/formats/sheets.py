@@ -1,0 +1,190 @@
+"""Tables as people keep them: CSV files and the sheets of a workbook."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .. import limits
+from ..errors import InputError
+from ..faults import refusal, shown
+from .text import FilePath, read_bytes, read_text
+
+Rows = Sequence[Sequence[Any]]
+
+_DELIMITERS = ",;\t|"
+_HEAD_LINES = 30
+_LARGEST_SHEET = (1_048_576, 16_384)
+_LONGEST_TEXT = 32_767
+_CELLS = 2 * limits.COMPONENT_HOURS
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A cell whose formula has no saved value."""
+
+    formula: str
+
+    def __repr__(self) -> str:
+        return f"the formula {self.formula}, with no saved value"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty, each with its number. `delimiter` is empty for a workbook."""
+
+    source: str
+    rows: list[tuple[int, list[Any]]]
+    delimiter: str = ""
+
+
+def normalised(header: object) -> str:
+    """`Min MW`, `min-mw` and `min (MW)` all name `min_mw`."""
+    return re.sub(r"[\W_]+", "_", "" if header is None else str(header).lower()).strip("_")
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def _needs_guard(text: str) -> bool:
+    return text != text.strip() or text.lstrip("'")[:1] in (*"=+-@ \t\n", "\xa0")
+
+
+def guarded(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula, and keeps its spaces."""
+    return f"'{text}" if _needs_guard(text) else text
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else cell.strip()
+
+
+def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None) -> Sheet:
+    """The delimiter is the one that splits a line near the top into the most of the expected `columns`."""
+    source, text = str(path), read_text(path, encoding)
+    head = [line[:4000] for line in text.lstrip().split("\n", _HEAD_LINES)[:_HEAD_LINES]]
+    expected = set(columns)
+
+    def score(delimiter: str) -> tuple[int, int]:
+        known = max(len(expected.intersection(map(normalised, line.split(delimiter)))) for line in head)
+        return known, 0 if known else sum(line.count(delimiter) for line in head)
+
+    delimiter = max(_DELIMITERS, key=score)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            if not all(map(is_blank, cells)):
+                rows.append((line, cells))
+            line = reader.line_num + 1
+            if len(rows) > 2 * limits.COMPONENTS:
+                raise _too_large(source)
+    except csv.Error as error:
+        remedy = "close each quote right before the next delimiter, and double any quote inside text"
+        raise refusal(source, f"row {line}", f"is not CSV ({error})", remedy) from error
+    return Sheet(source, rows, delimiter)
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel reads a code page."""
+
+    def text(cell: object) -> str:
+        if isinstance(cell, bool):
+            return str(cell).lower()
+        return (
+            guarded(cell) if isinstance(cell, str) else "" if cell is None else repr(cell).removesuffix(".0")
+        )
+
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([text(cell) for cell in row] for row in rows)
+    return buffer.getvalue().encode("utf-8-sig")
+
+
+def _too_large(source: str) -> InputError:
+    problem = f"passes the limit of {2 * limits.COMPONENTS:,} rows or {_CELLS:,} cells"
+    return refusal(source, "", problem, "delete the rows and columns past the table's end")
+
+
+def read_workbook(path: FilePath) -> dict[str, Sheet]:
+    """Each sheet by its name. A formula gives the value that the spreadsheet saved with it."""
+    source, content = str(path), read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
+                problem = f"unpacks to more than the limit of {limits.FILE_BYTES // 10**6} MB"
+                raise refusal(source, "", problem, "keep a case of this size as JSON or CSV")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it does not keep
+            return _sheets(content, source)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook fails inside openpyxl in any number of ways
+        remedy = "save it as an Excel workbook (.xlsx), without a password"
+        raise refusal(source, "", f"is not an xlsx workbook ({shown(str(error))})", remedy) from error
+
+
+def _sheets(content: bytes, source: str) -> dict[str, Sheet]:
+    from openpyxl import load_workbook
+
+    books: list[Any] = [load_workbook(io.BytesIO(content), True, data_only=saved) for saved in (True, False)]
+    sheets, cells = {}, 0
+    for saved, written in zip(*(book.worksheets for book in books), strict=True):
+        saved.reset_dimensions()  # other programs write wrong ones, which would cut the table short
+        written.reset_dimensions()
+        rows = []
+        for number, pair in enumerate(zip(saved.iter_rows(), written.iter_rows(), strict=True), start=1):
+            row = [_value(*both) for both in zip(*pair, strict=True)]
+            if (cells := cells + len(row)) > _CELLS or number > 2 * limits.COMPONENTS:
+                raise _too_large(source)
+            if not all(map(is_blank, row)):
+                rows.append((number, row))
+        sheets[saved.title] = Sheet(f"{source}, sheet {saved.title}", rows)
+    return sheets
+
+
+def _value(saved: Any, written: Any) -> Any:
+    # A formula that gave empty text is saved with the type "str".
+    if saved.value is None and written.data_type == "f" and saved.data_type != "str":
+        return Uncalculated(str(written.value))
+    return saved.value
+
+
+def workbook_bytes(tables: Mapping[str, Rows], target: str) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: object) -> object:
+        if value is None or isinstance(value, int):
+            return value
+        if isinstance(value, str):
+            text = f"'{value}" if value != unguarded(value) else value
+            result = WriteOnlyCell(sheet, text)
+            result.data_type, result.number_format = "s", "@"
+            return result
+        result = WriteOnlyCell(sheet, repr(value))  # given a float, openpyxl drops its 17th digit
+        result.data_type = "n"
+        return result
+
+    for name, rows in tables.items():
+        longest = max(len(value) for row in rows for value in row if isinstance(value, str))
+        if len(rows) > _LARGEST_SHEET[0] or len(rows[0]) > _LARGEST_SHEET[1] or longest >= _LONGEST_TEXT:
+            raise refusal(target, name, "is more than a sheet can hold", "save the case as JSON or CSV")
+    book = Workbook(write_only=True)
+    for name, rows in tables.items():
+        sheet: Any = book.create_sheet(name)
+        sheet.freeze_panes = "B2"
+        for column, header in enumerate(rows[0], start=1):
+            sheet.column_dimensions[get_column_letter(column)].width = max(12, len(header) + 2)
+        for row in rows:
+            sheet.append([cell(sheet, value) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
