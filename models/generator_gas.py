@@ -9,6 +9,7 @@ any flows within the design, and only the long pipes are designed for less than 
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -105,7 +106,7 @@ def with_gas_network(
         _add_trunk(network, trunk)
         zones += [Zone(name) for name in names]
         wells.append(trunk)
-    for upstream, downstream in zip(wells, wells[1:], strict=False):
+    for upstream, downstream in pairwise(wells):
         tie = 0.1 * downstream.design_flows()[0]
         network.pipe(upstream.ids[0], downstream.ids[-1], _HIGH_BAR**2 - _FIELD_BAR**2, tie)
     return replace(

@@ -1,16 +1,17 @@
-"""Every commitment of a tiny case, each solved by the checker's follower."""
+"""References built on the checker's follower: every commitment of a tiny case, and the gas-blind one."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
 import numpy as np
-
+from scipy.optimize import milp
 from ucgna.models import Schedule
 from ucgna.models.checker import tables
-from ucgna.models.checker.commitment import commitment_costs, leader_violations, price_caps
+from ucgna.models.checker.blocks import GridBlock, UnitBlock
+from ucgna.models.checker.commitment import commitment_costs, leader_violations, price_caps, shutdown_limit
 from ucgna.models.checker.follower import Answer, Follower
-from ucgna.models.checker.program import Program
+from ucgna.models.checker.program import Builder, Program
 from ucgna.models.schedule import Costs
 
 NO_PURCHASE = 1e-7
@@ -110,6 +111,73 @@ def best_valid(case, alpha=0.99):
     """The valid outcome with the least objective, or `None` if there is none."""
     ranked = sorted(enumerate_schedules(case, alpha), key=lambda outcome: outcome.objective)
     return next((outcome for outcome in ranked if outcome.valid), None)
+
+
+def gas_blind(case, gap=1e-6):
+    """`on` and `marginal_bid` of the cheapest commitment that ignores gas, by a plain MIP.
+
+    Every unit must be free to switch in hour 1, with no initial output.
+    """
+    model, mw = Builder(case.hours), tables.sizes(case).mw
+    units = UnitBlock(model, case, mw, 1.0)
+    GridBlock(model, case, mw, 1.0, units.output)
+    on, start, stop = _commitment(model, case)
+    least, most = tables.column(case.units, "min_mw"), tables.column(case.units, "max_mw")
+    model.add(units.link, on, -np.minimum(least, 0))
+    filled = model.rows(len(units.bids.owner), mw, ceiling=0.0)
+    model.add(filled, units.fill)
+    model.add(filled, on[units.bids.owner], units.bids.bottom - units.bids.top)
+    lowest, starting, stopping = (model.rows(len(case.units), mw, ceiling=0.0) for _ in range(3))
+    model.add(lowest, units.output, -1.0)
+    model.add(lowest, on, least)
+    last = np.array([[shutdown_limit(unit)] for unit in case.units])
+    for rows, columns in product((starting, stopping), ((units.output, 1), (units.reserve, 1), (on, -most))):
+        model.add(rows, *columns)
+    first = tables.column(case.units, "startup_limit_mw")
+    model.add(starting[:, 1:], start[:, 1:], np.maximum(most - first, 0))
+    model.add(stopping[:, :-1], stop[:, 1:], np.maximum(most - last, 0))
+    model.add(units.ramp_up, start, -most)
+    model.add(units.ramp_down, stop, -most)
+    lp = model.finish()
+    lp.floor[units.link] = lp.ceiling[units.link] = 0.0
+    lp.ceiling[units.ramp_up[:, 1:]] = tables.column(case.units, "ramp_up_mw_per_h")
+    lp.ceiling[units.ramp_down[:, 1:]] = tables.column(case.units, "ramp_down_mw_per_h")
+    size, rows = lp.column_size, (lp.matrix, lp.floor / lp.row_size, lp.ceiling / lp.row_size)
+    whole, bounds = np.isin(np.arange(len(size)), on), (lp.lower / size, lp.upper / size)
+    options = {"mip_rel_gap": gap}
+    x = size * milp(lp.cost * size, integrality=whole, bounds=bounds, constraints=rows, options=options).x
+    is_on = np.rint(x[on]).astype(np.int64)
+    under = (x[units.output] + x[units.reserve])[units.bids.owner] > units.bids.top + 1e-6
+    bids = is_on * (1 + tables.total_at(units.bids.owner, under, len(case.units)).astype(np.int64))
+    return is_on, bids[tables.positions(case.plants, "unit", case.units)]
+
+
+def _commitment(model, case):
+    """On, start and stop columns, with minimum times and the costs of commitment."""
+    count, hours = len(case.units), case.hours
+    no_load = tables.column(case.units, "no_load_usd_per_h")
+    on = model.columns(count, 1.0, tables.column(case.units, "must_run"), 1.0, no_load)
+    start, stop, paid = (model.columns(count, 1.0, cost=usd) for usd in (0.0, 0.0, 1.0))
+    before = tables.column(case.units, "initially_on") * (np.arange(hours) == 0)
+    logic = model.rows(count, 1.0, before, before)
+    for columns, sign in ((on, 1), (start, -1), (stop, 1)):
+        model.add(logic, columns, sign)
+    model.add(logic[:, 1:], on[:, :-1], -1)
+    ago = np.subtract.outer(np.arange(hours), np.arange(hours))
+    for index, unit in enumerate(case.units):
+        assert unit.initial_mw is None and not any(leader_violations(unit, [not unit.initially_on]))
+        for switch, sign, span in ((start, -1, unit.min_up_hours), (stop, 1, unit.min_down_hours)):
+            rows = model.rows(1, 1.0, ceiling=max(sign, 0))
+            model.add(rows, on[index], sign)
+            model.add(rows.T, switch[index], (ago >= 0) & (ago < span))
+        already_off = 0 if unit.initially_on else unit.initial_hours or np.inf
+        for rank, cost in enumerate(unit.startup_costs):
+            span = cost.hours_off if rank else 0
+            rows = model.rows(1, 1.0, ceiling=np.where(np.arange(hours) + already_off >= span, 0, np.inf))
+            model.add(rows, start[index], cost.usd)
+            model.add(rows.T, stop[index], -cost.usd * ((ago > 0) & (ago < span)))
+            model.add(rows, paid[index], -1)
+    return on, start, stop
 
 
 def _plans(unit, hours, is_plant):

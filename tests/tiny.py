@@ -10,7 +10,6 @@ price a step between the well's price and the cost of shedding.
 from dataclasses import replace
 
 import numpy as np
-
 from ucgna.models import (
     Bid,
     Bus,

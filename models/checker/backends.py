@@ -39,7 +39,7 @@ class Solution:
 class _Reduced:
     """A scaled program with no fixed column and no idle row.
 
-    Its first rows are linear. Each of the last `len(squares)` is at least its floor plus `(squares x)²`.
+    Its first rows are linear. Each of the last `len(root)` is at least its floor plus `(root * x[squared])²`.
     """
 
     matrix: sparse.csr_array
@@ -91,7 +91,7 @@ def _highs(lp: _Reduced) -> tuple[Floats, Floats] | None:
     model.num_row_, model.num_col_ = len(lp.floor), len(lp.cost)
     model.col_cost_, model.col_lower_, model.col_upper_ = lp.cost, lp.lower, lp.upper
     model.row_lower_, model.row_upper_ = lp.floor, lp.ceiling
-    entries = model.a_matrix_
+    entries: Any = model.a_matrix_
     entries.format_ = highspy.MatrixFormat.kRowwise
     entries.start_, entries.index_, entries.value_ = lp.matrix.indptr, lp.matrix.indices, lp.matrix.data
     highs = highspy.Highs()
@@ -114,7 +114,7 @@ def _clarabel(program: _Reduced) -> tuple[Floats, Floats] | None:
     api: Any = clarabel
     columns, curved = len(program.cost), len(program.root)
     linear = len(program.floor) - curved
-    rows = sparse.vstack([program.matrix, sparse.eye_array(columns, format="csr")], format="csr")
+    rows: Any = sparse.vstack([program.matrix, sparse.eye_array(columns, format="csr")], format="csr")
     floor = np.concatenate([program.floor, program.lower])
     ceiling = np.concatenate([program.ceiling, program.upper])
     conic = linear + np.arange(curved)
@@ -147,7 +147,7 @@ def _best_attempt(api: Any, *problem: Any) -> Any:
     for attempt in _CLARABEL_ATTEMPTS:
         settings = api.DefaultSettings()
         settings.verbose = False
-        settings.max_threads = 1
+        settings.direct_solve_method = "qdldl"  # the default turns to faer on long cases, and is slower
         settings.tol_gap_abs = settings.tol_gap_rel = 1e-12
         settings.tol_feas = 1e-10
         settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = 1e-8

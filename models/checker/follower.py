@@ -1,4 +1,4 @@
-"""The follower: `min alpha * (energy + power shed) + (1 - alpha) * (gas supply + gas shed)` at a commitment."""
+"""The follower: `min alpha * (energy + power shed) + (1 - alpha) * (gas supply + gas shed)`."""
 
 from __future__ import annotations
 

@@ -7,8 +7,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ..case import Case
-from ..errors import Fault, InputError
 from ..schedule import Schedule
+from ..validation import check_alpha, validate
 from . import economics, form, physics
 from .tables import sizes
 from .violation import Violation
@@ -21,10 +21,11 @@ def check(case: Case, schedule: Schedule, alpha: float = 0.99) -> list[Violation
     best answer to the commitment at this `alpha`, that the prices are optimal duals, and that every
     marginal bid covers its fuel. It does not say that no other commitment is cheaper.
 
-    A schedule with malformed arrays is reported as such, and is checked no further.
+    A schedule with malformed arrays is reported as such, and is checked no further. A faulty case or
+    alpha raises `InputError`.
     """
-    if not (0 < alpha < 1 or (alpha == 1 and not case.junctions)):
-        raise InputError(Fault(case.name, "alpha", f"{alpha} is not usable", "give a number between 0 and 1"))
+    validate(case)
+    check_alpha(alpha)
     if malformed := list(form.array_violations(case, schedule)):
         return malformed
     arrays = (field.name for field in fields(schedule) if field.name != "costs")

@@ -15,7 +15,7 @@ RELATIVE = 1e-5
 
 @dataclass(frozen=True)
 class Violation:
-    """`component` breaks `rule` by `size` (positive, in `unit`) in `hour`: from 1, or `None` for no one hour."""
+    """`component` breaks `rule` by `size` (in `unit`) in `hour`: from 1, or `None` for no one hour."""
 
     rule: str
     component: str
@@ -49,8 +49,8 @@ class Gauge:
     ) -> Iterator[Violation]:
         excess = np.maximum(np.subtract(low, value), np.subtract(value, high))
         allowed = self.share * np.maximum(np.abs(value), self.typical)
-        for row, hour in np.argwhere(excess > allowed):
-            yield Violation(rule, self.names[row], int(hour) + 1, float(excess[row, hour]), self.unit)
+        for row, hour in np.argwhere(excess > allowed).tolist():
+            yield Violation(rule, self.names[row], hour + 1, float(excess[row, hour]), self.unit)
 
     def equal(self, rule: str, value: ArrayLike, expected: ArrayLike) -> Iterator[Violation]:
         return self.within(rule, value, expected, expected)

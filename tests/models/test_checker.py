@@ -5,7 +5,6 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 from oracle import evaluate
-
 from ucgna.models import (
     Bid,
     Bus,
@@ -156,7 +155,8 @@ def test_a_corrupted_number_is_named_with_its_size(right, name, row, hour, by, r
         ("units", 2, {"min_up_hours": 3}, "min_up", "unit oil", 3, 2),
         ("units", 2, {"min_down_hours": 5}, "min_down", "unit oil", 2, 1),
         ("units", 2, {"initially_on": True, "min_up_hours": 4}, "min_up", "unit oil", 1, 1),
-        ("units", 2, {"initially_on": True, "initial_mw": 80, "shutdown_limit_mw": 70}, "shutdown_limit", "unit oil", 1, 10),
+        ("units", 2, {"initially_on": True, "initial_mw": 80, "shutdown_limit_mw": 70},
+         "shutdown_limit", "unit oil", 1, 10),
         ("units", 2, {"startup_limit_mw": 36}, "startup_limit", "unit oil", 2, 4),
         ("units", 1, {"startup_limit_mw": 30, "initial_mw": 0}, "startup_limit", "unit gas", 1, 5),
         ("units", 2, {"shutdown_limit_mw": 33}, "shutdown_limit", "unit oil", 2, 7),
@@ -165,7 +165,7 @@ def test_a_corrupted_number_is_named_with_its_size(right, name, row, hour, by, r
         ("units", 0, {"ramp_up_mw_per_h": 20}, "ramp_up", "unit coal", 1, 2),
         ("units", 1, {"ramp_down_mw_per_h": 21}, "ramp_down", "unit gas", 3, 9),
         ("units", 2, {"initial_hours": 4}, "stated_cost", "cost startup", None, 10),
-        ("units", 2, {"min_mw": 90, "startup_limit_mw": 50}, "dispatch_exists", "commitment", None, 1),
+        ("dc_lines", 0, {"max_mw": 5}, "dispatch_exists", "commitment", None, 1),
         ("lines", 0, {"angle_max_deg": 6}, "line_angle", "line ab", 1, np.degrees(0.1) - 5),
         ("buses", 1, {"angle_min_deg": -6}, "bus_angle", "bus b", 1, np.degrees(0.1) - 5),
         ("supplies", 0, {"min_mmbtu_per_h": 700}, "supply_range", "supply field", 1, 97.75),
@@ -230,3 +230,8 @@ def test_a_violation_reads_as_a_sentence():
 def test_an_unusable_alpha_is_refused(right, alpha):
     with pytest.raises(InputError, match="alpha"):
         check(CASE, right, alpha)
+
+
+def test_a_faulty_case_is_refused(right):
+    with pytest.raises(InputError, match="nowhere"):
+        check(tightened("units", 0, bus="nowhere"), right)

@@ -7,8 +7,20 @@ import numpy as np
 import pytest
 from oracle import best_valid, enumerate_schedules, evaluate
 from tiny import tiny_case
-
-from ucgna.models import Bid, Bus, Case, GasPlant, Junction, Supply, SupplyStep, Unit, Zone, check, load_case
+from ucgna.models import (
+    Bid,
+    Bus,
+    Case,
+    GasPlant,
+    Junction,
+    Supply,
+    SupplyStep,
+    Unit,
+    Zone,
+    check,
+    generate_case,
+    load_case,
+)
 
 
 def one_junction(bid, load_mw=100.0, others=()):
@@ -118,3 +130,10 @@ def test_the_known_northeast_schedules_give_their_objectives(data, index):
     assert check(case, schedule) == []
     for factor in (0.98, 1.02):
         assert "gas_price" in rules(case, replace(schedule, gas_price=factor * schedule.gas_price))
+
+
+def test_a_large_fleet_without_gas_is_checked():
+    case = generate_case(0, buses=3, units=300, junctions=6, hours=24).without_gas()
+    schedule = evaluate(case, [[unit.initially_on] * 24 for unit in case.units], []).schedule
+    assert check(case, schedule) == []
+    assert rules(case, replace(schedule, power_price=1.02 * schedule.power_price)) == {"power_price"}
