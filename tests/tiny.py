@@ -29,11 +29,14 @@ from ucgna.models import (
 HIGH_BAR, LOW_BAR = 70.0, 30.0
 
 
-def tiny_case(seed, hours=1, congested=True, quadratic=False, pockets=1, reserve=None, lost_load=True):
+def tiny_case(
+    seed, hours=1, congested=True, quadratic=False, pockets=1, reserve=None, lost_load=True, rival=False
+):
     """A coupled case of 1 to 3 hours. Longer cases have fewer choices in each hour.
 
     `reserve=None` leaves it to the seed whether reserve is required. With `lost_load=False` power load
-    cannot be shed, and there may be no valid schedule.
+    cannot be shed, and there may be no valid schedule. `rival=True` adds a unit that bids just above the
+    first plant, so that the follower often holds the gas price inside a kink.
     """
     rng = np.random.default_rng([seed, hours, pockets])
     bus_ids = ["a", "b", "c"][: rng.integers(2, 4)]
@@ -60,7 +63,20 @@ def tiny_case(seed, hours=1, congested=True, quadratic=False, pockets=1, reserve
     drawn = rng.random() < 0.3
     reserve_mw = tuple((0.08 * load).tolist()) if (drawn if reserve is None else reserve) else ()
     power = Case(f"tiny-{seed}", hours, buses, tuple(units), tuple(lines), reserve_mw=reserve_mw)
-    return _with_gas(rng, replace(power, plants=tuple(plants)), congested, pockets)
+    case = _with_gas(rng, replace(power, plants=tuple(plants)), congested, pockets)
+    return _with_rival(rng, case) if rival else case
+
+
+def _with_rival(rng, case):
+    """At alpha 0.99 the follower prefers the rival to the first plant from a gas price near its top cap."""
+    plant, *others = case.units
+    price = plant.bids[-1].usd_per_mwh
+    offer = Bid(rng.uniform(0.8, 1.5) * plant.max_mw, price * (1 + rng.uniform(0.6, 1.1) / 99))
+    rival = Unit("rival", plant.bus, (offer,), initially_on=True, must_run=True, fuel="coal")
+    # A short first bid puts the pipeline's limit inside the top one.
+    first = replace(plant.bids[0], up_to_mw=1.05 * plant.min_mw)
+    plant = replace(plant, bids=(first, plant.bids[-1]), no_load_usd_per_h=0.0, startup_costs=())
+    return replace(case, units=(plant, *others, rival))
 
 
 def _unit(rng, name, bus, bid_count, price, fuel, size=None):

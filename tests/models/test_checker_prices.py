@@ -13,6 +13,7 @@ from ucgna.models import (
     Case,
     GasPlant,
     Junction,
+    Pipe,
     Supply,
     SupplyStep,
     Unit,
@@ -92,7 +93,9 @@ def test_power_prices_are_checked_without_gas():
     assert found == [{"power_price"}, set(), set(), set(), {"power_price"}]
 
 
-@pytest.mark.parametrize("options", [{}, {"pockets": 2, "quadratic": True}, {"hours": 2, "reserve": True}])
+@pytest.mark.parametrize(
+    "options", [{}, {"pockets": 2, "quadratic": True}, {"hours": 2, "reserve": True}, {"rival": True}]
+)
 def test_the_checker_agrees_with_the_oracle_on_random_cases(options):
     verdicts = set()
     for seed in range(3):
@@ -137,3 +140,11 @@ def test_a_large_fleet_without_gas_is_checked():
     schedule = evaluate(case, [[unit.initially_on] * 24 for unit in case.units], []).schedule
     assert check(case, schedule) == []
     assert rules(case, replace(schedule, power_price=1.02 * schedule.power_price)) == {"power_price"}
+
+
+def test_a_dead_end_in_a_zone_leaves_its_price_with_no_floor():
+    case = one_junction(bid=30, load_mw=150)
+    assert not evaluate(case, [1], [1]).valid
+    stub = Junction("stub", 30, 70, zone="z")
+    case = replace(case, junctions=(*case.junctions, stub), pipes=(Pipe("p", "j", "stub", 1e-3),))
+    assert check(case, evaluate(case, [1], [1]).schedule) == []
