@@ -1,0 +1,94 @@
+"""The follower's answer to a commitment, and whether its prices leave every bid valid."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from ..models.matrices import Matrices
+from ..models.schedule import PRICE_TOLERANCE
+from ..solvers.highs import HighsLp
+from ..solvers.program import Flags, Floats, Program
+from ..solvers.protocols import ConicResult, ConicSolver
+from ..solvers.robust import solve_checked
+
+# A purchase of less gas than this, in the matrices' scale, is what an interior point leaves behind.
+_NO_PURCHASE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """`x` is (x_p, x_g) and `duals` run over (power rows, gas rows); both are empty without an answer.
+
+    `objective` is in the matrices' scale. `zonal_price` and `caps` are by zone and hour, in $/mmBtu.
+    """
+
+    status: Literal["valid", "invalid", "infeasible", "failed"]
+    z: Floats
+    objective: float
+    x: Floats
+    duals: Floats
+    zonal_price: Floats
+    caps: Floats
+
+    @property
+    def broken(self) -> Flags:
+        """By zone and hour: whether the price is above the lowest cap."""
+        return self.zonal_price > self.caps + PRICE_TOLERANCE
+
+
+class Follower:
+    def __init__(self, matrices: Matrices, alpha: float, solver: ConicSolver) -> None:
+        self.matrices, self.alpha = matrices, alpha
+        self.program = matrices.follower(alpha)
+        self.solver = solver if len(self.program.cones) or solver.name != "clarabel" else HighsLp()
+        self._balance = len(matrices.power_rows) + matrices.gas_rows["gas_balance"]
+        self._price_unit = matrices.scale.gas_price / (1 - alpha)
+
+    def at(self, z: Floats) -> Program:
+        """The follower's program for this z, with the leader's cost as its offset."""
+        m, program = self.matrices, self.program
+        taken = np.concatenate([m.B @ z, np.zeros(len(m.gas_rows))])
+        offset = self.alpha * float(m.c_z @ z)
+        return replace(program, row_lower=program.row_lower - taken, row_upper=program.row_upper - taken, offset=offset)
+
+    def zonal_price(self, duals: Floats) -> Floats:
+        return self.matrices.bids.zone_weight @ duals[self._balance] * self._price_unit
+
+    def burn(self, x: Floats) -> Floats:
+        """By plant and hour."""
+        return x[self.matrices.x_p["burn"]]
+
+    def no_answer(self, status: Literal["infeasible", "failed"], z: Floats) -> Evaluation:
+        caps = self.matrices.bids.zone_caps(z)
+        return Evaluation(status, z, math.inf, np.empty(0), np.empty(0), np.full_like(caps, np.nan), caps)
+
+    def evaluate(self, z: Floats, time_limit: float = math.inf) -> Evaluation:
+        """z is valid if some optimal dual keeps each zone's price within its lowest cap."""
+        program, caps = self.at(z), self.matrices.bids.zone_caps(z)
+        result = solve_checked(self.solver, program, time_limit)
+        if result.status != "optimal":
+            return self.no_answer(result.status, z)
+        price = self.zonal_price(result.duals)
+        found = Evaluation("valid", z, result.objective, result.x, result.duals, price, caps)
+        if not found.broken.any():
+            return found
+        other = self._with_gas_on_sale(program, caps, time_limit)
+        if other.status != "optimal":
+            return replace(found, status="failed")
+        if other.x[len(program.cost) :].max() > _NO_PURCHASE:
+            return replace(found, status="invalid")
+        return replace(found, duals=other.duals, zonal_price=self.zonal_price(other.duals))
+
+    def _with_gas_on_sale(self, program: Program, caps: Floats, time_limit: float) -> ConicResult:
+        """If the follower buys none of the gas offered at the caps, this program's dual is the one sought."""
+        zone, hour = np.nonzero(np.isfinite(caps))
+        spread = sparse.coo_array(self.matrices.bids.zone_weight[zone])
+        rows = self._balance[spread.col, hour[spread.row]]
+        entries = sparse.csr_array((spread.data, (rows, spread.row)), (len(program.row_lower), len(zone)))
+        price = (caps[zone, hour] + 0.9 * PRICE_TOLERANCE) / self._price_unit
+        return solve_checked(self.solver, program.with_columns(price, 0, np.inf, entries), time_limit)

@@ -1,0 +1,13 @@
+"""The last resort: a cut that removes one commitment and no other."""
+
+from __future__ import annotations
+
+from ..models.matrices import Matrices
+from ..solvers.program import Floats
+from .contracts import Cut, Linear
+
+
+def no_good(matrices: Matrices, z: Floats) -> Cut:
+    """At least one decision differs from z. The bound stays true only if z's own objective is accounted for."""
+    chosen = z[matrices.decisions]
+    return Cut(Linear(matrices.decisions, 1 - 2 * chosen), 1 - chosen.sum())

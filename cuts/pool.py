@@ -1,0 +1,97 @@
+"""The cuts of a run: cleaned, kept once, and withdrawn if their assumption is refuted."""
+
+from __future__ import annotations
+
+import threading
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..solvers.program import Floats
+from . import kernels
+from .contracts import AnyCut, Cut, Disjunction, Linear
+
+_TINY = 1e-9
+VIOLATED = 1e-6
+
+
+@dataclass(eq=False)
+class Entry:
+    family: str
+    cut: AnyCut
+    withdrawn: bool = False
+
+
+class CutPool:
+    """Entries are only ever appended, so a count names the cuts that were known at some moment."""
+
+    def __init__(self, lower: Floats, upper: Floats) -> None:
+        self.entries: list[Entry] = []
+        self._lower, self._upper = lower, upper
+        self._lock = threading.Lock()
+        self._seen: set[object] = set()
+        # The linear cuts again, as compressed rows with room to grow.
+        self._linear: list[Entry] = []
+        self._starts, self._columns = np.zeros(64, dtype=np.int64), np.empty(64, dtype=np.int64)
+        self._values, self._sides = np.empty(64), np.empty(64)
+
+    def add(self, family: str, cuts: Iterable[AnyCut]) -> list[Entry]:
+        """Returns the entries of the cuts that were new."""
+        added = []
+        for cut in cuts:
+            with self._lock:
+                entry = self._linear_entry(family, cut) if isinstance(cut, Cut) else self._other_entry(family, cut)
+                if entry is not None:
+                    self.entries.append(entry)
+                    added.append(entry)
+        return added
+
+    def active(self, count: int | None = None) -> list[Entry]:
+        return [entry for entry in self.entries[:count] if not entry.withdrawn]
+
+    def counts(self) -> dict[str, int]:
+        return dict(Counter(entry.family for entry in self.active()))
+
+    def violated(self, x: Floats, most: int | None = None) -> list[Entry]:
+        """The linear cuts that x breaks, deepest first."""
+        with self._lock:
+            distance = kernels.score(*self._rows(), x)
+            broken = [self._linear[row] for row in np.argsort(-distance)[: (distance > VIOLATED).sum()]]
+        return [entry for entry in broken if not entry.withdrawn][:most]
+
+    def _rows(self) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
+        return self._starts, self._columns, self._values, self._sides[: len(self._linear)]
+
+    def _linear_entry(self, family: str, cut: Cut) -> Entry | None:
+        columns, where = np.unique(cut.form.columns, return_inverse=True)
+        weights = np.bincount(where, cut.form.weights, len(columns)).astype(float)
+        if not (np.isfinite(weights).all() and np.isfinite(cut.lower)):
+            raise ValueError(f"cut family {family!r} made a cut that is not finite")
+        if len(columns) and columns[-1] >= len(self._lower):
+            raise ValueError(f"cut family {family!r} used column {columns[-1]}; the master has {len(self._lower)}")
+        columns, weights, side = kernels.scale(columns, weights, float(cut.lower), self._lower, self._upper, _TINY)
+        twin = kernels.find_duplicate(*self._rows(), columns, weights, side)
+        if twin >= 0 and self._linear[twin].cut.assumes in ("", cut.assumes):
+            return None
+        row = len(self._linear)
+        first, last = self._starts[row], self._starts[row] + len(columns)
+        if row + 2 > len(self._starts):
+            self._starts, self._sides = np.resize(self._starts, 2 * row + 2), np.resize(self._sides, 2 * row + 2)
+        if last > len(self._columns):
+            self._columns, self._values = np.resize(self._columns, 2 * last), np.resize(self._values, 2 * last)
+        self._starts[row + 1], self._sides[row] = last, side
+        self._columns[first:last], self._values[first:last] = columns, weights
+        self._linear.append(Entry(family, Cut(Linear(columns, weights), side, cut.assumes)))
+        return self._linear[-1]
+
+    def _other_entry(self, family: str, cut: Disjunction) -> Entry | None:
+        if not all(np.isfinite([option.limit, option.ceiling]).all() for option in cut.options):
+            raise ValueError(f"cut family {family!r} made a disjunction whose limit or ceiling is not finite")
+        options = frozenset((option.form.key, round(option.limit, 9)) for option in cut.options)
+        key = (options, frozenset(form.key for form in cut.when), cut.assumes)
+        if key in self._seen or any(option.limit >= option.ceiling for option in cut.options):
+            return None
+        self._seen.add(key)
+        return Entry(family, cut)

@@ -1,0 +1,1 @@
+"""Building the sparse matrices of a case, a block at a time."""

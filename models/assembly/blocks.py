@@ -1,0 +1,131 @@
+"""Named blocks of rows and columns, and a collector of the entries between them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ...solvers.program import Flags, Floats, Ints
+
+ABSENT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """`index[i, t]` is the position of component `ids[i]` in hour t + 1, or -1 where it has none."""
+
+    ids: Sequence[str]
+    index: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """Rows or columns in named blocks, with their bounds. `axis[name]` is that block's index."""
+
+    blocks: dict[str, Block]
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __getitem__(self, name: str) -> Ints:
+        return self.blocks[name].index
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name}: {(block.index >= 0).sum()}" for name, block in self.blocks.items())
+        return f"<Axis {sizes}>"
+
+    @cached_property
+    def hour(self) -> Ints:
+        """The hour of each position, from 0."""
+        return np.concatenate([np.nonzero(block.index >= 0)[1] for block in self.blocks.values()])
+
+    def label(self, position: int) -> tuple[str, str, int]:
+        """The block, the component and the hour (from 1) of a position."""
+        for name, block in self.blocks.items():
+            for component, hour in np.argwhere(block.index == position):
+                return name, block.ids[component], int(hour) + 1
+        raise IndexError(position)
+
+    def take(self, values: Floats, name: str) -> Floats:
+        """The values of one block, by component and hour; zero where it has no position."""
+        return np.append(values, 0.0)[self[name]]
+
+
+@dataclass(frozen=True, eq=False)
+class Ref:
+    """Positions on an axis under construction, by component and hour."""
+
+    axis: AxisBuilder
+    index: Ints
+
+    def __getitem__(self, components: Ints | Flags | slice) -> Ref:
+        return Ref(self.axis, self.index[components])
+
+    def earlier(self, hours: int) -> Ref:
+        """The same components, that many hours before (after, if negative); absent outside the horizon."""
+        horizon = self.index.shape[1]
+        source = np.arange(horizon) - hours
+        inside = (source >= 0) & (source < horizon)
+        return Ref(self.axis, np.where(inside, self.index[:, np.clip(source, 0, horizon - 1)], ABSENT))
+
+
+class AxisBuilder:
+    def __init__(self, hours: int) -> None:
+        self.hours = hours
+        self.size = 0
+        self._blocks: dict[str, Block] = {}
+        self._values: list[Floats] = [np.empty((3, 0))]
+        self._entries: dict[AxisBuilder, list[tuple[Ints, Ints, Floats]]] = {}
+
+    def add(
+        self,
+        name: str,
+        ids: Sequence[str],
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        cost: ArrayLike = 0.0,
+        where: ArrayLike = True,
+    ) -> Ref:
+        """A new block, with a position for each component and hour that `where` marks."""
+        shape = (len(ids), self.hours)
+        present = np.broadcast_to(np.asarray(where, dtype=bool), shape)
+        index = np.full(shape, ABSENT, dtype=np.int64)
+        count = int(present.sum())
+        index[present] = np.arange(self.size, self.size + count)
+        self.size += count
+        self._blocks[name] = Block(ids, index)
+        self._values.append(np.array([np.broadcast_to(v, shape)[present] for v in (lower, upper, cost)], float))
+        return Ref(self, index)
+
+    def put(self, rows: Ints, columns: Ref, weight: ArrayLike) -> None:
+        row, column, value = np.broadcast_arrays(rows, columns.index, np.asarray(weight, dtype=float))
+        keep = (row >= 0) & (column >= 0) & (value != 0)
+        self._entries.setdefault(columns.axis, []).append((row[keep], column[keep], value[keep]))
+
+    def matrix(self, columns: AxisBuilder) -> sparse.csr_array:
+        shape = (self.size, columns.size)
+        if columns not in self._entries:
+            return sparse.csr_array(shape)
+        row, column, value = (np.concatenate(part) for part in zip(*self._entries[columns], strict=True))
+        matrix = sparse.csr_array((value, (row.astype(np.int32), column.astype(np.int32))), shape=shape)
+        matrix.data[np.abs(matrix.data) < 1e-13] = 0.0  # what is left of terms that cancel
+        matrix.eliminate_zeros()
+        return matrix
+
+    def finish(self) -> tuple[Axis, Floats]:
+        """The axis, and the cost of each position."""
+        lower, upper, cost = np.concatenate(self._values, axis=1)
+        return Axis(self._blocks, lower, upper), cost
+
+
+def terms(rows: Ref, *parts: tuple[ArrayLike, Ref]) -> None:
+    """Add `weight * column` to the rows for each part, skipping absent rows and columns."""
+    for weight, columns in parts:
+        rows.axis.put(rows.index, columns, weight)

@@ -1,0 +1,141 @@
+"""The units' part of A x_p + B z >= b: bids, output limits, ramps, reserve and fuel.
+
+Output is `minimum * on + above`. The rows follow the tight formulation surveyed by Knueven, Ostrowski
+and Watson (2020): every term in `start` and `stop` only strengthens the relaxation of the unit rules.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solvers.program import ONE, Flags, Floats, Ints
+from ..case import Case
+from .blocks import AxisBuilder, Ref, terms
+from .leader import Leader
+from .tables import Scale, UnitTable, column, profiles
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    above: Ref
+    burn: Ref
+    cones: Ints
+
+
+def add_units(
+    x: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, leader: Leader, scale: Scale
+) -> Dispatch:
+    moves = units.span > 0
+    needed = profiles([case.reserve_mw], case.hours) / scale.mw
+    above = x.add("above_minimum", units.ids, -np.inf, where=moves)
+    reserve = x.add("reserve", units.ids, where=moves & (needed > 0))
+    terms(rows.add("reserve", ["system"], needed, where=needed > 0), (1, reserve))
+
+    _add_bids(x, rows, units, leader, above, reserve)
+    _add_output_limits(rows, units, leader, above, reserve)
+    _add_ramps(rows, units, leader, above, reserve)
+    return Dispatch(above, *_add_fuel(x, rows, case, units, leader, above, scale))
+
+
+def _start_cut(units: UnitTable, hours: int) -> Flags:
+    """Where the start-up limit holds: in hour 1 only if the output before it is known."""
+    return units.has_initial | (np.arange(hours) > 0)
+
+
+def _add_bids(
+    x: AxisBuilder, rows: AxisBuilder, units: UnitTable, leader: Leader, above: Ref, reserve: Ref
+) -> None:
+    """above = sum of fills; width * next_selected <= fill <= width * selected."""
+    owner, width = units.bid_unit, units.bid_width
+    fill = x.add("fill", units.bid_ids, 0, np.inf, units.bid_price, where=width > 0)
+    total = rows.add("output", units.ids, 0, 0, where=above.index >= 0)
+    terms(total, (-1, above))
+    terms(total[owner], (1, fill))
+
+    limit = rows.add("bid_width", units.bid_ids, where=width > 0)
+    terms(limit, (width, leader.selected), (-1, fill))
+    # A later bid of a gas plant need not be selected, so a start or stop cannot take from its width.
+    with_unit = leader.selected.index == leader.on.index[owner]
+    at_start = np.clip(units.bid_floor + width - units.startup[owner], 0, width) * with_unit
+    at_start = at_start * _start_cut(units, rows.hours)[owner]
+    at_stop = np.clip(units.bid_floor + width - units.shutdown[owner], 0, width) * with_unit
+    at_stop = np.where(units.min_up[owner] > 1, at_stop, np.maximum(at_stop - at_start, 0))
+    terms(limit, (-at_start, leader.start[owner]), (-at_stop, leader.stop[owner].earlier(-1)))
+
+    full = rows.add("bid_filled", units.bid_ids, where=(width > 0) & (leader.next_selected.index >= 0))
+    terms(full, (1, fill), (-width, leader.next_selected))
+    headroom = rows.add("plant_reserve", units.ids, where=units.is_plant[:, None] & (reserve.index >= 0))
+    terms(headroom, (-1, above), (-1, reserve))
+    terms(headroom[owner], (width, leader.selected))
+
+
+def _add_output_limits(rows: AxisBuilder, units: UnitTable, leader: Leader, above: Ref, reserve: Ref) -> None:
+    """above + reserve <= span * on, less what a recent start or a coming stop keeps the unit from.
+
+    A unit that may run for a single hour needs two rows (Gentile, Morales-España and Ramos 2017).
+    The ramp after a start lowers the limit for several hours (Pan and Guan 2016).
+    """
+    counts = _start_cut(units, rows.hours)
+    at_start, at_stop = (units.span - units.startup) * counts, units.span - units.shutdown
+    brief = units.min_up == 1
+    stopping = (at_stop > 0) & (np.arange(rows.hours) < rows.hours - 1)
+    useful = (above.index >= 0) & ((reserve.index >= 0) | (units.startup < units.span) & counts | stopping)
+    next_stop = leader.stop.earlier(-1)
+
+    limit = rows.add("output_limit", units.ids, where=useful)
+    terms(limit, (units.span, leader.on), (-1, above), (-1, reserve), (-at_start, leader.start))
+    terms(limit, (-np.where(brief, np.maximum(at_stop - at_start, 0), at_stop), next_stop))
+    second = rows.add("output_limit_at_stop", units.ids, where=useful & brief & stopping & (at_start > 0))
+    terms(second, (units.span, leader.on), (-1, above), (-1, reserve), (-at_stop, next_stop))
+    terms(second, (-np.maximum(at_start - at_stop, 0), leader.start))
+
+    slow = (at_stop > units.ramp_down) & (units.min_up > 2) & (np.arange(rows.hours) < rows.hours - 2)
+    descent = rows.add("descent", units.ids, where=useful & slow)
+    terms(descent, (units.span, leader.on), (-1, above), (-at_start, leader.start), (-at_stop, next_stop))
+    for lag in range(1, int(min(units.min_up.max(initial=0) - 1, rows.hours))):
+        within = units.min_up - 2 >= lag
+        climb: Floats = np.maximum(np.roll(at_start, lag, axis=1) - lag * units.ramp_up, 0) * within
+        fall: Floats = np.maximum(at_stop - lag * units.ramp_down, 0) * within
+        if not (climb.any() or fall.any()):
+            break
+        terms(limit, (-climb, leader.start.earlier(lag)))
+        terms(descent, (-fall, leader.stop.earlier(-1 - lag)))
+
+
+def _add_ramps(rows: AxisBuilder, units: UnitTable, leader: Leader, above: Ref, reserve: Ref) -> None:
+    """Two-hour ramp rows after Damcı-Kurt, Küçükyavuz, Rajan and Atamtürk (2016)."""
+    first = np.arange(rows.hours) == 0
+    tied = ~first | (units.has_initial & (units.was_on == 1))
+    up, down = units.ramp_up, units.ramp_down
+
+    rise = rows.add("ramp_up", units.ids, -units.initial * first, where=tied & (up < units.span))
+    terms(rise, (-1, above), (-1, reserve), (1, above.earlier(1)))
+    terms(rise, (up, leader.on), (units.startup - up, leader.start))
+
+    floor = (units.initial - down) * first
+    fall = rows.add("ramp_down", units.ids, floor, where=tied & (down < units.span))
+    terms(fall, (1, above), (-1, above.earlier(1)))
+    terms(fall, (down, leader.on.earlier(1)), (units.shutdown - down, leader.stop))
+
+
+def _add_fuel(
+    x: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, leader: Leader, above: Ref, scale: Scale
+) -> tuple[Ref, Ints]:
+    """burn = no_load * on + heat_rate * output + curvature * square, with square >= output²."""
+    ids, own = [plant.unit for plant in case.plants], units.plant_unit
+    idle = column(p.no_load_mmbtu_per_h for p in case.plants) / scale.mmbtu
+    rate = column(p.heat_rate_mmbtu_per_mwh for p in case.plants) * scale.mw / scale.mmbtu
+    curve = column(p.curvature_mmbtu_per_mw2h for p in case.plants) * scale.mw**2 / scale.mmbtu
+    burn = x.add("burn", ids, -np.inf)
+    output = x.add("plant_output", ids, -np.inf, where=curve > 0)
+    square = x.add("plant_output_squared", ids, -np.inf, where=curve > 0)
+
+    fuel = rows.add("fuel", ids, 0, 0)
+    terms(fuel, (-1, burn), (idle + rate * units.minimum[own], leader.on[own]))
+    terms(fuel, (rate, above[own]), (curve, square))
+    total = rows.add("plant_output", ids, 0, 0, where=curve > 0)
+    terms(total, (-1, output), (units.minimum[own], leader.on[own]), (1, above[own]))
+    curved = output.index >= 0
+    return burn, np.column_stack([output.index[curved], square.index[curved], np.full(curved.sum(), ONE)])

@@ -1,0 +1,46 @@
+"""From who is on, and at which bid, to the leader's vector z, and back."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..solvers.program import Floats, Ints
+from .matrices import Matrices
+
+
+def encode(matrices: Matrices, on: Ints, marginal_bid: Ints) -> Floats:
+    """z for `on` (by unit and hour) and `marginal_bid` (by gas plant and hour), at its true start-up costs."""
+    axis, bids = matrices.z, matrices.bids
+    z = np.zeros(len(axis) + 1)  # the last place takes what is written to absent columns
+    z[bids.selected] = marginal_bid[bids.plant] >= bids.rank[:, None]
+    z[axis["on"]] = on
+    change = np.diff(on, axis=1, prepend=matrices.units.was_on)
+    z[axis["start"]], z[axis["stop"]] = change > 0, change < 0
+
+    hour = np.arange(on.shape[1])
+    last_stop = np.maximum.accumulate(np.where(change < 0, hour, -1), axis=1)
+    z[axis["first_warm_start"]] = (change > 0) & (last_stop < 0)
+    unit, hours_off = matrices.warm_starts.T
+    z[axis["warm_start"]] = (change[unit] > 0) & (last_stop[unit] == hour - hours_off[:, None])
+    z[axis["warm_start"]] *= last_stop[unit] >= 0
+    return z[:-1]
+
+
+def decode(matrices: Matrices, z: Floats) -> tuple[Ints, Ints]:
+    """`on` and `marginal_bid` of a z that is whole up to a solver's tolerance."""
+    bids = matrices.bids
+    marginal_bid = np.zeros((len(matrices.case.plants), matrices.case.hours), dtype=np.int64)
+    np.add.at(marginal_bid, bids.plant, z[bids.selected] > 0.5)
+    return (z[matrices.z["on"]] > 0.5).astype(np.int64), marginal_bid
+
+
+def rounded(matrices: Matrices, x: Floats) -> Floats:
+    """The exact z of a master's solution."""
+    return encode(matrices, *decode(matrices, x))
+
+
+def obeys_unit_rules(matrices: Matrices, z: Floats) -> bool:
+    rows, activity = matrices.leader_rows, matrices.L @ z
+    return bool((activity >= rows.lower - 1e-9).all() and (activity <= rows.upper + 1e-9).all()) and bool(
+        (z <= matrices.z.upper).all()
+    )

@@ -1,0 +1,134 @@
+"""The model of a case as sparse matrices, in the notation of Byeon and Van Hentenryck (2020)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..solvers.program import Floats, Ints, Program, shifted, stacked
+from .assembly.blocks import Axis, AxisBuilder
+from .assembly.gas import add_gas
+from .assembly.grid import add_grid
+from .assembly.leader import add_leader
+from .assembly.tables import Scale, UnitTable, scale_of
+from .assembly.units import add_units
+from .assembly.validity import PlantBids, add_validity, plant_bids
+from .case import Case
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Matrices:
+    """The leader picks z, the follower x_p and x_g; y_g is the follower's dual on the gas rows.
+
+        min  alpha * (c_z @ z + c_p @ x_p) + (1 - alpha) * c_g @ x_g
+             L z                       >= l    leader_rows
+             A x_p + B z               >= b    power_rows
+             D_p x_p + D_g x_g         >= d    gas_rows
+             E y_g / (1 - alpha) + M z >= h    validity_rows
+
+    Each right-hand side is its rows' `lower`. A row with a finite `upper` is an equation or a range.
+    Columns have bounds too, and lie in `heat_cones` (x_p) and `pipe_cones` (x_g), which read as in
+    `Program`. All is in the units of `scale`, except the validity rows, which are in $/mmBtu.
+    """
+
+    case: Case
+    scale: Scale
+    z: Axis
+    x_p: Axis
+    x_g: Axis
+    leader_rows: Axis
+    power_rows: Axis
+    gas_rows: Axis
+    validity_rows: Axis
+    c_z: Floats
+    c_p: Floats
+    c_g: Floats
+    L: sparse.csr_array
+    A: sparse.csr_array
+    B: sparse.csr_array
+    D_p: sparse.csr_array
+    D_g: sparse.csr_array
+    E: sparse.csr_array
+    M: sparse.csr_array
+    heat_cones: Ints
+    pipe_cones: Ints
+    bids: PlantBids
+    units: UnitTable
+    warm_starts: Ints
+
+    def __repr__(self) -> str:
+        names = ("L", "A", "B", "D_p", "D_g", "E", "M")
+        return f"<Matrices {', '.join(f'{name} {getattr(self, name).shape}' for name in names)}>"
+
+    @cached_property
+    def decisions(self) -> Ints:
+        """The columns of z that say which units are on and which bids are selected. The rest follows."""
+        return np.concatenate([self.z["on"].ravel(), self.z["bid"][self.z["bid"] >= 0]])
+
+    def leader(self, alpha: float) -> Program:
+        """The unit rules alone, over z."""
+        rows = self.leader_rows
+        integer = np.concatenate([self.decisions, self.z["start"].ravel(), self.z["stop"].ravel()])
+        return Program(alpha * self.c_z, self.L, rows.lower, rows.upper, self.z.lower, self.z.upper, np.sort(integer))
+
+    def commitment(self, alpha: float) -> Program:
+        """Commitment and dispatch with no gas network and no cones, over (z, x_p)."""
+        program = self.leader(alpha).with_columns(alpha * self.c_p, self.x_p.lower, self.x_p.upper)
+        return program.with_rows(stacked([[self.B, self.A]]), self.power_rows.lower, self.power_rows.upper)
+
+    def follower(self, alpha: float) -> Program:
+        """The follower at z = 0, over (x_p, x_g): the power rows, then the gas rows."""
+        return Program(
+            cost=np.concatenate([alpha * self.c_p, (1 - alpha) * self.c_g]),
+            matrix=stacked([[self.A, None], [self.D_p, self.D_g]]),
+            row_lower=np.concatenate([self.power_rows.lower, self.gas_rows.lower]),
+            row_upper=np.concatenate([self.power_rows.upper, self.gas_rows.upper]),
+            lower=np.concatenate([self.x_p.lower, self.x_g.lower]),
+            upper=np.concatenate([self.x_p.upper, self.x_g.upper]),
+            cones=np.concatenate([self.heat_cones, shifted(self.pipe_cones, len(self.x_p))]),
+        )
+
+
+def build_matrices(case: Case) -> Matrices:
+    """Assemble the matrices of a valid case."""
+    scale = scale_of(case)
+    units = UnitTable(case, scale)
+    z, x_p, x_g, leader_rows, power_rows, gas_rows, validity_rows = (AxisBuilder(case.hours) for _ in range(7))
+
+    leader = add_leader(z, leader_rows, case, units, scale)
+    dispatch = add_units(x_p, power_rows, case, units, leader, scale)
+    add_grid(x_p, power_rows, case, units, leader, dispatch.above, scale)
+    balance, pipe_cones = add_gas(x_g, gas_rows, case, dispatch.burn, scale)
+    bids = plant_bids(case, units, leader, scale)
+    e, m = add_validity(validity_rows, z, case, bids, balance, scale)
+
+    columns, costs = zip(z.finish(), x_p.finish(), x_g.finish(), strict=True)
+    return Matrices(
+        case=case,
+        scale=scale,
+        z=columns[0],
+        x_p=columns[1],
+        x_g=columns[2],
+        leader_rows=leader_rows.finish()[0],
+        power_rows=power_rows.finish()[0],
+        gas_rows=gas_rows.finish()[0],
+        validity_rows=validity_rows.finish()[0],
+        c_z=costs[0],
+        c_p=costs[1],
+        c_g=costs[2],
+        L=leader_rows.matrix(z),
+        A=power_rows.matrix(x_p),
+        B=power_rows.matrix(z),
+        D_p=gas_rows.matrix(x_p),
+        D_g=gas_rows.matrix(x_g),
+        E=e,
+        M=m,
+        heat_cones=dispatch.cones,
+        pipe_cones=pipe_cones,
+        bids=bids,
+        units=units,
+        warm_starts=leader.warm_starts,
+    )

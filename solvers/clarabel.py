@@ -1,0 +1,106 @@
+"""Clarabel, an interior-point solver for conic programs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .presolve import Presolved
+from .program import ONE, Floats, Program
+from .protocols import ConicResult
+
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-11, "tol_feas": 1e-10, "iterative_refinement_enable": False},
+    {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-11, "tol_feas": 1e-10},
+    {"max_step_fraction": 0.9, "equilibrate_enable": False, "max_iter": 400},
+    {"max_step_fraction": 0.8, "static_regularization_constant": 1e-7, "equilibrate_max_iter": 50},
+)
+# What Clarabel must still reach when it stalls short of the tolerances above.
+_AT_LEAST = {"reduced_tol_gap_abs": 1e-8, "reduced_tol_gap_rel": 1e-8, "reduced_tol_feas": 1e-8}
+
+
+class Clarabel:
+    name = "clarabel"
+
+    def solve(self, program: Program, time_limit: float = math.inf, attempt: int = 0) -> ConicResult:
+        small = Presolved(program)
+        nothing = np.empty(0)
+        if small.infeasible:
+            return ConicResult("infeasible", nothing, nothing)
+        if len(small.program.cost) == 0:
+            found = ConicResult("optimal", nothing, np.zeros(len(small.program.row_lower)))
+        else:
+            found = _Form(small.program, attempt).solve(small.program, time_limit)
+        if found.status != "optimal":
+            return found
+        x, duals = small.restore(found.x, found.duals)
+        return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)
+
+    def prepare(self, program: Program) -> _Form:
+        """A solver for programs that differ from this one only in costs and in finite bounds."""
+        return _Form(program, 0)
+
+
+class _Form:
+    """A program as `A x + s = b` with s in a product of cones, kept factorised between solves."""
+
+    def __init__(self, program: Program, attempt: int) -> None:
+        import clarabel
+
+        api: Any = clarabel
+        rows, size = len(program.row_lower), len(program.cost)
+        both = sparse.vstack([program.matrix, sparse.eye_array(size)], format="csr")
+        least, most = self._bounds(program)
+        equal = (least == most) & (np.arange(len(least)) < rows)
+        self._equal = np.flatnonzero(equal)
+        self._from_below = np.flatnonzero(np.isfinite(least) & ~equal)
+        self._from_above = np.flatnonzero(np.isfinite(most) & ~equal)
+
+        # a² <= b c reads |(2a, b - c)| <= b + c. Column `size` of `pick` is the constant.
+        pick = sparse.eye_array(size + 1, format="csr")
+        a, b, c = (pick[np.where(part == ONE, size, part)] for part in program.cones.T)
+        count = len(program.cones)
+        cones = sparse.vstack([b + c, 2 * a, b - c], format="csr")[np.arange(3 * count).reshape(3, -1).T.ravel()]
+        self._cone_constant = cones[:, [size]].toarray().ravel()
+
+        parts = [-both[self._equal], -both[self._from_below], both[self._from_above], -cones[:, :size]]
+        kinds = [api.ZeroConeT(len(self._equal))]
+        kinds += [api.NonnegativeConeT(len(self._from_below) + len(self._from_above))]
+        kinds += [api.SecondOrderConeT(3)] * count
+        self._settings = api.DefaultSettings()
+        fixed = {"verbose": False, "presolve_enable": False, "max_threads": 1, "direct_solve_method": "qdldl"}
+        for name, value in (fixed | _AT_LEAST | _ATTEMPTS[attempt % len(_ATTEMPTS)]).items():
+            setattr(self._settings, name, value)
+        matrix, quadratic = sparse.csc_matrix(sparse.vstack(parts)), sparse.csc_matrix((size, size))
+        self._solver = api.DefaultSolver(quadratic, program.cost, matrix, self._side(program), kinds, self._settings)
+        self._loaded = program
+
+    @staticmethod
+    def _bounds(program: Program) -> tuple[Floats, Floats]:
+        return np.concatenate([program.row_lower, program.lower]), np.concatenate([program.row_upper, program.upper])
+
+    def _side(self, program: Program) -> Floats:
+        least, most = self._bounds(program)
+        return np.concatenate(
+            [-least[self._equal], -least[self._from_below], most[self._from_above], self._cone_constant]
+        )
+
+    def solve(self, program: Program, time_limit: float = math.inf) -> ConicResult:
+        if program is not self._loaded:
+            self._solver.update(q=program.cost.tolist(), b=self._side(program).tolist())
+            self._loaded = program
+        self._settings.time_limit = time_limit
+        self._solver.update(settings=self._settings)
+        found = self._solver.solve()
+        status, x, z = str(found.status), np.array(found.x), np.array(found.z)
+        if status not in ("Solved", "AlmostSolved"):
+            return ConicResult("infeasible" if status == "PrimalInfeasible" else "failed", x, np.empty(0))
+        duals = np.zeros(len(program.row_lower) + len(x))
+        first = 0
+        for sign, rows in ((1, self._equal), (1, self._from_below), (-1, self._from_above)):
+            duals[rows] += sign * z[first : first + len(rows)]
+            first += len(rows)
+        return ConicResult("optimal", x, duals[: len(program.row_lower)], found.obj_val + program.offset)

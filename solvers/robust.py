@@ -1,0 +1,74 @@
+"""Solving a continuous program so that a wrong answer is never taken for a right one."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+
+import numpy as np
+
+from .program import Program
+from .protocols import ConicResult, ConicSolver
+
+_log = logging.getLogger(__name__)
+
+_ATTEMPTS = 4
+_TOLERANCE = 1e-6
+
+
+def is_certified(program: Program, result: ConicResult) -> bool:
+    """Whether `x` is feasible and the duals prove it optimal, worked out without the solver's word.
+
+    The proof is complementary slackness: every dual, and every reduced cost, presses on a bound or
+    a cone that `x` touches. What they would gain by the rest of the way there is the duality gap.
+    """
+    x, y = result.x, result.duals
+    if len(x) != len(program.cost) or len(y) != len(program.row_lower):
+        return False
+    if not (np.isfinite(x).all() and np.isfinite(y).all()):
+        return False
+    reduced = program.cost - y @ program.matrix
+    size = 1.0 + float(np.abs(program.cost) @ np.abs(x))
+    if program.violation(x) > _TOLERANCE * (1.0 + np.abs(x).max(initial=0.0)):
+        return False
+    if not abs(result.objective - program.offset - program.cost @ x) <= _TOLERANCE * size:
+        return False
+
+    # Over a² <= b c, r @ (a, b, c) is least at b c = a², so at -ra² / 4rb when c is 1, else at 0.
+    ra, rb, rc = np.append(reduced, 0.0)[program.cones.T]
+    a, b, c = np.append(x, 1.0)[program.cones.T]
+    unit = program.cones[:, 2] < 0
+    floor = -(ra**2) / (4 * np.maximum(rb, 0) + _TOLERANCE * (1 + np.abs(ra)))
+    gap = float(np.abs(ra * a + rb * b + rc * c - np.where(unit, floor, 0.0)).sum())
+    reduced[program.cones[program.cones >= 0]] = 0.0
+    for dual, value, lower, upper in (
+        (y, program.matrix @ x, program.row_lower, program.row_upper),
+        (reduced, x, program.lower, program.upper),
+    ):
+        room = np.where(dual > 0, value - lower, upper - value)
+        gap += float(np.abs(dual) @ np.where(np.isfinite(room), np.abs(room), 1.0 + np.abs(value)))
+    return gap <= 10 * _TOLERANCE * size and rb.min(initial=0.0) >= -10 * _TOLERANCE * size
+
+
+def solve_checked(solver: ConicSolver, program: Program, time_limit: float = math.inf) -> ConicResult:
+    """Try the solver's settings in turn until an optimum is certified, or two of them find no solution."""
+    deadline = time.monotonic() + time_limit
+    nothing = np.empty(0)
+    said_infeasible = False
+    for attempt in range(_ATTEMPTS):
+        left = deadline - time.monotonic()
+        if left <= 0:
+            break
+        try:
+            result = solver.solve(program, left, attempt)
+        except ArithmeticError as error:
+            _log.debug("%s raised %r", solver.name, error)
+            continue
+        if result.status == "optimal" and is_certified(program, result):
+            return result
+        if result.status == "infeasible" and said_infeasible:
+            return result
+        said_infeasible |= result.status == "infeasible"
+        _log.debug("%s gave no certified answer at attempt %d (%s)", solver.name, attempt, result.status)
+    return ConicResult("failed", nothing, nothing)

@@ -1,0 +1,179 @@
+"""SCIP, as a master with lazy cuts in one tree. Its duals are never read."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .program import ONE, Floats, Program, Rows, widened
+from .protocols import MipRequest, MipResult
+
+_BROKEN = 1e-6
+# Restarts and long rounds of cutting planes cost more than they save on these masters.
+_LEAN = {"presolving/maxrestarts": 0, "separating/maxroundsroot": 5, "separating/maxrounds": 0}
+
+
+class Scip:
+    name = "scip"
+    lazy_cuts = True
+    cones = True
+
+    def __init__(self, options: Mapping[str, Any] | None = None) -> None:
+        self._options = dict(options or {})
+
+    def solve(self, program: Program, request: MipRequest) -> MipResult:
+        began = time.monotonic()
+        search = _Search(program, request)
+        model = search.model
+        left = min(max(request.time_limit - (time.monotonic() - began), 0.0), 1e20)
+        model.setParams({"limits/time": left, "limits/gap": request.gap, "misc/catchctrlc": False})
+        model.setParams(_LEAN | self._options)
+        if request.cutoff < math.inf:
+            model.setObjlimit(request.cutoff)
+        if request.start is not None:
+            start = model.createSol()
+            for variable, value in zip(search.variables, request.start, strict=True):
+                model.setSolVal(start, variable, value)
+            model.addSol(start)
+        try:
+            model.optimizeNogil()
+        except Exception:  # PySCIPOpt has no narrower class for trouble in the LP solver
+            if not search.errors:
+                return MipResult("failed")
+        if search.errors:
+            raise search.errors[0]
+        return search.result()
+
+
+class _Search:
+    """One SCIP model, with the plug-ins that call back."""
+
+    def __init__(self, program: Program, request: MipRequest) -> None:
+        import pyscipopt
+
+        self._api: Any = pyscipopt
+        self._request = request
+        self._pending: list[Rows] = []
+        self.errors: list[BaseException] = []
+        self.model = model = self._api.Model()
+        model.hideOutput()
+        integer = np.isin(np.arange(len(program.cost)), program.integer)
+        binary = integer & (program.lower >= 0) & (program.upper <= 1)
+        kinds = np.where(binary, "B", np.where(integer, "I", "C"))
+        lower = program.lower.copy()
+        sides = program.cones[:, 1:][program.cones[:, 1:] != ONE]
+        lower[sides] = np.maximum(lower[sides], 0)
+        self.variables = [
+            model.addVar(vtype=str(kind), lb=_finite(least), ub=_finite(most), obj=cost)
+            for kind, least, most, cost in zip(kinds, lower, program.upper, program.cost, strict=True)
+        ]
+        model.addObjoffset(program.offset)
+        self._terms = [self._api.scip.Term(variable) for variable in self.variables]
+        self._add_rows(program.matrix, program.row_lower, program.row_upper)
+        padded = [*self.variables, 1.0]
+        for a, b, c in program.cones:
+            model.addCons(padded[a] * padded[a] <= padded[b] * padded[c])
+        self._include_events()
+        if request.lazy:
+            self._include_lazy_rows()
+
+    def _add_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
+        starts, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+        for row, (least, most) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+            if least > -math.inf or most < math.inf:
+                entries = range(starts[row], starts[row + 1])
+                sum_ = self._api.Expr({self._terms[columns[k]]: values[k] for k in entries})
+                self.model.addCons(self._api.ExprCons(sum_, _finite(least), _finite(most)))
+
+    def _values(self, solution: Any) -> Floats:
+        return np.array([self.model.getSolVal(solution, variable) for variable in self.variables])
+
+    def _guarded(self, step: Callable[[], Any], fallback: Any = None) -> Any:
+        """Exceptions cannot cross SCIP's search: stop it, and raise them afterwards."""
+        try:
+            return fallback if self.errors else step()
+        except BaseException as error:
+            self.errors.append(error)
+            self.model.interruptSolve()
+            return fallback
+
+    def _bound(self) -> float:
+        bound = self.model.getDualbound()
+        return -math.inf if bound <= -1e19 else min(bound, self._request.cutoff)
+
+    def _include_events(self) -> None:
+        kinds = self._api.SCIP_EVENTTYPE
+
+        def react(event: Any) -> None:
+            if event.getType() != kinds.BESTSOLFOUND:
+                if self._request.on_progress(self._bound()):
+                    self.model.interruptSolve()
+            elif not self._request.lazy:
+                self._request.on_solution(self._values(self.model.getBestSol()))
+
+        events = [kinds.BESTSOLFOUND, kinds.NODEFOCUSED, kinds.LPSOLVED, kinds.PRESOLVEROUND]
+        self.model.attachEventHandlerCallback(lambda _, event: self._guarded(lambda: react(event)), events)
+
+    def _rejects(self, solution: Any) -> bool:
+        x = self._values(solution)
+        rows = self._request.on_solution(x)
+        if rows is None:
+            return False
+        self._pending.append(rows)
+        return bool((widened(rows.matrix, len(x)) @ x < rows.lower - _BROKEN).any())
+
+    def _add_pending(self) -> bool:
+        pending, self._pending = self._pending, []
+        for rows in pending:
+            self._add_rows(rows.matrix, rows.lower, np.full(len(rows.lower), np.inf))
+        return bool(pending)
+
+    def _include_lazy_rows(self) -> None:
+        search, outcome = self, self._api.SCIP_RESULT
+
+        def enforce() -> Any:
+            # Rows made while a heuristic's solution was checked can only be added here.
+            if search._add_pending():
+                return outcome.CONSADDED
+            search._rejects(None)
+            return outcome.CONSADDED if search._add_pending() else outcome.FEASIBLE
+
+        class LazyRows(self._api.Conshdlr):
+            def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+                rejected = search._guarded(lambda: search._rejects(solution), True)
+                return {"result": outcome.INFEASIBLE if rejected else outcome.FEASIBLE}
+
+            def consenfolp(self, *_: Any) -> dict[str, Any]:
+                return {"result": search._guarded(enforce, outcome.CUTOFF)}
+
+            def consenfops(self, *_: Any) -> dict[str, Any]:
+                return {"result": search._guarded(enforce, outcome.CUTOFF)}
+
+            def conslock(self, constraint: Any, kind: Any, up: int, down: int) -> None:
+                # A row yet to come may hold any column, so presolve must not reason from what it sees.
+                for variable in search.variables:
+                    search.model.addVarLocksType(search.model.getTransformedVar(variable), kind, up + down, up + down)
+
+        last = -9_000_000
+        self.model.includeConshdlr(LazyRows(), "lazy", "rows on demand", enfopriority=last, chckpriority=last, needscons=False)
+        self.model.setParams({"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0})
+
+    def result(self) -> MipResult:
+        status, cutoff = self.model.getStatus(), self._request.cutoff
+        if status == "infeasible":
+            return MipResult("infeasible", None, cutoff)
+        x = self._values(self.model.getBestSol()) if self.model.getNSols() else None
+        if status in ("optimal", "gaplimit"):
+            return MipResult("optimal", x, self._bound())
+        if status in ("timelimit", "userinterrupt"):
+            return MipResult("stopped", x, self._bound())
+        return MipResult("failed", x)
+
+
+def _finite(bound: float) -> float | None:
+    return bound if math.isfinite(bound) else None
