@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from . import limits
@@ -55,11 +55,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else ending}"
 
 
-def suggestion(name: str, known: Iterable[str]) -> str:
+def closest(name: str, known: Collection[str]) -> str | None:
+    """The known name that `name` most likely stands for: a misspelling, or the same with another unit."""
+    stem = "_".join(name.split("_")[:2])
+    close = difflib.get_close_matches(name[:80], known, n=1, cutoff=0.75)
+    close += [choice for choice in known if len(stem) > 2 and choice.startswith(stem)]
+    return close[0] if close else None
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
     """The remedy for an unknown key or column."""
-    choices = list(known)
-    close = [choice for choice in choices if len(name) > 2 and choice.startswith(name)]
-    close = close or difflib.get_close_matches(name[:80], choices, n=1)
-    if close:
-        return f"rename it to {close[0]!r} if it means that, or remove it"
-    return f"remove it, or rename it to one of {', '.join(choices)}"
+    if close := closest(name, known):
+        return f"rename it to {close!r} if it means that, in that unit, or remove it"
+    return f"remove it, or rename it to one of {listed(known, 24)}"

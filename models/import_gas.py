@@ -134,7 +134,7 @@ def _oriented(
         directions = [arc.direction or 1 for arc in arcs]
     else:
         if options.directions != "flow":
-            arcs = _with_stated(arcs, Path(options.directions), options.encoding)
+            arcs = _with_stated(arcs, Path(options.directions), notes, options.encoding)
         directions = orient(
             [j.id for j in gas.junctions], arcs, _base_supply(gas), _base_demand(case, demand)
         )
@@ -171,7 +171,7 @@ def _base_demand(case: Case, demand: dict[str, float]) -> dict[str, float]:
     return total
 
 
-def _with_stated(arcs: list[Arc], path: Path, encoding: str | None) -> list[Arc]:
+def _with_stated(arcs: list[Arc], path: Path, notes: Notes, encoding: str | None) -> list[Arc]:
     """The arcs, with the directions in a table of junction pairs or in the older JSON of GasModels.jl."""
     if not path.exists():
         raise refusal("", "--directions", f"is {shown(str(path))}", "give flow, listed, or a file")
@@ -183,7 +183,7 @@ def _with_stated(arcs: list[Arc], path: Path, encoding: str | None) -> list[Arc]
         return [replace(arc, direction=ways.get(arc.forward.id, arc.direction)) for arc in arcs]
     joined = {frozenset((arc.forward.from_junction, arc.forward.to_junction)) for arc in arcs}
     starts: dict[frozenset[str], str] = {}
-    for record in read_table(path, "directions", _DIRECTION_COLUMNS, encoding):
+    for record in read_table(path, "directions", _DIRECTION_COLUMNS, notes, encoding):
         start, end = record.values["from_junction"], record.values["to_junction"]
         if frozenset((start, end)) not in joined:
             faults.append(

@@ -25,10 +25,14 @@ COLUMNS = {
 }
 
 
-def read_table(path: Path, title: str, columns: dict[str, Field], encoding: str | None) -> list[Record]:
-    """The rows of a CSV file, or of a workbook's sheet of this title, or of its only sheet."""
+def read_table(
+    path: Path, title: str, columns: dict[str, Field], notes: Notes, encoding: str | None
+) -> list[Record]:
+    """The rows of a CSV file, or of a workbook's sheet of this title, or of its only sheet with a header."""
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
         sheets = {normalised(name): sheet for name, sheet in read_workbook(path).items() if sheet.rows}
+        if title not in sheets and len(sheets) > 1:
+            sheets = {name: s for name, s in sheets.items() if SheetReader(s, columns, []).is_whole} or sheets
         if title not in sheets and len(sheets) != 1:
             problem = f"has {counted(len(sheets), 'sheet')} with rows, and none named {title}"
             raise refusal(str(path), "", problem, f"name the one to read {title!r}")
@@ -36,7 +40,10 @@ def read_table(path: Path, title: str, columns: dict[str, Field], encoding: str 
     else:
         sheet = read_csv(path, columns, encoding)
     faults: list[Fault] = []
-    records = SheetReader(sheet, columns, faults).records()
+    foreign: list[str] = []
+    records = SheetReader(sheet, columns, faults, foreign).records()
+    if foreign:
+        notes.warnings.append(f"these columns of {sheet.source} are unknown, and not read: {listed(foreign)}")
     if not records and not faults:
         faults.append(Fault(sheet.source, "", "has no rows", "give one under the header for each"))
     raise_any(faults)

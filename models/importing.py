@@ -117,7 +117,7 @@ def _read(
                 str(path), "", "is one file of units too many", "give one pglib-uc file and one table"
             )
         if not is_fleet:
-            files.table = read_table(path, "units", COLUMNS, options.encoding)
+            files.table = read_table(path, "units", COLUMNS, notes, options.encoding)
         elif is_pglib(data := read_json(path, options.encoding)):
             files.fleet = parse_pglib(data, str(path)).case("")
         else:

@@ -63,7 +63,7 @@ def decode_case(data: object, source: str) -> tuple[Case, list[Fault]]:
     version = data["format_version"]
     if version != FORMAT_VERSION or isinstance(version, bool):
         problem = f"is {shown(version)}, and this release reads {FORMAT_VERSION}"
-        raise refusal(source, "format_version", problem, "upgrade ucgna, or mend the number")
+        raise refusal(source, "format_version", problem, "upgrade ucgna, or write the number without quotes")
     decoder = _Decoder(source)
     body = {key: value for key, value in data.items() if key not in ("format_version", "$schema")}
     return decoder.record(Case, body, ""), decoder.faults

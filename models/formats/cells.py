@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import Fault
-from ..faults import shown, suggestion
+from ..faults import closest, shown, suggestion
 from ..structure import EXPECTED, Field
-from .sheets import Sheet, Uncalculated, is_blank, normalised, unguarded
+from .sheets import ERROR, TOTAL, Sheet, Uncalculated, is_blank, normalised, unguarded
 
 NONE = "none"
 """A cell that asks for no value where an empty one would give a default."""
@@ -20,7 +20,6 @@ _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero"), True),
     **dict.fromkeys(("false", "no", "n", "0", "0.0", "falsch", "faux", "falso"), False),
 }
-_ERRORS = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _SPACES = " \xa0\u202f\u2009'’"
 _NUMBERS = {
     mark: re.compile(
@@ -58,10 +57,19 @@ def readings(text: str) -> dict[str, float]:
 
 
 class SheetReader:
-    """Finds a sheet's header, and then its records. `columns` are the fields that it may have."""
+    """Finds a sheet's header, and then its records. `columns` are the fields that it may have.
 
-    def __init__(self, sheet: Sheet, columns: Mapping[str, Field], faults: list[Fault]) -> None:
-        self.sheet, self.columns, self.faults = sheet, columns, faults
+    An unknown column is a fault. One that resembles no known column goes to `foreign`, if that is given.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        columns: Mapping[str, Field],
+        faults: list[Fault],
+        foreign: list[str] | None = None,
+    ) -> None:
+        self.sheet, self.columns, self.faults, self.foreign = sheet, columns, faults, foreign
         self.header: list[str] = []
         self.rows: list[tuple[int, list[Any]]] = []
         self.is_whole = True
@@ -88,7 +96,10 @@ class SheetReader:
         for position, (name, cell) in enumerate(zip(header, cells, strict=True)):
             if name in self.columns and name in header[:position]:
                 self.fault(place, f"the column {name} appears twice", "keep one of them")
-            elif name and name not in self.columns and not name.startswith(("note", "comment")):
+            elif name and name not in self.columns and not name.startswith(("note", "comment", "remark")):
+                if self.foreign is not None and closest(name, self.columns) is None:
+                    self.foreign.append(str(cell).strip())
+                    continue
                 remedy = suggestion(name, self.columns) + "; a column named 'notes' is ignored"
                 self.fault(place, f"the column {shown(cell)} is unknown", remedy)
         if missing := [name for name in required if name not in header]:
@@ -114,6 +125,12 @@ class SheetReader:
             marks = {
                 m for other in others if other.sheet.delimiter == self.sheet.delimiter for m in other.marks()
             }
+        for number, cells in self.rows[-1:]:
+            if TOTAL.fullmatch(first := str(next(c for c in cells if not is_blank(c))).strip()):
+                self.fault(
+                    f"row {number}", "looks like a row of totals", f"remove it, or write '{first} for an id"
+                )
+                return [self.record(number, cells, marks) for number, cells in self.rows[:-1]]
         return [self.record(number, cells, marks) for number, cells in self.rows]
 
     def record(self, number: int, cells: list[Any], marks: set[str]) -> Record:
@@ -148,7 +165,7 @@ class SheetReader:
             )
         word = str(cell).strip().lower()
         if field.kind == "text":
-            if _ERRORS.fullmatch(str(cell)):
+            if ERROR.fullmatch(str(cell)):
                 raise Unreadable(f"is the error {cell}", "mend the formula, or empty the cell")
             return unguarded(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
         if field.kind == "flag" and word in _FLAGS:

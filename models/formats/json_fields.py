@@ -50,7 +50,7 @@ class Fields:
         value = self.data.get(key, default)
         if value is not None and _is_number(value):
             return float(value)
-        self.wrong(key, "give a number")
+        self.wrong(key, "give a finite number, without quotes")
         return 0.0
 
     def whole(self, key: str) -> int:
@@ -72,7 +72,9 @@ class Fields:
         elif len(values) != count:
             self.fault(key, f"has {len(values)} values", f"give {count}")
         elif bad := [(i, value) for i, value in enumerate(values) if not _is_number(value)]:
-            self.fault(f"{key}[{bad[0][0]}]", f"is {shown(bad[0][1])}", "give a number")
+            self.fault(
+                f"{key}[{bad[0][0]}]", f"is {shown(bad[0][1])}", "give a finite number, without quotes"
+            )
         else:
             return tuple(map(float, values))
         return ()

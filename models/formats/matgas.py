@@ -124,8 +124,8 @@ class _Reader:
             latitude, longitude = (row.cells.get(column) for column in ("lat", "lon"))
             junction = Junction(
                 row.text("id"),
-                row["p_min"] * self.scales.bar,
-                row["p_max"] * self.scales.bar,
+                row["p_min"] * self.scales.pascals / 1e5,
+                row["p_max"] * self.scales.pascals / 1e5,
                 zone=None if row.text("price_zone") in ("", "-1") else row.text("price_zone"),
             )
             if isinstance(latitude, float) and isinstance(longitude, float):

@@ -111,7 +111,7 @@ def _is_usable(cell: Cell, column: str) -> bool:
 class Scales:
     """What one of the file's units of pressure, length, diameter and flow is worth."""
 
-    bar: float
+    pascals: float
     metres: float
     diameter_metres: float
     mmbtu_per_h: float
@@ -157,7 +157,7 @@ def scales_of(file: MFile, notes: Notes, heating_value_mj_per_kg: float | None) 
         notes.assumed.append(f"the speed of sound is sqrt(Z R T / M) = {speed:.1f} m/s (mgc.sound_speed)")
     joules = _joules_per_kg(file, notes, heating_value_mj_per_kg, kg_per_s if is_per_unit else 1.0)
     energy = joules / WATTS_PER_MMBTU_PER_H
-    return Scales(pascals / 1e5, metres, diameter, kg_per_s * energy, energy, speed)
+    return Scales(pascals, metres, diameter, kg_per_s * energy, energy, speed)
 
 
 def _base(file: MFile, name: str) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,6 +19,8 @@ from .text import FilePath, read_bytes, read_text
 
 Rows = Sequence[Sequence[Any]]
 
+ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
 _HEAD_LINES = 30
 _LARGEST_SHEET = (1_048_576, 16_384)
@@ -53,17 +56,28 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+def _cleaned(text: str) -> str:
+    """Text without the differences that nobody sees, and 7 for the 7.0 that pandas makes of an id."""
+    text = unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+    return text.partition(".")[0] if re.fullmatch(r"[0-9]+\.0", text) else text
+
+
+def _is_reserved(text: str) -> bool:
+    return bool(ERROR.fullmatch(text) or TOTAL.fullmatch(text))
+
+
 def _needs_guard(text: str) -> bool:
-    return text != text.strip() or text.lstrip("'")[:1] in (*"=+-@ \t\n", "\xa0")
+    bare = text.lstrip("'")
+    return bare != _cleaned(bare) or bare[:1] in tuple("=+-@") or _is_reserved(bare)
 
 
 def guarded(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula, and keeps its spaces."""
+    """A leading apostrophe keeps a spreadsheet from running text as a formula, and keeps it exactly."""
     return f"'{text}" if _needs_guard(text) else text
 
 
 def unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else cell.strip()
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else _cleaned(cell)
 
 
 def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None) -> Sheet:
@@ -165,7 +179,7 @@ def workbook_bytes(tables: Mapping[str, Rows], target: str) -> bytes:
         if value is None or isinstance(value, int):
             return value
         if isinstance(value, str):
-            text = f"'{value}" if value != unguarded(value) else value
+            text = f"'{value}" if value != unguarded(value) or _is_reserved(value) else value
             result = WriteOnlyCell(sheet, text)
             result.data_type, result.number_format = "s", "@"
             return result

@@ -27,6 +27,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What other scripts, and stretches of UTF-8, look like when they are read as Windows-1252.
+_NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4}|[¨¦¤¸¯¬¶´ˆ˜ƒ†‡][^\x00-\x7f]|[ÂÃ][\x80-\xbf\u0150-\u2122]")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
 
@@ -53,9 +55,10 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
 
 
 def decode(content: bytes, source: str, encoding: str | None = None) -> str:
-    """Follow a byte-order mark, else try UTF-8, else the code page `encoding` (Windows-1252, with a warning).
+    """Follow a byte-order mark, else try UTF-8, else the code page `encoding`.
 
-    Code pages agree on digits and ASCII letters, so the wrong one can misspell a name but not a number.
+    Without one, text that looks Western is read as Windows-1252, with a warning. Code pages agree on digits
+    and ASCII letters, so the wrong one can misspell a name but not a number.
     """
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _bare_utf16(content)
     try:
@@ -93,6 +96,9 @@ def _from_code_page(content: bytes, source: str, encoding: str | None, line: int
     except UnicodeError as error:
         problem = f"is neither UTF-8 nor {encoding or 'Windows-1252'}"
         raise refusal(source, f"line {line}", problem, remedy) from error
+    if encoding is None and _NOT_WESTERN.search(text):
+        problem = "is not UTF-8, and does not read as Windows-1252 either"
+        raise refusal(source, f"line {line}", problem, remedy)
     if encoding is None:
         log.warning(
             "%s, line %d: not UTF-8, so read as Windows-1252. If names look wrong, %s.", source, line, remedy

@@ -1,0 +1,55 @@
+from pathlib import Path
+
+import pytest
+from ucgna.models import InputError, import_case
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+@pytest.fixture
+def sample(tmp_path):
+    """A copy of a sample file, with each (old, new) replacement made and `more` appended."""
+
+    def copy(name, *edits, more=""):
+        text = (SAMPLES / name).read_text(encoding="utf-8")
+        for old, new in edits:
+            assert old in text
+            text = text.replace(old, new)
+        (tmp_path / name).write_text(text + more, encoding="utf-8")
+        return tmp_path / name
+
+    return copy
+
+
+@pytest.fixture
+def write(tmp_path):
+    def save(name, content):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return SAMPLES
+
+
+@pytest.fixture(scope="session")
+def joined():
+    """The case of all the samples, over two hours."""
+    files = (SAMPLES / name for name in ("grid.m", "pipes.m", "link.json", "units.csv"))
+    return import_case(*files).case.with_hours(2)
+
+
+@pytest.fixture
+def refused():
+    """The message of the InputError that a call must raise."""
+
+    def message(function, *arguments, **keywords):
+        with pytest.raises(InputError) as caught:
+            function(*arguments, **keywords)
+        assert all(fault.problem and fault.remedy for fault in caught.value.faults)
+        return str(caught.value)
+
+    return message

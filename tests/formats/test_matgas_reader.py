@@ -1,0 +1,173 @@
+import math
+from dataclasses import replace
+
+import pytest
+from ucgna.models import GasPlant, Station, Zone, import_case
+
+MMBTU_PER_H = 50e6 / 293_071.07  # of one kg/s of the sample's gas
+SMALL = """
+mgc.units = '{units}'; mgc.is_per_unit = {per_unit}; mgc.temperature = 288.706; mgc.sound_speed = 350;
+mgc.base_pressure = 5e6; mgc.base_length = 1000; mgc.base_flow = 10;
+mgc.junction = [1 {low} {high} 0 0 1; 2 {low} {high} 0 0 1]
+mgc.pipe = [1 1 2 {diameter} {length} 0.01 0 0 1]
+mgc.receipt = [1 1 0 {flow} {flow} 1 1]
+mgc.delivery = [1 2 0 {flow} {flow} 0 1]
+mgc.valve = [
+]
+"""
+
+
+def figures(case):
+    resistance = case.pipes[0].resistance_bar2_h2_per_mmbtu2
+    return case.junctions[1].pressure_max_bar, *case.junctions[1].demand_mmbtu_per_h, resistance * 1e6
+
+
+def test_a_gas_network_alone_is_a_case_in_bar_and_mmbtu(sample):
+    case = import_case(gas=sample("pipes.m")).case
+    assert (case.units, case.zones) == ((), (Zone("5", "Coast"),))
+    town = case.junctions[2]
+    assert (town.pressure_min_bar, town.pressure_max_bar) == pytest.approx((30, 70))
+    assert town.demand_mmbtu_per_h == pytest.approx((20 * MMBTU_PER_H,))
+    drop_pa2 = 0.01 * 50_000 * 350**2 / (0.5 * (math.pi * 0.25**2) ** 2) * 20**2
+    resistance = case.pipes[0].resistance_bar2_h2_per_mmbtu2
+    assert resistance * town.demand_mmbtu_per_h[0] ** 2 == pytest.approx(drop_pa2 / 1e10)
+    assert case.compressors[0].max_mmbtu_per_h == pytest.approx(100 * MMBTU_PER_H)
+
+
+def test_si_per_unit_and_us_customary_give_one_network(write):
+    psi, mmscfd = 6894.757, 0.24040
+    forms = [
+        {
+            "units": "si",
+            "per_unit": 0,
+            "low": 3e6,
+            "high": 7e6,
+            "diameter": 0.508,
+            "length": 16093.44,
+            "flow": 20,
+        },
+        {
+            "units": "si",
+            "per_unit": 1,
+            "low": 0.6,
+            "high": 1.4,
+            "diameter": 0.508,
+            "length": 16.09344,
+            "flow": 2,
+        },
+        {
+            "units": "usc",
+            "per_unit": 0,
+            "low": 3e6 / psi,
+            "high": 7e6 / psi,
+            "diameter": 20,
+            "length": 10,
+            "flow": 20 / mmscfd,
+        },
+    ]
+    si, *others = (import_case(gas=write("g.m", SMALL.format(**form))) for form in forms)
+    for other in others:
+        assert figures(other.case) == pytest.approx(figures(si.case), rel=1e-3)
+    assert "gas holds 52 MJ/kg (--heating-value)" in si.assumed
+
+
+def test_the_two_public_forms_of_gaslib_11_agree(data):
+    si, per_unit = (
+        import_case(gas=data / f"gaspowermodels/GasLib-11-{form}.m").case for form in ("SI", "GPF")
+    )
+    for one, other in zip(si.pipes, per_unit.pipes, strict=True):
+        assert one.resistance_bar2_h2_per_mmbtu2 == pytest.approx(other.resistance_bar2_h2_per_mmbtu2)
+    for one, other in zip(si.junctions, per_unit.junctions, strict=True):
+        assert one.demand_mmbtu_per_h == pytest.approx(other.demand_mmbtu_per_h)
+        assert one.pressure_min_bar == pytest.approx(other.pressure_min_bar)
+
+
+def test_a_missing_sound_speed_is_worked_out_and_stated(sample):
+    edit = "mgc.sound_speed = 350;", "mgc.temperature = 280; mgc.gas_molar_mass = 0.02; mgc.R = 8.75;"
+    imported = import_case(gas=sample("pipes.m", edit))
+    assert "350.0 m/s" in str(imported)
+    assert imported.case == import_case(gas=sample("pipes.m")).case
+
+
+def test_the_heating_value_can_be_set_and_an_odd_one_is_a_warning(sample):
+    case = import_case(gas=sample("pipes.m"), heating_value=25).case
+    assert case.junctions[2].demand_mmbtu_per_h == pytest.approx((10 * MMBTU_PER_H,))
+    assert "0.5 MJ/kg" in import_case(gas=sample("pipes.m", ("2.5e-8", "2.5e-6"))).warnings[0]
+
+
+def test_a_comment_defines_the_columns(sample):
+    reordered = sample("pipes.m", ("% id p_min p_max p_nominal", "%column_names% id p_min p_nominal p_max"))
+    assert import_case(gas=reordered).case.junctions[0].pressure_max_bar == 50
+
+
+def test_every_other_component_is_modelled_or_named(sample):
+    more = """
+    mgc.short_pipe = [1 3 4 1 0]
+    mgc.valve = [1 3 4 1; 2 3 4 0]
+    mgc.regulator = [1 3 4 0.5 0.9 0 1e9 1]
+    mgc.resistor = [1 3 4 500 0.4 1 0]
+    mgc.transfer = [1 4 0 9 5 0 1; 2 2 -9 0 -4 0 1]
+    mgc.storage = [1 3 5e6]
+    mgc.ne_pipe = [9 1 4 0.5 100 0.01 0 0 1 1e6]
+    """
+    imported = import_case(gas=sample("pipes.m", ("];\nend", "];" + more)))
+    case = imported.case
+    assert case.valves == (
+        Station("1", "3", "4", 0.5, 0.9),
+        Station("valve-1", "3", "4", 0, 1),
+        Station("short_pipe-1", "3", "4", 1, 1),
+    )
+    assert case.pipes[2].resistance_bar2_h2_per_mmbtu2 == pytest.approx(
+        case.pipes[1].resistance_bar2_h2_per_mmbtu2
+    )
+    assert case.junctions[3].demand_mmbtu_per_h == pytest.approx((5 * MMBTU_PER_H,))
+    assert (case.supplies[1].id, case.supplies[1].junction) == ("transfer-2", "2")
+    named = {"mgc.storage (1 row)", "mgc.ne_pipe (1 row)", "1 row of mgc.valve out of service: id 2"}
+    assert named <= set(imported.left_out)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (("2\t4\t3\t0.4", "2\t4\t8\t0.4"), "line 20: pipe 2 is at the unknown junction 8"),
+        (("2\t4\t3\t0.4", "1\t4\t3\t0.4"), "line 20: pipe 1 is also on line 19"),
+        (("0.4\t20000", "0\t20000"), "line 20: pipe 2 has no diameter"),
+        (("0.4\t20000", "0.4\tNaN"), "line 20: length in mgc.pipe is nan"),
+        (("5\n5\n", "5\n"), "mgc.junction_data does not fit"),
+        (("is_per_unit = 0", "is_per_unit = 1"), "mgc.base_pressure: is missing"),
+        (("'si'", "'cgs'"), "mgc.units: is not a known system"),
+        (("1\t1\t0\t60\t20\t1\t1", ""), "junction '3': needs gas, but no supply reaches it"),
+    ],
+)
+def test_faults_name_their_place(sample, refused, edit, message):
+    assert message in refused(import_case, gas=sample("pipes.m", edit))
+
+
+def linked(samples, link, **options):
+    return import_case(samples / "grid.m", samples / "pipes.m", link, **options)
+
+
+def test_link_ids_may_be_text_or_numbers(sample, samples):
+    (plant,) = linked(samples, samples / "link.json").case.plants
+    assert replace(plant, heat_rate_mmbtu_per_mwh=round(plant.heat_rate_mmbtu_per_mwh, 9)) == GasPlant(
+        "2", "4", 8
+    )
+    assert linked(samples, sample("link.json", ('"id": "2"', '"id": 2'))).case.plants == (plant,)
+
+
+def test_all_three_link_coefficients_are_converted_once(sample, samples):
+    link = sample("link.json", ("[0.0, 2344568.56, 0.0]", "[2930.7107, 2344568.56, 8792132.1]"))
+    (plant,) = linked(samples, link).case.plants
+    assert (plant.curvature_mmbtu_per_mw2h, plant.no_load_mmbtu_per_h) == pytest.approx((0.01, 30))
+
+
+def test_a_link_out_of_service_is_named(sample, samples):
+    imported = linked(samples, sample("link.json", ('"status": 1', '"status": 0')))
+    assert imported.case.plants == ()
+    assert "1 link out of service" in str(imported)
+
+
+def test_link_faults_come_at_once(sample, samples, refused):
+    message = refused(linked, samples, sample("link.json", ('"id": "2"', '"id": "9"'), (", 0.0]", "]")))
+    for part in ("1.gen.id: '9' is unknown", "1.delivery.id: '9' is unknown", "has 2 values"):
+        assert part in message
