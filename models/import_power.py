@@ -15,6 +15,7 @@ from .formats.curves import BadCurve, bids_from_points, bids_from_polynomial
 from .formats.matpower import Generator, PowerFile
 from .formats.pglib import BUS
 from .import_options import BIDS, Options
+from .validation import check_size
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
 
@@ -106,6 +107,7 @@ def on_network(fleet: Case, power: PowerFile, notes: Notes) -> Case:
     if unplaced:
         problem = f"{counted(len(unplaced), 'unit')} or renewables have no bus: {listed(unplaced)}"
         raise refusal(power.source, "", problem, "give each a row with its id and bus in the table of units")
+    check_size(power.source, len(power.buses), fleet.hours)
     total = sum(mw for bus in power.buses for mw in bus.load_mw)
     if total <= 0:
         raise refusal(

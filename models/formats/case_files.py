@@ -50,7 +50,8 @@ def read_case(path: Path, encoding: str | None = None) -> Case:
 
 def _from_sheets(sheets: dict[str, Sheet], source: str) -> Case:
     data, faults = tables_to_dict(sheets, source)
-    case, _ = decode_case(data, source)  # what it would find wrong, the cells have reported
+    case, undecoded = decode_case(data, source)
+    faults = faults or undecoded  # the decoder would report each unreadable cell again, without its row
     sources = {name: sheet.source for name, sheet in sheets.items()}
     sources |= {f"{d.table}.{d.field}": sources[name] for name, d in DETAILS.items() if name in sources}
     sources["reserve_mw"] = sources.get("reserve", source)
@@ -115,8 +116,7 @@ def _write_folder(files: dict[str, bytes], folder: Path) -> None:
         for name, content in files.items():
             (draft / name).write_bytes(content)
         if exists:
-            for name in files:
-                os.replace(draft / name, folder / name)
+            _swap_in(files, draft, folder)
         else:
             draft.rename(folder)
     except OSError as error:
@@ -126,3 +126,18 @@ def _write_folder(files: dict[str, bytes], folder: Path) -> None:
         ) from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def _swap_in(names: Iterable[str], draft: Path, folder: Path) -> None:
+    """Move all the tables in, or none: on Windows, one that is open in a spreadsheet cannot be moved."""
+    done: list[tuple[Path, Path]] = []
+    try:
+        for name in names:
+            aside = [(folder / name, draft / f"{name}.old")] if (folder / name).is_file() else []
+            for source, target in (*aside, (draft / name, folder / name)):
+                os.replace(source, target)
+                done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            os.replace(target, source)
+        raise

@@ -145,6 +145,15 @@ def test_a_full_disk_leaves_the_old_tables(joined, tmp_path, refused, monkeypatc
     assert len(list((tmp_path / "tables").iterdir())) == len(NAMES)
 
 
+def test_a_table_that_cannot_be_replaced_leaves_the_old_ones(joined, tmp_path, refused):
+    save_case(joined, tmp_path)
+    before = (tmp_path / "load_mw.csv").read_bytes()
+    (tmp_path / "pipes.csv").unlink()
+    (tmp_path / "pipes.csv").mkdir()
+    assert "cannot be written" in refused(save_case, joined.stressed(2), tmp_path, overwrite=True)
+    assert (tmp_path / "load_mw.csv").read_bytes() == before
+
+
 def test_outputs_that_cannot_be_written_are_refused(joined, tmp_path, refused):
     assert "cannot be saved as .csv" in refused(save_case, joined, tmp_path / "c.csv")
     assert "folder is missing" in refused(save_case, joined, tmp_path / "no" / "c.json")
