@@ -27,7 +27,9 @@ class Linear:
     """`weights @ x[columns]`. Terms on column -1, which marks an absent one, are left out."""
 
     def __init__(self, columns: ArrayLike, weights: ArrayLike = 1.0) -> None:
-        where, values = np.broadcast_arrays(np.asarray(columns, dtype=np.int64), np.asarray(weights, dtype=float))
+        where, values = np.broadcast_arrays(
+            np.asarray(columns, dtype=np.int64), np.asarray(weights, dtype=float)
+        )
         keep = (where >= 0) & (values != 0)
         self.columns: Ints = where[keep]
         self.weights: Floats = values[keep]

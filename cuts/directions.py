@@ -40,7 +40,11 @@ class DirectionCuts:
 
         def separate(candidate: Candidate) -> Iterator[Disjunction]:
             evaluation = candidate.evaluation
-            if evaluation is None or evaluation.status != "invalid" or not never_in_surplus(subproblems.matrices.case):
+            if (
+                evaluation is None
+                or evaluation.status != "invalid"
+                or not never_in_surplus(subproblems.matrices.case)
+            ):
                 return
             if not limits:
                 limits.append(_Limits(subproblems))
@@ -59,7 +63,9 @@ class _Limits:
         rows, whole = m.power_rows, stacked([[m.B, m.A]])
         fuel = np.isin(np.arange(len(rows)), [rows["fuel"], rows["plant_output"]])
         self._equations = m.A[(rows.lower == rows.upper) & ~fuel]
-        self._movable = ~np.isin(np.arange(len(m.x_p)), [m.x_p[n] for n in ("burn", "plant_output", "plant_output_squared")])
+        self._movable = ~np.isin(
+            np.arange(len(m.x_p)), [m.x_p[n] for n in ("burn", "plant_output", "plant_output_squared")]
+        )
 
         # A fill that a row keeps above its share of the next bid needs no bound of its own.
         lower = m.x_p.lower.copy()
@@ -82,16 +88,24 @@ class _Limits:
         """What each column of (z, x_p) stays within in any schedule."""
         m = self._matrices
         least, most = np.append(m.x_p.lower, 0.0), np.append(m.x_p.upper, 0.0)
-        for name, top in (("fill", m.units.bid_width), ("above_minimum", m.units.span), ("reserve", m.units.span)):
+        for name, top in (
+            ("fill", m.units.bid_width),
+            ("above_minimum", m.units.span),
+            ("reserve", m.units.span),
+        ):
             least[m.x_p[name]], most[m.x_p[name]] = 0.0, top
         return np.concatenate([m.z.lower, least[:-1]]), np.concatenate([m.z.upper, most[:-1]])
 
     def _dearest_fuel(self) -> Floats:
         """By column of x_p: the most that fuel for one more unit of a marginal bid's fill can cost."""
         m, bids = self._matrices, self._matrices.bids
-        fuel = np.array([(p.heat_rate_mmbtu_per_mwh, p.curvature_mmbtu_per_mw2h) for p in m.case.plants])[bids.plant]
+        fuel = np.array([(p.heat_rate_mmbtu_per_mwh, p.curvature_mmbtu_per_mw2h) for p in m.case.plants])[
+            bids.plant
+        ]
         rate = fuel[:, 0] + 2 * fuel[:, 1] * m.units.bid_top[bids.row, 0] * m.scale.mw
-        price = (bids.zone_weight > 0).sum(axis=1)[bids.zone] * (np.where(rate > 0, bids.cap, 0) + PRICE_TOLERANCE)
+        price = (bids.zone_weight > 0).sum(axis=1)[bids.zone] * (
+            np.where(rate > 0, bids.cap, 0) + PRICE_TOLERANCE
+        )
         cost = np.zeros(len(m.x_p) + 1)
         cost[m.x_p["fill"][bids.row]] = (np.maximum(price, 0) * rate * m.scale.mw / m.scale.usd)[:, None]
         return cost[:-1]

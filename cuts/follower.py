@@ -54,7 +54,9 @@ class Follower:
         m, program = self.matrices, self.program
         taken = np.concatenate([m.B @ z, np.zeros(len(m.gas_rows))])
         offset = self.alpha * float(m.c_z @ z)
-        return replace(program, row_lower=program.row_lower - taken, row_upper=program.row_upper - taken, offset=offset)
+        return replace(
+            program, row_lower=program.row_lower - taken, row_upper=program.row_upper - taken, offset=offset
+        )
 
     def zonal_price(self, duals: Floats) -> Floats:
         return self.matrices.bids.zone_weight @ duals[self._balance] * self._price_unit

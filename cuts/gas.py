@@ -45,7 +45,9 @@ class GasNetwork:
     `around` gives a context for each solve.
     """
 
-    def __init__(self, matrices: Matrices, solver: ConicSolver, around: Callable[[], Any] = nullcontext) -> None:
+    def __init__(
+        self, matrices: Matrices, solver: ConicSolver, around: Callable[[], Any] = nullcontext
+    ) -> None:
         m, self._solver, self._around = matrices, solver, around
         self.price_unit = m.scale.gas_price
         self.zone_weight = m.bids.zone_weight
@@ -158,7 +160,9 @@ class GasNetwork:
             missing = result.x[size : size + junctions] - result.x[size + junctions :]
             return self._point("short", hour, burn, elastic, result, missing)
         nothing = np.empty(0)
-        return GasPoint("failed", np.nan, nothing, nothing, nothing, np.full(len(self.zone_weight), np.nan), nothing)
+        return GasPoint(
+            "failed", np.nan, nothing, nothing, nothing, np.full(len(self.zone_weight), np.nan), nothing
+        )
 
     def _point(
         self, status: Any, hour: int, burn: Floats, program: Program, result: ConicResult, bought: Floats

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,9 @@ def gas_cut(subproblems: Subproblems, point: GasPoint, hour: int) -> Cut:
     """gas cost[hour] >= intercept + slope @ burn; for an undeliverable burn, with 0 in place of the cost."""
     columns = subproblems.columns
     weights = np.append(-point.slope[subproblems.gas.site_of_plant], float(point.status == "priced"))
-    return Cut(Linear(np.append(columns.burn[:, hour], columns.gas_cost[hour]), weights), point.intercept[hour])
+    return Cut(
+        Linear(np.append(columns.burn[:, hour], columns.gas_cost[hour]), weights), point.intercept[hour]
+    )
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,10 @@ class GasCostCuts:
         hours = range(len(subproblems.columns.gas_cost))
         points: list[GasPoint] = []
 
+        def slack(cost: Any) -> Any:
+            negligible = subproblems.tolerance / (1 - subproblems.alpha) / max(len(hours), 1)
+            return np.maximum(negligible, _SLACK * (1 + np.abs(cost)))
+
         def shared(x: np.ndarray) -> Iterator[Cut]:
             """For each hour, the known dual that x breaks most."""
             priced = [point for point in points if point.status == "priced"]
@@ -44,7 +51,7 @@ class GasCostCuts:
                 burn = subproblems.site_burn(x)
                 value = np.array([p.intercept for p in priced]) + np.array([p.slope for p in priced]) @ burn
                 cost = x[subproblems.columns.gas_cost]
-                for hour in np.flatnonzero(value.max(axis=0) > cost + _SLACK * (1 + np.abs(cost))):
+                for hour in np.flatnonzero(value.max(axis=0) > cost + slack(cost)):
                     yield gas_cut(subproblems, priced[value[:, hour].argmax()], int(hour))
 
         def separate(candidate: Candidate) -> Iterator[Cut]:
@@ -54,12 +61,16 @@ class GasCostCuts:
                 solutions.append(subproblems.as_master_solution(candidate.evaluation))
             for x in solutions:
                 burn = subproblems.site_burn(x)
-                found = subproblems.each(lambda hour, burn=burn: subproblems.gas.price(hour, burn[:, hour]), hours)
+                found = subproblems.each(
+                    lambda hour, burn=burn: subproblems.gas.price(hour, burn[:, hour]), hours
+                )
                 for hour, point in zip(hours, found, strict=True):
                     if point.status == "failed":
                         continue
                     cut = gas_cut(subproblems, point, hour)
-                    if cut.violation(candidate.x) > _SLACK * (1 + abs(point.cost)):
+                    if cut.violation(candidate.x) > (
+                        slack(point.cost) if point.status == "priced" else _SLACK
+                    ):
                         points.append(point)
                         yield cut
                     if point.status == "short" and self.across_hours:
@@ -81,7 +92,8 @@ class HeatCurveCuts:
         on = m.z["on"][m.units.plant_unit][curved]
         output, square = (subproblems.columns.x_p + m.heat_cones[:, :2]).T
         least, span = (
-            np.broadcast_to(v[m.units.plant_unit], curved.shape)[curved] for v in (m.units.minimum, m.units.span)
+            np.broadcast_to(v[m.units.plant_unit], curved.shape)[curved]
+            for v in (m.units.minimum, m.units.span)
         )
         first = [least + share * span for share in np.linspace(0, 1, _FIRST_TANGENTS)]
 

@@ -10,22 +10,22 @@ from ..solvers.program import Floats, Ints
 
 @njit(cache=True, nogil=True)
 def assemble(
-    starts: Ints, columns: Ints, values: Floats, duals: Floats, lower: Floats, upper: Floats, size: int
-) -> tuple[Floats, float]:
-    """`duals @ B`, and `duals @ b` with b the side of each row that its dual presses on.
-
-    A dual that presses on a side with no bound is rounding error, and counts as zero.
-    """
-    slope = np.zeros(size)
-    constant = 0.0
+    starts: Ints, columns: Ints, values: Floats, duals: Floats, z: Floats
+) -> tuple[Ints, Floats, float]:
+    """The columns and weights of the entries of `duals @ matrix` that are not zero, and its value at z."""
+    slope = np.zeros(len(z))
     for row in range(len(duals)):
-        dual = duals[row]
-        side = lower[row] if dual > 0 else upper[row]
-        if dual != 0 and np.isfinite(side):
-            constant += dual * side
+        if duals[row] != 0:
             for k in range(starts[row], starts[row + 1]):
-                slope[columns[k]] += dual * values[k]
-    return slope, constant
+                slope[np.uint64(columns[np.uint64(k)])] += duals[row] * values[np.uint64(k)]
+    kept = np.empty(len(z), dtype=np.int64)
+    count, at_z = 0, 0.0
+    for column in range(len(z)):
+        weight = slope[column]
+        at_z += weight * z[column]
+        kept[count], slope[count] = column, weight
+        count += weight != 0
+    return kept[:count], slope[:count], at_z
 
 
 @njit(cache=True, nogil=True)
@@ -63,7 +63,10 @@ def score(starts: Ints, columns: Ints, values: Floats, sides: Floats, x: Floats)
     distance = np.empty(len(sides))
     for row in range(len(sides)):
         activity, norm = 0.0, 1e-300
-        row_columns, row_values = columns[starts[row] : starts[row + 1]], values[starts[row] : starts[row + 1]]
+        row_columns, row_values = (
+            columns[starts[row] : starts[row + 1]],
+            values[starts[row] : starts[row + 1]],
+        )
         for k in range(len(row_values)):
             activity += row_values[k] * x[np.uint64(row_columns[k])]
             norm += row_values[k] * row_values[k]
@@ -73,7 +76,13 @@ def score(starts: Ints, columns: Ints, values: Floats, sides: Floats, x: Floats)
 
 @njit(cache=True, nogil=True)
 def find_duplicate(
-    starts: Ints, columns: Ints, values: Floats, sides: Floats, new_columns: Ints, new_values: Floats, side: float
+    starts: Ints,
+    columns: Ints,
+    values: Floats,
+    sides: Floats,
+    new_columns: Ints,
+    new_values: Floats,
+    side: float,
 ) -> int:
     """The first cut with the same columns and weights (to 1e-9) whose side is as strong; -1 if none."""
     for row in range(len(sides)):

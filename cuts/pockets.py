@@ -53,7 +53,13 @@ class CornerSearch:
     """
 
     def __init__(
-        self, gas: GasNetwork, hour: int, zone: int, cap: float, burn: Floats, splits: dict[Pocket, list[Pocket]]
+        self,
+        gas: GasNetwork,
+        hour: int,
+        zone: int,
+        cap: float,
+        burn: Floats,
+        splits: dict[Pocket, list[Pocket]],
     ) -> None:
         self._gas, self._hour, self._zone, self._cap = gas, hour, zone, cap
         self._burn, self._splits = burn, splits
@@ -151,13 +157,17 @@ class CornerSearch:
         """
 
         def along(start: Floats, step: Floats, steps: int) -> Floats:
-            _, kept = first_true(lambda t: self._breaks(self._spread(pockets, start - (1 - t) * step), 0.01), steps)
+            _, kept = first_true(
+                lambda t: self._breaks(self._spread(pockets, start - (1 - t) * step), 0.01), steps
+            )
             return start - (1 - kept) * step
 
         def room(totals: Floats, n: int) -> Floats:
             """A step down in pocket n alone that mends the price, within a factor of 3; or all of its burn."""
             step = np.where(np.arange(len(totals)) == n, totals, 0.0)
-            while step[n] > 1e-5 * totals[n] and not self._breaks(self._spread(pockets, totals - step / 3), 0.01):
+            while step[n] > 1e-5 * totals[n] and not self._breaks(
+                self._spread(pockets, totals - step / 3), 0.01
+            ):
                 step = step / 3
             return step
 

@@ -21,6 +21,7 @@ VIOLATED = 1e-6
 class Entry:
     family: str
     cut: AnyCut
+    position: int
     withdrawn: bool = False
 
 
@@ -42,24 +43,33 @@ class CutPool:
         added = []
         for cut in cuts:
             with self._lock:
-                entry = self._linear_entry(family, cut) if isinstance(cut, Cut) else self._other_entry(family, cut)
+                entry = (
+                    self._linear_entry(family, cut)
+                    if isinstance(cut, Cut)
+                    else self._other_entry(family, cut)
+                )
                 if entry is not None:
-                    self.entries.append(entry)
+                    self._append(entry)
                     added.append(entry)
         return added
 
-    def active(self, count: int | None = None) -> list[Entry]:
-        return [entry for entry in self.entries[:count] if not entry.withdrawn]
+    def restore(self, entries: Iterable[Entry]) -> None:
+        """Take an earlier pool's entries as they are, into an empty one."""
+        for entry in entries:
+            self._append(entry)
+
+    def active(self) -> list[Entry]:
+        return [entry for entry in self.entries[:] if not entry.withdrawn]
 
     def counts(self) -> dict[str, int]:
         return dict(Counter(entry.family for entry in self.active()))
 
-    def violated(self, x: Floats, most: int | None = None) -> list[Entry]:
+    def violated(self, x: Floats) -> list[Entry]:
         """The linear cuts that x breaks, deepest first."""
         with self._lock:
             distance = kernels.score(*self._rows(), x)
             broken = [self._linear[row] for row in np.argsort(-distance)[: (distance > VIOLATED).sum()]]
-        return [entry for entry in broken if not entry.withdrawn][:most]
+        return [entry for entry in broken if not entry.withdrawn]
 
     def _rows(self) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
         return self._starts, self._columns, self._values, self._sides[: len(self._linear)]
@@ -70,28 +80,46 @@ class CutPool:
         if not (np.isfinite(weights).all() and np.isfinite(cut.lower)):
             raise ValueError(f"cut family {family!r} made a cut that is not finite")
         if len(columns) and columns[-1] >= len(self._lower):
-            raise ValueError(f"cut family {family!r} used column {columns[-1]}; the master has {len(self._lower)}")
-        columns, weights, side = kernels.scale(columns, weights, float(cut.lower), self._lower, self._upper, _TINY)
+            raise ValueError(
+                f"cut family {family!r} used column {columns[-1]}; the master has {len(self._lower)}"
+            )
+        columns, weights, side = kernels.scale(
+            columns, weights, float(cut.lower), self._lower, self._upper, _TINY
+        )
         twin = kernels.find_duplicate(*self._rows(), columns, weights, side)
         if twin >= 0 and self._linear[twin].cut.assumes in ("", cut.assumes):
             return None
-        row = len(self._linear)
-        first, last = self._starts[row], self._starts[row] + len(columns)
+        return Entry(family, Cut(Linear(columns, weights), side, cut.assumes), len(self.entries))
+
+    def _append(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        if not isinstance(entry.cut, Cut):
+            self._seen.add(_key(entry.cut))
+            return
+        form, row = entry.cut.form, len(self._linear)
+        first, last = self._starts[row], self._starts[row] + len(form.columns)
         if row + 2 > len(self._starts):
-            self._starts, self._sides = np.resize(self._starts, 2 * row + 2), np.resize(self._sides, 2 * row + 2)
+            self._starts, self._sides = (
+                np.resize(self._starts, 2 * row + 2),
+                np.resize(self._sides, 2 * row + 2),
+            )
         if last > len(self._columns):
-            self._columns, self._values = np.resize(self._columns, 2 * last), np.resize(self._values, 2 * last)
-        self._starts[row + 1], self._sides[row] = last, side
-        self._columns[first:last], self._values[first:last] = columns, weights
-        self._linear.append(Entry(family, Cut(Linear(columns, weights), side, cut.assumes)))
-        return self._linear[-1]
+            self._columns, self._values = (
+                np.resize(self._columns, 2 * last),
+                np.resize(self._values, 2 * last),
+            )
+        self._starts[row + 1], self._sides[row] = last, entry.cut.lower
+        self._columns[first:last], self._values[first:last] = form.columns, form.weights
+        self._linear.append(entry)
 
     def _other_entry(self, family: str, cut: Disjunction) -> Entry | None:
         if not all(np.isfinite([option.limit, option.ceiling]).all() for option in cut.options):
             raise ValueError(f"cut family {family!r} made a disjunction whose limit or ceiling is not finite")
-        options = frozenset((option.form.key, round(option.limit, 9)) for option in cut.options)
-        key = (options, frozenset(form.key for form in cut.when), cut.assumes)
-        if key in self._seen or any(option.limit >= option.ceiling for option in cut.options):
+        if _key(cut) in self._seen or any(option.limit >= option.ceiling for option in cut.options):
             return None
-        self._seen.add(key)
-        return Entry(family, cut)
+        return Entry(family, cut, len(self.entries))
+
+
+def _key(cut: Disjunction) -> object:
+    options = frozenset((option.form.key, round(option.limit, 9)) for option in cut.options)
+    return options, frozenset(form.key for form in cut.when), cut.assumes

@@ -27,7 +27,11 @@ class CornerCut(Disjunction):
     def refuted_by(self, subproblems: Subproblems, seen: list[tuple[int, Floats, Floats]]) -> bool:
         """Whether a burn beyond the corner was seen to keep the price within the cap."""
         gas, like = subproblems.gas, subproblems.gas.first_like[self.hour]
-        burns = [burn for hour, burn, price in seen if hour == like and price[self.zone] <= self.cap + PRICE_TOLERANCE]
+        burns = [
+            burn
+            for hour, burn, price in seen
+            if hour == like and price[self.zone] <= self.cap + PRICE_TOLERANCE
+        ]
         beyond = np.ones(len(burns), dtype=bool)
         for option in self.options if burns else ():
             plants = np.isin(subproblems.columns.burn[:, self.hour], option.form.columns)
@@ -39,12 +43,16 @@ def corner_cut(subproblems: Subproblems, hour: int, zone: int, corner: Corner) -
     most, options = subproblems.most_burn(), []
     for pocket, total in zip(corner.pockets, corner.totals, strict=True):
         plants = np.isin(subproblems.gas.site_of_plant, pocket)
-        options.append(AtMost(Linear(subproblems.columns.burn[plants, hour]), float(total), float(most[plants].sum())))
+        options.append(
+            AtMost(Linear(subproblems.columns.burn[plants, hour]), float(total), float(most[plants].sum()))
+        )
     when = subproblems.marginal_within(zone, corner.cap, hour)
     return CornerCut(tuple(options), when, PRICES_NEVER_FALL, hour, zone, corner.cap)
 
 
-def broken_caps(subproblems: Subproblems, x: Floats, share: float = 0.5) -> list[tuple[int, int, float, Floats]]:
+def broken_caps(
+    subproblems: Subproblems, x: Floats, share: float = 0.5
+) -> list[tuple[int, int, float, Floats]]:
     """(hour, zone, cap, burn) wherever a master solution's own burn prices gas above a cap, worst first.
 
     A bid counts as marginal from `share` up.
@@ -52,11 +60,15 @@ def broken_caps(subproblems: Subproblems, x: Floats, share: float = 0.5) -> list
     burn, caps = subproblems.site_burn(x), subproblems.matrices.bids.zone_caps(x, share)
     hours = [int(hour) for hour in np.flatnonzero(np.isfinite(caps).any(axis=0))]
     found = []
-    for hour, point in zip(hours, subproblems.each(lambda t: subproblems.gas.price(t, burn[:, t]), hours), strict=True):
+    for hour, point in zip(
+        hours, subproblems.each(lambda t: subproblems.gas.price(t, burn[:, t]), hours), strict=True
+    ):
         if point.status == "priced":
             excess = point.zonal_price - caps[:, hour]
             found += [(excess[zone], hour, int(zone)) for zone in np.flatnonzero(excess > PRICE_TOLERANCE)]
-    return [(hour, zone, float(caps[zone, hour]), burn[:, hour]) for _, hour, zone in sorted(found, reverse=True)]
+    return [
+        (hour, zone, float(caps[zone, hour]), burn[:, hour]) for _, hour, zone in sorted(found, reverse=True)
+    ]
 
 
 @dataclass(frozen=True)
@@ -77,15 +89,21 @@ class PriceCapCuts:
             made: list[CornerCut] = []
             searches = 0
             for hour, zone, cap, burn in broken_caps(subproblems, candidate.x):
-                if searches >= _HOURS_PER_ROUND or any(c.hour == hour and c.violation(candidate.x) > 0 for c in made):
+                if searches >= _HOURS_PER_ROUND or any(
+                    c.hour == hour and c.violation(candidate.x) > 0 for c in made
+                ):
                     continue
                 searches += 1
 
                 def unrefuted(corner: Corner, hour: int = hour, zone: int = zone) -> bool:
-                    return not corner_cut(subproblems, hour, zone, corner).refuted_by(subproblems, gas.observed)
+                    return not corner_cut(subproblems, hour, zone, corner).refuted_by(
+                        subproblems, gas.observed
+                    )
 
                 known = splits.setdefault((int(gas.first_like[hour]), zone), {})
-                corner = CornerSearch(gas, hour, zone, cap, burn, known).find(bids.cap[bids.zone == zone], unrefuted)
+                corner = CornerSearch(gas, hour, zone, cap, burn, known).find(
+                    bids.cap[bids.zone == zone], unrefuted
+                )
                 if corner is not None:
                     alike = np.flatnonzero(gas.first_like == gas.first_like[hour])
                     cuts = [corner_cut(subproblems, int(other), zone, corner) for other in alike]

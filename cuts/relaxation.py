@@ -58,7 +58,9 @@ class Relaxation:
             form, ceiling = ladder[limits[0]].form, max(option.ceiling for option in ladder.values())
             rungs = np.arange(self._size, self._size + len(limits))
             self._size += len(limits)
-            self._rungs |= {(key, limit): (int(k), ladder[limit]) for limit, k in zip(limits, rungs, strict=True)}
+            self._rungs |= {
+                (key, limit): (int(k), ladder[limit]) for limit, k in zip(limits, rungs, strict=True)
+            }
             rows += [Cut(Linear([rung + 1, rung], [1, -1]), 0) for rung in rungs[:-1]]
             rows.append(_row([(form, -1), (Linear(rungs, np.diff([*limits, ceiling])), -1)], -ceiling))
         return rows

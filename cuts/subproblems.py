@@ -28,7 +28,7 @@ R = TypeVar("R")
 _REMEMBERED_NUMBERS = 5_000_000
 
 
-class Stopped(Exception):  # noqa: N818 - it is no error
+class Stopped(Exception):
     """Raised by `Clock.check` to leave a run that is out of time, or was told to stop."""
 
 
@@ -47,7 +47,12 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.stop.is_set() else max(self._limit - self.elapsed, 0.0)
+        return 0.0 if self.stop.is_set() else self.spare
+
+    @property
+    def spare(self) -> float:
+        """The seconds to the time limit, even after a request to stop."""
+        return max(self._limit - self.elapsed, 0.0)
 
     def check(self) -> None:
         if self.left <= 0:
@@ -98,6 +103,7 @@ class Subproblems:
         self.has_gas = len(m.x_g) > 0
         gas_cost = len(m.z) + len(m.x_p) + np.arange(m.case.hours * self.has_gas)
         self.columns = Columns(len(m.z), len(m.z) + m.x_p["burn"], gas_cost)
+        self.tolerance = 0.0  # an error in the objective that is not worth a cut
         self.best: Evaluation | None = None
         self.on_valid: list[Callable[[Evaluation], None]] = []
         self._known: dict[bytes, Evaluation] = {}
@@ -140,17 +146,30 @@ class Subproblems:
     def dispatch_master(self) -> Program:
         """Commitment and dispatch, with each hour's gas cost left to cuts."""
         m = self.matrices
-        cheap = np.minimum(m.c_g, 0) * np.where(m.c_g < 0, m.x_g.upper, 0)
-        floor = np.bincount(m.x_g.hour, cheap, len(self.columns.gas_cost))
+        floor = self._least_gas_cost()
         program = m.commitment(self.alpha).with_columns(np.full(len(floor), 1 - self.alpha), floor, np.inf)
         lower = program.lower.copy()
         lower[self.columns.x_p + m.heat_cones[:, 1]] = 0
         return replace(program, lower=lower)
 
+    def _least_gas_cost(self) -> Floats:
+        m = self.matrices
+        return np.bincount(
+            m.x_g.hour, m.c_g * np.where(m.c_g < 0, m.x_g.upper, 0), len(self.columns.gas_cost)
+        )
+
+    def least_follower_cost(self) -> float:
+        """Only offers at negative prices can take it below zero."""
+        units, hours = self.matrices.units, self.matrices.case.hours
+        power = hours * float((np.minimum(units.bid_price, 0) * units.bid_width).sum())
+        return self.alpha * power + (1 - self.alpha) * float(self._least_gas_cost().sum())
+
     def as_master_solution(self, evaluation: Evaluation) -> Floats:
         m = self.matrices
         x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
-        return np.concatenate([evaluation.z, x_p, np.bincount(m.x_g.hour, m.c_g * x_g, len(self.columns.gas_cost))])
+        return np.concatenate(
+            [evaluation.z, x_p, np.bincount(m.x_g.hour, m.c_g * x_g, len(self.columns.gas_cost))]
+        )
 
     def site_burn(self, x: Floats) -> Floats:
         """A master solution's burn, by site and hour."""
@@ -160,7 +179,10 @@ class Subproblems:
         """By plant: its burn at full output."""
         m = self.matrices
         top = np.array([m.case.units[u].max_mw for u in m.units.plant_unit])
-        fuel = [(p.curvature_mmbtu_per_mw2h, p.heat_rate_mmbtu_per_mwh, p.no_load_mmbtu_per_h) for p in m.case.plants]
+        fuel = [
+            (p.curvature_mmbtu_per_mw2h, p.heat_rate_mmbtu_per_mwh, p.no_load_mmbtu_per_h)
+            for p in m.case.plants
+        ]
         return np.array([np.polyval(curve, mw) for curve, mw in zip(fuel, top, strict=True)]) / m.scale.mmbtu
 
     def marginal_within(self, zone: int, cap: float, hour: int) -> tuple[Linear, ...]:

@@ -72,7 +72,9 @@ class Matrices:
         """The unit rules alone, over z."""
         rows = self.leader_rows
         integer = np.concatenate([self.decisions, self.z["start"].ravel(), self.z["stop"].ravel()])
-        return Program(alpha * self.c_z, self.L, rows.lower, rows.upper, self.z.lower, self.z.upper, np.sort(integer))
+        return Program(
+            alpha * self.c_z, self.L, rows.lower, rows.upper, self.z.lower, self.z.upper, np.sort(integer)
+        )
 
     def commitment(self, alpha: float) -> Program:
         """Commitment and dispatch with no gas network and no cones, over (z, x_p)."""
@@ -96,7 +98,9 @@ def build_matrices(case: Case) -> Matrices:
     """Assemble the matrices of a valid case."""
     scale = scale_of(case)
     units = UnitTable(case, scale)
-    z, x_p, x_g, leader_rows, power_rows, gas_rows, validity_rows = (AxisBuilder(case.hours) for _ in range(7))
+    z, x_p, x_g, leader_rows, power_rows, gas_rows, validity_rows = (
+        AxisBuilder(case.hours) for _ in range(7)
+    )
 
     leader = add_leader(z, leader_rows, case, units, scale)
     dispatch = add_units(x_p, power_rows, case, units, leader, scale)

@@ -1,0 +1,24 @@
+"""Protocols for master and subproblem solvers, and the built-in adapters. Each imports its solver late."""
+
+from .clarabel import Clarabel
+from .gurobi import Gurobi, GurobiConic
+from .highs import Highs
+from .program import Program, Rows
+from .protocols import ConicResult, ConicSolver, MipRequest, MipResult, MipSolver, SolverUnavailable
+from .scip import Scip
+
+__all__ = [
+    "Clarabel",
+    "ConicResult",
+    "ConicSolver",
+    "Gurobi",
+    "GurobiConic",
+    "Highs",
+    "MipRequest",
+    "MipResult",
+    "MipSolver",
+    "Program",
+    "Rows",
+    "Scip",
+    "SolverUnavailable",
+]

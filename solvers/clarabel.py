@@ -63,7 +63,9 @@ class _Form:
         pick = sparse.eye_array(size + 1, format="csr")
         a, b, c = (pick[np.where(part == ONE, size, part)] for part in program.cones.T)
         count = len(program.cones)
-        cones = sparse.vstack([b + c, 2 * a, b - c], format="csr")[np.arange(3 * count).reshape(3, -1).T.ravel()]
+        cones = sparse.vstack([b + c, 2 * a, b - c], format="csr")[
+            np.arange(3 * count).reshape(3, -1).T.ravel()
+        ]
         self._cone_constant = cones[:, [size]].toarray().ravel()
 
         parts = [-both[self._equal], -both[self._from_below], both[self._from_above], -cones[:, :size]]
@@ -75,12 +77,16 @@ class _Form:
         for name, value in (fixed | _AT_LEAST | _ATTEMPTS[attempt % len(_ATTEMPTS)]).items():
             setattr(self._settings, name, value)
         matrix, quadratic = sparse.csc_matrix(sparse.vstack(parts)), sparse.csc_matrix((size, size))
-        self._solver = api.DefaultSolver(quadratic, program.cost, matrix, self._side(program), kinds, self._settings)
+        self._solver = api.DefaultSolver(
+            quadratic, program.cost, matrix, self._side(program), kinds, self._settings
+        )
         self._loaded = program
 
     @staticmethod
     def _bounds(program: Program) -> tuple[Floats, Floats]:
-        return np.concatenate([program.row_lower, program.lower]), np.concatenate([program.row_upper, program.upper])
+        return np.concatenate([program.row_lower, program.lower]), np.concatenate(
+            [program.row_upper, program.upper]
+        )
 
     def _side(self, program: Program) -> Floats:
         least, most = self._bounds(program)

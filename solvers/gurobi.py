@@ -40,7 +40,9 @@ class _Model:
         ):
             rows = np.flatnonzero(where & np.isfinite(side))
             if len(rows):
-                self.row_groups.append((rows, model.addMConstr(program.matrix[rows], self.x, sense, side[rows])))
+                self.row_groups.append(
+                    (rows, model.addMConstr(program.matrix[rows], self.x, sense, side[rows]))
+                )
         padded = [*self.variables, 1.0]
         for a, b, c in program.cones:
             model.addQConstr(padded[a] * padded[a] <= padded[b] * padded[c])
@@ -144,7 +146,9 @@ class GurobiConic:
             nothing, duals = np.empty(0), np.zeros(len(program.row_lower))
             model.optimize()
             if model.Status != codes.OPTIMAL:
-                return ConicResult("infeasible" if model.Status == codes.INFEASIBLE else "failed", nothing, nothing)
+                return ConicResult(
+                    "infeasible" if model.Status == codes.INFEASIBLE else "failed", nothing, nothing
+                )
             try:
                 for rows, constraints in loaded.row_groups:
                     duals[rows] += constraints.Pi

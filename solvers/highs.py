@@ -36,7 +36,9 @@ def load(program: Program, options: Mapping[str, Any]) -> Any:
     import highspy
 
     if len(program.cones):
-        raise SolverUnavailable("HiGHS takes no cones: choose scip as the master, or clarabel for subproblems")
+        raise SolverUnavailable(
+            "HiGHS takes no cones: choose scip as the master, or clarabel for subproblems"
+        )
     highs: Any = highspy.Highs()
     for name, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(name, value)
@@ -57,7 +59,9 @@ def lp_result(highs: Any) -> ConicResult:
     if status != "kOptimal":
         return ConicResult("infeasible" if status == "kInfeasible" else "failed", np.empty(0), np.empty(0))
     found = highs.getSolution()
-    return ConicResult("optimal", np.array(found.col_value), np.array(found.row_dual), highs.getObjectiveValue())
+    return ConicResult(
+        "optimal", np.array(found.col_value), np.array(found.row_dual), highs.getObjectiveValue()
+    )
 
 
 class HighsLp:
@@ -82,7 +86,9 @@ class WarmLp:
     def add(self, rows: Rows) -> None:
         matrix, count = rows.matrix, len(rows.lower)
         starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-        self._highs.addRows(count, rows.lower, np.full(count, np.inf), matrix.nnz, starts, columns, matrix.data)
+        self._highs.addRows(
+            count, rows.lower, np.full(count, np.inf), matrix.nnz, starts, columns, matrix.data
+        )
 
     def solve(self, time_limit: float = math.inf) -> ConicResult:
         # The limit counts all of this object's runs.
@@ -109,7 +115,9 @@ class Highs:
         open_choices = np.count_nonzero((program.lower < program.upper)[program.integer])
         highs = load(program, options | (_LEAN if open_choices <= _SMALL else {}) | self._options)
         if request.start is not None:
-            highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
+            highs.setSolution(
+                len(request.start), np.arange(len(request.start), dtype=np.int32), request.start
+            )
         errors: list[BaseException] = []
 
         def on_solution(event: Any) -> None:

@@ -71,7 +71,9 @@ class Program:
             self,
             matrix=stacked([[self.matrix], [widened(matrix, len(self.cost))]]),
             row_lower=np.concatenate([self.row_lower, lower]),
-            row_upper=np.concatenate([self.row_upper, np.full(len(lower), np.inf) if upper is None else upper]),
+            row_upper=np.concatenate(
+                [self.row_upper, np.full(len(lower), np.inf) if upper is None else upper]
+            ),
         )
 
     def with_columns(
@@ -100,6 +102,9 @@ class Program:
 
     def relaxed(self) -> Program:
         return replace(self, integer=self.integer[:0])
+
+    def without_cones(self) -> Program:
+        return replace(self, cones=no_cones())
 
     def violation(self, x: Floats) -> float:
         """The most by which `x` breaks a row, a bound or a cone."""

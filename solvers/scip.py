@@ -157,11 +157,17 @@ class _Search:
             def conslock(self, constraint: Any, kind: Any, up: int, down: int) -> None:
                 # A row yet to come may hold any column, so presolve must not reason from what it sees.
                 for variable in search.variables:
-                    search.model.addVarLocksType(search.model.getTransformedVar(variable), kind, up + down, up + down)
+                    search.model.addVarLocksType(
+                        search.model.getTransformedVar(variable), kind, up + down, up + down
+                    )
 
         last = -9_000_000
-        self.model.includeConshdlr(LazyRows(), "lazy", "rows on demand", enfopriority=last, chckpriority=last, needscons=False)
-        self.model.setParams({"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0})
+        self.model.includeConshdlr(
+            LazyRows(), "lazy", "rows on demand", enfopriority=last, chckpriority=last, needscons=False
+        )
+        self.model.setParams(
+            {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0}
+        )
 
     def result(self) -> MipResult:
         status, cutoff = self.model.getStatus(), self._request.cutoff

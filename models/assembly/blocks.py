@@ -101,7 +101,9 @@ class AxisBuilder:
         index[present] = np.arange(self.size, self.size + count)
         self.size += count
         self._blocks[name] = Block(ids, index)
-        self._values.append(np.array([np.broadcast_to(v, shape)[present] for v in (lower, upper, cost)], float))
+        self._values.append(
+            np.array([np.broadcast_to(v, shape)[present] for v in (lower, upper, cost)], float)
+        )
         return Ref(self, index)
 
     def put(self, rows: Ints, columns: Ref, weight: ArrayLike) -> None:

@@ -78,7 +78,11 @@ def _add_ratios(rows: AxisBuilder, name: str, stations: Sequence[Station], inlet
     least, most = column(s.ratio_min for s in stations) ** 2, column(s.ratio_max for s in stations) ** 2
     floor = rows.add(f"{name}_ratio_min", ids, 0, np.where(least == most, 0, np.inf), where=least > 0)
     terms(floor, (1, outlet), (-least, inlet))
-    terms(rows.add(f"{name}_ratio_max", ids, where=(least < most) & np.isfinite(most)), (most, inlet), (-1, outlet))
+    terms(
+        rows.add(f"{name}_ratio_max", ids, where=(least < most) & np.isfinite(most)),
+        (most, inlet),
+        (-1, outlet),
+    )
 
 
 def _add_weymouth(

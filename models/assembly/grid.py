@@ -62,7 +62,9 @@ def add_grid(
     _add_lines(x, rows, case, lines, balance, scale)
 
 
-def _add_lines(x: AxisBuilder, rows: AxisBuilder, case: Case, lines: LineTable, balance: Ref, scale: Scale) -> None:
+def _add_lines(
+    x: AxisBuilder, rows: AxisBuilder, case: Case, lines: LineTable, balance: Ref, scale: Scale
+) -> None:
     """Flows enter the balances. One row on each line holds both its thermal and its angle limits."""
     lowest = lines.angle(column((bus.angle_min_deg for bus in case.buses), -np.inf))
     highest = lines.angle(column(bus.angle_max_deg for bus in case.buses))
@@ -84,6 +86,8 @@ def _add_lines(x: AxisBuilder, rows: AxisBuilder, case: Case, lines: LineTable, 
 def _references(case: Case, tail: Ints, head: Ints) -> Flags:
     """One bus of each island: its first reference bus, or else its first bus."""
     count = len(case.buses)
-    _, island = connected_components(sparse.coo_array((np.ones(len(tail)), (tail, head)), (count, count)), False)
+    _, island = connected_components(
+        sparse.coo_array((np.ones(len(tail)), (tail, head)), (count, count)), False
+    )
     order = np.argsort([not bus.is_reference for bus in case.buses], kind="stable")
     return np.isin(np.arange(count), order[np.unique(island[order], return_index=True)[1]])

@@ -44,7 +44,9 @@ def add_leader(z: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, 
     start = z.add("start", units.ids, 0, can_start, _cost_after(case, np.inf) / scale.usd)
     stop = z.add("stop", units.ids, 0, can_stop)
     selected, next_selected = _add_bid_selection(z, rows, units, on)
-    leader = Leader(on, start, stop, selected, next_selected, _add_warm_starts(z, rows, case, units, start, stop, scale))
+    leader = Leader(
+        on, start, stop, selected, next_selected, _add_warm_starts(z, rows, case, units, start, stop, scale)
+    )
 
     must_run = column(u.must_run for u in case.units) == 1
     for name, where in (("must_run", must_run), ("initial_up_time", held_on)):

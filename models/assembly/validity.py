@@ -90,5 +90,7 @@ def add_validity(
     terms(block[bids.plant], (room, Ref(z, bids.selected)), (-room, Ref(z, bids.above)))
     first = bids.rank == 1
     weight = sparse.coo_array(sparse.csr_array(bids.zone_weight)[bids.zone[first]])
-    terms(block[bids.plant[first][weight.row]], (-scale.gas_price * weight.data[:, None], balance[weight.col]))
+    terms(
+        block[bids.plant[first][weight.row]], (-scale.gas_price * weight.data[:, None], balance[weight.col])
+    )
     return rows.matrix(balance.axis), rows.matrix(z)

@@ -1,0 +1,134 @@
+"""A run's cuts, bounds and best schedule in one file of plain arrays, from which it can resume."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..cuts.contracts import PRICES_NEVER_FALL
+from ..cuts.storage import cuts_from_arrays, cuts_to_arrays
+from ..models.commitment import decode, encode
+from ..models.errors import Fault, InputError
+from ..models.files import require_writable, write_atomically
+from ..models.formats.case_json import case_to_dict
+from .bounds import Proof
+from .history import Iteration
+from .run import Run
+
+FORMAT_VERSION = 1
+_EVERY_SECONDS = 2.0
+_START_AFRESH = "name another checkpoint file, or delete this one, to start afresh"
+
+
+class Checkpoint:
+    """Opening one resumes the run from the file, if there is one."""
+
+    def __init__(self, path: str | os.PathLike[str], run: Run, strategy: str) -> None:
+        require_writable(path)
+        self._path, self._run = Path(path), run
+        case = json.dumps(case_to_dict(run.subproblems.matrices.case), sort_keys=True)
+        # Read back with whole numbers as floats, so that 1 and 1.0 give the same fingerprint.
+        case = json.dumps(json.loads(case, parse_int=float))
+        self._identity = {
+            "case": hashlib.sha256(case.encode()).hexdigest(),
+            "alpha": float(run.subproblems.alpha),
+            "strategy": strategy,
+        }
+        self._saved_at, self._saved_state = 0.0, None
+        if self._path.exists():
+            try:
+                self._resume(self._read())
+            except (
+                OSError,
+                ValueError,
+                KeyError,
+                IndexError,
+                TypeError,
+                EOFError,
+                zipfile.BadZipFile,
+                zlib.error,
+            ) as error:
+                if isinstance(error, InputError):
+                    raise
+                raise self._refusal("", "it is damaged, or is not a checkpoint", _START_AFRESH) from error
+
+    def save_if_due(self) -> None:
+        run = self._run
+        state = (run.bound, run.subproblems.best_objective, run.pool and len(run.pool.entries))
+        if state != self._saved_state and run.clock.elapsed > self._saved_at + _EVERY_SECONDS:
+            self.save()
+            self._saved_at, self._saved_state = run.clock.elapsed, state
+
+    def save(self) -> None:
+        run = self._run
+        # The schedule is read last: a cut may set aside only schedules that are no better than it.
+        with run.lock:
+            proofs, history = list(run.bounds.proofs), list(run.history)
+            arrays = cuts_to_arrays(list(run.pool.entries) if run.pool else run.saved_cuts)
+            unresolved, best = run.bounds.unresolved, run.subproblems.best
+        if best is not None:
+            arrays["on"], arrays["marginal_bid"] = decode(run.subproblems.matrices, best.z)
+        state = self._identity | {
+            "seconds": run.earlier_seconds + run.clock.elapsed,
+            "iterations": run.iterations,
+            "assumptions": [proof.assumptions for proof in proofs],
+            "history": [asdict(record) for record in history],
+        }
+        arrays |= {
+            "format_version": np.array(FORMAT_VERSION),
+            "state": np.array(json.dumps(state)),
+            "proofs": np.array([(proof.value, proof.cuts) for proof in proofs], dtype=float).reshape(-1, 2),
+            "unresolved": np.array(unresolved),
+        }
+        content = io.BytesIO()
+        np.savez_compressed(content, allow_pickle=False, **arrays)
+        try:
+            write_atomically(self._path, content.getvalue())
+        except InputError as error:  # a full disk must not cost the run
+            run.warn(f"no checkpoint was written: {error}")
+
+    def _refusal(self, place: str, problem: str, remedy: str) -> InputError:
+        return InputError(Fault(str(self._path), place, problem, remedy))
+
+    def _read(self) -> dict[str, Any]:
+        with open(self._path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+            arrays: dict[str, Any] = dict(archive)
+        if int(arrays["format_version"]) != FORMAT_VERSION:
+            raise self._refusal(
+                "format_version", f"version {arrays['format_version']} is not known", "upgrade ucgna"
+            )
+        arrays["state"] = json.loads(str(arrays["state"]))
+        for key, value in self._identity.items():
+            if arrays["state"][key] != value:
+                raise self._refusal(
+                    key, f"it was written for another {key}", f"use the same {key}, or {_START_AFRESH}"
+                )
+        return arrays
+
+    def _resume(self, saved: dict[str, Any]) -> None:
+        run, subproblems, state = self._run, self._run.subproblems, saved["state"]
+        run.saved_cuts = cuts_from_arrays(saved)
+        run.history = [Iteration(**record) for record in state["history"]]
+        run.iterations, run.earlier_seconds = int(state["iterations"]), float(state["seconds"])
+        banned = None if subproblems.assume_monotone_prices else PRICES_NEVER_FALL
+        for entry in run.saved_cuts:
+            entry.withdrawn |= entry.cut.assumes == banned
+        if "on" in saved:
+            z = encode(subproblems.matrices, saved["on"], saved["marginal_bid"])
+            subproblems.best = subproblems.follower.evaluate(z, math.inf)
+            if subproblems.best.status != "valid":
+                raise self._refusal("on", "its schedule is not valid for this case", _START_AFRESH)
+        for (value, cuts), assumptions in zip(saved["proofs"], state["assumptions"], strict=True):
+            if banned not in assumptions:
+                run.bounds.add(Proof(float(value), int(cuts), tuple(assumptions)))
+        run.bounds.unresolved = float(saved["unresolved"])

@@ -1,0 +1,234 @@
+"""The cutting-plane loop that every built-in strategy runs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..cuts.contracts import Candidate, Cut, CutFamily
+from ..cuts.follower import Evaluation
+from ..cuts.no_good import no_good
+from ..cuts.pool import VIOLATED, Entry
+from ..cuts.relaxation import Relaxation, as_rows
+from ..models.commitment import rounded
+from ..solvers.highs import WarmLp
+from ..solvers.program import Floats, Program, Rows
+from ..solvers.protocols import MipRequest, MipResult, MipSolver
+from .run import Run
+
+_STALLED_ROUNDS = 3
+_LOOSEST_GAP = 1e-3
+_NEAR = 3e-3
+_EXTRA_SOLUTIONS = 1
+_FAILURES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Master:
+    """A relaxation whose first columns are z, and how to treat it.
+
+    `as_solution` writes a schedule in its columns. `assumptions` are those under the program itself.
+    `warm` hands the solver the best schedule to start from, in place of a cutoff.
+    """
+
+    program: Program
+    solver: MipSolver
+    as_solution: Callable[[Evaluation], Floats] | None = None
+    assumptions: tuple[str, ...] = ()
+    lazy: bool = True
+    warm: bool = False
+
+
+@dataclass
+class _Tree:
+    """One solve of the master."""
+
+    entries: list[Entry]
+    relaxation: Relaxation
+    bound: float = -math.inf
+    solutions: list[Floats] = field(default_factory=list)
+    deferred: list[Entry] = field(default_factory=list)
+
+
+class Driver:
+    """`after(candidate)` is called for each whole solution of the master that was separated."""
+
+    def __init__(
+        self,
+        run: Run,
+        master: Master,
+        families: Sequence[CutFamily],
+        after: Callable[[Candidate], None] = lambda _: None,
+    ) -> None:
+        self._run, self._master, self._after = run, master, after
+        self._subproblems, self._clock = run.subproblems, run.clock
+        self._size = len(master.program.cost)
+        self._lazy = master.lazy and master.solver.lazy_cuts
+        self.pool = run.open_pool(master.program, master.as_solution)
+        self._separators = [(family.name, family.start(run.subproblems)) for family in families]
+
+    def program(self) -> Program:
+        """The master with all the cuts so far."""
+        return Relaxation(self._master.program, (entry.cut for entry in self.pool.active())).program
+
+    def solve_root(self, rounds: int) -> Floats | None:
+        """Cut the linear relaxation until its bound stalls. Returns its last solution."""
+        run, entries = self._run, self.pool.active()
+        relaxation = Relaxation(self._master.program, (entry.cut for entry in entries))
+        lp, x, stalled, last = WarmLp(relaxation.program), None, 0, -math.inf
+        for _ in range(rounds):
+            with self._clock.timing("master"):
+                result = lp.solve(self._clock.left)
+            if result.status != "optimal":
+                break
+            x = result.x[: self._size]
+            self._subproblems.tolerance = 0.1 * run.gap * abs(result.objective)
+            run.prove(result.objective, self._master.assumptions, entries)
+            stalled = stalled + 1 if result.objective < last + self._subproblems.tolerance else 0
+            last = result.objective
+            new = [entry for entry in self.separate(Candidate(x)) if isinstance(entry.cut, Cut)]
+            cuts = [entry.cut for entry in new if isinstance(entry.cut, Cut)]
+            if (
+                stalled >= _STALLED_ROUNDS
+                or run.finished
+                or not any(cut.violation(x) > VIOLATED for cut in cuts)
+            ):
+                break
+            entries = entries + new
+            lp.add(as_rows(cuts, len(result.x)))
+        run.report()
+        return x
+
+    def close_gap(self) -> None:
+        """Solve the master, and cut its solutions off, until the gap closes or the run must stop."""
+        run, failures, tight = self._run, 0, True
+        while not run.finished:
+            entries = self.pool.active()
+            tree = _Tree(entries, Relaxation(self._master.program, (entry.cut for entry in entries)))
+            result = self._solve(tree, tight)
+            if result.status == "failed":
+                failures += 1
+                if failures >= _FAILURES:
+                    run.warn(f"the master solver {self._master.solver.name} failed")
+                    run.stop("numerical_trouble")
+                continue
+            run.prove(result.bound, self._master.assumptions, tree.entries)
+            if result.status == "infeasible" and not any(entry.withdrawn for entry in tree.entries):
+                return
+            if result.x is None or run.finished:
+                continue
+            solutions = [x for x in tree.solutions if self._is_near(x, result.x)][-_EXTRA_SOLUTIONS:]
+            for x in solutions:
+                self._cut_off(x, final=False)
+            tight = self._cut_off(result.x[: self._size], final=True).status == "valid"
+            run.next_iteration()
+
+    def separate(self, candidate: Candidate, first_only: bool = False) -> list[Entry]:
+        """The families' new cuts. `first_only` stops at the first family that cuts the candidate off."""
+        new: list[Entry] = []
+        for name, separator in self._separators:
+            with self._clock.timing("cuts"):
+                new += self.pool.add(name, separator(candidate))
+            if first_only and any(entry.cut.violation(candidate.x) > VIOLATED for entry in new):
+                break
+        return new
+
+    def _solve(self, tree: _Tree, tight: bool) -> MipResult:
+        """While solutions are being cut off anyway, the master is solved only as closely as the gap warrants."""
+        run, master, best = self._run, self._master, self._subproblems.best
+        open_gap = (best.objective - run.bound) / max(abs(best.objective), 1e-9) if best else math.inf
+        gap = run.gap / 2 if tight else max(run.gap / 2, min(open_gap / 10, _LOOSEST_GAP))
+        start = None
+        if master.warm and best is not None and master.as_solution is not None:
+            start = tree.relaxation.extended(master.as_solution(best))
+            start = start if tree.relaxation.program.violation(start) < 1e-5 else None
+        request = MipRequest(
+            time_limit=self._clock.left,
+            gap=gap,
+            cutoff=run.cutoff if start is None else math.inf,
+            start=start,
+            lazy=self._lazy,
+            on_solution=lambda x: self._on_solution(tree, x),
+            on_progress=lambda bound: self._on_progress(tree, bound),
+        )
+        with self._clock.timing("master"):
+            return master.solver.solve(tree.relaxation.program, request)
+
+    def _on_progress(self, tree: _Tree, bound: float) -> bool:
+        if math.isfinite(bound) and bound > tree.bound:
+            tree.bound = bound
+            self._run.prove(
+                min(bound, self._subproblems.best_objective), self._master.assumptions, tree.entries
+            )
+        return self._run.finished
+
+    def _on_solution(self, tree: _Tree, whole: Floats) -> Rows | None:
+        x = whole[: self._size]
+        if self._objective(x) >= self._subproblems.best_objective:
+            return None
+        tree.solutions.append(x)
+        evaluation = self._evaluate(x)
+        if not self._lazy or any(entry.cut.violation(x) > VIOLATED for entry in tree.deferred):
+            return None
+        in_tree = set(tree.entries)
+        new = [entry for entry in self.pool.violated(x) if entry not in in_tree] or self._separate(
+            x, evaluation, True
+        )
+        rows = []
+        for entry in new:
+            written = tree.relaxation.rows_for(entry.cut)
+            if written is None:  # it needs new binaries, so it waits for the next tree
+                tree.deferred.append(entry)
+            else:
+                tree.entries.append(entry)
+                rows += written
+        self._run.next_iteration()
+        return as_rows(rows, len(whole)) if rows else None
+
+    def _cut_off(self, x: Floats, final: bool) -> Evaluation:
+        """Make sure that the next master does not return x. Only the master's best may cost a no-good."""
+        evaluation = self._evaluate(x)
+        if not self._run.finished:
+            self._separate(x, evaluation, False, final)
+        return evaluation
+
+    def _separate(self, x: Floats, evaluation: Evaluation, in_tree: bool, final: bool = False) -> list[Entry]:
+        candidate = Candidate(x, evaluation)
+        new = self.separate(candidate, first_only=in_tree)
+        attained = (
+            evaluation.status == "valid"
+            and evaluation.objective <= self._objective(x) + self._subproblems.tolerance
+        )
+        cut_off = any(entry.cut.violation(x) > 10 * VIOLATED for entry in new)
+        if (final or (in_tree and not attained)) and not cut_off:
+            if evaluation.status == "failed":
+                self._set_aside(evaluation.z)
+            new += self.pool.add("no_good", [no_good(self._subproblems.matrices, evaluation.z)])
+        self._after(candidate)
+        return new
+
+    def _set_aside(self, z: Floats) -> None:
+        """The follower gave no answer for z, so the bound may never pass what z is known to cost at least."""
+        cuts = [
+            entry.cut for entry in self.pool.active() if isinstance(entry.cut, Cut) and not entry.cut.assumes
+        ]
+        program = Relaxation(self._master.program, cuts).program.with_fixed(np.arange(len(z)), z)
+        result = WarmLp(program.without_cones()).solve(self._clock.left)
+        floor = {"optimal": result.objective, "infeasible": math.inf}.get(result.status, self._run.bound)
+        self._run.bounds.unresolved = min(self._run.bounds.unresolved, floor)
+        self._run.warn("the follower could not be solved for some commitments; the bound allows for them")
+
+    def _evaluate(self, x: Floats) -> Evaluation:
+        return self._subproblems.evaluate(rounded(self._subproblems.matrices, x))
+
+    def _objective(self, x: Floats) -> float:
+        return float(self._master.program.cost @ x[: self._size])
+
+    def _is_near(self, x: Floats, best: Floats) -> bool:
+        value = self._objective(best)
+        return not self._lazy and value + 1e-9 < self._objective(x) < min(
+            value + _NEAR * abs(value), self._run.cutoff
+        )

@@ -1,0 +1,30 @@
+"""One record for each iteration. It feeds the log, the stopping rules, the plots and the checkpoint."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    """(objective - bound) / |objective|, with at least one dollar below the line."""
+    if objective is None or bound is None:
+        return None
+    return (objective - bound) / max(abs(objective), 1.0)
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The state of a run. `bound` and `best` are in dollars, or None while there is none.
+
+    `number` counts the master's solutions so far. It repeats when only the bound or the schedule moved.
+    """
+
+    number: int
+    seconds: float
+    bound: float | None
+    best: float | None
+    cuts: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.best, self.bound)

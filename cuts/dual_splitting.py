@@ -1,0 +1,141 @@
+"""The dedicated decomposition of Byeon and Van Hentenryck, for a master over z and one estimator t.
+
+The dual of the single-level subproblem splits into a value problem v(z) and a validity problem r(z),
+which do not depend on each other. z is valid exactly when r(z) >= v(z).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..solvers.program import Floats, stacked
+from .contracts import Candidate, Cut, Linear, Separator
+from .core_point import CorePoint
+from .parametric import Parametric
+from .single_level import DualBounds, validity_problem
+from .subproblems import Subproblems
+
+_TOWARD_CORE = 1e-3
+
+
+def value_problem(subproblems: Subproblems) -> Parametric:
+    m = subproblems.matrices
+    return Parametric(
+        subproblems.follower.program, stacked([[m.B], [sparse.csr_array((len(m.gas_rows), len(m.z)))]])
+    )
+
+
+@dataclass(frozen=True)
+class ValueCuts:
+    """t >= y @ (b - B z) from the follower's dual y, or a feasibility cut from a ray.
+
+    `normalise`: separate with one slack on the rows that hold z and on the objective row
+    (Fischetti, Salvagnin and Zanette 2010). `perturb`: also separate between z and a core point.
+    `pareto`: also take the dual a hair toward the core point, which among the optimal ones is highest
+    there (Magnanti and Wong 1981; Sherali and Lunday 2013). `bundle`: up to this many more cuts, each
+    aimed at the decisions that the round's cuts give no weight (after Saharidis, Minoux and Ierapetritou 2010).
+    """
+
+    normalise: bool = True
+    perturb: bool = True
+    pareto: bool = False
+    bundle: int = 0
+    name: str = "value"
+    valid_when: str = "always: the follower's cost is convex in z"
+
+    def start(self, subproblems: Subproblems) -> Separator:
+        return _ValueSeparator(self, subproblems)
+
+
+class _ValueSeparator:
+    def __init__(self, options: ValueCuts, subproblems: Subproblems) -> None:
+        self._options, self._subproblems = options, subproblems
+        self._value = value_problem(subproblems)
+        self._t = len(subproblems.matrices.z)
+        prices = np.abs(self._value.program.cost)
+        typical = float(np.median(prices[prices > 0])) if prices.any() else 1.0
+        self._normalised = self._value.with_objective_row(typical).with_slack(shared=True)
+        self._feasibility = self._value.with_slack(shared=options.normalise)
+        self._core = CorePoint(subproblems) if options.perturb or options.pareto or options.bundle else None
+
+    def __call__(self, candidate: Candidate) -> Iterator[Cut]:
+        options, core, evaluation = self._options, self._core, candidate.evaluation
+        z = np.clip(candidate.x[: self._t], 0, 1) if evaluation is None else evaluation.z
+        if evaluation is not None and len(evaluation.x):
+            value = float(self._value.program.cost @ evaluation.x)
+            cuts = [self._with_estimator(self._value.tangent(z, value, evaluation.duals))]
+        else:
+            cuts = self._cuts_at(z)
+        if options.normalise:
+            cuts += self._normalised.slack_cut(self._subproblems, np.append(z, candidate.x[self._t]))
+        if core is not None and options.pareto:
+            cuts += self._cuts_at(core.between(z, 1 - _TOWARD_CORE))
+        for _ in range(options.bundle if core is not None else 0):
+            covered = np.concatenate(
+                [cut.form.columns[np.abs(cut.form.weights) > 1e-6] for cut in cuts] or [[]]
+            )
+            bare = np.setdiff1d(self._subproblems.matrices.decisions, covered)
+            if core is None or not len(bare):
+                break
+            cuts += self._cuts_at(self._moved(z, core.point, bare))
+        if core is not None and options.perturb:
+            if evaluation is None:
+                core.follow(z)
+            cuts += self._cuts_at(core.between(z))
+        yield from cuts
+
+    def _moved(self, z: Floats, core: Floats, columns: np.ndarray) -> Floats:
+        """z with the units that own these columns taken to the core point, so that each unit's rules still hold."""
+        m = self._subproblems.matrices
+        owner = np.full(len(z) + 1, -1)
+        for name in ("on", "start", "stop"):
+            owner[m.z[name]] = np.arange(len(m.case.units))[:, None]
+        owner[m.z["bid"]] = m.units.bid_unit[:, None]
+        return np.where(np.isin(owner[:-1], owner[columns]), core, z)
+
+    def _cuts_at(self, z: Floats) -> list[Cut]:
+        result = self._value.solve(self._subproblems, z)
+        if result.status == "optimal":
+            return [self._with_estimator(self._value.tangent(z, result.objective, result.duals))]
+        return self._feasibility.slack_cut(self._subproblems, z)
+
+    def _with_estimator(self, cut: Cut) -> Cut:
+        return Cut(Linear(np.append(cut.form.columns, self._t), np.append(cut.form.weights, 1.0)), cut.lower)
+
+
+@dataclass(frozen=True)
+class ValidityCuts:
+    """y @ (b - B z) <= r(ẑ) + g @ (z - ẑ), at a ẑ whose prices break a cap."""
+
+    bounds: DualBounds
+    name: str = "validity"
+    valid_when: str = "the follower's duals stay within the stated bounds"
+
+    def start(self, subproblems: Subproblems) -> Separator:
+        value = value_problem(subproblems)
+        validity = validity_problem(subproblems.matrices, subproblems.alpha, self.bounds)
+
+        def separate(candidate: Candidate) -> Iterator[Cut]:
+            evaluation = candidate.evaluation
+            if evaluation is None or evaluation.status != "invalid":
+                return
+            z, result = evaluation.z, validity.solve(subproblems, evaluation.z)
+            if result.status != "optimal":
+                for cut in validity.with_slack(shared=True).slack_cut(subproblems, z):
+                    yield Cut(cut.form, cut.lower, self.bounds.assumption)
+                return
+            # v >= lower - form for one cut and -r >= lower - form for the other, while v - r <= 0.
+            both = (
+                value.tangent(z, float(value.program.cost @ evaluation.x), evaluation.duals),
+                validity.tangent(z, result.objective, result.duals),
+            )
+            form = Linear(
+                np.concatenate([c.form.columns for c in both]), np.concatenate([c.form.weights for c in both])
+            )
+            yield Cut(form, sum(cut.lower for cut in both), self.bounds.assumption)
+
+        return separate
