@@ -95,7 +95,7 @@ def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None
     rows, line = [], 1
     try:
         for cells in reader:
-            if not all(map(is_blank, cells)):
+            if not all(map(is_blank, cells)) and cells != ["```"]:  # the end of a block copied from Markdown
                 rows.append((line, cells))
             line = reader.line_num + 1
             if len(rows) > 2 * limits.COMPONENTS:

@@ -45,6 +45,7 @@ HABITS = {
     "notes": lambda rows: saved([["", *rows[0], "Notes"], *(["", *row, "ask Kim"] for row in rows[1:])]),
     "reversed columns": lambda rows: saved([row[::-1] for row in rows]),
     "ids from pandas": lambda rows: saved([[c + ".0" if c.isdigit() else c for c in row] for row in rows]),
+    "code fence": lambda rows: b"```csv\n" + saved(rows) + b"```\n",
     "old line ends": lambda rows: saved(rows).replace(b"\r\n", b"\r"),
 }
 
