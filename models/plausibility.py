@@ -24,7 +24,7 @@ def slips_of_unit(case: Case) -> Iterator[str]:
     if high := [plant.unit for plant in case.plants if plant.bid_share > 10]:
         yield f"the bid share is above 10 for unit {listed(high)}; if it is a percentage, divide it by 100"
     if high := [junction.id for junction in case.junctions if junction.pressure_max_bar > _HIGHEST_BAR]:
-        yield f"the pressure limit is above {_HIGHEST_BAR:,.0f} bar at junction {listed(high)}; is it in Pa or psi?"
+        yield f"pressure may pass {_HIGHEST_BAR:,.0f} bar at junction {listed(high)}; is it in Pa or psi?"
 
 
 def surprises(case: Case) -> Iterator[str]:
