@@ -4,6 +4,7 @@ from .baselines import Monolithic, Paper
 from .default import Default
 from .history import Iteration
 from .result import Result
+from .result_file import load_result
 from .run import Run
 from .solving import solve
 from .strategies import Strategy
@@ -16,5 +17,6 @@ __all__ = [
     "Result",
     "Run",
     "Strategy",
+    "load_result",
     "solve",
 ]

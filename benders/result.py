@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..models.case import Case
+from ..models.files import write_atomically
 from ..models.schedule import Schedule
 from .history import Iteration, relative_gap
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Status = Literal["optimal", "time_limit", "iteration_limit", "interrupted", "infeasible", "numerical_trouble"]
 
 
 @dataclass(frozen=True)
 class Cause:
-    """One reason why a case has no schedule: a component that falls short by `size` `unit` in `hour` (from 1)."""
+    """One reason for having no schedule: a component falls short by `size` `unit` in `hour` (from 1)."""
 
     kind: Literal["unit_rules", "power_network", "gas_network", "bid_validity"]
     component: str
@@ -62,6 +67,35 @@ class Result:
     def cuts(self) -> dict[str, int]:
         """How many cuts of each family stood at the end."""
         return dict(self.history[-1].cuts) if self.history else {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the result file holds: plain JSON data, with the case inside."""
+        from .result_writer import result_to_dict
+
+        return result_to_dict(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result file, whole or not at all. `load_result` reads it back without loss."""
+        from .result_writer import json_text
+
+        write_atomically(path, json_text(self.to_dict()))
+
+    def tables(self) -> dict[str, DataFrame]:
+        """`summary`, `history`, and a table for each kind of component, indexed by id and hour (from 1)."""
+        from .tables import result_tables
+
+        return result_tables(self)
+
+    def save_csv(self, folder: str | os.PathLike[str]) -> None:
+        """Write each of the `tables` as a CSV file in `folder`."""
+        from .tables import save_tables
+
+        save_tables(self.tables(), folder)
+
+    def _repr_html_(self) -> str:
+        from .tables import result_html
+
+        return result_html(self)
 
     def __repr__(self) -> str:
         figures = {

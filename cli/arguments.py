@@ -1,0 +1,111 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..models import Case
+
+STRATEGIES = ("default", "paper", "monolithic")
+MASTERS = ("highs", "scip", "gurobi")
+_MOST_VALUES = 1000
+
+
+def add_case(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help="demo, northeast, or a case's file or folder")
+    parser.add_argument("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
+
+
+def add_conditions(parser: argparse.ArgumentParser, several: tuple[str, ...] = ()) -> None:
+    """The flags named in `several` take a list of values."""
+    note = "A LIST is like 1,1.3,1.6 or FIRST:LAST:STEP, or a mix of both." if several else None
+    group = parser.add_argument_group("conditions", note)
+    for flag, default, text in (
+        ("--power-stress", 1.0, "multiply every power load (default: 1)"),
+        ("--gas-stress", 1.0, "multiply every gas demand (default: 1)"),
+        ("--bid-share", None, "the share of its marginal bid that a plant may spend on gas"),
+        ("--alpha", 0.99, "the weight of power cost; gas cost has 1 - alpha (default: 0.99)"),
+    ):
+        if flag in several:
+            group.add_argument(flag, type=number_list, default=[default], metavar="LIST", help=text)
+        else:
+            group.add_argument(flag, type=float, default=default, metavar="X", help=text)
+    group.add_argument(
+        "--hours", type=int, metavar="N", help="keep the first N hours, or repeat a single one"
+    )
+
+
+def add_limits(parser: argparse.ArgumentParser, time_limit: float | None = None) -> Any:
+    group = parser.add_argument_group("solving")
+    text = f"seconds for each solve (default: {time_limit or 'no limit'})"
+    group.add_argument("--time-limit", type=float, default=time_limit, metavar="S", help=text)
+    group.add_argument(
+        "--gap", type=float, default=1e-4, metavar="X", help="the relative gap to prove (default: 1e-4)"
+    )
+    group.add_argument("--threads", type=int, metavar="N", help="threads for each solve (default: 2)")
+    group.add_argument(
+        "--no-price-assumption",
+        action="store_true",
+        help="do not let the bound assume that zonal prices never fall as plants burn more",
+    )
+    return group
+
+
+def add_method(group: Any) -> None:
+    group.add_argument("--strategy", choices=STRATEGIES, default="default", help="the method of solution")
+    group.add_argument("--master", choices=MASTERS, help="the MIP solver (default: the strategy's own)")
+
+
+def limits(arguments: argparse.Namespace) -> dict[str, Any]:
+    names = ("time_limit", "gap", "threads")
+    given = {name: getattr(arguments, name) for name in names}
+    return given | {"assume_monotone_prices": not arguments.no_price_assumption}
+
+
+def base_case(arguments: argparse.Namespace) -> Case:
+    from ..models import load_case
+
+    return load_case(arguments.case, arguments.hours, encoding=arguments.encoding)
+
+
+def stressed_case(arguments: argparse.Namespace) -> Case:
+    case = base_case(arguments).stressed(arguments.power_stress, arguments.gas_stress)
+    return case if arguments.bid_share is None else case.with_bid_share(arguments.bid_share)
+
+
+def require_outputs(files: dict[str, str | None], *inputs: str | None) -> None:
+    """Refuse, before any long work, a file (by its flag) that cannot be written or would replace another."""
+    from ..models.faults import refusal
+    from ..models.files import require_writable
+
+    taken = {Path(path).resolve() for path in inputs if path and Path(path).exists()}
+    for flag, path in files.items():
+        if path is not None:
+            require_writable(path)
+            if Path(path).resolve() in taken:
+                raise refusal(path, flag, "is also another input or output", "choose another name")
+            taken.add(Path(path).resolve())
+
+
+def number_list(text: str) -> list[float]:
+    """`1,1.3` or `1:2.3:0.1`. Steps are taken in decimal, so that the latter ends at exactly 2.3."""
+    values: list[Decimal] = []
+    for part in text.split(","):
+        try:
+            numbers = [Decimal(number) for number in part.split(":")]
+            if not all(number.is_finite() for number in numbers) or len(numbers) not in (1, 3):
+                raise ValueError
+            first, last, step = numbers if len(numbers) == 3 else (numbers[0], numbers[0], Decimal(1))
+            if step <= 0 or last < first:
+                raise argparse.ArgumentTypeError(f"{part!r} must rise from FIRST to LAST by a STEP above 0")
+            count = (last - first) / step
+        except (ArithmeticError, ValueError):
+            raise argparse.ArgumentTypeError(f"{part!r} is neither a number nor FIRST:LAST:STEP") from None
+        if len(values) + count >= _MOST_VALUES:
+            raise argparse.ArgumentTypeError(f"{text!r} gives more than {_MOST_VALUES} values")
+        values += [first + index * step for index in range(int(count) + 1)]
+    return list(dict.fromkeys(map(float, values)))

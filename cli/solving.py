@@ -1,0 +1,179 @@
+"""`ucgna solve` and `ucgna check`."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from . import arguments as shared
+from .terminal import LiveLog, columns, complain, figure, say, section
+
+if TYPE_CHECKING:
+    from ..benders import Result
+    from ..models import Case, Schedule
+
+_HOURS_SHOWN = 8
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "solve",
+        help="find the cheapest schedule whose gas bids stay valid",
+        description="Find the cheapest schedule in which every gas plant's bid covers its fuel. "
+        "Ctrl-C stops the search, and keeps the best schedule.",
+    )
+    shared.add_case(parser)
+    shared.add_conditions(parser)
+    group = shared.add_limits(parser)
+    shared.add_method(group)
+    group.add_argument(
+        "--subproblem-solver", choices=("clarabel", "gurobi"), default="clarabel", help="the conic solver"
+    )
+    group.add_argument("--iteration-limit", type=int, metavar="N", help="stop after N master solutions")
+    group.add_argument("--start", metavar="RESULT", help="begin from an earlier result's commitment")
+    group.add_argument("--checkpoint", metavar="FILE", help="keep the run in FILE, and resume from it")
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", metavar="FILE", help="write the result file")
+    output.add_argument("--csv", metavar="DIR", help="write the result's tables")
+    output.add_argument("--quiet", action="store_true", help="show the summary, but no live log")
+    parser.set_defaults(run=_solve)
+
+    parser = subparsers.add_parser(
+        "check",
+        help="test a result against its case, independently of the solver",
+        description="Test a result against CASE, under the stresses, bid share and hours stored in the "
+        "result. Exit status 1 means a violation, or no schedule.",
+    )
+    shared.add_case(parser)
+    parser.add_argument("result", metavar="RESULT", help="a file from solve --json or compare --json")
+    parser.set_defaults(run=_check)
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    from ..benders import load_result, solve
+    from ..benders.result_figures import conditions
+
+    outputs = {"--json": arguments.json, "--checkpoint": arguments.checkpoint}
+    shared.require_outputs(outputs, arguments.case, arguments.csv)
+    if arguments.csv is not None:
+        from ..benders.tables import require_table_folder
+
+        require_table_folder(arguments.csv)
+    case = shared.stressed_case(arguments)
+    start = None if arguments.start is None else load_result(arguments.start)
+    log = None if arguments.quiet else LiveLog()
+    say(f"{conditions(case)}: {_sizes(case)}")
+    result = solve(
+        case,
+        arguments.alpha,
+        strategy=arguments.strategy,
+        master=arguments.master,
+        subproblem_solver=arguments.subproblem_solver,
+        iteration_limit=arguments.iteration_limit,
+        callback=log,
+        start=start,
+        checkpoint=arguments.checkpoint,
+        **shared.limits(arguments),
+    )
+    if log is not None and result.history:
+        log.show(result.history[-1])
+    show_result(result)
+    save_outputs(result, arguments)
+    return 1 if result.schedule is None else 0
+
+
+def save_outputs(outcome: Any, arguments: argparse.Namespace) -> None:
+    """Write a result or a comparison where `--json` and `--csv` say."""
+    written = []
+    for path, save in ((arguments.json, outcome.save), (arguments.csv, outcome.save_csv)):
+        if path is not None:
+            save(path)
+            written.append(path)
+    if written:
+        say(f"\nWrote {' and '.join(written)}.")
+
+
+def _sizes(case: Case) -> str:
+    from ..models.faults import counted
+
+    sizes = {"bus": case.buses, "unit": case.units, "junction": case.junctions, "gas plant": case.plants}
+    return ", ".join(counted(len(parts), noun) for noun, parts in sizes.items() if parts)
+
+
+def show_result(result: Result) -> None:
+    from ..models.faults import counted
+
+    found = "" if result.schedule is not None else ", no schedule"
+    iterations = counted(result.iterations, "iteration")
+    say(f"\nStatus: {result.status}{found} ({result.seconds:.1f} s, {iterations})")
+    weights = f"$, {result.alpha:g} x power + {1 - result.alpha:.6g} x gas"
+    rows = [
+        ("objective", result.objective, ",.2f", weights),
+        ("bound", result.bound, ",.2f", "$"),
+        ("gap", result.gap, ".4%", ""),
+    ]
+    for name, value, form, unit in rows:
+        if value is not None:
+            say(f"  {name:<10}{figure(value, form):>18} {unit}".rstrip())
+    if result.schedule is not None:
+        _show_costs(result.case, result.schedule)
+        _show_prices(result.case, result.schedule)
+    elif result.status in ("time_limit", "iteration_limit"):
+        say(f"  Raise --{result.status.replace('_', '-')} to search for longer.")
+    show_notes(result)
+
+
+def show_notes(result: Result) -> None:
+    section("Why there is no schedule", result.causes)
+    section("The bound assumes that", result.assumptions)
+    section("Warnings", result.warnings)
+
+
+def _show_costs(case: Case, schedule: Schedule) -> None:
+    costs = schedule.costs
+    rows = [("power", costs.power), ("  energy", costs.energy), ("  no-load", costs.no_load)]
+    rows += [("  start-up", costs.startup), ("  shed load", costs.power_shed)]
+    shed = f"{schedule.shed_mw.sum():,.2f} MWh of power"
+    if case.junctions:
+        rows += [("gas", costs.gas), ("  supply", costs.gas_supply), ("  shed demand", costs.gas_shed)]
+        shed += f", {schedule.gas_shed_mmbtu_per_h.sum():,.2f} mmBtu of gas"
+    say("\nCosts, unweighted ($)\n" + columns((name, figure(usd)) for name, usd in rows))
+    say(f"\nShed: {shed}")
+    committed = f"Committed: {schedule.on.any(axis=1).sum()} of {len(case.units)} units"
+    plants = f", {schedule.marginal_bid.any(axis=1).sum()} of {len(case.plants)} gas plants"
+    say(committed + plants * bool(case.plants))
+
+
+def _show_prices(case: Case, schedule: Schedule) -> None:
+    if not case.zones:
+        return
+    by_hour = case.hours <= _HOURS_SHOWN
+    rows = [
+        ["zone", *([f"h{t + 1}" for t in range(case.hours)] if by_hour else ["lowest", "mean", "highest"])]
+    ]
+    for zone, prices in zip(case.zones, schedule.zonal_gas_price, strict=True):
+        values = prices if by_hour else (prices.min(), prices.mean(), prices.max())
+        named = zone.name and zone.name.lower() != zone.id.lower()
+        rows.append([f"{zone.id} ({zone.name})" if named else zone.id, *map(figure, values)])
+    say("\nZonal gas prices ($/mmBtu)\n" + columns(rows))
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    from ..benders.result_figures import conditions
+    from ..models.faults import counted
+    from ..studies.verification import verify
+
+    found = verify(arguments.case, arguments.result, arguments.encoding)
+    result, on = found.result, conditions(found.result.case)
+    if not found.same_case:
+        complain(f"warning: {arguments.case} is not exactly the case stored in {arguments.result}")
+    if result.schedule is None:
+        say(f"{arguments.result} holds no schedule to check (status {result.status}).")
+        return 1
+    if found.violations:
+        say(f"{arguments.result} fails the check on {on}.")
+        section(counted(len(found.violations), "violation"), found.violations, most=100)
+        return 1
+    say(f"{arguments.result} passes the check on {on}: no violations.")
+    say(f"The schedule is feasible, every bid is valid, and the objective is {figure(result.objective)} $.")
+    return 0

@@ -1,0 +1,84 @@
+"""Checking a result file against a case."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..benders.result import Result
+from ..benders.result_file import Node, read_result, read_schedule
+from ..benders.result_writer import plain, schedule_to_dict
+from ..models import Case, Violation, check, load_case
+from ..models.formats.text import read_json
+
+_RELATIVE = 1e-6
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`result` holds the case that was checked. `same_case` says whether the file holds that case too."""
+
+    result: Result
+    violations: list[Violation]
+    same_case: bool
+
+
+def verify(case_name: str, path: str | os.PathLike[str], encoding: str | None = None) -> Verification:
+    """Check the file's schedule, and the figures that follow from it, on the case under its stresses."""
+    root = Node(read_json(path), str(path))
+    stored = read_result(root)
+    root = root["gas_aware"] if "gas_aware" in root.mapping() else root
+    case = _as_solved(case_name, root["stresses"], encoding)
+    schedule = read_schedule(root, case)
+    result = replace(stored, case=case, schedule=schedule)
+    violations = []
+    if schedule is not None:
+        violations = check(case, schedule, result.alpha) + list(_stated_figures(root, result))
+    return Verification(result, violations, case == stored.case)
+
+
+def _as_solved(case_name: str, stresses: Node, encoding: str | None) -> Case:
+    case = load_case(case_name, stresses["hours"].whole(), encoding=encoding)
+    # A case file may have been saved with stresses in it, which the result's then include.
+    own = case.adjustments
+    case = case.stressed(
+        stresses["power_stress"].number() / (own.power_stress or 1),
+        stresses["gas_stress"].number() / (own.gas_stress or 1),
+    )
+    share = stresses["bid_share"].number_or_none()
+    return case if share is None or share == own.bid_share else case.with_bid_share(share)
+
+
+def _stated_figures(root: Node, result: Result) -> Iterator[Violation]:
+    assert result.schedule is not None and result.objective is not None
+    objective = result.schedule.costs.weighted(result.alpha)
+    allowed = _RELATIVE * max(abs(objective), 1.0)
+    if abs(result.objective - objective) > allowed:
+        yield Violation("stated_objective", "objective", None, abs(result.objective - objective), "$")
+    if result.bound is not None and result.bound > objective + allowed:
+        yield Violation("stated_bound", "bound", None, result.bound - objective, "$")
+    asked = result.options.get("gap")
+    if result.status == "optimal" and isinstance(asked, int | float):
+        excess = math.inf if result.gap is None else result.gap - asked
+        if excess > _RELATIVE:
+            yield Violation("stated_status", "gap of an optimal result", None, excess, "")
+    derived = {"gap": plain(result.gap)} | schedule_to_dict(result.case, result.schedule)
+    for key, expected in derived.items():
+        yield from _differences(root[key], expected, root[key].place, None)
+
+
+def _differences(stated: Node, expected: Any, place: str, hour: int | None) -> Iterator[Violation]:
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            yield from _differences(stated[key], value, stated[key].place, None)
+    elif isinstance(expected, list):
+        stated.by_hour(len(expected), False, math.nan)
+        for number, (item, value) in enumerate(zip(stated.items(), expected, strict=True), start=1):
+            yield from _differences(item, value, place, number)
+    elif (given := stated.number_or_none()) != expected:
+        size = math.inf if given is None or expected is None else abs(given - expected)
+        if size > _RELATIVE * max(abs(expected or 0), 1.0):
+            yield Violation("stated_figure", place, hour, size, "")
