@@ -22,6 +22,7 @@ from .errors import InputError
 from .generator import generate_case
 from .importing import import_case
 from .loading import load_case, save_case
+from .matrices import Matrices, build_matrices
 from .schedule import Schedule
 from .validation import validate
 
@@ -34,6 +35,7 @@ __all__ = [
     "InputError",
     "Junction",
     "Line",
+    "Matrices",
     "Pipe",
     "Renewable",
     "Schedule",
@@ -44,6 +46,7 @@ __all__ = [
     "Unit",
     "Violation",
     "Zone",
+    "build_matrices",
     "check",
     "generate_case",
     "import_case",

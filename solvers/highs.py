@@ -149,8 +149,8 @@ def _mip_result(highs: Any, program: Program, cutoff: float) -> MipResult:
     bound = info.mip_dual_bound if len(program.integer) else -math.inf
     if status == "kOptimal":
         bound = bound if len(program.integer) else info.objective_function_value
-        if info.objective_function_value >= cutoff:  # HiGHS keeps what its heuristics met above the cutoff
-            return MipResult("infeasible", None, min(bound, cutoff))
+        if bound >= cutoff:  # HiGHS keeps what its heuristics met above the cutoff
+            return MipResult("infeasible", None, cutoff)
         return MipResult("optimal", x, bound)
     if status in ("kTimeLimit", "kInterrupt"):
         return MipResult("stopped", x, min(bound, cutoff))

@@ -41,6 +41,8 @@ def is_certified(program: Program, result: ConicResult) -> bool:
     unit = program.cones[:, 2] < 0
     floor = -(ra**2) / (4 * np.maximum(rb, 0) + _TOLERANCE * (1 + np.abs(ra)))
     gap = float(np.abs(ra * a + rb * b + rc * c - np.where(unit, floor, 0.0)).sum())
+    outside = np.maximum(np.hypot(ra, rb - rc) - (rb + rc), 0)  # of the dual cone, ra² <= 4 rb rc
+    gap += float(outside[~unit] @ (1 + b + c)[~unit])
     reduced[program.cones[program.cones >= 0]] = 0.0
     for dual, value, lower, upper in (
         (y, program.matrix @ x, program.row_lower, program.row_upper),

@@ -140,8 +140,8 @@ class _Search:
             # Rows made while a heuristic's solution was checked can only be added here.
             if search._add_pending():
                 return outcome.CONSADDED
-            search._rejects(None)
-            return outcome.CONSADDED if search._add_pending() else outcome.FEASIBLE
+            rejected = search._rejects(None)
+            return outcome.CONSADDED if rejected and search._add_pending() else outcome.FEASIBLE
 
         class LazyRows(self._api.Conshdlr):
             def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
