@@ -82,12 +82,16 @@ class GridBlock:
 
 
 class GasBlock:
-    """At each junction, `supply + shed + inflow - outflow - burn + trade + zonal offer = demand`."""
+    """At each junction, `supply + shed + inflow - outflow - burn + trade + zonal offer = demand`.
+
+    Where no optimum would bring gas that it does not use, the sign is `>=`, so that no price is negative.
+    """
 
     def __init__(self, model: Builder, case: Case, sizes: Sizes, weight: float, output: Ints) -> None:
         junctions, size = case.junctions, sizes.mmbtu_per_h
         demand, shed = tables.gas_demand(case), "shed_usd_per_mmbtu"
-        self.balance = model.rows(len(junctions), size, demand, demand)
+        ceiling = np.inf if tables.surplus_never_pays(case) else demand
+        self.balance = model.rows(len(junctions), size, demand, ceiling)
         most = tables.sheddable(demand, column(junctions, shed))
         self.shed = model.columns(len(junctions), size, 0.0, most, weight * column(junctions, shed, 0.0))
         self.trade = model.columns(len(junctions), size, 0.0, 0.0)
@@ -128,7 +132,7 @@ class GasBlock:
         return flow
 
     def _plants(self, model: Builder, case: Case, size: float, output: Ints) -> Ints:
-        """The rows `burn - heat_rate * p >= no_load * on + curvature * p²`."""
+        """The rows `burn - heat_rate * p >= no_load * on + curvature * p²`: equations if linear."""
         plants = case.plants
         power = output[positions(plants, "unit", case.units)]
         burn = model.columns(len(plants), size, -np.inf)

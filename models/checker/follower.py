@@ -59,7 +59,9 @@ class Follower:
         program.ceiling[units.ramp_up] = limits.ramp_up + initial
         program.ceiling[units.ramp_down] = limits.ramp_down - initial
         burning = on[positions(case.plants, "unit", case.units)]
-        program.floor[self.gas.heat] = column(case.plants, "no_load_mmbtu_per_h") * burning
+        program.floor[self.gas.heat] = idle = column(case.plants, "no_load_mmbtu_per_h") * burning
+        linear = column(case.plants, "curvature_mmbtu_per_mw2h") == 0
+        program.ceiling[self.gas.heat] = np.where(linear, idle, np.inf)
         return program
 
     def solve(self, program: Program) -> Answer | None:

@@ -143,3 +143,11 @@ def sizes(case: Case) -> Sizes:
     flows = np.concatenate([burn.ravel(), gas_demand(case).max(axis=1)])
     pressure = column(case.junctions, "pressure_max_bar").max(initial=1.0)
     return Sizes(typical(capacity), typical(flows), float(pressure) ** 2)
+
+
+def surplus_never_pays(case: Case) -> bool:
+    """Whether every source of gas, shedding included, costs money, and none is forced on the network."""
+    prices = [step.usd_per_mmbtu for supply in case.supplies for step in supply.steps]
+    prices += [j.shed_usd_per_mmbtu for j in case.junctions if j.shed_usd_per_mmbtu is not None]
+    forced = any(supply.min_mmbtu_per_h > 0 for supply in case.supplies) or (gas_demand(case) < 0).any()
+    return not forced and min(prices, default=1.0) > 0
