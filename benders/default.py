@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ..cuts.contracts import Candidate, CutFamily
 from ..cuts.directions import DirectionCuts
+from ..cuts.follower import Evaluation
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.price_caps import PriceCapCuts
 from ..heuristics.background import Background
@@ -41,18 +42,26 @@ class Default:
         solver = run.master = run.master or Highs()
         base, large = subproblems.dispatch_master(), is_large(subproblems)
 
+        seeds: list[Evaluation] = []
+
         def after(candidate: Candidate) -> None:
             evaluation = candidate.evaluation
             if self.search and evaluation is not None and evaluation.status == "invalid":
+                seeds.append(evaluation)
+                del seeds[1:]
                 if subproblems.best is None:
                     with run.clock.timing("heuristics"):
                         turn_off_violated(subproblems, evaluation)
                 search.advance()
 
-        master = Master(base, solver, subproblems.as_master_solution, warm=large)
+        master = Master(
+            base, solver, subproblems.as_master_solution, warm=large, nearby_rounds=0 if large else 12
+        )
         driver = Driver(run, master, [*self.families, *self.extra_families], after)
         search = Background(
-            lambda stop: Search(subproblems, base, driver.pool, solver, stop).steps(self.local_search),
+            lambda stop: Search(subproblems, base, driver.pool, solver, stop).steps(
+                seeds[0], self.local_search
+            ),
             run.clock,
             threaded=subproblems.threads > 1,
         )

@@ -13,6 +13,7 @@ from ..cuts.follower import Evaluation
 from ..cuts.no_good import no_good
 from ..cuts.pool import VIOLATED, Entry
 from ..cuts.relaxation import Relaxation, as_rows
+from ..heuristics.neighbourhood import fixed_outside, in_doubt
 from ..models.commitment import rounded
 from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Program, Rows
@@ -24,6 +25,7 @@ _LOOSEST_GAP = 1e-3
 _NEAR = 3e-3
 _EXTRA_SOLUTIONS = 1
 _FAILURES = 3
+_MOST_DEFERRED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,8 @@ class Master:
     """A relaxation whose first columns are z, and how to treat it.
 
     `as_solution` writes a schedule in its columns. `assumptions` are those under the program itself.
-    `warm` hands the solver the best schedule to start from, in place of a cutoff.
+    `warm` hands the solver the best schedule to start from, in place of a cutoff. `nearby_rounds` is
+    the most quick, restricted solves after each full one.
     """
 
     program: Program
@@ -40,6 +43,7 @@ class Master:
     assumptions: tuple[str, ...] = ()
     lazy: bool = True
     warm: bool = False
+    nearby_rounds: int = 0
 
 
 @dataclass
@@ -67,6 +71,8 @@ class Driver:
         self._subproblems, self._clock = run.subproblems, run.clock
         self._size = len(master.program.cost)
         self._lazy = master.lazy and master.solver.lazy_cuts
+        self._contested = np.zeros(run.subproblems.matrices.z["on"].shape, dtype=bool)
+        self._earlier: list[Floats] = []
         self.pool = run.open_pool(master.program, master.as_solution)
         self._separators = [(family.name, family.start(run.subproblems)) for family in families]
 
@@ -118,13 +124,45 @@ class Driver:
             run.prove(result.bound, self._master.assumptions, tree.entries)
             if result.status == "infeasible" and not any(entry.withdrawn for entry in tree.entries):
                 return
-            if result.x is None or run.finished:
+            if result.x is None or run.finished or result.status == "stopped":
                 continue
+            self._note_contested(result.x, tree.solutions[-3:])
             solutions = [x for x in tree.solutions if self._is_near(x, result.x)][-_EXTRA_SOLUTIONS:]
             for x in solutions:
                 self._cut_off(x, final=False)
             tight = self._cut_off(result.x[: self._size], final=True).status == "valid"
             run.next_iteration()
+            if not tight:
+                self._cut_nearby(result.x[: self._size])
+
+    def _note_contested(self, x: Floats, others: list[Floats]) -> None:
+        best = self._subproblems.best
+        for other in [*others, *self._earlier, *([best.z] if best else [])]:
+            self._contested |= in_doubt(self._subproblems, x, other)
+        self._earlier = [x]
+
+    def _cut_nearby(self, x: Floats) -> None:
+        """Find more cuts from quick solves that let only those units change which have changed before.
+
+        Such a solve proves no bound, but the cuts that remove its solutions are as valid as any.
+        """
+        run = self._run
+        for _ in range(self._master.nearby_rounds):
+            if run.finished or not self._contested.any():
+                return
+            program = fixed_outside(self._subproblems, self.program(), x, self._contested)
+            request = MipRequest(
+                self._clock.left, run.gap / 2, cutoff=run.cutoff, on_progress=lambda _: run.finished
+            )
+            with self._clock.timing("master"):
+                found = self._master.solver.solve(program, request).x
+            if found is None:
+                return
+            known = len(self.pool.entries)
+            self._cut_off(found[: self._size], final=False)
+            run.next_iteration()
+            if not any(e.cut.violation(found) > 10 * VIOLATED for e in self.pool.entries[known:]):
+                return
 
     def separate(self, candidate: Candidate, first_only: bool = False) -> list[Entry]:
         """The families' new cuts. `first_only` stops at the first family that cuts the candidate off."""
@@ -163,7 +201,7 @@ class Driver:
             self._run.prove(
                 min(bound, self._subproblems.best_objective), self._master.assumptions, tree.entries
             )
-        return self._run.finished
+        return self._run.finished or len(tree.deferred) >= _MOST_DEFERRED
 
     def _on_solution(self, tree: _Tree, whole: Floats) -> Rows | None:
         x = whole[: self._size]

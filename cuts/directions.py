@@ -21,6 +21,8 @@ from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.highs import HighsLp
 from ..solvers.program import Floats, Ints, Program, stacked
 from .contracts import AtMost, Candidate, Disjunction, Linear, Separator
+from .pockets import breaks_by_far
+from .price_caps import broken_caps
 from .subproblems import Subproblems
 
 _TIGHT = 1e-6
@@ -48,7 +50,11 @@ class DirectionCuts:
                 return
             if not limits:
                 limits.append(_Limits(subproblems))
-            for hour in np.flatnonzero(evaluation.broken.any(axis=0)):
+            hours = evaluation.broken.any(axis=0)
+            # These cuts cost the master many binaries, so they wait until its own burn nearly meets the caps.
+            for place in broken_caps(subproblems, candidate.x) if subproblems.assume_monotone_prices else ():
+                hours[place[0]] &= not breaks_by_far(subproblems.gas, *place)
+            for hour in np.flatnonzero(hours):
                 yield from limits[0].cuts(candidate.x, int(hour), self.per_round)
 
         return separate

@@ -3,14 +3,10 @@
 A pocket is a set of sites behind one bottleneck, so that only their total burn matters. A corner gives
 some pockets a total each. It is proven if every way of sharing those totals among the pockets' sites,
 with no burn elsewhere, breaks the cap.
-
-The proof: let l be a cut on the gas cost G, and G_cap the cost with gas on sale at the cap. A burn with
-G_cap < l has G_cap < G, so it breaks the cap. G_cap - l is convex, so its vertices prove a polytope.
 """
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,15 +15,19 @@ import numpy as np
 
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Floats
+from .certificate import breaks_cap_throughout
 from .gas import GasNetwork
 
 Pocket = tuple[int, ...]
 
 _MOST_VERTICES = 64
+_SPARE_SOLVES = 40
 _SAME_PRICE = 0.02
-_KEPT_EXCESS = 0.3
+_KEPT_EXCESS = 0.5
 _NO_BURN = 1e-7
-_RETREATS = (0.0, 0.04, 0.15, 0.4, 0.8)
+_LEAST_PROGRESS = 1e-3
+_SPLITS = 4
+_NEAR = 0.994
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,45 +46,50 @@ def first_true(test: Callable[[float], bool], steps: int) -> tuple[float, float]
     return low, high
 
 
+def breaks_by_far(gas: GasNetwork, hour: int, zone: int, cap: float, burn: Floats) -> bool:
+    """Whether a slightly smaller burn would still break the cap."""
+    return bool(gas.price(hour, _NEAR * burn).zonal_price[zone] > cap + 10 * PRICE_TOLERANCE)
+
+
 class CornerSearch:
     """From one burn that breaks one zone's cap, to a proven corner below it.
 
-    `splits` remembers, between searches, how sites that shared a price fell into pockets.
+    `most` is each site's largest possible burn.
     """
 
-    def __init__(
-        self,
-        gas: GasNetwork,
-        hour: int,
-        zone: int,
-        cap: float,
-        burn: Floats,
-        splits: dict[Pocket, list[Pocket]],
-    ) -> None:
+    def __init__(self, gas: GasNetwork, hour: int, zone: int, cap: float, burn: Floats, most: Floats) -> None:
         self._gas, self._hour, self._zone, self._cap = gas, hour, zone, cap
-        self._burn, self._splits = burn, splits
-        self._excess = min(self._price(burn) - cap, 0.05 * abs(cap) + 0.01)
+        self._near = not breaks_by_far(gas, hour, zone, cap, burn)
+        # Starting a little lower steps over a jump in price that would hide a deeper corner.
+        self._burn, self._most = burn if self._near else _NEAR * burn, most
+        self._excess = min(self._price(self._burn) - cap, 0.05 * abs(cap) + 0.01)
 
     def find(self, caps: Floats, accept: Callable[[Corner], bool]) -> Corner | None:
         """A corner for the highest of the zone's `caps` that it can be proven for, if `accept` takes it."""
         if not self._excess > 3 * PRICE_TOLERANCE:
             return None
-        singles = [(int(site),) for site in np.flatnonzero(self._burn > _NO_BURN)]
-        for attempt in ("remembered", "afresh", "singles"):
-            pockets = singles if attempt == "singles" else self._pockets(afresh=attempt == "afresh")
+        pockets = self._same_price()
+        for _ in range(_SPLITS):
             pockets = self._needed(pockets)
-            if math.prod(map(len, pockets)) > _MOST_VERTICES:
-                continue
+            while math.prod(map(len, pockets)) > _MOST_VERTICES:
+                pockets = self._needed(_apart(pockets))
             outer = np.array([self._burn[list(pocket)].sum() for pocket in pockets])
             inner = self._lowered(pockets, outer)
-            if ((outer - inner) <= 1e-5 * outer).any():
+            if self._near and (outer - inner <= _LEAST_PROGRESS * outer).any():
                 return None
-            for retreat in _RETREATS:
-                corner = self._proven(pockets, inner + retreat * (outer - inner), caps)
+            for retreat in (0.3,) if self._near else (0.02, 0.2, 0.6, 1.0):
+                totals = inner + retreat * (outer - inner)
+                finer = self._sorted_out(pockets, totals)
+                if finer != pockets and retreat > 0.1:
+                    break
+                corner = self._proven(pockets, totals, caps) if finer == pockets else None
                 if corner is not None and accept(corner):
                     return corner
-            if all(len(pocket) == 1 for pocket in pockets):
+            else:
+                finer = _apart(pockets)
+            if finer == pockets or self._near:
                 break
+            pockets = finer
         return None
 
     def _price(self, burn: Floats) -> float:
@@ -93,110 +98,106 @@ class CornerSearch:
     def _breaks(self, burn: Floats, share: float = 0.0) -> bool:
         return self._price(burn) > self._cap + 2 * PRICE_TOLERANCE + share * self._excess
 
-    def _spread(self, pockets: Sequence[Pocket], totals: Floats | None = None) -> Floats:
-        """The burn in these pockets alone, each scaled to its total."""
-        burn = np.zeros(len(self._burn))
+    def _lifts(self, lower_burn: Floats) -> bool:
+        """Whether less burn has a higher price. No corner may reach across a place where prices fall."""
+        return self._price(lower_burn) > self._price(self._burn) + 0.1 * self._excess
+
+    def _spread(self, pockets: Sequence[Pocket], totals: Floats | None = None, rest: float = 0.0) -> Floats:
+        """The burn with these pockets scaled to their totals, and all other sites by `rest`."""
+        burn = rest * self._burn
         for n, pocket in enumerate(pockets):
             own = self._burn[list(pocket)]
             burn[list(pocket)] = own if totals is None else own * totals[n] / own.sum()
         return burn
 
+    def _same_price(self) -> list[Pocket]:
+        """Sites that share a price just below the cap, and roughly so just above it."""
+        ends = first_true(lambda t: self._breaks(t * self._burn), 4)
+        below, above = (self._gas.price(self._hour, t * self._burn).slope for t in ends)
+        if not (len(below) and len(above)):
+            return [(site,) for site in range(len(self._burn))]
+        alike = np.isclose(below, below[:, None], _SAME_PRICE) & np.isclose(
+            above, above[:, None], 10 * _SAME_PRICE
+        )
+        first = alike.argmax(axis=1)
+        return [tuple(np.flatnonzero(first == site).tolist()) for site in np.unique(first)]
+
     def _needed(self, pockets: Sequence[Pocket]) -> list[Pocket]:
-        """Without the pockets that the burn breaks the cap well enough without, smallest first."""
+        """Without the pockets that the burn breaks the cap well enough without, cheapest gas first."""
         kept = [pocket for pocket in pockets if self._burn[list(pocket)].sum() > _NO_BURN]
-        for pocket in sorted(kept, key=lambda sites: self._burn[list(sites)].sum()):
+        price = self._gas.price(self._hour, self._burn).slope
+        for pocket in sorted(kept, key=lambda sites: price[sites[0]]):
             rest = [other for other in kept if other != pocket]
-            if self._breaks(self._spread(rest), _KEPT_EXCESS):
+            if self._breaks(self._spread(rest), _KEPT_EXCESS) and not self._lifts(self._spread(rest)):
                 kept = rest
         return kept
 
-    def _pockets(self, afresh: bool) -> list[Pocket]:
-        """Sites that share a price on both sides of the cap, split until any one can take their whole burn."""
-        ends = first_true(lambda t: self._breaks(t * self._burn), 4)
-        below, above = (self._gas.price(self._hour, t * self._burn).slope for t in (ends[0], ends[1]))
-        if not (len(below) and len(above)):
-            return [(site,) for site in range(len(self._burn))]
-        classes: list[list[int]] = []
-        for site in range(len(self._burn)):
-            for members in classes:
-                if all(
-                    abs(prices[site] - prices[members[0]]) <= tolerance * abs(prices[site])
-                    for prices, tolerance in ((below, _SAME_PRICE), (above, 10 * _SAME_PRICE))
-                ):
-                    members.append(site)
-                    break
-            else:
-                classes.append([site])
-        needed = self._needed([tuple(members) for members in classes])
-        pockets = []
-        for sites in needed:
-            if afresh or sites not in self._splits:
-                self._splits[sites] = self._split(sites, self._spread([s for s in needed if s != sites]))
-            pockets += self._splits[sites]
-        return pockets
-
-    def _split(self, sites: Pocket, elsewhere: Floats) -> list[Pocket]:
-        total = self._burn[list(sites)].sum()
-        if len(sites) == 1 or total <= _NO_BURN:
-            return [sites]
-        level = self._price(elsewhere + self._spread([sites])) - self._cap
-        share = min(level / self._excess, 1.0) * 0.7
-        alone = np.eye(len(self._burn)) * total
-        alike = tuple(site for site in sites if self._breaks(elsewhere + alone[site], share))
-        if alike == sites:
-            return [sites]
-        rest = tuple(site for site in sites if site not in alike)
-        singles = [(site,) for site in rest]
-        return self._split(alike, elsewhere + self._spread([rest])) + singles if alike else singles
+    def _sorted_out(self, pockets: list[Pocket], totals: Floats) -> list[Pocket]:
+        """Each pocket, split into the sites that break the cap with its whole total, and those that do not."""
+        finer = []
+        for n, pocket in enumerate(pockets):
+            elsewhere = self._spread(pockets, np.where(np.arange(len(pockets)) == n, 0.0, totals))
+            alone = np.eye(len(self._burn)) * totals[n]
+            enough = tuple(
+                site for site in pocket if len(pocket) == 1 or self._breaks(elsewhere + alone[site])
+            )
+            finer += [part for part in (enough, tuple(site for site in pocket if site not in enough)) if part]
+        return finer
 
     def _lowered(self, pockets: Sequence[Pocket], outer: Floats) -> Floats:
-        """Totals below `outer` that still break the cap.
+        """Totals below `outer` that still break the cap, with the other sites idle and with them as they were.
 
-        Each pocket gives way in proportion to what it would have to give alone. That halves the gap
-        between two neighbouring corners, where a ray from zero would creep along the largest pocket.
+        The pockets on a slope give way first, each in proportion to what it would have to give alone.
+        That halves the gap between two neighbouring corners, where a ray from zero would creep along
+        the largest pocket. Then each pocket on a flat stretch falls to the end of it.
         """
 
-        def along(start: Floats, step: Floats, steps: int) -> Floats:
-            _, kept = first_true(
-                lambda t: self._breaks(self._spread(pockets, start - (1 - t) * step), 0.01), steps
-            )
-            return start - (1 - kept) * step
+        def breaks(totals: Floats, share: float) -> bool:
+            burns = [self._spread(pockets, totals, rest) for rest in (0.0, 1.0)]
+            return all(self._breaks(burn, share) and not self._lifts(burn) for burn in burns)
 
-        def room(totals: Floats, n: int) -> Floats:
-            """A step down in pocket n alone that mends the price, within a factor of 3; or all of its burn."""
-            step = np.where(np.arange(len(totals)) == n, totals, 0.0)
-            while step[n] > 1e-5 * totals[n] and not self._breaks(
-                self._spread(pockets, totals - step / 3), 0.01
-            ):
-                step = step / 3
+        def along(start: Floats, step: Floats, share: float, steps: int) -> Floats:
+            return start - (1 - first_true(lambda t: breaks(start - (1 - t) * step, share), steps)[1]) * step
+
+        def room(step: Floats) -> Floats:
+            """The part of this step that mends the price, within a factor of 4; or all of it."""
+            for _ in range(6):
+                if breaks(outer - step / 4, 0.03):
+                    break
+                step = step / 4
             return step
 
         if not pockets:
             return outer
-        inner = along(outer, np.sum([room(outer, n) for n in range(len(pockets))], axis=0), 7)
-        for n in range(len(pockets) if len(pockets) > 1 else 0):
-            step = np.where(np.arange(len(inner)) == n, inner, 0.0)
-            if self._breaks(self._spread(pockets, inner - 0.03 * step), 0.005):  # a pocket on a flat stretch
-                _, kept = first_true(
-                    lambda t, a=inner, d=step: self._breaks(self._spread(pockets, a - (1 - t) * d), 0.005), 7
-                )
-                inner = inner - (1 - kept) * step
+        steps, price = np.diag(outer), self._price(self._spread(pockets))
+        fall = np.array([price - self._price(self._spread(pockets, outer - 0.02 * step)) for step in steps])
+        flat = fall < 0.002 * self._excess
+        sloped = steps if flat.all() else steps[~flat]
+        inner = along(outer, np.sum([room(step) for step in sloped], axis=0), 0.03, 6)
+        for step in np.diag(inner) if len(pockets) > 1 else ():
+            if breaks(inner - 0.02 * step, 0.02):
+                inner = along(inner, step, 0.02, 5)
         return inner
 
     def _proven(self, pockets: Sequence[Pocket], totals: Floats, caps: Floats) -> Corner | None:
-        centre = self._gas.price(self._hour, self._spread(pockets, totals))
-        if centre.status != "priced":
+        price = min(self._price(self._spread(pockets, totals, rest)) for rest in (0.0, 1.0))
+        if not self._cap < price < np.inf:
             return None
-        price = centre.zonal_price[self._zone]
-        highest = caps[caps < price - 0.1 * (price - self._cap)].max(initial=self._cap)
-        for cap in dict.fromkeys([max(float(highest), self._cap), self._cap]):
-            for sites in itertools.product(*pockets):
-                vertex = np.zeros(len(self._burn))
-                vertex[list(sites)] = totals
-                capped = self._gas.cost_at_cap(self._hour, vertex, self._zone, cap)
-                cut = centre.intercept[self._hour] + centre.slope @ vertex
-                if not (capped.status == "priced" and capped.cost < cut - self._gas.noise(cut)):
-                    break
-            else:
+        highest = caps[caps < price - 0.3 * (price - self._cap)].max(initial=self._cap)
+        sites = np.eye(len(self._burn))
+        cell = [sites[list(pocket)] * total for pocket, total in zip(pockets, totals, strict=True)] or [
+            0 * sites[:1]
+        ]
+        budget = _SPARE_SOLVES + math.prod(map(len, pockets))
+        for cap in dict.fromkeys([float(highest), self._cap]):
+            if breaks_cap_throughout(self._gas, self._hour, self._zone, cap, cell, self._most, budget):
                 return Corner(tuple(pockets), totals, cap)
         return None
+
+
+def _apart(pockets: list[Pocket]) -> list[Pocket]:
+    """With the largest pocket broken into single sites."""
+    largest = max(pockets, key=len, default=())
+    return [
+        part for pocket in pockets for part in ([(s,) for s in pocket] if pocket == largest else [pocket])
+    ]

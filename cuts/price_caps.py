@@ -10,7 +10,7 @@ import numpy as np
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Floats
 from .contracts import PRICES_NEVER_FALL, AtMost, Candidate, Disjunction, Linear, Separator
-from .pockets import Corner, CornerSearch, Pocket
+from .pockets import Corner, CornerSearch
 from .subproblems import Subproblems
 
 _HOURS_PER_ROUND = 3
@@ -80,7 +80,7 @@ class PriceCapCuts:
 
     def start(self, subproblems: Subproblems) -> Separator:
         gas, bids = subproblems.gas, subproblems.matrices.bids
-        splits: dict[tuple[int, int], dict[Pocket, list[Pocket]]] = {}
+        most = gas.by_site(subproblems.most_burn())
 
         def separate(candidate: Candidate) -> Iterator[Disjunction]:
             evaluation = candidate.evaluation
@@ -100,8 +100,7 @@ class PriceCapCuts:
                         subproblems, gas.observed
                     )
 
-                known = splits.setdefault((int(gas.first_like[hour]), zone), {})
-                corner = CornerSearch(gas, hour, zone, cap, burn, known).find(
+                corner = CornerSearch(gas, hour, zone, cap, burn, most).find(
                     bids.cap[bids.zone == zone], unrefuted
                 )
                 if corner is not None:

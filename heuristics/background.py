@@ -16,7 +16,7 @@ class Background:
     def __init__(self, steps: Steps, clock: Clock, threaded: bool) -> None:
         self._clock, self._threaded = clock, threaded
         self._closing = threading.Event()
-        self._steps = steps(lambda: self._closing.is_set() or clock.left <= 0)
+        self._steps = self._lazily(steps)
         self._thread: threading.Thread | None = None
         self._error: BaseException | None = None
         self._spent = 0.0
@@ -35,6 +35,9 @@ class Background:
     def close(self) -> None:
         """The thread ends by itself, with the step that it is on."""
         self._closing.set()
+
+    def _lazily(self, steps: Steps) -> Iterator[None]:
+        yield from steps(lambda: self._closing.is_set() or self._clock.left <= 0)
 
     def _step(self) -> bool:
         began = self._clock.elapsed

@@ -2,55 +2,76 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..cuts.contracts import AtMost, Disjunction, Linear
+from ..cuts.gas import GasNetwork
 from ..cuts.pockets import first_true
 from ..cuts.price_caps import broken_caps
 from ..cuts.subproblems import Subproblems
 from ..solvers.program import Floats
 
-_HEURISTIC = "heuristic: the valid burns lie on one side of a plane"
-_INSIDE = 2e-4
-_DISCOUNT = 2e-3
+_INSIDE = 2e-5
+_DISCOUNT = 3e-4
+_NEGLIGIBLE = 0.005
 
 
-def half_spaces(subproblems: Subproblems, x: Floats, share: float = 0.5) -> list[Disjunction]:
+@dataclass(frozen=True, eq=False)
+class HalfSpace:
+    """`weights @ burn <= limit` (by plant), while a marginal bid of the zone has a cap of `cap` or less."""
+
+    hour: int
+    zone: int
+    cap: float
+    weights: Floats
+    limit: float
+
+    def as_cut(self, subproblems: Subproblems) -> Disjunction:
+        form = Linear(subproblems.columns.burn[:, self.hour], self.weights)
+        option = AtMost(form, self.limit, max(float(self.weights @ subproblems.most_burn()), self.limit))
+        when = subproblems.marginal_within(self.zone, self.cap, self.hour)
+        return Disjunction((option,) if self.limit >= 0 else (), when, "a heuristic half-space")
+
+
+def half_spaces(subproblems: Subproblems, x: Floats, share: float = 0.5) -> list[HalfSpace]:
     """One for each cap that the burn of the master solution x breaks."""
-    broken = broken_caps(subproblems, x, share)
-    return [cut for cut in (_half_space(subproblems, *place) for place in broken) if cut is not None]
+    found = [_half_space(subproblems, *place) for place in broken_caps(subproblems, x, share)]
+    return [plane for plane in found if plane is not None]
 
 
-def _half_space(
-    subproblems: Subproblems, hour: int, zone: int, cap: float, burn: Floats
-) -> Disjunction | None:
-    """Through the point where the ray from zero meets the cap.
+def _normal(gas: GasNetwork, hour: int, zone: int, burn: Floats, sale: float) -> Floats | None:
+    """How the sites' prices drop when gas goes on sale in the zone, scaled to at most 1.
 
-    The normal is how the sites' prices drop when gas goes on sale in the zone. As second derivatives
-    are symmetric, that is also how the zone's price rises with each site's burn.
+    As second derivatives are symmetric, that is also how the zone's price rises with each site's burn.
     """
-    gas, when = subproblems.gas, subproblems.marginal_within(zone, cap, hour)
-
-    def breaks(t: float) -> bool:
-        return not gas.price(hour, t * burn).zonal_price[zone] <= cap
-
-    if breaks(0.0):
-        return Disjunction((), when, _HEURISTIC)
-    reach = next((r for r in (1 / 256, 1 / 16) if not breaks(1 - r)), 1.0)
-    inside, outside = (
-        1 - reach * (1 - t) for t in first_true(lambda t: breaks(1 - reach * (1 - t)), 6 + 2 * (reach > 0.01))
-    )
-    beyond = gas.price(hour, outside * burn)
-    on_sale = gas.cost_at_cap(hour, outside * burn, zone, cap - _DISCOUNT * abs(cap))
-    if beyond.status != "priced" or on_sale.status != "priced":
+    plain, on_sale = gas.price(hour, burn), gas.cost_at_cap(hour, burn, zone, sale)
+    if plain.status != "priced" or on_sale.status != "priced":
         return None
-    normal = np.maximum(beyond.slope - on_sale.slope, 0)
-    normal = np.where(normal > 0.005 * normal.max(), normal / max(normal.max(), 1e-12), 0.0)
-    if not normal @ burn > 0:
+    drop = np.maximum(plain.slope - on_sale.slope, 0)
+    return np.where(drop > _NEGLIGIBLE * drop.max(), drop / drop.max(), 0.0) if drop @ burn > 0 else None
+
+
+def _half_space(subproblems: Subproblems, hour: int, zone: int, cap: float, burn: Floats) -> HalfSpace | None:
+    """Through the point where the price meets the cap, as the sites that lift it most give way."""
+    gas, bids = subproblems.gas, subproblems.matrices.bids
+
+    def breaks(point: Floats) -> bool:
+        return not gas.price(hour, point).zonal_price[zone] <= cap
+
+    sale = cap - _DISCOUNT * abs(cap) - 1e-3
+    normal = _normal(gas, hour, zone, burn, sale)
+    steps = [] if normal is None else [burn * normal * share for share in (1 / 64, 1 / 8, 1)]
+    step = next((step for step in (*steps, burn) if not breaks(burn - step)), None)
+    if step is None:
+        return HalfSpace(hour, zone, cap, np.zeros(len(gas.site_of_plant)), -1.0)
+    inside, outside = (burn - (1 - t) * step for t in first_true(lambda t: breaks(burn - (1 - t) * step), 7))
+    normal = _normal(gas, hour, zone, outside, sale)
+    if normal is None or not normal @ step > 0:
         return None
-    weights = normal[gas.site_of_plant]
-    limit = float(normal @ burn) * (inside - _INSIDE)
-    option = AtMost(
-        Linear(subproblems.columns.burn[:, hour], weights), limit, float(weights @ subproblems.most_burn())
-    )
-    return Disjunction((option,), when, _HEURISTIC)
+    # After a jump in price, the plane serves every cap that was jumped over.
+    passed = bids.cap[(bids.zone == zone) & (bids.cap < gas.price(hour, outside).zonal_price[zone])]
+    # From afar the plane errs on the wide side: a burn that then breaks the cap is near, and gives a finer one.
+    limit = float(normal @ inside) * (1 - _INSIDE) if steps and step is steps[0] else float(normal @ outside)
+    return HalfSpace(hour, zone, float(passed.max(initial=cap)), normal[gas.site_of_plant], limit)

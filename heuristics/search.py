@@ -20,7 +20,8 @@ from ..models.commitment import rounded
 from ..solvers.highs import HighsLp
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
-from .half_spaces import half_spaces
+from .half_spaces import HalfSpace, half_spaces
+from .hour_model import can_anneal
 from .local_search import improve
 from .neighbourhood import dive, is_large
 from .price_penalty import duality_gap, prices_if_held_back
@@ -28,7 +29,7 @@ from .price_penalty import duality_gap, prices_if_held_back
 _GAP = 2e-4
 _LARGE_GAP = 1e-3
 _STEPS = 60
-_NEIGHBOURS = 1500
+_WALKS = 15
 
 
 @dataclass
@@ -66,30 +67,32 @@ class Search:
             stop,
         )
         self._families = [(f.name, f.start(subproblems)) for f in (GasCostCuts(), HeatCurveCuts())]
-        self._planes: list[Disjunction] = []
+        self._planes: list[HalfSpace] = []
         self._visited: list[Cut] = []
         self._random = np.random.default_rng(0)
         self._large = is_large(subproblems)
 
-    def steps(self, local_search: bool = True) -> Iterator[None]:
-        """Endless work, with a pause after each solve."""
-        subproblems, polished = self._subproblems, None
-        hours = subproblems.matrices.case.hours
+    def steps(self, seed: Evaluation, local_search: bool = True) -> Iterator[None]:
+        """Endless work from a schedule that breaks a cap, with a pause after each solve."""
+        subproblems = self._subproblems
+        anneals = local_search and can_anneal(subproblems)
+        self._planes += half_spaces(subproblems, subproblems.as_master_solution(seed))
         for attempt in itertools.count():
-            if attempt % 8 == 7:
-                self._planes = [plane for plane in self._planes if self._random.random() < 0.3]
-            weight, growth = (
-                (2.0, 3.0)
-                if attempt < 2
-                else (10 ** self._random.uniform(-0.5, 1.5), self._random.uniform(1.5, 5))
-            )
-            patience = 0 if self._large and subproblems.best is None else 8
-            yield from self._descend(_Descent(np.zeros(hours, dtype=bool), weight, growth, patience))
-            while (best := subproblems.best) is not None and best is not polished:
-                polished = best
-                yield from self._descend(_Descent(np.ones(hours, dtype=bool), 30.0, 3.0, 4, best.duals))
-                if local_search and not self._large:
-                    yield from improve(subproblems, self._program([]), subproblems.best or best, _NEIGHBOURS)
+            if anneals and not self._large:
+                yield from self._anneal(seed)
+            weight = 2.0 if attempt < 2 else 10 ** self._random.uniform(-0.5, 1.5)
+            patience = 0 if self._large and subproblems.best is None else 6
+            hours = np.zeros(subproblems.matrices.case.hours, dtype=bool)
+            yield from self._descend(_Descent(hours, weight, self._random.uniform(2, 4), patience))
+            if attempt % 2:
+                self._planes = [plane for plane in self._planes if self._random.random() < 0.5]
+
+    def _anneal(self, seed: Evaluation) -> Iterator[None]:
+        subproblems = self._subproblems
+        for walk in range(_WALKS):
+            start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
+            hour = int(self._random.choice(np.flatnonzero(seed.broken.any(axis=0))))
+            yield from improve(subproblems, start, hour, self._planes, self._random)
 
     def _descend(self, state: _Descent) -> Iterator[None]:
         subproblems = self._subproblems
@@ -128,10 +131,9 @@ class Search:
             return
         if state.tried > 2 or not disagrees.any():
             self._visited.append(no_good(subproblems.matrices, evaluation.z))
-        limited = [
-            option.form.columns[option.form.weights > 0.1] for p in self._planes for option in p.options
-        ]
-        plants = np.isin(subproblems.columns.burn, np.concatenate([[], *limited]))
+        plants = np.zeros(burn.shape, dtype=bool)
+        for plane in self._planes:
+            plants[:, plane.hour] |= plane.weights > 0.1
         state.weight *= state.growth if state.duals is not None else 1.0
         state.hours |= disagrees
         state.duals = prices_if_held_back(subproblems, evaluation, x, plants)
@@ -144,7 +146,9 @@ class Search:
         return Relaxation(self._base, cuts + more).program
 
     def _penalised(self, state: _Descent) -> Program:
-        program = self._program([*self._planes, *state.bans, *self._visited[-60:]])
+        program = self._program(
+            [*(p.as_cut(self._subproblems) for p in self._planes), *state.bans, *self._visited[-60:]]
+        )
         if state.duals is None:
             return program
         weights, constant = duality_gap(self._subproblems, state.duals, state.hours)

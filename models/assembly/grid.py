@@ -44,8 +44,7 @@ def add_grid(
     np.add.at(fixed, receives, column(link.loss_mw for link in case.dc_lines) / scale.mw)
     balance = rows.add("power_balance", ids, load + fixed, load + fixed)
 
-    at = positions(ids, (unit.bus for unit in case.units))
-    terms(balance[at], (units.minimum, leader.on), (1, above))
+    terms(balance[units.bus], (units.minimum, leader.on), (1, above))
     value = column(bus.lost_load_usd_per_mwh for bus in case.buses)
     terms(balance, (1, x.add("power_shed", ids, 0, load, value, where=(load > 0) & np.isfinite(value))))
 
