@@ -11,7 +11,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
-from . import importing, solving
+from . import benchmarking, importing, solving, studying
 from .terminal import complain, say
 
 _INTERRUPTED = 130
@@ -75,7 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for commands in (solving, importing):
+    for commands in (solving, studying, benchmarking, importing):
         commands.register(subparsers)
     # An abbreviation that works today would break when a flag is added.
     for each in (parser, *subparsers.choices.values()):

@@ -1,0 +1,188 @@
+"""`ucgna compare`, `ucgna sweep` and `ucgna report`."""
+
+from __future__ import annotations
+
+import argparse
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import arguments as shared
+from .solving import save_outputs, show_notes
+from .terminal import LiveLog, columns, complain, figure, say, section
+
+if TYPE_CHECKING:
+    from ..studies import Comparison
+
+_MOST_ROWS = 40
+
+
+def register(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "compare",
+        help="set gas-aware commitment beside current practice",
+        description="Solve a case by current practice (commit without gas, then price the gas) and aware of "
+        "gas, and show what each costs.",
+    )
+    shared.add_case(parser)
+    shared.add_conditions(parser)
+    shared.add_method(shared.add_limits(parser))
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", metavar="FILE", help="write the comparison's file")
+    output.add_argument("--csv", metavar="DIR", help="write the comparison's tables")
+    output.add_argument("--report", metavar="FILE", help="write an HTML report")
+    output.add_argument("--quiet", action="store_true", help="show the summary, but no live log")
+    parser.set_defaults(run=_compare)
+
+    parser = subparsers.add_parser(
+        "sweep",
+        help="compare both methods over a grid of stresses",
+        description="Compare both methods at every combination of the values given. Each point is saved as "
+        "it ends; run the command again to go on from there.",
+    )
+    shared.add_case(parser)
+    shared.add_conditions(parser, ("--power-stress", "--gas-stress", "--bid-share", "--alpha"))
+    group = shared.add_limits(parser)
+    shared.add_method(group)
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: cores / threads)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    output = parser.add_argument_group("output")
+    output.add_argument("--out", metavar="DIR", required=True, help="the folder for the points and sweep.csv")
+    output.add_argument("--report", metavar="FILE", help="write an HTML report at the end")
+    output.add_argument("--quiet", action="store_true", help="show the summary, but no progress")
+    parser.set_defaults(run=_sweep)
+
+    parser = subparsers.add_parser(
+        "report",
+        help="write an HTML page on a result, a comparison or a sweep",
+        description="Write one HTML page that works offline.",
+    )
+    parser.add_argument("source", metavar="RESULT_OR_DIR", help="a file from --json, or a sweep's folder")
+    parser.add_argument("--out", metavar="FILE", help="the page (default: the input's name, with .html)")
+    parser.set_defaults(run=_report)
+
+
+def _compare(arguments: argparse.Namespace) -> int:
+    from ..benders.result_figures import conditions
+    from ..benders.tables import require_table_folder
+    from ..studies import compare, report
+
+    outputs = {"--json": arguments.json, "--report": arguments.report}
+    shared.require_outputs(outputs, arguments.case, arguments.csv)
+    if arguments.csv is not None:
+        require_table_folder(arguments.csv)
+    case = shared.stressed_case(arguments)
+    log = None if arguments.quiet else LiveLog()
+    say(f"{conditions(case)}: solving by current practice, then aware of gas")
+    options = {"strategy": arguments.strategy, "master": arguments.master} | shared.limits(arguments)
+    comparison = compare(case, arguments.alpha, callback=log, **options)
+    if log is not None and comparison.gas_aware.history:
+        log.show(comparison.gas_aware.history[-1])
+    _show_comparison(comparison)
+    save_outputs(comparison, arguments)
+    if arguments.report is not None:
+        report(comparison, arguments.report)
+        say(f"Wrote {arguments.report}.")
+    return 1 if comparison.gas_aware.schedule is None else 0
+
+
+def _show_comparison(comparison: Comparison) -> None:
+    from ..studies.comparison import FIGURES, METHODS
+    from ..studies.report_sections import difference_rows
+
+    tables, methods = comparison.tables(), list(METHODS.values())
+    say("\n" + textwrap.fill(comparison.verdict, 100) + "\n")
+    rows = [
+        [label, *(figure(value, ",.0f" if name == "invalid_bids" else ",.2f") for value in values)]
+        for (name, label), values in zip(FIGURES.items(), tables["summary"].to_numpy(), strict=True)
+    ]
+    say(columns([["", *methods, "Change"], *rows]))
+
+    prices = tables["prices"].groupby("zone", sort=False)
+    means, peaks = prices.mean(), prices.max()
+    rows = [
+        [str(zone), *map(figure, (mean[0], peak[0], mean[1], peak[1]))]
+        for zone, mean, peak in zip(means.index, means.to_numpy(), peaks.to_numpy(), strict=True)
+    ]
+    head = ["zone", *(name for method in methods for name in (f"{method}: mean", "highest"))]
+    say("\nZonal gas prices ($/mmBtu)\n" + columns([head, *rows]))
+
+    rows = [
+        [by, group, *(f"{figure(values[i], ',.0f')} ({figure(values[i + 2], ',.0f')})" for i in (0, 1))]
+        for by, group, *values in tables["committed"].reset_index().to_numpy()
+    ]
+    say("\nUnits committed (unit-hours)\n" + columns([["by", "", *methods], *rows], 2))
+
+    if rows := difference_rows(comparison):
+        head = ["plant", "zone", "hour", methods[0], "cap", "price", "loss", methods[1], "cap", "price"]
+        say(
+            "\nGas plants with another commitment, or a loss ($/mmBtu)\n"
+            + columns([head, *rows[:_MOST_ROWS]], 2)
+        )
+        if len(rows) > _MOST_ROWS:
+            say(f"  and {len(rows) - _MOST_ROWS:,} more: --csv writes them all")
+    section("Where current practice fails", comparison.current_practice.causes)
+    show_notes(comparison.gas_aware)
+
+
+def _sweep(arguments: argparse.Namespace) -> int:
+    from ..studies import report, sweep
+    from ..studies.report_sweep import sweep_answer
+
+    out = Path(arguments.out)
+    # A report may go inside the sweep's folder, which need not exist yet.
+    if arguments.report and (out.exists() or Path(arguments.report).resolve().parent != out.resolve()):
+        own = (str(out / name) for name in ("", "sweep.json", "sweep.csv"))
+        shared.require_outputs({"--report": arguments.report}, arguments.case, *own)
+    try:
+        table = sweep(
+            shared.base_case(arguments),
+            out,
+            power_stress=arguments.power_stress,
+            gas_stress=arguments.gas_stress,
+            alpha=arguments.alpha,
+            bid_share=None if arguments.bid_share == [None] else arguments.bid_share,
+            strategy=arguments.strategy,
+            master=arguments.master,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            callback=None if arguments.quiet else _show_point,
+            **shared.limits(arguments),
+        )
+    except KeyboardInterrupt:
+        complain("The finished points are saved. Run the same command to go on.")
+        raise
+    rows: list[Any] = table.to_dict("records")
+    say("\n" + textwrap.fill(" ".join(sweep_answer(rows)), 100))
+    failed = (f"{_point(row)}: {row['error']}" for row in rows if row["error"])
+    section("Failed, and tried again by the same command", failed)
+    say(f"\nWrote {out / 'sweep.csv'}.")
+    if arguments.report is not None:
+        report(out, arguments.report)
+        say(f"Wrote {arguments.report}.")
+    return int(any(figure(row["objective"]) == "-" for row in rows))
+
+
+def _point(row: dict[str, Any]) -> str:
+    share = figure(row["bid_share"], "g")
+    stresses = f"power {row['power_stress']:<4g} gas {row['gas_stress']:<4g} alpha {row['alpha']:.12g}"
+    return stresses + f" share {share}" * (share != "-")
+
+
+def _show_point(row: dict[str, Any], finished: int, total: int) -> None:
+    outcome = row.get("error") or (
+        f"gap {figure(row['gap'], '.2%'):>7}  saving {figure(row['saving'], ',.0f'):>12} $ "
+        f"{row['seconds']:>7.1f} s"
+    )
+    say(f"[{finished:>{len(str(total))}}/{total}] {_point(row)}  {row['status']:<10}  {outcome}")
+
+
+def _report(arguments: argparse.Namespace) -> int:
+    from ..studies import report
+
+    source = Path(arguments.source)
+    out = arguments.out or (source / "report.html" if source.is_dir() else source.with_suffix(".html"))
+    report(source, out)
+    say(f"Wrote {out}.")
+    return 0
