@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +11,9 @@ from ..cuts.dual_splitting import ValidityCuts, ValueCuts
 from ..cuts.follower import Evaluation
 from ..cuts.single_level import DualBounds, single_level
 from ..heuristics.preprocessing import hopeless_bids
-from ..heuristics.turn_off import turn_off_violated
-from ..solvers import Scip, SolverUnavailable
+from ..heuristics.turn_off import recommit, turn_off_violated
+from ..models.errors import Fault, InputError
+from ..solvers import Highs, Scip, SolverUnavailable
 from ..solvers.program import Floats
 from .driver import Driver, Master
 from .run import Run
@@ -38,18 +38,21 @@ class Paper:
     dual_bound: float | None = None
     name: str = "paper"
 
+    def __post_init__(self) -> None:
+        _check_settings(self.name, self.dual_bound, turn_off_every=self.turn_off_every, bundle=self.bundle)
+
     def solve(self, run: Run) -> None:
         subproblems, m = run.subproblems, run.subproblems.matrices
-        solver = run.master = run.master or Scip()
+        solver = run.master = run.master or Highs()
         cost, bounds = subproblems.follower.program.cost, DualBounds(m, subproblems.alpha, self.dual_bound)
-        watch, seen = _watch_dual_bounds(run, bounds), 0
+        _watch_dual_bounds(run, bounds)
+        seen = 0
 
         def as_solution(evaluation: Evaluation) -> Floats:
             return np.append(evaluation.z, cost @ evaluation.x)
 
         def after(candidate: Candidate) -> None:
             nonlocal seen
-            watch(candidate)
             if self.turn_off_every and seen % self.turn_off_every == 0 and candidate.evaluation is not None:
                 with run.clock.timing("heuristics"):
                     turn_off_violated(subproblems, candidate.evaluation)
@@ -66,11 +69,18 @@ class Paper:
 
 @dataclass(frozen=True)
 class Monolithic:
-    """The undecomposed single-level MISOCP. Its solutions, too, count only with the follower's own answer."""
+    """The undecomposed single-level MISOCP. Its solutions, too, count only with the follower's own answer.
+
+    `repair_rounds` is the most gas-blind commitments tried for a first schedule, whose cost is the cutoff.
+    """
 
     preprocess: bool = True
+    repair_rounds: int = 8
     dual_bound: float | None = None
     name: str = "monolithic"
+
+    def __post_init__(self) -> None:
+        _check_settings(self.name, self.dual_bound, repair_rounds=self.repair_rounds)
 
     def solve(self, run: Run) -> None:
         subproblems, m = run.subproblems, run.subproblems.matrices
@@ -78,6 +88,7 @@ class Monolithic:
         bounds = DualBounds(m, subproblems.alpha, self.dual_bound)
         if subproblems.has_gas:
             program, assumptions = single_level(m, subproblems.alpha, bounds), (bounds.assumption,)
+            _watch_dual_bounds(run, bounds)
         else:
             program, assumptions = m.commitment(subproblems.alpha), ()
         if len(program.cones) and not solver.cones:
@@ -85,16 +96,32 @@ class Monolithic:
                 f"strategy monolithic has cones, which {solver.name} cannot take: use scip or gurobi"
             )
         master = Master(program, solver, assumptions=assumptions, lazy=False)
-        driver = Driver(run, master, [], _watch_dual_bounds(run, bounds))
+        driver = Driver(run, master, [])
         if self.preprocess:
             driver.pool.add("preprocessing", hopeless_bids(subproblems))
+        if subproblems.has_gas:
+            with run.clock.timing("heuristics"):
+                recommit(subproblems, solver, self.repair_rounds)
         driver.close_gap()
 
 
-def _watch_dual_bounds(run: Run, bounds: DualBounds) -> Callable[[Candidate], None]:
-    def watch(candidate: Candidate) -> None:
-        evaluation = candidate.evaluation
-        if evaluation is not None and evaluation.status == "valid" and bounds.reached_by(evaluation):
+def _check_settings(strategy: str, dual_bound: object, **counts: object) -> None:
+    faults = [
+        Fault(strategy, name, f"{count!r} is not usable", "give a whole number, 0 or more")
+        for name, count in counts.items()
+        if not (isinstance(count, int | np.integer) and count >= 0)
+    ]
+    if not (dual_bound is None or (isinstance(dual_bound, int | float) and 0 < dual_bound < np.inf)):
+        faults.append(
+            Fault(strategy, "dual_bound", f"{dual_bound!r} is not usable", "give more than 0 $/MWh")
+        )
+    if faults:
+        raise InputError(*faults)
+
+
+def _watch_dual_bounds(run: Run, bounds: DualBounds) -> None:
+    def watch(evaluation: Evaluation) -> None:
+        if evaluation is run.subproblems.best and bounds.exclude(run.subproblems, evaluation):
             run.warn(f"a schedule's duals passed the assumed bounds ({bounds.assumption}): raise dual_bound")
 
-    return watch
+    run.subproblems.on_valid.append(watch)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..solvers.program import Floats, stacked
+from ..solvers.program import Flags, Floats, stacked
 from .contracts import Candidate, Cut, Linear, Separator
 from .core_point import CorePoint
 from .parametric import Parametric
@@ -20,6 +20,13 @@ from .single_level import DualBounds, validity_problem
 from .subproblems import Subproblems
 
 _TOWARD_CORE = 1e-3
+# A cut covers a decision if it gives it this share of its largest weight.
+_COVERED = 0.25
+_DEEP = 1e-4
+
+
+def _removes(cut: Cut, x: Floats) -> bool:
+    return cut.violation(x) > _DEEP * (1 + abs(cut.lower))
 
 
 def value_problem(subproblems: Subproblems) -> Parametric:
@@ -37,7 +44,8 @@ class ValueCuts:
     (Fischetti, Salvagnin and Zanette 2010). `perturb`: also separate between z and a core point.
     `pareto`: also take the dual a hair toward the core point, which among the optimal ones is highest
     there (Magnanti and Wong 1981; Sherali and Lunday 2013). `bundle`: up to this many more cuts, each
-    aimed at the decisions that the round's cuts give no weight (after Saharidis, Minoux and Ierapetritou 2010).
+    taken with a group of the units that the round's cuts weigh little moved to the core point (after the
+    covering bundles of Saharidis, Minoux and Ierapetritou 2010).
     """
 
     normalise: bool = True
@@ -65,6 +73,14 @@ class _ValueSeparator:
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
         options, core, evaluation = self._options, self._core, candidate.evaluation
         z = np.clip(candidate.x[: self._t], 0, 1) if evaluation is None else evaluation.z
+        if core is not None and options.perturb:
+            if evaluation is None:
+                core.follow(z)
+            inner = self._cuts_at(core.between(z))
+            yield from inner
+            # A fractional z is itself separated only once the inner point no longer cuts it off.
+            if evaluation is None and any(_removes(cut, candidate.x) for cut in inner):
+                return
         if evaluation is not None and len(evaluation.x):
             value = float(self._value.program.cost @ evaluation.x)
             cuts = [self._with_estimator(self._value.tangent(z, value, evaluation.duals))]
@@ -74,28 +90,25 @@ class _ValueSeparator:
             cuts += self._normalised.slack_cut(self._subproblems, np.append(z, candidate.x[self._t]))
         if core is not None and options.pareto:
             cuts += self._cuts_at(core.between(z, 1 - _TOWARD_CORE))
-        for _ in range(options.bundle if core is not None else 0):
-            covered = np.concatenate(
-                [cut.form.columns[np.abs(cut.form.weights) > 1e-6] for cut in cuts] or [[]]
-            )
-            bare = np.setdiff1d(self._subproblems.matrices.decisions, covered)
-            if core is None or not len(bare):
-                break
-            cuts += self._cuts_at(self._moved(z, core.point, bare))
-        if core is not None and options.perturb:
-            if evaluation is None:
-                core.follow(z)
-            cuts += self._cuts_at(core.between(z))
+        if core is not None and options.bundle:
+            for moved in self._uncovered(cuts):
+                cuts += self._cuts_at(np.where(moved, core.point, z))
         yield from cuts
 
-    def _moved(self, z: Floats, core: Floats, columns: np.ndarray) -> Floats:
-        """z with the units that own these columns taken to the core point, so that each unit's rules still hold."""
+    def _uncovered(self, cuts: list[Cut]) -> list[Flags]:
+        """The columns of the units that no cut gives much weight, in up to `bundle` groups of whole units."""
         m = self._subproblems.matrices
-        owner = np.full(len(z) + 1, -1)
+        owner = np.full(self._t + 1, -1)
         for name in ("on", "start", "stop"):
             owner[m.z[name]] = np.arange(len(m.case.units))[:, None]
         owner[m.z["bid"]] = m.units.bid_unit[:, None]
-        return np.where(np.isin(owner[:-1], owner[columns]), core, z)
+        owner[-1] = -1
+        bare = np.arange(len(m.case.units))
+        for cut in cuts:
+            units, size = owner[cut.form.columns], np.abs(cut.form.weights)
+            bare = np.setdiff1d(bare, units[size >= _COVERED * size[units >= 0].max(initial=0.0)])
+        groups = np.array_split(bare, self._options.bundle)
+        return [np.isin(owner[:-1], group) for group in groups if len(group)]
 
     def _cuts_at(self, z: Floats) -> list[Cut]:
         result = self._value.solve(self._subproblems, z)
@@ -118,6 +131,7 @@ class ValidityCuts:
     def start(self, subproblems: Subproblems) -> Separator:
         value = value_problem(subproblems)
         validity = validity_problem(subproblems.matrices, subproblems.alpha, self.bounds)
+        elastic = validity.with_slack(shared=True)
 
         def separate(candidate: Candidate) -> Iterator[Cut]:
             evaluation = candidate.evaluation
@@ -125,7 +139,7 @@ class ValidityCuts:
                 return
             z, result = evaluation.z, validity.solve(subproblems, evaluation.z)
             if result.status != "optimal":
-                for cut in validity.with_slack(shared=True).slack_cut(subproblems, z):
+                for cut in elastic.slack_cut(subproblems, z):
                     yield Cut(cut.form, cut.lower, self.bounds.assumption)
                 return
             # v >= lower - form for one cut and -r >= lower - form for the other, while v - r <= 0.

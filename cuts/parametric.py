@@ -1,4 +1,4 @@
-"""A convex program whose right-hand sides move with the master's columns, and the cuts that its duals give."""
+"""A convex program whose right-hand sides move with the master's columns, and the cuts from its duals."""
 
 from __future__ import annotations
 

@@ -18,6 +18,7 @@ from ..solvers.duality import dualize
 from ..solvers.program import Program, shifted, stacked
 from .follower import Evaluation
 from .parametric import Parametric
+from .subproblems import Subproblems
 
 # Congestion can lift a nodal price well past the dearest offer.
 _BOUND_OVER_DEAREST_POWER = 10.0
@@ -40,13 +41,20 @@ class DualBounds:
 
     @property
     def assumption(self) -> str:
-        return f"power duals stay within {self._power:,.0f} $/MWh, and gas prices within {self._gas:,.0f} $/mmBtu"
+        power, gas = f"{self._power:,.0f} $/MWh", f"{self._gas:,.0f} $/mmBtu"
+        return f"power duals stay within {power}, and gas prices within {gas}"
 
-    def reached_by(self, evaluation: Evaluation) -> bool:
+    def exclude(self, subproblems: Subproblems, evaluation: Evaluation) -> bool:
+        """Whether every dual that shows this schedule to be valid lies outside the bounds."""
         m = self._matrices
         q = evaluation.duals[: len(m.power_rows)] @ m.B
         outside = np.where(evaluation.z > 0.5, q < self.least - 1e-6, q > self.most + 1e-6)
-        return bool(outside.any() or (evaluation.zonal_price > self._gas).any())
+        if not (outside.any() or (evaluation.zonal_price > self._gas).any()):
+            return False
+        # Where duals are not unique the solver's may be far larger than they need be, so ask for r(z).
+        within = validity_problem(m, subproblems.alpha, self).solve(subproblems, evaluation.z)
+        value = float(subproblems.follower.program.cost @ evaluation.x)
+        return within.status != "optimal" or -within.objective < value - 1e-6 * (1 + abs(value))
 
 
 def validity_problem(matrices: Matrices, alpha: float, bounds: DualBounds) -> Parametric:

@@ -1,14 +1,19 @@
-"""The paper's heuristic: turn off the plants whose bids the gas price breaks, until none is left."""
+"""Turning off the plants whose bids the gas price breaks: alone, as in the paper, or with replacements."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ..cuts.contracts import AnyCut, Cut, Disjunction, Linear
 from ..cuts.follower import Evaluation
+from ..cuts.relaxation import Relaxation
 from ..cuts.subproblems import Subproblems
-from ..models.commitment import decode, encode, obeys_unit_rules
+from ..models.commitment import decode, encode, obeys_unit_rules, rounded
 from ..models.matrices import Matrices
 from ..solvers.program import Ints
+from ..solvers.protocols import MipRequest, MipSolver
+
+_ROUGH_GAP = 1e-3
 
 
 def turn_off_violated(subproblems: Subproblems, evaluation: Evaluation) -> Evaluation:
@@ -25,6 +30,40 @@ def turn_off_violated(subproblems: Subproblems, evaluation: Evaluation) -> Evalu
             break
         evaluation = subproblems.evaluate(encode(m, on, marginal_bid))
     return evaluation
+
+
+def recommit(subproblems: Subproblems, solver: MipSolver, rounds: int) -> None:
+    """Commit as if gas were free, ban something wherever a cap then breaks, and commit again.
+
+    One pass bans the bids that lose money. If that was needed, another bans the dearest plant, whose
+    burn is worth least.
+    """
+    m, clock = subproblems.matrices, subproblems.clock
+    base = m.commitment(subproblems.alpha)
+    for ban in (_losing_bids, _dearest_plant):
+        bans: list[AnyCut] = []
+        for _ in range(rounds):
+            request = MipRequest(clock.left, _ROUGH_GAP, on_progress=lambda _: clock.left <= 0)
+            x = solver.solve(Relaxation(base, bans).program, request).x
+            if x is None or (evaluation := subproblems.evaluate(rounded(m, x))).status != "invalid":
+                break
+            turn_off_violated(subproblems, evaluation)
+            bans += [ban(subproblems, evaluation, *place) for place in np.argwhere(evaluation.broken)]
+        if not bans:
+            return
+
+
+def _losing_bids(subproblems: Subproblems, evaluation: Evaluation, zone: int, hour: int) -> AnyCut:
+    return Disjunction((), subproblems.marginal_within(zone, evaluation.caps[zone, hour], hour))
+
+
+def _dearest_plant(subproblems: Subproblems, evaluation: Evaluation, zone: int, hour: int) -> AnyCut:
+    m, bids = subproblems.matrices, subproblems.matrices.bids
+    running = np.flatnonzero(
+        (bids.rank == 1) & (bids.zone == zone) & (evaluation.z[bids.selected[:, hour]] > 0.5)
+    )
+    dearest = running[m.units.bid_price[bids.row[running], 0].argmax()]
+    return Cut(Linear([bids.selected[dearest, hour]], -1.0), 0.0)
 
 
 def _stop(matrices: Matrices, on: Ints, marginal_bid: Ints, plant: int, hour: int) -> bool:

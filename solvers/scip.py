@@ -16,6 +16,8 @@ from .protocols import MipRequest, MipResult
 _BROKEN = 1e-6
 # Restarts and long rounds of cutting planes cost more than they save on these masters.
 _LEAN = {"presolving/maxrestarts": 0, "separating/maxroundsroot": 5, "separating/maxrounds": 0}
+# Cones are convex, so tangents settle them. Ipopt and bound tightening would stall the search at its root.
+_CONVEX = {"nlp/disable": True, "propagating/obbt/freq": -1}
 
 
 class Scip:
@@ -32,7 +34,7 @@ class Scip:
         model = search.model
         left = min(max(request.time_limit - (time.monotonic() - began), 0.0), 1e20)
         model.setParams({"limits/time": left, "limits/gap": request.gap, "misc/catchctrlc": False})
-        model.setParams(_LEAN | self._options)
+        model.setParams(_LEAN | _CONVEX | self._options)
         if request.cutoff < math.inf:
             model.setObjlimit(request.cutoff)
         if request.start is not None:

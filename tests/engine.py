@@ -36,7 +36,6 @@ def _has_gurobi():
 
 
 needs_gurobi = pytest.mark.skipif(not _has_gurobi(), reason="Gurobi has no licence here")
-MASTERS = ["highs", "scip", pytest.param("gurobi", marks=needs_gurobi)]
 
 
 @cache
