@@ -21,6 +21,7 @@ from ..models.commitment import decode, encode
 from ..models.errors import Fault, InputError
 from ..models.files import require_writable, write_atomically
 from ..models.formats.case_json import case_to_dict
+from ..models.matrices import Matrices
 from .bounds import Proof
 from .history import Iteration
 from .run import Run
@@ -28,6 +29,13 @@ from .run import Run
 FORMAT_VERSION = 1
 _EVERY_SECONDS = 2.0
 _START_AFRESH = "name another checkpoint file, or delete this one, to start afresh"
+
+
+def _layout(m: Matrices) -> str:
+    """A fingerprint of the columns that cuts are written over, and of their scale."""
+    sizes = [(name, int((axis[name] >= 0).sum())) for axis in (m.z, m.x_p) for name in axis.blocks]
+    layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(block for block in sizes if block[1])]
+    return hashlib.sha256(json.dumps(layout).encode()).hexdigest()
 
 
 class Checkpoint:
@@ -64,7 +72,12 @@ class Checkpoint:
 
     def save_if_due(self) -> None:
         run = self._run
-        state = (run.bound, run.subproblems.best_objective, run.pool and len(run.pool.entries))
+        state = (
+            run.bound,
+            run.subproblems.best_objective,
+            len(run.history),
+            run.pool and len(run.pool.entries),
+        )
         if state != self._saved_state and run.clock.elapsed > self._saved_at + _EVERY_SECONDS:
             self.save()
             self._saved_at, self._saved_state = run.clock.elapsed, state
@@ -86,6 +99,7 @@ class Checkpoint:
         }
         arrays |= {
             "format_version": np.array(FORMAT_VERSION),
+            "layout": np.array(_layout(run.subproblems.matrices)),
             "state": np.array(json.dumps(state)),
             "proofs": np.array([(proof.value, proof.cuts) for proof in proofs], dtype=float).reshape(-1, 2),
             "unresolved": np.array(unresolved),
@@ -113,6 +127,9 @@ class Checkpoint:
                 raise self._refusal(
                     key, f"it was written for another {key}", f"use the same {key}, or {_START_AFRESH}"
                 )
+        if str(arrays["layout"]) != _layout(self._run.subproblems.matrices):
+            problem = "its cuts are for the columns of another version of ucgna"
+            raise self._refusal("layout", problem, _START_AFRESH)
         return arrays
 
     def _resume(self, saved: dict[str, Any]) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..cuts.contracts import Candidate, Cut
+from ..cuts.contracts import AnyCut, Candidate
 from ..cuts.follower import Evaluation
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.relaxation import Relaxation
@@ -22,6 +22,7 @@ from .result import Cause
 
 _SECONDS = 30.0
 _SHORT = 1e-6
+_GAP = 1e-3
 _ROUNDS = 40
 _MOST = 20
 
@@ -32,7 +33,7 @@ def diagnose(failed: Subproblems) -> tuple[Cause, ...]:
         failed.matrices, failed.alpha, failed.solver, Clock(min(_SECONDS, failed.clock.spare + 2))
     )
     try:
-        for layer in (_unit_rules, _power_network, _gas_demand, _coupling):
+        for layer in (_unit_rules, _power_network, _pressures, _gas_demand, _coupling):
             if causes := sorted(layer(subproblems), key=lambda cause: -cause.size)[:_MOST]:
                 return tuple(sorted(causes, key=lambda cause: cause.hour))
     except Stopped:
@@ -49,7 +50,7 @@ def _least_slack(subproblems: Subproblems, program: Program, rows: Ints) -> tupl
         (sign, (np.tile(rows, 2), np.arange(2 * count))), (len(program.row_lower), 2 * count)
     )
     elastic = replace(program, cost=np.zeros(size)).with_columns(np.ones(2 * count), 0, np.inf, slack)
-    result = Highs().solve(elastic, MipRequest(subproblems.clock.left, 1e-3))
+    result = Highs().solve(elastic, MipRequest(subproblems.clock.left, _GAP))
     if result.status == "stopped":
         raise Stopped
     return (
@@ -64,11 +65,20 @@ def _positions(axis: Axis, *names: str) -> Ints:
     return index[index >= 0]
 
 
+def _broken(rows: Ints, found: tuple[Floats, Floats] | None) -> list[tuple[int, float]]:
+    """The rows that `_least_slack` had to break, each with what it lacks."""
+    lacks = np.zeros(len(rows)) if found is None else found[1]
+    return [(int(rows[k]), float(lacks[k])) for k in np.flatnonzero(np.abs(lacks) > _SHORT)]
+
+
+def _lacks(size: float) -> str:
+    return "lacks" if size > 0 else "cannot get rid of"
+
+
 def _unit_rules(subproblems: Subproblems) -> Iterator[Cause]:
     m = subproblems.matrices
     rows = _positions(m.leader_rows, "must_run")
-    found = _least_slack(subproblems, m.leader(subproblems.alpha), rows)
-    for row in rows[found[1] > 0.5] if found else ():
+    for row, _ in _broken(rows, _least_slack(subproblems, m.leader(subproblems.alpha), rows)):
         _, unit, hour = m.leader_rows.label(row)
         text = (
             f"unit {unit} must run in hour {hour}, but its minimum down time or start-up limit keeps it off"
@@ -76,98 +86,94 @@ def _unit_rules(subproblems: Subproblems) -> Iterator[Cause]:
         yield Cause("unit_rules", unit, hour, 1.0, "h", text)
 
 
-def _power_shortfalls(m: Matrices, rows: Ints, lacks: Floats) -> Iterator[Cause]:
-    for row, size in zip(
-        rows[np.abs(lacks) > _SHORT], lacks[np.abs(lacks) > _SHORT] * m.scale.mw, strict=True
-    ):
-        block, name, hour = m.power_rows.label(row)
-        what = {
-            "power_balance": f"bus {name} " + ("lacks" if size > 0 else "cannot get rid of"),
-            "reserve": "the spinning reserve lacks",
-            "line_limit": f"line {name} passes its limit by",
-        }.get(block, f"unit {name} breaks its {block.replace('_', ' ')} limit by")
-        kind = "power_network" if block in ("power_balance", "reserve", "line_limit") else "unit_rules"
-        yield Cause(kind, name, hour, abs(size), "MW", f"{what} {abs(size):,.3f} MW in hour {hour}")
-
-
 def _power_network(subproblems: Subproblems) -> Iterator[Cause]:
-    m, names = subproblems.matrices, ["power_balance", "reserve"]
+    """Balances and reserve give way first; limits on lines and units only if that is not enough."""
+    m = subproblems.matrices
     for more in ([], ["line_limit", "ramp_up", "ramp_down", "output_limit"]):
-        rows = _positions(m.power_rows, *names, *more)
+        rows = _positions(m.power_rows, "power_balance", "reserve", *more)
         found = _least_slack(subproblems, m.commitment(subproblems.alpha), len(m.leader_rows) + rows)
         if found is not None:
-            yield from _power_shortfalls(m, rows, found[1])
+            yield from (_power_cause(m, row, lack * m.scale.mw) for row, lack in _broken(rows, found))
             return
 
 
-def gas_shortfalls(subproblems: Subproblems, burn: Floats, why: str) -> Iterator[Cause]:
-    """Where the pipelines cannot deliver a burn (by site and hour), and by how much."""
+def _power_cause(m: Matrices, row: int, size: float) -> Cause:
+    block, name, hour = m.power_rows.label(row)
+    network = {
+        "power_balance": f"bus {name} {_lacks(size)}",
+        "reserve": "the spinning reserve lacks",
+        "line_limit": f"line {name} passes its limit by",
+    }
+    what = network.get(
+        block, f"unit {name} breaks its {block.removesuffix('_limit').replace('_', '-')} limit by"
+    )
+    kind = "power_network" if block in network else "unit_rules"
+    return Cause(kind, name, hour, abs(size), "MW", f"{what} {abs(size):,.3f} MW in hour {hour}")
+
+
+def _pressures(subproblems: Subproblems) -> Iterator[Cause]:
+    """Pressure limits that contradict each other even when no gas flows."""
+    m, program = subproblems.matrices, subproblems.gas.program
+    if not subproblems.has_gas:
+        return
+    first_hour = np.flatnonzero(m.gas_rows.hour == 0)
+    balances = np.isin(first_hour, m.gas_rows["gas_balance"])
+    still = replace(
+        program.without_cones(),
+        lower=np.maximum(program.lower, 0),
+        row_lower=np.where(balances, -np.inf, program.row_lower),
+        row_upper=np.where(balances, np.inf, program.row_upper),
+    )
+    rows = np.flatnonzero(~balances)
+    found = _least_slack(subproblems, still, rows)
+    for row, lack in _broken(first_hour[rows], found):
+        block, arc, _ = m.gas_rows.label(row)
+        kind, size = "pipe" if block == "weymouth" else block.split("_")[0], abs(lack) * m.scale.bar**2
+        text = f"{kind} {arc} cannot join the pressure limits at its ends, by {size:,.3f} bar², in any hour"
+        yield Cause("gas_network", arc, 1, size, "bar²", text)
+
+
+def gas_shortfalls(subproblems: Subproblems, burn: Floats, why: str, surplus: bool = True) -> Iterator[Cause]:
+    """Where the pipelines cannot deliver a burn (by site and hour), or with `surplus` leave gas over."""
     m = subproblems.matrices
-    for hour in range(m.case.hours):
+    for hour in range(m.case.hours * subproblems.has_gas):
         point = subproblems.gas.price(hour, burn[:, hour])
-        for junction in np.flatnonzero(np.abs(point.bought) > 10 * _SHORT) if point.status == "short" else ():
+        if point.status != "short":
+            continue
+        for junction in np.flatnonzero((np.abs(point.bought) if surplus else point.bought) > 10 * _SHORT):
             name, size = m.case.junctions[junction].id, float(point.bought[junction]) * m.scale.mmbtu
-            what = "lacks" if size > 0 else "cannot get rid of"
-            text = f"junction {name} {what} {abs(size):,.3f} mmBtu/h in hour {hour + 1}, {why}"
+            text = f"junction {name} {_lacks(size)} {abs(size):,.3f} mmBtu/h in hour {hour + 1}, {why}"
             yield Cause("gas_network", name, hour + 1, abs(size), "mmBtu/h", text)
 
 
 def _gas_demand(subproblems: Subproblems) -> Iterator[Cause]:
-    """Pressure limits that contradict each other, or demand that cannot be met even with no plant burning."""
-    m, gas = subproblems.matrices, subproblems.gas
-    if not subproblems.has_gas:
-        return
-    pressures = replace(gas.program.without_cones(), lower=np.maximum(gas.program.lower, 0))
-    free = np.arange(len(pressures.row_lower)) < len(m.case.junctions)
-    pressures = replace(
-        pressures,
-        row_lower=np.where(free, -np.inf, pressures.row_lower),
-        row_upper=np.where(free, np.inf, pressures.row_upper),
-    )
-    rows = np.flatnonzero(~free)
-    found = _least_slack(subproblems, pressures, rows)
-    for row, size in zip(rows, np.abs(found[1]) if found else 0 * rows, strict=True):
-        block, arc, _ = (
-            m.gas_rows.label(np.flatnonzero(m.gas_rows.hour == 0)[row]) if size > _SHORT else ("", "", 0)
-        )
-        if block:
-            kind, size = "pipe" if block == "weymouth" else block.split("_")[0], float(size) * m.scale.bar**2
-            text = (
-                f"{kind} {arc} cannot join the pressure limits at its ends, by {size:,.3f} bar², in any hour"
-            )
-            yield Cause("gas_network", arc, 1, size, "bar²", text)
-    idle = np.zeros((len(gas.sites), m.case.hours))
-    yield from (
-        c for c in gas_shortfalls(subproblems, idle, "even with no gas plant on") if "lacks" in c.text
-    )
+    """Demand that cannot be met. A surplus is no cause yet, as plants might burn it."""
+    idle = np.zeros((len(subproblems.gas.sites), subproblems.matrices.case.hours))
+    return gas_shortfalls(subproblems, idle, "even with no gas plant on", surplus=False)
 
 
 def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
-    """Look for the cheapest schedule that the pipelines can deliver, whatever it does to the bids."""
+    """Look for the cheapest schedule that the pipelines can deliver, whatever it does to the bids.
+
+    If there is one, its broken bids are the cause. If not, the gas missing for the one that comes nearest.
+    """
     m, base = subproblems.matrices, subproblems.dispatch_master()
     separators = [family.start(subproblems) for family in (HeatCurveCuts(), GasCostCuts())]
-    cuts: list[Cut] = []
-    x = None
+    cuts: list[AnyCut] = []
     for _ in range(_ROUNDS):
         program = Relaxation(base, cuts).program
-        result = Highs().solve(program, MipRequest(subproblems.clock.left, 1e-3))
-        if result.x is None:
+        x = Highs().solve(program, MipRequest(subproblems.clock.left, _GAP)).x
+        if x is None:
             found = _least_slack(subproblems, program, np.arange(len(base.row_lower), len(program.row_lower)))
-            for nearest in (x for x in (found and found[0], x) if x is not None):
-                if causes := list(
-                    gas_shortfalls(
-                        subproblems, subproblems.site_burn(nearest), "for the fuel that the load needs"
-                    )
-                ):
-                    yield from causes
-                    return
+            if found is not None:
+                burn = subproblems.site_burn(found[0])
+                yield from gas_shortfalls(subproblems, burn, "for the fuel that the load needs")
             return
-        x = result.x
         evaluation = subproblems.evaluate(rounded(m, x))
         if evaluation.status == "invalid":
             yield from _broken_bids(m, evaluation)
             return
-        cuts += [cut for separate in separators for cut in separate(Candidate(x)) if isinstance(cut, Cut)]
+        cuts += [cut for separate in separators for cut in separate(Candidate(x))]
 
 
 def _broken_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
@@ -176,7 +182,8 @@ def _broken_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
     for bid, hour in np.argwhere((excess > 0) & evaluation.broken[bids.zone]):
         unit, zone = m.case.plants[bids.plant[bid]].unit, m.case.zones[bids.zone[bid]].id
         text = (
-            f"the networks allow a schedule, but bid validity leaves none: in the cheapest, zone {zone}'s price in hour "
-            f"{hour + 1} is {excess[bid, hour]:,.4f} $/mmBtu above the cap of unit {unit} ({bids.cap[bid]:,.4f})"
+            "the networks allow a schedule, but bid validity leaves none: in the cheapest, "
+            f"zone {zone}'s price in hour {hour + 1} is {excess[bid, hour]:,.4f} $/mmBtu "
+            f"above the cap of unit {unit} ({bids.cap[bid]:,.4f})"
         )
         yield Cause("bid_validity", unit, int(hour) + 1, float(excess[bid, hour]), "$/mmBtu", text)

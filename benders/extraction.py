@@ -6,12 +6,13 @@ import numpy as np
 
 from ..cuts.follower import Evaluation
 from ..models.assembly.grid import LineTable
-from ..models.assembly.tables import column
+from ..models.assembly.tables import column, positions, profiles
+from ..models.case import Case
 from ..models.commitment import decode
 from ..models.matrices import Matrices
 from ..models.schedule import Costs, Schedule
 from ..solvers.highs import HighsLp
-from ..solvers.program import Floats, Program
+from ..solvers.program import Floats, Ints, Program
 
 _RECOVERY_SECONDS = 1.0
 
@@ -35,6 +36,8 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
         * on[u]
         for p, u in zip(case.plants, m.units.plant_unit, strict=True)
     ]
+    gas_price = m.gas_rows.take(y_g, "gas_balance") * scale.gas_price / (1 - alpha)
+    gas_price = _lowered_where_cut_off(case, gas_price, marginal_bid)
     return Schedule(
         costs=_costs(m, evaluation.z, x_p, x_g),
         on=on,
@@ -52,12 +55,33 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
         supply_mmbtu_per_h=supply * scale.mmbtu,
         gas_shed_mmbtu_per_h=_without_dust(m.x_g.take(x_g, "gas_shed")) * scale.mmbtu,
         pressure_bar=np.sqrt(np.maximum(m.x_g.take(_with_true_pressures(m, x_g), "pressure"), 0)) * scale.bar,
-        gas_price=m.gas_rows.take(y_g, "gas_balance") * scale.gas_price / (1 - alpha),
+        gas_price=gas_price,
         pipe_mmbtu_per_h=m.x_g.take(x_g, "pipe") * scale.mmbtu,
         compressor_mmbtu_per_h=m.x_g.take(x_g, "compressor") * scale.mmbtu,
         valve_mmbtu_per_h=m.x_g.take(x_g, "valve") * scale.mmbtu,
-        zonal_gas_price=evaluation.zonal_price,
+        zonal_gas_price=m.bids.zone_weight @ gas_price,
     )
+
+
+def _lowered_where_cut_off(case: Case, price: Floats, marginal_bid: Ints) -> Floats:
+    """A junction with no path from a source has no highest price, so it takes its lowest optimal one.
+
+    That is the price of the dearest junction that it could feed. A valid case has no demand there.
+    """
+    ids, arcs = [junction.id for junction in case.junctions], case.pipes + case.compressors + case.valves
+    tail = positions(ids, (arc.from_junction for arc in arcs))
+    head = positions(ids, (arc.to_junction for arc in arcs))
+    demand = profiles((junction.demand_mmbtu_per_h for junction in case.junctions), case.hours)
+    fed = np.repeat(demand.any(axis=1, keepdims=True), case.hours, axis=1)
+    fed[positions(ids, (supply.junction for supply in case.supplies))] = True
+    while (fed[tail] & ~fed[head]).any():
+        np.logical_or.at(fed, head, fed[tail])
+    # What a running plant would pay for gas is known only to the follower.
+    np.logical_or.at(fed, positions(ids, (plant.junction for plant in case.plants)), marginal_bid > 0)
+    lowest = np.where(fed, price, 0.0)
+    while (~fed[tail] & (lowest[head] > lowest[tail])).any():
+        np.maximum.at(lowest, tail, np.where(fed[tail], -np.inf, lowest[head]))
+    return np.minimum(lowest, price)
 
 
 def _without_dust(values: Floats) -> Floats:

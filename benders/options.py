@@ -29,7 +29,9 @@ def chosen(argument: str, value: Any, known: Mapping[str, Callable[[], Any]], pr
     raise InputError(Fault("solve", argument, f"{value!r} is not known", remedy))
 
 
-def check_limits(time_limit: object, gap: object, threads: object, iteration_limit: object) -> None:
+def check_limits(
+    time_limit: object, gap: object, threads: object, iteration_limit: object, callback: object = None
+) -> None:
     def between(value: object, kind: type, least: float, most: float) -> bool:
         number: Any = value
         return isinstance(value, kind) and not isinstance(value, bool) and least <= number <= most
@@ -49,6 +51,7 @@ def check_limits(time_limit: object, gap: object, threads: object, iteration_lim
             iteration_limit is None or between(iteration_limit, Integral, 1, math.inf),
             "1 or more",
         ),
+        ("callback", callback, callback is None or callable(callback), "a function of one iteration"),
     )
     faults = [
         Fault("solve", name, f"{value!r} is not usable", f"give {remedy}")

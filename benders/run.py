@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 from ..cuts.contracts import AnyCut
@@ -51,11 +52,11 @@ class Run:
         self.lock = threading.RLock()
         self._iteration_limit, self._callback = iteration_limit, callback
         self._as_solution: Callable[[Evaluation], Floats] | None = None
-        self._first_iteration = self._observed = 0
+        self._first_iteration = self._observed = self._tested = 0
         subproblems.on_valid.append(self._on_valid)
 
     def open_pool(self, base: Program, as_solution: Callable[[Evaluation], Floats] | None = None) -> CutPool:
-        """The pool of cuts for this master. With `as_solution`, each is tested on every valid schedule met."""
+        """The pool of cuts for this master. With `as_solution`, each is tested on the valid schedules met."""
         pool = CutPool(base.lower, base.upper)
         with self.lock:
             pool.restore(self.saved_cuts)
@@ -93,6 +94,7 @@ class Run:
         """
         with self.lock:
             used = cuts or []
+            self._test_new_cuts()
             if any(entry.withdrawn for entry in used):
                 return
             known = 1 + max((entry.position for entry in used), default=-1)
@@ -133,7 +135,8 @@ class Run:
             if self.clock.stop.is_set() and not final:
                 return
             best, bound = self.in_dollars(self.subproblems.best_objective), self.in_dollars(self.bound)
-            cuts = self.pool.counts() if self.pool else {}
+            entries = self.pool.entries[:] if self.pool else self.saved_cuts
+            cuts = dict(Counter(entry.family for entry in entries if not entry.withdrawn))
             record = Iteration(self.iterations, self.earlier_seconds + self.clock.elapsed, bound, best, cuts)
             self.history.append(record)
             _log.info("iteration %d: bound %s, best %s, cuts %s", record.number, bound, best, cuts)
@@ -149,18 +152,28 @@ class Run:
 
     def _on_valid(self, evaluation: Evaluation) -> None:
         with self.lock:
-            if self._as_solution is not None:
-                x = self._as_solution(evaluation)
-                self._withdraw(
-                    lambda cut: cut.violation(x) > _REFUTED * (1 + abs(getattr(cut, "lower", 0.0)))
-                )
+            self._test_cuts(evaluation)
             self._check_crossing()
             if evaluation is self.subproblems.best:
                 self.report()
 
-    def _withdraw(self, is_refuted: Callable[[AnyCut], bool]) -> None:
-        for entry in self.pool.active() if self.pool else ():
-            if entry.family != "no_good" and is_refuted(entry.cut):
+    def _test_new_cuts(self) -> None:
+        """A cut made after the best schedule was found has not met it yet."""
+        best, known = self.subproblems.best, len(self.pool.entries) if self.pool else 0
+        if best is not None and known > self._tested:
+            self._test_cuts(best, self._tested)
+        self._tested = known
+
+    def _test_cuts(self, valid: Evaluation, first: int = 0) -> None:
+        if self._as_solution is not None:
+            x = self._as_solution(valid)
+            self._withdraw(
+                lambda cut: cut.violation(x) > _REFUTED * (1 + abs(getattr(cut, "lower", 0.0))), first
+            )
+
+    def _withdraw(self, is_refuted: Callable[[AnyCut], bool], first: int = 0) -> None:
+        for entry in self.pool.entries[first:] if self.pool else ():
+            if not entry.withdrawn and entry.family != "no_good" and is_refuted(entry.cut):
                 entry.withdrawn = True
                 self.bounds.withdraw_from(entry.position)
                 reason = (

@@ -62,7 +62,7 @@ def solve(
     keeps up to date, and resumes from if it exists. Bad input raises `InputError`.
     """
     check_alpha(alpha)
-    check_limits(time_limit, gap, threads, iteration_limit)
+    check_limits(time_limit, gap, threads, iteration_limit, callback)
     clock = Clock(math.inf if time_limit is None else time_limit)
     method: Strategy = chosen("strategy", strategy, STRATEGIES, Strategy)
     mip = None if master is None else chosen("master", master, MASTERS, MipSolver)

@@ -1,12 +1,13 @@
 """Subproblems and cut families, and the contract that a family from outside the package follows."""
 
-from .contracts import AtMost, Candidate, Cut, CutFamily, Disjunction, Linear
+from .contracts import PRICES_NEVER_FALL, AtMost, Candidate, Cut, CutFamily, Disjunction, Linear
 from .directions import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
 from .price_caps import PriceCapCuts
 from .subproblems import Subproblems
 
 __all__ = [
+    "PRICES_NEVER_FALL",
     "AtMost",
     "Candidate",
     "Cut",

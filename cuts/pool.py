@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -56,13 +55,12 @@ class CutPool:
     def restore(self, entries: Iterable[Entry]) -> None:
         """Take an earlier pool's entries as they are, into an empty one."""
         for entry in entries:
+            if isinstance(entry.cut, Cut):
+                self._check_columns(entry.family, entry.cut.form)
             self._append(entry)
 
     def active(self) -> list[Entry]:
         return [entry for entry in self.entries[:] if not entry.withdrawn]
-
-    def counts(self) -> dict[str, int]:
-        return dict(Counter(entry.family for entry in self.active()))
 
     def violated(self, x: Floats) -> list[Entry]:
         """The linear cuts that x breaks, deepest first."""
@@ -79,17 +77,25 @@ class CutPool:
         weights = np.bincount(where, cut.form.weights, len(columns)).astype(float)
         if not (np.isfinite(weights).all() and np.isfinite(cut.lower)):
             raise ValueError(f"cut family {family!r} made a cut that is not finite")
-        if len(columns) and columns[-1] >= len(self._lower):
-            raise ValueError(
-                f"cut family {family!r} used column {columns[-1]}; the master has {len(self._lower)}"
-            )
+        self._check_columns(family, cut.form)
         columns, weights, side = kernels.scale(
             columns, weights, float(cut.lower), self._lower, self._upper, _TINY
         )
-        twin = kernels.find_duplicate(*self._rows(), columns, weights, side)
-        if twin >= 0 and self._linear[twin].cut.assumes in ("", cut.assumes):
-            return None
+        (starts, all_columns, values, sides), first = self._rows(), 0
+        while (
+            k := kernels.find_duplicate(
+                starts[first:], all_columns, values, sides[first:], columns, weights, side
+            )
+        ) >= 0:
+            if self._linear[first + k].cut.assumes in ("", cut.assumes):
+                return None
+            first += k + 1
         return Entry(family, Cut(Linear(columns, weights), side, cut.assumes), len(self.entries))
+
+    def _check_columns(self, family: str, form: Linear) -> None:
+        """The kernels check no index."""
+        if (last := form.columns.max(initial=-1)) >= len(self._lower):
+            raise ValueError(f"cut family {family!r} used column {last}; the master has {len(self._lower)}")
 
     def _append(self, entry: Entry) -> None:
         self.entries.append(entry)
@@ -115,6 +121,8 @@ class CutPool:
     def _other_entry(self, family: str, cut: Disjunction) -> Entry | None:
         if not all(np.isfinite([option.limit, option.ceiling]).all() for option in cut.options):
             raise ValueError(f"cut family {family!r} made a disjunction whose limit or ceiling is not finite")
+        for form in (*(option.form for option in cut.options), *cut.when):
+            self._check_columns(family, form)
         if _key(cut) in self._seen or any(option.limit >= option.ceiling for option in cut.options):
             return None
         return Entry(family, cut, len(self.entries))

@@ -15,9 +15,9 @@ _LINEAR, _DISJUNCTION, _CORNER = range(3)
 
 
 def cuts_to_arrays(entries: Sequence[Entry]) -> dict[str, Any]:
-    """A line of `cut_shape` holds a cut's kind, whether it is withdrawn, and its numbers of options and triggers.
+    """A line of `cut_shape` holds a cut's kind, if it is withdrawn, and its counts of options and triggers.
 
-    Its forms follow each other in the `form_` arrays: a linear cut's one, or the options' and then the triggers'.
+    Its forms follow each other in the `form_` arrays: a linear cut's one, or the options then the triggers.
     """
     forms: list[tuple[Linear, float, float]] = []
     shapes, corners = [], []

@@ -21,7 +21,8 @@ class MipRequest:
     `on_solution(x)` wants to see each integer solution found. If `lazy` is set, which happens only for
     a solver that declares `lazy_cuts`, the rows it returns join the program, and `x` is rejected if it
     breaks one. `on_progress(bound)` wants the proven bound now and then; True asks the solver to stop.
-    Solutions that cost `cutoff` or more are of no interest. `start` is a feasible solution.
+    Solutions that cost `cutoff` or more are of no interest. `start` is a feasible solution, and
+    `better()` gives a newer one if one was found elsewhere in the meantime.
     """
 
     time_limit: float = math.inf
@@ -32,6 +33,7 @@ class MipRequest:
     lazy: bool = False
     on_solution: Callable[[Floats], Rows | None] = lambda x: None
     on_progress: Callable[[float], bool] = lambda bound: False
+    better: Callable[[], Floats | None] = lambda: None
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,9 @@ def test_a_dual_through_a_cone(solver):
 @pytest.mark.parametrize("solver", [*CONIC, HighsLp])
 @pytest.mark.parametrize("upper", [[3, 3, 3], [9, 9, 0.5]])
 def test_an_infeasible_program(solver, upper):
-    assert solve_checked(solver(), replace(merit_order(), upper=np.array(upper, float))).status == "infeasible"
+    assert (
+        solve_checked(solver(), replace(merit_order(), upper=np.array(upper, float))).status == "infeasible"
+    )
 
 
 def test_presolve_restores_the_duals_of_the_rows_that_it_took_out():
@@ -110,11 +112,13 @@ def test_the_dual_program_has_the_same_optimum_and_gives_optimal_duals(seed):
 )
 def test_a_wrong_answer_is_not_certified(program, x, duals, objective):
     assert is_certified(program, Clarabel().solve(program))
-    assert not is_certified(program, ConicResult("optimal", np.array(x, float), np.array(duals, float), objective))
+    assert not is_certified(
+        program, ConicResult("optimal", np.array(x, float), np.array(duals, float), objective)
+    )
 
 
 def test_duals_outside_the_dual_cone_are_not_certified():
-    """min -a with a² <= b c and b, c <= 1 is -1. At the cone's tip every product of a dual and a slack is 0."""
+    """min -a with a² <= b c and b, c <= 1 is -1. At the cone's tip each dual times its slack is 0."""
     rows = [(-INF, [0, 1, 0], 1), (-INF, [0, 0, 1], 1)]
     program = program_of([-1, 0, 0], rows, [-INF] * 3, [INF] * 3, [(0, 1, 2)])
     assert solve_checked(Clarabel(), program).objective == pytest.approx(-1)

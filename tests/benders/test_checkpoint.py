@@ -1,0 +1,147 @@
+"""A run resumes from its checkpoint with no loss, and a file that does not fit is refused."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from engine import one_well, unit
+from ucgna.benders import Default, solve
+from ucgna.models import InputError, check, load_case
+
+DEMO_OPTIMUM = 239_268.32
+CASE = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    solve(CASE, checkpoint=tmp_path / "run.npz", threads=1)
+    return tmp_path / "run.npz"
+
+
+def rewrite(path, **arrays):
+    with np.load(path) as file:
+        np.savez(path, **dict(file) | arrays)
+
+
+CHILD = """
+import json, os, sys, threading, numpy
+from ucgna.benders import Default, solve
+from ucgna.models import load_case
+
+def is_saved(record):
+    if os.path.exists(sys.argv[1]):
+        saved = json.loads(str(numpy.load(sys.argv[1])["state"]))["history"]
+        return bool(saved) and (saved[-1]["bound"], saved[-1]["best"]) == (record.bound, record.best)
+
+class HangsAfterOneIteration:
+    name = "default"
+
+    def solve(self, run):
+        def hang():
+            run.report()
+            while not is_saved(run.history[-1]):
+                threading.Event().wait(0.05)
+            print(run.history[-1].bound, run.history[-1].best, flush=True)
+            threading.Event().wait()
+
+        run.next_iteration = hang
+        Default().solve(run)
+
+solve(load_case("demo"), strategy=HangsAfterOneIteration(), checkpoint=sys.argv[1], threads=1, time_limit=300)
+"""
+
+
+def test_a_killed_run_resumes_with_its_bound_and_schedule(tmp_path):
+    path = tmp_path / "run.npz"
+    with subprocess.Popen([sys.executable, "-c", CHILD, path], stdout=subprocess.PIPE, text=True) as child:
+        try:
+            bound, best = map(float, child.stdout.readline().split())
+        finally:
+            child.kill()
+    result = solve(load_case("demo"), checkpoint=path, time_limit=0)
+    assert (result.bound, result.objective) == pytest.approx((bound, best)) and result.cuts
+    assert check(result.case, result.schedule) == []
+
+
+def test_a_version_1_file_opens_and_its_cuts_still_mean_what_they_did(tmp_path):
+    """If this fails, the columns or the case's fingerprint have changed, and users' files are lost."""
+    path = shutil.copy(Path(__file__).parent / "demo-checkpoint-1.npz", tmp_path)
+    runs = []
+
+    class Spy:
+        name = "default"
+
+        def solve(self, run):
+            runs.append((run, list(run.saved_cuts)))
+            Default().solve(run)
+
+    result = solve(load_case("demo"), strategy=Spy(), checkpoint=path, threads=1)
+    assert (result.status, result.warnings) == ("optimal", ())
+    assert result.objective == pytest.approx(DEMO_OPTIMUM, rel=1e-4)
+    ((run, entries),) = runs
+    x = run.subproblems.as_master_solution(run.subproblems.best)
+    assert {"gas_cost", "price_cap"} <= {entry.family for entry in entries}
+    assert max(entry.cut.violation(x) for entry in entries if entry.family != "no_good") < 1e-4
+    assert min(abs(entry.cut.violation(x)) for entry in entries if entry.family == "gas_cost") < 1e-4
+
+
+def test_a_finished_run_resumes_as_finished(saved):
+    result = solve(CASE, checkpoint=saved, time_limit=0)
+    assert result.status == "optimal" and result.assumptions and result.cuts["preprocessing"] == 1
+
+
+def test_resuming_without_the_assumption_drops_what_rested_on_it(saved):
+    result = solve(CASE, checkpoint=saved, time_limit=0, assume_monotone_prices=False)
+    assert (result.status, result.assumptions) == ("time_limit", ()) and "preprocessing" not in result.cuts
+
+
+@pytest.mark.parametrize(
+    ("changed", "options"),
+    [
+        ("case", {"case": CASE.stressed(gas=1.01)}),
+        ("alpha", {"alpha": 0.9}),
+        ("strategy", {"strategy": "paper"}),
+    ],
+)
+def test_a_changed_run_is_refused_and_the_file_kept(saved, changed, options):
+    before = saved.read_bytes()
+    with pytest.raises(InputError, match=f"another {changed}"):
+        solve(**{"case": CASE} | options, checkpoint=saved)
+    assert saved.read_bytes() == before
+
+
+def test_a_file_for_another_layout_of_columns_is_refused(saved):
+    rewrite(saved, layout=np.array("another"))
+    with pytest.raises(InputError, match="columns"):
+        solve(CASE, checkpoint=saved)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda path: path.write_bytes(b""),
+        lambda path: path.write_text("{}"),
+        lambda path: path.write_bytes(path.read_bytes()[:-200]),
+        lambda path: rewrite(path, state=np.array("[]")),
+        lambda path: rewrite(path, on=np.ones((7, 7))),
+        lambda path: rewrite(path, state=np.array([{"a": "pickle"}], dtype=object)),
+    ],
+)
+def test_a_damaged_file_is_refused(saved, damage):
+    damage(saved)
+    with pytest.raises(InputError, match="damaged"):
+        solve(CASE, checkpoint=saved)
+
+
+def test_a_later_version_is_refused(saved):
+    rewrite(saved, format_version=np.array(99))
+    with pytest.raises(InputError, match="upgrade"):
+        solve(CASE, checkpoint=saved)
+
+
+def test_the_file_holds_plain_arrays(saved):
+    with np.load(saved, allow_pickle=False) as file:
+        assert {array.dtype.kind for array in file.values()} <= set("ifU")
