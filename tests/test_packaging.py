@@ -1,0 +1,67 @@
+"""The wheel is whole, and the folders keep their order."""
+
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = ["solvers", "models", "cuts", "heuristics", "benders", "studies", "cli"]
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    source = tmp_path_factory.mktemp("source")
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+    shipped = {f"ucgna/{path.relative_to(source).as_posix()}" for path in source.rglob("*") if path.is_file()}
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    command = [sys.executable, "-m", "build", "--wheel", "--no-isolation"]
+    built = subprocess.run(command, cwd=source, capture_output=True, text=True)
+    assert built.returncode == 0, built.stdout + built.stderr
+    return next((source / "dist").glob("*.whl")), shipped
+
+
+def test_the_wheel_holds_every_source_and_data_file_and_nothing_else(wheel):
+    path, shipped = wheel
+    with zipfile.ZipFile(path) as archive:
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == shipped
+
+
+def test_the_wheel_solves_from_another_folder(wheel, tmp_path):
+    with zipfile.ZipFile(wheel[0]) as archive:
+        archive.extractall(tmp_path / "site")
+    code = (
+        "import sys; sys.path.insert(0, 'site'); import ucgna.cli.main as cli; print(cli.__file__);"
+        "sys.argv[1:] = ['solve', 'demo', '--hours', '1']; sys.exit(cli.main())"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / done.stdout.splitlines()[0]).is_relative_to(
+        tmp_path
+    ) and "optimal" in done.stdout.lower()
+
+
+def imported_folders(path):
+    """The top folder of each of the project's own imports; "ucgna" for one that is not relative."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from ("ucgna" for alias in node.names if alias.name.split(".")[0] == "ucgna")
+        elif isinstance(node, ast.ImportFrom) and node.level:
+            base = package[: len(package) - node.level + 1]
+            yield from ([*base, *(node.module or alias.name).split(".")][0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "ucgna":
+            yield "ucgna"
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_imports_only_from_those_above_it(folder):
+    allowed = FOLDERS[: FOLDERS.index(folder) + 1]
+    found = {(path.name, name) for path in (ROOT / folder).rglob("*.py") for name in imported_folders(path)}
+    assert found and [pair for pair in sorted(found) if pair[1] not in allowed] == []
