@@ -21,7 +21,6 @@ from .result import Cause, Result, Status
 from .result_figures import GROUPS, ids
 from .result_writer import FORMAT_VERSION
 
-_LARGEST = 1e100
 _LARGEST_WHOLE = 10**15
 _WHOLE = ("on", "marginal_bid")
 _OF_GAS = ("zones", "junctions", "supplies", "pipes", "compressors", "valves")
@@ -77,9 +76,10 @@ class Node:
         """`null` is what a null stands for, where one is allowed."""
         if self.value is None and null is not None:
             return null
-        if not abs(self.expect(int | float, "a number, without quotes")) <= _LARGEST:
+        value = self.expect(int | float, "a number, without quotes")
+        if not math.isfinite(value):
             raise self.refuse(f"is {shown(self.value)}", "give a finite number")
-        return float(self.value)
+        return float(value)
 
     def number_or_none(self) -> float | None:
         return None if self.value is None else self.number()

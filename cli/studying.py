@@ -99,7 +99,7 @@ def _show_comparison(comparison: Comparison) -> None:
     ]
     say(columns([["", *methods, "Change"], *rows]))
 
-    prices = tables["prices"].groupby("zone", sort=False)
+    prices: Any = tables["prices"].groupby("zone", sort=False)
     means, peaks = prices.mean(), prices.max()
     rows = [
         [str(zone), *map(figure, (mean[0], peak[0], mean[1], peak[1]))]

@@ -95,7 +95,7 @@ class _Worker:
         return status
 
 
-def _start() -> subprocess.Popen[bytes]:
+def _start() -> Any:
     # In a session of its own, Ctrl-C reaches only the parent, which then saves no half-solved point.
     # -P keeps a user's own `queue.py`, in the working folder, from hiding the standard one.
     command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
@@ -109,7 +109,7 @@ def connect(scheduler: str) -> Any:
         remedy = "run `pip install 'ucgna[cluster]'`, or leave out the scheduler"
         raise refusal("sweep", "scheduler", "Dask is not installed", remedy) from error
     try:
-        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)  # pyright: ignore
+        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         remedy = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
         raise refusal(scheduler, "", f"no Dask scheduler answers ({error})", remedy) from error

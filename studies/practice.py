@@ -81,7 +81,7 @@ def price_caps(case: Case, marginal_bid: Ints) -> Floats:
 
 def _marginal_terms(case: Case, marginal_bid: Ints) -> tuple[Floats, Floats]:
     """What a plant may spend on gas ($/MWh), and its marginal heat rate at the top of that bid."""
-    income, rate = np.zeros((2, *marginal_bid.shape))
+    income, rate = np.zeros(marginal_bid.shape), np.zeros(marginal_bid.shape)
     for row, (plant, unit) in enumerate(zip(case.plants, plant_units(case), strict=True)):
         bids = np.array([(bid.up_to_mw, bid.usd_per_mwh) for bid in case.units[unit].bids])
         top, price = bids[np.clip(marginal_bid[row], 1, len(bids)) - 1].T

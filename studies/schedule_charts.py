@@ -11,6 +11,7 @@ import numpy as np
 from ..benders import Result
 from ..benders.result_figures import plant_units, plant_zones
 from ..models import Case, Schedule, Zone
+from .page import number
 from .practice import invalid_bids
 from .svg import COLOURS, GREY, RED, Plot, Scale, categories, picture, scale, shortened, tag, text
 
@@ -43,7 +44,7 @@ def commitment_chart(title: str, case: Case, schedule: Schedule, units: list[int
         parts.append(text(left + (hour + 0.5) * width, top - 8, label, "middle"))
     for row, index in enumerate(units):
         unit, y = case.units[index], top + row * row_height
-        label = unit.id if not unit.fuel or len(unit.id) > 8 else f"{unit.id} ({unit.fuel})"
+        label = f"{unit.id} ({unit.fuel})" if unit.fuel and unit.id.isdigit() else unit.id
         parts.append(
             text(left - 8, y + row_height / 2 + 3, shortened(label, 20), "end", unit.name or unit.id)
         )
@@ -88,11 +89,13 @@ def caps_chart(title: str, case: Case, schedule: Schedule, zone: int, y: Scale, 
     plot.line(steps, BLUE, "zonal gas price", stroke_width=2.5)
     for place, (plant, hour) in enumerate(cells[:_MOST_CELLS]):
         x, cap = place if case.hours == 1 else hour, schedule.price_cap[plant, hour]
-        tip = f"{case.plants[plant].unit}, hour {hour + 1}: cap {cap:,.2f}, price {price[hour]:,.2f}"
+        tip = (
+            f"{case.plants[plant].unit}, hour {hour + 1}: cap {cap:,.2f}, price {number(price[hour], ',.2f')}"
+        )
         plot.line(
             [(x - 0.3, cap), (x + 0.3, cap)], RED if invalid[plant, hour] else GREEN, tip, stroke_width=3
         )
-    for hour in np.flatnonzero(np.isnan(price)):
+    for hour in np.flatnonzero(np.isnan(price)).tolist():
         plot.box(hour, 0.5 if case.hours > 1 else math.inf, y.low, y.high, RED, "no gas price", opacity=0.12)
     return plot
 

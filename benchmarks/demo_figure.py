@@ -1,0 +1,58 @@
+"""Draw the README's picture: `python benchmarks/demo_figure.py [docs/demo.svg]`."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from ucgna.benders.result_figures import plant_zones
+from ucgna.models import load_case
+from ucgna.models.files import write_atomically
+from ucgna.studies import compare
+from ucgna.studies.comparison import METHODS, figures_by_method, schedules
+from ucgna.studies.schedule_charts import BLUE, GREEN, caps_chart, price_scale
+from ucgna.studies.svg import RED, standalone, tag, text
+
+ZONE = "coast"
+WIDTH, HEIGHT = 430, 300
+
+
+def panel(case, method, schedule, figures, zone, y):
+    title = f"{METHODS[method]}: ${figures['total']:,.0f} in all"
+    plot = caps_chart(title, case, schedule, zone, y, width=WIDTH, height=HEIGHT)
+    price = schedule.zonal_gas_price[zone]
+    peak = int(np.flatnonzero(price > price.max() - 0.01).mean())
+    plot.note(
+        peak,
+        price[peak],
+        f"gas price ${price[peak]:.2f}",
+        dy=-8 if figures["loss"] else 17,
+        style=f"fill:{BLUE}",
+    )
+    for row, plant in enumerate(case.plants):
+        if plant_zones(case)[row] == zone and schedule.marginal_bid[row, peak]:
+            cap = schedule.price_cap[row, peak]
+            is_lowest = cap == schedule.price_cap[np.equal(plant_zones(case), zone), peak].min()
+            style = f"fill:{RED if cap < price[peak] else GREEN}"
+            plot.note(peak, cap, f"{plant.unit} cap", dy=17 if is_lowest else -8, style=style)
+    loss = f"Plants lose ${figures['loss']:,.0f}" if figures["loss"] else "Every bid covers its fuel"
+    plot.note(peak, 12, loss, style=f"fill:{RED if figures['loss'] else GREEN};font-weight:600")
+    return plot
+
+
+def draw(comparison):
+    case, both = comparison.gas_aware.case, schedules(comparison)
+    zone = [each.id for each in case.zones].index(ZONE)
+    y = price_scale(case, both.values(), zone)
+    parts = []
+    for index, (method, figures) in enumerate(figures_by_method(comparison).items()):
+        inner = "\n".join(panel(case, method, both[method], figures, zone, y).parts())
+        parts.append(tag("g", inner, transform=f"translate({8 + index * (WIDTH + 24)} 6)"))
+    note = "The demo's coast zone. A cap is the highest gas price that a committed plant's bid covers."
+    parts.append(text(8, HEIGHT + 26, note))
+    return standalone(2 * WIDTH + 40, HEIGHT + 36, parts, comparison.verdict)
+
+
+if __name__ == "__main__":
+    out = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).parents[1] / "docs" / "demo.svg"
+    write_atomically(out, draw(compare(load_case("demo"), time_limit=120)))
+    print(f"Wrote {out}.")

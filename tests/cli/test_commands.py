@@ -1,0 +1,140 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+from fixtures.result_cases import DEMO_RESULT, town
+from ucgna.benders import load_result
+from ucgna.benders.options import MASTERS
+from ucgna.benders.strategies import STRATEGIES
+from ucgna.cli import arguments
+from ucgna.cli.main import main
+from ucgna.models import save_case
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a command line in a folder that holds `town.json`. Gives its status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+    save_case(town(), "town.json")
+    return lambda line: (main(line.split()), "".join(capsys.readouterr()))
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, ucgna.cli.main as m; m.main(['--help']); sys.exit('numpy' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.returncode == 0
+    assert all(name in done.stdout for name in ("solve", "check", "compare", "sweep", "report", "import"))
+
+
+def test_the_choices_are_the_engines(run):
+    assert (tuple(STRATEGIES), tuple(MASTERS)) == (arguments.STRATEGIES, arguments.MASTERS)
+    assert run("--version")[1].startswith("ucgna 0.")
+
+
+def test_solve_then_check_start_and_report(run, tmp_path):
+    conditions = "town.json --power-stress 1.1 --gas-stress 2 --bid-share 0.9 --hours 2 --time-limit 20"
+    status, said = run(f"solve {conditions} --json r.json --csv tables")
+    assert status == 0
+    assert all(words in said for words in ("iteration ", "Status: optimal", "22,100.00", "Zonal gas prices"))
+    assert (tmp_path / "tables" / "plants.csv").exists()
+    assert run("check town.json r.json")[0] == 0
+    status, said = run(f"solve {conditions} --start r.json --quiet --checkpoint saved")
+    assert (status, "cuts" in said, (tmp_path / "saved").exists()) == (0, False, True)
+    assert run("report r.json") == (0, "Wrote r.html.\n")
+
+    save_case(town().stressed(power=1.2), "stressed.json")
+    assert run("check stressed.json r.json")[0] == 0
+    save_case(town(pipe=-50), "narrow.json")
+    status, said = run("check narrow.json r.json")
+    assert (status, "gas_flow_range" in said) == (1, True)
+
+
+def test_no_schedule_is_status_1_with_its_cause(run):
+    status, said = run("solve town.json --power-stress 9 --time-limit 20 --json r.json")
+    assert (status, "bus bus lacks" in said) == (1, True)
+    assert run("check town.json r.json")[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("edit", "rule"),
+    [
+        (lambda d: d.update(objective=d["objective"] + 10), "stated_objective"),
+        (lambda d: d.update(bound=d["bound"] + 10), "stated_bound"),
+        (lambda d: d.update(bound=1.0), "stated_status"),
+        (lambda d: d["costs"].update(power=1.0), "costs.power: breaks stated_figure"),
+        (lambda d: d["units"]["ridge-cc"].update(margin=[9] * 6), "margin, hour 1: breaks stated_figure"),
+        (lambda d: d["units"]["ridge-cc"].update(output_mw=[100] * 6), "power_balance"),
+        (lambda d: d["units"]["falls-coal"].update(on=[0] * 6), "max_output"),
+        (lambda d: d["zonal_gas_price"].update(coast=[1] * 6), "zonal_price"),
+        (lambda d: d["stresses"].update(gas_stress=1.1), "gas_balance"),
+    ],
+)
+def test_check_catches_an_edited_figure(run, tmp_path, edit, rule):
+    data = json.loads(DEMO_RESULT.read_text())
+    edit(data)
+    (tmp_path / "r.json").write_text(json.dumps(data))
+    status, said = run("check demo r.json")
+    assert (status, rule in said) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("solve nowhere.json", "no such file"),
+        ("solve town.json --alpha 1", "outside (0, 1)"),
+        ("solve town.json --time-limit -1", "time limit"),
+        ("solve town.json --json missing/r.json", "folder is missing"),
+        ("solve town.json --json town.json", "also another input"),
+        ("solve town.json --csv town.json", "is a file"),
+        ("solve town.json --strategy monolithic --master highs", "use scip or gurobi"),
+        ("check demo town.json", "not a result"),
+        ("report absent.json", "cannot be read"),
+        ("sweep town.json --out s --gas-stress 2:1:0.1", "must rise"),
+        ("sweep town.json --out s --gas-stress 1:2", "FIRST:LAST:STEP"),
+        ("sweep town.json --out s --gas-stress 1:2:1e-9", "more than 1000"),
+        ("sweep town.json --out s --report missing/r.html", "folder is missing"),
+        ("benchmark town.json --master highs,cplex", "not one of"),
+        ("benchmark town.json --out town.json", "is a file"),
+    ],
+)
+def test_bad_input_is_status_2_and_writes_nothing(run, tmp_path, line, words):
+    status, said = run(line)
+    assert (status, words in said, "Status:" in said) == (2, True, False)
+    assert [path.name for path in tmp_path.iterdir()] == ["town.json"]
+
+
+def test_a_range_ends_exactly():
+    assert arguments.number_list("1:2.3:0.1") == [tenths / 10 for tenths in range(10, 24)]
+    assert arguments.number_list("0.5,1:2:0.5,1") == [0.5, 1, 1.5, 2]
+
+
+def test_the_studies_commands(run, tmp_path):
+    status, said = run("compare town.json --time-limit 20 --json c.json --csv c --report c.html")
+    assert (status, "saves $19,150" in said, "bid 1, 100 MW" in said) == (0, True, True)
+    assert run("check town.json c.json")[0] == 0
+    line = "sweep town.json --bid-share 1,9 --time-limit 20 --workers 1 --out s --report s/report.html"
+    status, said = run(line)
+    assert (status, "[2/2]" in said, "[1/2]" in run(line)[1]) == (0, True, False)
+    assert "against bid share" in (tmp_path / "s" / "report.html").read_text("utf-8")
+    status, said = run("benchmark town.json --gas-stress 1,2 --time-limit 20 --threads 1 --out b")
+    assert (status, "2 of 2" in said, (tmp_path / "b" / "profile.svg").exists()) == (0, True, True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+def test_ctrl_c_saves_the_best_schedule(data, tmp_path):
+    line = "solve northeast --power-stress 1.6 --gas-stress 2.3 --gap 0 --time-limit 60 --json r.json"
+    with subprocess.Popen(
+        [sys.executable, "-m", "ucgna.cli", *line.split()],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        text=True,
+        # A test run in the background would otherwise hand down a SIGINT that is ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        next(line for line in process.stdout if line.startswith("*"))
+        process.send_signal(signal.SIGINT)
+        assert "Status: interrupted" in process.stdout.read()
+    assert process.returncode == 0
+    assert load_result(tmp_path / "r.json").schedule is not None
