@@ -50,7 +50,7 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
         flow_mw=lines.susceptance * (angle[lines.tail] - angle[lines.head] - lines.shift) * scale.mw,
         dc_flow_mw=m.x_p.take(x_p, "dc_flow") * scale.mw,
         marginal_bid=marginal_bid,
-        burn_mmbtu_per_h=np.reshape(burn, marginal_bid.shape),
+        burn_mmbtu_per_h=np.array(burn, dtype=float).reshape(len(burn), case.hours),
         price_cap=caps,
         supply_mmbtu_per_h=supply * scale.mmbtu,
         gas_shed_mmbtu_per_h=_without_dust(m.x_g.take(x_g, "gas_shed")) * scale.mmbtu,

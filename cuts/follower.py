@@ -18,6 +18,7 @@ from ..solvers.robust import solve_checked
 
 # A purchase of less gas than this, in the matrices' scale, is what an interior point leaves behind.
 _NO_PURCHASE = 1e-5
+_ON_CURVE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,7 @@ class Follower:
     def evaluate(self, z: Floats, time_limit: float = math.inf) -> Evaluation:
         """z is valid if some optimal dual keeps each zone's price within its lowest cap."""
         program, caps = self.at(z), self.matrices.bids.zone_caps(z)
-        result = solve_checked(self.solver, program, time_limit)
+        result = self._on_heat_curves(program, solve_checked(self.solver, program, time_limit), time_limit)
         if result.status != "optimal":
             return self.no_answer(result.status, z)
         price = self.zonal_price(result.duals)
@@ -85,6 +86,27 @@ class Follower:
         if other.x[len(program.cost) :].max() > _NO_PURCHASE:
             return replace(found, status="invalid")
         return replace(found, duals=other.duals, zonal_price=self.zonal_price(other.duals))
+
+    def _on_heat_curves(self, program: Program, result: ConicResult, time_limit: float) -> ConicResult:
+        """Where gas is free or forced in, a heat curve's cone may be slack, and burn gas that no plant could.
+
+        The answer counts only if the same outputs cost no more with their true burn.
+        """
+        m = self.matrices
+        if result.status != "optimal" or np.isinf(program.row_upper[self._balance]).all():
+            return result
+        output, square, _ = m.heat_cones.T
+        x = result.x
+        if (x[square] - x[output] ** 2).max(initial=0.0) < _ON_CURVE:
+            return result
+        exact = replace(program, cones=program.cones[len(output) :])
+        exact = exact.with_fixed(np.append(output, square), np.append(x[output], x[output] ** 2))
+        found = solve_checked(self.solver, exact, time_limit)
+        if found.status == "optimal" and found.objective <= result.objective + 1e-7 * (
+            1 + abs(result.objective)
+        ):
+            return replace(result, x=found.x)
+        return replace(result, status="failed")
 
     def _with_gas_on_sale(self, program: Program, caps: Floats, time_limit: float) -> ConicResult:
         """If the follower buys none of the gas offered at the caps, this program's dual is the one sought."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -37,7 +38,7 @@ class Parametric:
 
     def tangent(self, z: Floats, value: float, duals: Floats) -> Cut:
         """The cut `form >= lower` for which f >= lower - form everywhere."""
-        moves = self.moves
+        moves: Any = self.moves
         columns, slope, at_z = kernels.assemble(moves.indptr, moves.indices, moves.data, duals, z)
         return Cut(Linear(columns, slope), value + at_z - _MARGIN * abs(value))
 

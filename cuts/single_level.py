@@ -15,7 +15,7 @@ from ..models.assembly.validity import price_ceiling
 from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.duality import dualize
-from ..solvers.program import Program, shifted, stacked
+from ..solvers.program import Program, identity, shifted, stacked
 from .follower import Evaluation
 from .parametric import Parametric
 from .subproblems import Subproblems
@@ -64,7 +64,7 @@ def validity_problem(matrices: Matrices, alpha: float, bounds: DualBounds) -> Pa
     y_p, y_g = dual.row_duals[: len(m.power_rows)], dual.row_duals[len(m.power_rows) :]
     held = np.unique(m.B.indices)
     q = sparse.csr_array(m.B.T @ y_p)[held]
-    one, pick = sparse.eye_array(len(held), format="csr"), sparse.eye_array(len(m.z), format="csr")[held]
+    one, pick = identity(len(held)), identity(len(m.z))[held]
     least, most = bounds.least[held], bounds.most[held]
 
     program = dual.program.with_columns(np.ones(len(held)), -np.inf, np.inf)

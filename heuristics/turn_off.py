@@ -23,7 +23,7 @@ def turn_off_violated(subproblems: Subproblems, evaluation: Evaluation) -> Evalu
         on, marginal_bid = decode(m, evaluation.z)
         worst = (bids.marginal(evaluation.z) > 0.5) & (bids.cap[:, None] <= evaluation.caps[bids.zone])
         stopped = [
-            _stop(m, on, marginal_bid, bids.plant[b], t)
+            _stop(m, on, marginal_bid, int(bids.plant[b]), t)
             for b, t in np.argwhere(worst & evaluation.broken[bids.zone])
         ]
         if not any(stopped):

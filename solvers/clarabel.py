@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from .presolve import Presolved
-from .program import ONE, Floats, Program
+from .program import ONE, Floats, Program, identity
 from .protocols import ConicResult
 
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
@@ -52,7 +52,7 @@ class _Form:
 
         api: Any = clarabel
         rows, size = len(program.row_lower), len(program.cost)
-        both = sparse.vstack([program.matrix, sparse.eye_array(size)], format="csr")
+        both = sparse.csr_array(sparse.vstack([program.matrix, identity(size)], format="csr"))
         least, most = self._bounds(program)
         equal = (least == most) & (np.arange(len(least)) < rows)
         self._equal = np.flatnonzero(equal)
@@ -60,10 +60,10 @@ class _Form:
         self._from_above = np.flatnonzero(np.isfinite(most) & ~equal)
 
         # a² <= b c reads |(2a, b - c)| <= b + c. Column `size` of `pick` is the constant.
-        pick = sparse.eye_array(size + 1, format="csr")
+        pick = identity(size + 1)
         a, b, c = (pick[np.where(part == ONE, size, part)] for part in program.cones.T)
         count = len(program.cones)
-        cones = sparse.vstack([b + c, 2 * a, b - c], format="csr")[
+        cones = sparse.csr_array(sparse.vstack([b + c, 2 * a, b - c], format="csr"))[
             np.arange(3 * count).reshape(3, -1).T.ravel()
         ]
         self._cone_constant = cones[:, [size]].toarray().ravel()

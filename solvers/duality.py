@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .program import ONE, Program, stacked
+from .program import ONE, Program, identity, stacked
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ def dualize(primal: Program) -> Dual:
     members, weight = primal.cones.ravel(), np.tile([2.0, 1.0, 1.0], count)
     real = members != ONE
     in_cones = sparse.csr_array((weight[real], (members[real], sides + np.flatnonzero(real))), (size, total))
-    both = stacked([[primal.matrix], [sparse.eye_array(size, format="csr")]])
+    both = stacked([[primal.matrix], [identity(size)]])
     return Dual(
         Program(
             cost=np.concatenate([-least[below], most[above], ~real]),

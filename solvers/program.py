@@ -35,6 +35,10 @@ def stacked(blocks: list[list[sparse.csr_array | None]]) -> sparse.csr_array:
     return sparse.csr_array(sparse.block_array(blocks, format="csr"))
 
 
+def identity(size: int) -> sparse.csr_array:
+    return sparse.csr_array(sparse.eye_array(size, format="csr"))
+
+
 def shifted(cones: Ints, by: int) -> Ints:
     """The same cones, after `by` columns were put in front of theirs."""
     return np.where(cones == ONE, ONE, cones + by)

@@ -85,7 +85,8 @@ class _Search:
             self._include_lazy_rows()
 
     def _add_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
-        starts, columns, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+        parts: Any = matrix.indptr, matrix.indices, matrix.data
+        starts, columns, values = (part.tolist() for part in parts)
         for row, (least, most) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
             if least > -math.inf or most < math.inf:
                 entries = range(starts[row], starts[row + 1])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from engine import one_well, unit
 from ucgna.benders import solve
-from ucgna.models import Junction, Pipe, check
+from ucgna.models import Junction, Pipe, SupplyStep, check
 
 
 def solved(junctions, pipes):
@@ -32,3 +32,22 @@ def test_a_junction_that_no_gas_can_reach_is_priced_by_its_dearest_use():
     pipes = Pipe("1", "up", "spur", 0.02), Pipe("2", "spur", "j", 0.02)
     schedule = solved([Junction(name, 30, 70) for name in ("spur", "up", "idle")], pipes)
     assert schedule.gas_price[:, 0] == pytest.approx([2, 2, 2, 0], abs=1e-4)
+
+
+def curved(**supply):
+    """The plant burns 416 mmBtu/h for the whole load."""
+    case = one_well([40], unit("gas", 30), unit("oil", 50))
+    plant = replace(case.plants[0], curvature_mmbtu_per_mw2h=0.01)
+    return replace(case, plants=(plant,), supplies=(replace(case.supplies[0], **supply),))
+
+
+def test_free_gas_is_burnt_on_the_heat_curve():
+    case = curved(steps=(SupplyStep(5000, 0.0),))
+    result = solve(case, threads=1)
+    assert result.status == "optimal" and check(case, result.schedule) == []
+    assert result.schedule.supply_mmbtu_per_h[0, 0] == pytest.approx(416)
+
+
+def test_gas_that_is_forced_in_is_never_burnt_off_above_the_heat_curve():
+    result = solve(curved(min_mmbtu_per_h=450), threads=1)
+    assert (result.status, result.schedule) == ("numerical_trouble", None) and result.warnings
