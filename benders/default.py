@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ..cuts.contracts import Candidate, CutFamily
@@ -11,23 +11,27 @@ from ..cuts.follower import Evaluation
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.price_caps import PriceCapCuts
 from ..heuristics.background import Background
-from ..heuristics.neighbourhood import dive, is_large
+from ..heuristics.diving import dive
+from ..heuristics.neighbourhood import is_large
 from ..heuristics.preprocessing import hopeless_bids
 from ..heuristics.search import Search
 from ..heuristics.turn_off import turn_off_violated
-from ..models.commitment import rounded
 from ..solvers import Highs
+from ..solvers.program import Floats
 from .driver import Driver, Master
+from .root import Root
 from .run import Run
 
 _ROOT_ROUNDS = 12
+_NEARBY_ROUNDS = 10
 
 
 @dataclass(frozen=True)
 class Default:
     """The dispatch stays in the master, and only the gas network stands behind cuts.
 
-    `families` are tried in their order; `extra_families` go after them. `search` runs the heuristics.
+    `families` are tried in their order; `extra_families` go after them. `search` runs the heuristics,
+    and `local_search` the annealing among them. `nearby` finds cuts in restricted masters too.
     """
 
     families: Sequence[CutFamily] = (HeatCurveCuts(), GasCostCuts(), PriceCapCuts(), DirectionCuts())
@@ -35,47 +39,67 @@ class Default:
     preprocess: bool = True
     search: bool = True
     local_search: bool = True
+    nearby: bool = True
     name: str = "default"
 
     def solve(self, run: Run) -> None:
-        subproblems = run.subproblems
-        solver = run.master = run.master or Highs()
-        base, large = subproblems.dispatch_master(), is_large(subproblems)
+        _DefaultRun(self, run).solve()
 
-        seeds: list[Evaluation] = []
 
-        def after(candidate: Candidate) -> None:
-            evaluation = candidate.evaluation
-            if self.search and evaluation is not None and evaluation.status == "invalid":
-                seeds.append(evaluation)
-                del seeds[1:]
-                if subproblems.best is None:
-                    with run.clock.timing("heuristics"):
-                        turn_off_violated(subproblems, evaluation)
-                search.advance()
-
+class _DefaultRun:
+    def __init__(self, options: Default, run: Run) -> None:
+        self._options, self._run, self._subproblems = options, run, run.subproblems
+        self._solver = run.master = run.master or Highs()
+        self._base, self._large = run.subproblems.dispatch_master(), is_large(run.subproblems)
         master = Master(
-            base, solver, subproblems.as_master_solution, warm=large, nearby_rounds=0 if large else 12
+            self._base,
+            self._solver,
+            run.subproblems.as_master_solution,
+            has_dispatch=True,
+            warm=self._large,
+            nearby_rounds=_NEARBY_ROUNDS * (options.nearby and not self._large),
         )
-        driver = Driver(run, master, [*self.families, *self.extra_families], after)
-        search = Background(
-            lambda stop: Search(subproblems, base, driver.pool, solver, stop).steps(
-                seeds[0], self.local_search
-            ),
-            run.clock,
-            threaded=subproblems.threads > 1,
-        )
-        if self.preprocess:
+        self._driver = Driver(run, master, [*options.families, *options.extra_families], self._after)
+        self._search = Background(self._search_steps, run.clock, threaded=run.subproblems.threads > 1)
+        self._seed: Evaluation | None = None
+        self._relaxed: Floats | None = None
+
+    def solve(self) -> None:
+        subproblems, driver = self._subproblems, self._driver
+        if self._options.preprocess:
             driver.pool.add("preprocessing", hopeless_bids(subproblems))
         try:
-            relaxed = driver.solve_root(_ROOT_ROUNDS)
-            if large and relaxed is not None and not run.finished:
-                with run.clock.timing("heuristics"):
-                    x = dive(
-                        subproblems, solver, driver.program(), relaxed, run.gap / 2, 2 * run.clock.elapsed
-                    )
-                if x is not None:
-                    after(Candidate(x, subproblems.evaluate(rounded(subproblems.matrices, x))))
+            self._first_schedule(driver.solve_root(_ROOT_ROUNDS))
             driver.close_gap()
         finally:
-            search.close()
+            self._search.close()
+
+    def _first_schedule(self, root: Root) -> None:
+        """A large master takes long to find a good schedule by itself."""
+        run, subproblems, self._relaxed = self._run, self._subproblems, root.x
+        if self._large and self._options.search and root.x is not None and not run.finished:
+            with run.clock.timing("heuristics"):
+                x = dive(subproblems, self._solver, root.program, root.lp)
+            if x is not None:
+                self._after(Candidate(x, subproblems.evaluate(subproblems.commitment_of(x))))
+
+    def _after(self, candidate: Candidate) -> None:
+        """The search starts with the first schedule that breaks a cap; on a large case, with the first at all."""
+        evaluation = candidate.evaluation
+        if evaluation is None or not self._options.search or self._run.finished:
+            return
+        if evaluation.status == "invalid" or (self._large and evaluation.status == "valid"):
+            self._seed = self._seed or evaluation
+            if self._subproblems.threads > 1:
+                self._search.advance()
+            if self._subproblems.best is None:
+                with self._run.clock.timing("heuristics"):
+                    turn_off_violated(self._subproblems, evaluation)
+            self._search.advance()
+
+    def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
+        assert self._seed is not None
+        search = Search(
+            self._subproblems, self._base, self._driver.pool, self._solver, stop, self._options.local_search
+        )
+        return search.steps(self._seed, self._relaxed)

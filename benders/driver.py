@@ -18,9 +18,9 @@ from ..models.commitment import rounded
 from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Program, Rows
 from ..solvers.protocols import MipRequest, MipResult, MipSolver
+from .root import Root
 from .run import Run
 
-_STALLED_ROUNDS = 3
 _LOOSEST_GAP = 1e-3
 _NEAR = 3e-3
 _EXTRA_SOLUTIONS = 1
@@ -41,6 +41,7 @@ class Master:
     solver: MipSolver
     as_solution: Callable[[Evaluation], Floats] | None = None
     assumptions: tuple[str, ...] = ()
+    has_dispatch: bool = False
     lazy: bool = True
     warm: bool = False
     nearby_rounds: int = 0
@@ -53,6 +54,7 @@ class _Tree:
     entries: list[Entry]
     relaxation: Relaxation
     bound: float = -math.inf
+    given: Evaluation | None = None
     solutions: list[Floats] = field(default_factory=list)
     deferred: list[Entry] = field(default_factory=list)
 
@@ -76,44 +78,25 @@ class Driver:
         self.pool = run.open_pool(master.program, master.as_solution)
         self._separators = [(family.name, family.start(run.subproblems)) for family in families]
 
-    def program(self) -> Program:
-        """The master with all the cuts so far."""
-        return Relaxation(self._master.program, (entry.cut for entry in self.pool.active())).program
+    def _relaxation(self, entries: list[Entry]) -> Relaxation:
+        base, cuts = self._master.program, [entry.cut for entry in entries]
+        if self._master.has_dispatch and not self._lazy:
+            base = self._subproblems.with_free_bids(base, cuts)
+        return Relaxation(base, cuts)
 
-    def solve_root(self, rounds: int) -> Floats | None:
-        """Cut the linear relaxation until its bound stalls. Returns its last solution."""
-        run, entries = self._run, self.pool.active()
-        relaxation = Relaxation(self._master.program, (entry.cut for entry in entries))
-        lp, x, stalled, last = WarmLp(relaxation.program), None, 0, -math.inf
-        for _ in range(rounds):
-            with self._clock.timing("master"):
-                result = lp.solve(self._clock.left)
-            if result.status != "optimal":
-                break
-            x = result.x[: self._size]
-            self._subproblems.tolerance = 0.1 * run.gap * abs(result.objective)
-            run.prove(result.objective, self._master.assumptions, entries)
-            stalled = stalled + 1 if result.objective < last + self._subproblems.tolerance else 0
-            last = result.objective
-            new = [entry for entry in self.separate(Candidate(x)) if isinstance(entry.cut, Cut)]
-            cuts = [entry.cut for entry in new if isinstance(entry.cut, Cut)]
-            if (
-                stalled >= _STALLED_ROUNDS
-                or run.finished
-                or not any(cut.violation(x) > VIOLATED for cut in cuts)
-            ):
-                break
-            entries = entries + new
-            lp.add(as_rows(cuts, len(result.x)))
-        run.report()
-        return x
+    def solve_root(self, rounds: int) -> Root:
+        """Cut the linear relaxation, for a master that rests on no assumption of its own."""
+        entries = self.pool.active()
+        root = Root(self._run, self._relaxation(entries).program, entries, self._master.has_dispatch)
+        root.solve(self.separate, self._size, rounds)
+        return root
 
     def close_gap(self) -> None:
         """Solve the master, and cut its solutions off, until the gap closes or the run must stop."""
         run, failures, tight = self._run, 0, True
         while not run.finished:
             entries = self.pool.active()
-            tree = _Tree(entries, Relaxation(self._master.program, (entry.cut for entry in entries)))
+            tree = _Tree(entries, self._relaxation(entries))
             result = self._solve(tree, tight)
             if result.status == "failed":
                 failures += 1
@@ -150,7 +133,9 @@ class Driver:
         for _ in range(self._master.nearby_rounds):
             if run.finished or not self._contested.any():
                 return
-            program = fixed_outside(self._subproblems, self.program(), x, self._contested)
+            program = fixed_outside(
+                self._subproblems, self._relaxation(self.pool.active()).program, x, self._contested
+            )
             request = MipRequest(
                 self._clock.left, run.gap / 2, cutoff=run.cutoff, on_progress=lambda _: run.finished
             )
@@ -179,21 +164,27 @@ class Driver:
         run, master, best = self._run, self._master, self._subproblems.best
         open_gap = (best.objective - run.bound) / max(abs(best.objective), 1e-9) if best else math.inf
         gap = run.gap / 2 if tight else max(run.gap / 2, min(open_gap / 10, _LOOSEST_GAP))
-        start = None
-        if master.warm and best is not None and master.as_solution is not None:
-            start = tree.relaxation.extended(master.as_solution(best))
-            start = start if tree.relaxation.program.violation(start) < 1e-5 else None
+        start = self._news(tree)
         request = MipRequest(
             time_limit=self._clock.left,
             gap=gap,
             cutoff=run.cutoff if start is None else math.inf,
             start=start,
             lazy=self._lazy,
+            better=lambda: self._news(tree),
             on_solution=lambda x: self._on_solution(tree, x),
             on_progress=lambda bound: self._on_progress(tree, bound),
         )
         with self._clock.timing("master"):
             return master.solver.solve(tree.relaxation.program, request)
+
+    def _news(self, tree: _Tree) -> Floats | None:
+        """The best schedule as a solution of this tree, if the tree wants it and has not had it."""
+        master, best = self._master, self._subproblems.best
+        if not master.warm or best is None or master.as_solution is None or best is tree.given:
+            return None
+        tree.given, x = best, tree.relaxation.extended(master.as_solution(best))
+        return x if tree.relaxation.program.violation(x) < 1e-5 else None
 
     def _on_progress(self, tree: _Tree, bound: float) -> bool:
         if math.isfinite(bound) and bound > tree.bound:
@@ -205,7 +196,7 @@ class Driver:
 
     def _on_solution(self, tree: _Tree, whole: Floats) -> Rows | None:
         x = whole[: self._size]
-        if self._objective(x) >= self._subproblems.best_objective:
+        if self._objective(x) >= self._subproblems.best_objective - 1e-9 * abs(self._objective(x)):
             return None
         tree.solutions.append(x)
         evaluation = self._evaluate(x)
@@ -260,7 +251,11 @@ class Driver:
         self._run.warn("the follower could not be solved for some commitments; the bound allows for them")
 
     def _evaluate(self, x: Floats) -> Evaluation:
-        return self._subproblems.evaluate(rounded(self._subproblems.matrices, x))
+        subproblems = self._subproblems
+        has_dispatch = self._master.has_dispatch
+        return subproblems.evaluate(
+            subproblems.commitment_of(x) if has_dispatch else rounded(subproblems.matrices, x)
+        )
 
     def _objective(self, x: Floats) -> float:
         return float(self._master.program.cost @ x[: self._size])

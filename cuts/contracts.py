@@ -75,6 +75,10 @@ class Disjunction:
     when: tuple[Linear, ...] = ()
     assumes: str = ""
 
+    @property
+    def forms(self) -> tuple[Linear, ...]:
+        return (*(option.form for option in self.options), *self.when)
+
     def violation(self, x: Floats) -> float:
         if self.when and max(form(x) for form in self.when) < 1e-3:
             return 0.0

@@ -14,11 +14,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..models.commitment import obeys_unit_rules
+from ..models.capacity import capacity_rows
+from ..models.commitment import obeys_unit_rules, rounded
 from ..models.matrices import Matrices
 from ..solvers.program import Floats, Ints, Program
 from ..solvers.protocols import ConicSolver
-from .contracts import Linear
+from .contracts import AnyCut, Cut, Linear
 from .follower import Evaluation, Follower
 from .gas import GasNetwork
 
@@ -150,7 +151,8 @@ class Subproblems:
         program = m.commitment(self.alpha).with_columns(np.full(len(floor), 1 - self.alpha), floor, np.inf)
         lower = program.lower.copy()
         lower[self.columns.x_p + m.heat_cones[:, 1]] = 0
-        return replace(program, lower=lower)
+        capacity = capacity_rows(m)
+        return replace(program, lower=lower).with_rows(capacity.matrix, capacity.lower)
 
     def _least_gas_cost(self) -> Floats:
         m = self.matrices
@@ -170,6 +172,29 @@ class Subproblems:
         return np.concatenate(
             [evaluation.z, x_p, np.bincount(m.x_g.hour, m.c_g * x_g, len(self.columns.gas_cost))]
         )
+
+    def with_free_bids(self, master: Program, cuts: Iterable[AnyCut]) -> Program:
+        """The master with the bid binaries made continuous in the hours where no cut holds them.
+
+        There the dispatch says which bids are selected, unless reserve could count on more of them.
+        """
+        m = self.matrices
+        forms = [form for cut in cuts for form in ([cut.form] if isinstance(cut, Cut) else cut.forms)]
+        held = np.concatenate([np.empty(0, dtype=np.int64), *(form.columns for form in forms)])
+        bid = m.z["bid"]
+        free = bid[:, ~np.isin(np.arange(m.case.hours), m.z.hour[held[held < len(m.z)]])]
+        return (
+            master if any(m.case.reserve_mw) else replace(master, integer=np.setdiff1d(master.integer, free))
+        )
+
+    def commitment_of(self, x: Floats) -> Floats:
+        """The exact z of a solution of the dispatch master. A bid counts as selected if output reaches into it."""
+        m, bids = self.matrices, self.matrices.bids
+        above = m.x_p.take(x[self.columns.x_p :], "above_minimum")[m.units.bid_unit[bids.row]]
+        z, value = x[: len(m.z)].copy(), x[bids.selected]
+        reached = (above > m.units.bid_floor[bids.row] + 1e-7) & (value > 1e-5)
+        z[bids.selected] = np.where(bids.rank[:, None] > 1, reached | (value > 1 - 1e-5), value)
+        return rounded(m, z)
 
     def site_burn(self, x: Floats) -> Floats:
         """A master solution's burn, by site and hour."""

@@ -15,14 +15,17 @@ from ..solvers.program import Floats, Ints
 from .annealing import HourModel, Planes
 from .half_spaces import HalfSpace
 
-_MOST_ENTRIES = 60_000
-_MOST_BUSES = 300
+_MOST_ENTRIES = 250_000
+_MOST_BUSES = 500
+_FEWEST_UNITS = 12
 _WIDE = 1e6
 
 
 def can_anneal(subproblems: Subproblems) -> bool:
-    """The hour must be small enough for a dense tableau, and ask for no reserve, which that leaves out."""
+    """The hour must suit a dense tableau, be worth compiling the loop for, and ask for no reserve."""
     m = subproblems.matrices
+    if len(m.units.ids) < _FEWEST_UNITS:
+        return False
     entries = (1 + (m.power_rows["line_limit"][:, 0] >= 0).sum()) * (len(m.units.bid_unit) + len(m.units.ids))
     return entries <= _MOST_ENTRIES and len(m.case.buses) <= _MOST_BUSES and not any(m.case.reserve_mw)
 
@@ -38,12 +41,12 @@ class _Level:
 
 
 class Hour:
-    """A unit's columns are its commitment, then its bids' fills. Fuel is priced as in `around`."""
+    """A unit's columns are its commitment, then its bids' fills. Gas prices and the other hours' output are those of `around`."""
 
-    def __init__(self, subproblems: Subproblems, around: Evaluation, hour: int) -> None:
+    def __init__(self, subproblems: Subproblems, around: Evaluation, z: Floats, hour: int) -> None:
         m = self._matrices = subproblems.matrices
-        self._hour, self._z = hour, around.z
-        self._on, self._bid = decode(m, around.z)
+        self._hour, self._z = hour, z
+        self._on, self._bid = decode(m, z)
         self._plant_of = {int(unit): plant for plant, unit in enumerate(m.units.plant_unit)}
         self._above = m.x_p.take(around.x, "above_minimum")
         units = np.arange(len(m.units.ids))

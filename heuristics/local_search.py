@@ -8,6 +8,7 @@ import numpy as np
 
 from ..cuts.follower import Evaluation
 from ..cuts.subproblems import Subproblems
+from ..solvers.program import Flags
 from .annealing import anneal
 from .half_spaces import HalfSpace, half_spaces
 from .hour_model import Hour
@@ -19,31 +20,31 @@ _CORRECTIONS = 5
 def improve(
     subproblems: Subproblems,
     start: Evaluation,
-    hour: int,
+    hours: Flags,
     planes: list[HalfSpace],
     random: np.random.Generator,
 ) -> Iterator[None]:
-    """Anneal one hour from `start`, which need not be valid, and evaluate where that leads.
+    """Anneal these hours in turn from `start`, which need not be valid, and evaluate where that leads.
 
     Where a cap is still broken there, `planes` gains a half-space and a cooler walk follows. It pauses
     after each walk. The temperature and the price of breaking a plane are drawn anew for each call.
     """
-    view = Hour(subproblems, start, hour)
-    size = abs(start.objective) / subproblems.matrices.case.hours + 1e-6
-    moves = _MOVES_PER_LEVEL * len(view.model.level_cost)
+    size = abs(start.objective) / len(hours) + 1e-6
     hot = size * 10 ** random.uniform(-3.3, -2.2)
     weight = size / subproblems.most_burn().mean() * 10 ** random.uniform(0.5, 1.9)
-    state = view.state
     for _ in range(_CORRECTIONS):
-        subproblems.clock.check()
-        state, cost = anneal(
-            view.model, view.planes(planes), state, moves, hot, hot / 12, weight, random.integers(1 << 31)
-        )
-        yield
-        if cost >= 1e29:
-            return
-        found = subproblems.evaluate(view.z(state))
-        if found.status != "invalid" or found.objective >= subproblems.best_objective:
+        z = start.z
+        for hour in random.permutation(np.flatnonzero(hours)):
+            subproblems.clock.check()
+            view = Hour(subproblems, start, z, int(hour))
+            moves = _MOVES_PER_LEVEL * len(view.model.level_cost) // min(len(hours), 3)
+            seed = random.integers(1 << 31)
+            z = view.z(
+                anneal(view.model, view.planes(planes), view.state, moves, hot, hot / 12, weight, seed)[0]
+            )
+            yield
+        found = subproblems.evaluate(z)
+        if found is start or found.status != "invalid" or found.objective >= subproblems.best_objective:
             return
         planes += half_spaces(subproblems, subproblems.as_master_solution(found))
-        hot = max(hot / 2, 1e-4 * size)
+        start, hours, hot = found, found.broken.any(axis=0), max(hot / 2, 1e-4 * size)

@@ -16,20 +16,23 @@ from ..cuts.no_good import no_good
 from ..cuts.pool import CutPool
 from ..cuts.relaxation import Relaxation
 from ..cuts.subproblems import Subproblems
-from ..models.commitment import rounded
-from ..solvers.highs import HighsLp
+from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
+from .diving import dive
 from .half_spaces import HalfSpace, half_spaces
 from .hour_model import can_anneal
 from .local_search import improve
-from .neighbourhood import dive, is_large
+from .neighbourhood import is_large
 from .price_penalty import duality_gap, prices_if_held_back
+from .windows import Windows
 
 _GAP = 2e-4
-_LARGE_GAP = 1e-3
 _STEPS = 60
+_PATIENCE = 6
 _WALKS = 15
+_WINDOWS = 8
+_SOLVE_SECONDS = 5.0
 
 
 @dataclass
@@ -39,7 +42,6 @@ class _Descent:
     hours: Flags
     weight: float
     growth: float
-    patience: int
     duals: Floats | None = None
     bans: list[AnyCut] = field(default_factory=list)
     tried: int = 0
@@ -49,6 +51,7 @@ class Search:
     """Half-spaces keep the master's burn within the caps; a penalty makes the follower agree with it.
 
     When that fails, the bids with the broken caps are banned, and the master commits replacements.
+    Annealing and, over many hours, windows of time then improve what was found.
     """
 
     def __init__(
@@ -58,6 +61,7 @@ class Search:
         pool: CutPool,
         solver: MipSolver,
         stop: Callable[[], bool],
+        local_search: bool = True,
     ) -> None:
         self._subproblems, self._base, self._pool, self._solver, self._stop = (
             subproblems,
@@ -71,28 +75,46 @@ class Search:
         self._visited: list[Cut] = []
         self._random = np.random.default_rng(0)
         self._large = is_large(subproblems)
+        self._anneals = local_search and can_anneal(subproblems)
 
-    def steps(self, seed: Evaluation, local_search: bool = True) -> Iterator[None]:
-        """Endless work from a schedule that breaks a cap, with a pause after each solve."""
-        subproblems = self._subproblems
-        anneals = local_search and can_anneal(subproblems)
-        self._planes += half_spaces(subproblems, subproblems.as_master_solution(seed))
+    def steps(self, seed: Evaluation, relaxed: Floats | None) -> Iterator[None]:
+        """Endless work from one of the master's schedules and its relaxed solution, with a pause after each solve."""
+        subproblems, broken = self._subproblems, seed.broken.any(axis=0)
+        windows = Windows(subproblems, self._solver, relaxed, self._random, self._stop)
+        if broken.any():
+            self._planes += half_spaces(subproblems, subproblems.as_master_solution(seed))
         for attempt in itertools.count():
-            if anneals and not self._large:
-                yield from self._anneal(seed)
-            weight = 2.0 if attempt < 2 else 10 ** self._random.uniform(-0.5, 1.5)
-            patience = 0 if self._large and subproblems.best is None else 6
-            hours = np.zeros(subproblems.matrices.case.hours, dtype=bool)
-            yield from self._descend(_Descent(hours, weight, self._random.uniform(2, 4), patience))
-            if attempt % 2:
+            for walk in range(_WALKS if self._anneals and broken.any() and not self._large else 0):
+                start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
+                yield from improve(subproblems, start, broken, self._planes, self._random)
+            if seed.status != "valid":
+                weight = 2.0 if attempt < 2 else 10 ** self._random.uniform(-0.5, 1.5)
+                yield from self._descend(
+                    _Descent(np.zeros(len(broken), dtype=bool), weight, self._random.uniform(2, 4))
+                )
+            for _ in range(_WINDOWS if self._large and subproblems.best else 0):
+                x = windows.solve(self._program([]))
+                if x is not None:
+                    yield from self._try(x)
+                yield
+            if attempt % 2 and not self._large:
                 self._planes = [plane for plane in self._planes if self._random.random() < 0.5]
+            yield
 
-    def _anneal(self, seed: Evaluation) -> Iterator[None]:
+    def _try(self, x: Floats) -> Iterator[None]:
+        """Evaluate a master's solution, learn from it, and repair it hour by hour if it is promising."""
         subproblems = self._subproblems
-        for walk in range(_WALKS):
-            start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
-            hour = int(self._random.choice(np.flatnonzero(seed.broken.any(axis=0))))
-            yield from improve(subproblems, start, hour, self._planes, self._random)
+        evaluation = subproblems.evaluate(subproblems.commitment_of(x))
+        for name, separate in self._families:
+            self._pool.add(name, separate(Candidate(x, evaluation)))
+        if (
+            evaluation.status == "invalid"
+            and self._anneals
+            and evaluation.objective < subproblems.best_objective
+        ):
+            yield from improve(
+                subproblems, evaluation, evaluation.broken.any(axis=0), self._planes, self._random
+            )
 
     def _descend(self, state: _Descent) -> Iterator[None]:
         subproblems = self._subproblems
@@ -101,17 +123,16 @@ class Search:
             yield
             if x is None:
                 return
-            evaluation = subproblems.evaluate(rounded(subproblems.matrices, x))
-            self._add_gas_cuts(Candidate(x, evaluation))
             planes = half_spaces(subproblems, x)
             self._planes += planes
-            if evaluation.status == "valid":
-                self._visited.append(no_good(subproblems.matrices, evaluation.z))
-                return
+            yield from self._try(x)
+            evaluation = subproblems.evaluate(subproblems.commitment_of(x))
             if evaluation.status == "invalid":
                 self._steer(state, evaluation, x, bool(planes))
-            elif not self._pool.violated(x):
+            elif evaluation.status == "valid" or not self._pool.violated(x):
                 self._visited.append(no_good(subproblems.matrices, evaluation.z))
+            if evaluation.status == "valid":
+                return
 
     def _steer(self, state: _Descent, evaluation: Evaluation, x: Floats, new_planes: bool) -> None:
         subproblems = self._subproblems
@@ -122,7 +143,7 @@ class Search:
         if new_planes and not disagrees.any():
             return
         state.tried += 1
-        if state.tried > state.patience:
+        if state.tried > _PATIENCE:
             for zone, hour in np.argwhere(evaluation.broken):
                 state.bans.append(
                     Disjunction((), subproblems.marginal_within(zone, evaluation.caps[zone, hour], hour))
@@ -138,56 +159,38 @@ class Search:
         state.hours |= disagrees
         state.duals = prices_if_held_back(subproblems, evaluation, x, plants)
 
-    def _add_gas_cuts(self, candidate: Candidate) -> bool:
-        return any([self._pool.add(name, separate(candidate)) for name, separate in self._families])
-
     def _program(self, more: list[AnyCut]) -> Program:
+        """The master with the half-spaces, and with those of its own cuts that need no binaries."""
+        subproblems = self._subproblems
         cuts = [e.cut for e in self._pool.active() if e.family != "no_good" and _is_plain(e.cut)]
-        return Relaxation(self._base, cuts + more).program
-
-    def _penalised(self, state: _Descent) -> Program:
-        program = self._program(
-            [*(p.as_cut(self._subproblems) for p in self._planes), *state.bans, *self._visited[-60:]]
-        )
-        if state.duals is None:
-            return program
-        weights, constant = duality_gap(self._subproblems, state.duals, state.hours)
-        cost = program.cost.copy()
-        cost[: len(weights)] += state.weight * weights
-        return replace(program, cost=cost, offset=state.weight * constant)
+        cuts += [plane.as_cut(subproblems) for plane in self._planes] + more
+        return Relaxation(
+            subproblems.with_free_bids(self._base, cuts) if self._large else self._base, cuts
+        ).program
 
     def _solve(self, state: _Descent) -> Floats | None:
         subproblems, clock = self._subproblems, self._subproblems.clock
         clock.check()
-        cutoff = subproblems.best_objective
-        if not self._large:
-            until = clock.elapsed + 5 if cutoff < math.inf else math.inf
+        program, cutoff = (
+            self._program(state.bans + ([] if self._large else self._visited[-60:])),
+            subproblems.best_objective,
+        )
+        if state.duals is not None:
+            weights, constant = duality_gap(subproblems, state.duals, state.hours)
+            cost = program.cost.copy()
+            cost[: len(weights)] += state.weight * weights
+            program = replace(program, cost=cost, offset=state.weight * constant)
+        if self._large:
+            x = dive(subproblems, self._solver, program, WarmLp(program))
+            x = x if x is not None and self._base.cost @ x[: len(self._base.cost)] < cutoff else None
+        else:
+            until = clock.elapsed + _SOLVE_SECONDS if cutoff < math.inf else math.inf
             request = MipRequest(
                 clock.left, _GAP, cutoff=cutoff, on_progress=lambda _: self._stop() or clock.elapsed > until
             )
-            x = self._solver.solve(self._penalised(state), request).x
-            return None if x is None else x[: len(self._base.cost)]
-        for last in (False, False, True):
-            began, program = clock.elapsed, self._penalised(state)
-            relaxed = HighsLp().solve(program, clock.left)
-            if relaxed.status != "optimal" or relaxed.objective >= cutoff or self._stop():
-                return None
-            planes = [] if last else half_spaces(subproblems, relaxed.x)
-            self._planes += planes
-            if not planes:
-                x = dive(
-                    subproblems,
-                    self._solver,
-                    program,
-                    relaxed.x,
-                    _LARGE_GAP,
-                    3 * (clock.elapsed - began),
-                    self._stop,
-                )
-                return None if x is None else x[: len(self._base.cost)]
-        return None
+            x = self._solver.solve(program, request).x
+        return None if x is None else x[: len(self._base.cost)]
 
 
 def _is_plain(cut: AnyCut) -> bool:
-    """Whether the cut needs no binary of its own."""
     return isinstance(cut, Cut) or len(cut.options) < 2

@@ -78,10 +78,11 @@ class WarmLp:
     """One LP, solved again from its last basis after a change of bounds or more rows."""
 
     def __init__(self, program: Program) -> None:
-        self._highs = load(program.relaxed(), {})
+        # The program is taken to be well scaled already: scaling it again doubles the iterations.
+        self._highs = load(program.relaxed(), {"simplex_scale_strategy": 0})
 
-    def fix(self, columns: Ints, values: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+    def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def add(self, rows: Rows) -> None:
         matrix, count = rows.matrix, len(rows.lower)
@@ -132,6 +133,11 @@ class Highs:
             except BaseException as error:
                 errors.append(error)
 
+        def offer(event: Any) -> None:
+            if not errors and (x := request.better()) is not None:
+                event.data_in.setSolution(x)
+
+        highs.cbMipUserSolution.subscribe(offer)
         highs.cbMipImprovingSolution.subscribe(on_solution)
         highs.cbMipInterrupt.subscribe(on_progress)
         highs.run()

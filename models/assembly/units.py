@@ -54,15 +54,19 @@ def _add_bids(
     terms(total, (-1, above))
     terms(total[owner], (1, fill))
 
+    at_start = np.clip(units.bid_floor + width - units.startup[owner], 0, width)
+    at_start = at_start * _start_cut(units, rows.hours)[owner]
+    at_stop = np.clip(units.bid_floor + width - units.shutdown[owner], 0, width)
+    at_stop = np.where(units.min_up[owner] > 1, at_stop, np.maximum(at_stop - at_start, 0))
+    # A later bid of a gas plant need not be selected, so what a start or stop takes from it needs a second row.
+    with_unit = leader.selected.index == leader.on.index[owner]
     limit = rows.add("bid_width", units.bid_ids, where=width > 0)
     terms(limit, (width, leader.selected), (-1, fill))
-    # A later bid of a gas plant need not be selected, so a start or stop cannot take from its width.
-    with_unit = leader.selected.index == leader.on.index[owner]
-    at_start = np.clip(units.bid_floor + width - units.startup[owner], 0, width) * with_unit
-    at_start = at_start * _start_cut(units, rows.hours)[owner]
-    at_stop = np.clip(units.bid_floor + width - units.shutdown[owner], 0, width) * with_unit
-    at_stop = np.where(units.min_up[owner] > 1, at_stop, np.maximum(at_stop - at_start, 0))
-    terms(limit, (-at_start, leader.start[owner]), (-at_stop, leader.stop[owner].earlier(-1)))
+    is_cut = (at_start > 0) | ((at_stop > 0) & (np.arange(rows.hours) < rows.hours - 1))
+    second = rows.add("bid_width_at_change", units.bid_ids, where=~with_unit & is_cut)
+    terms(second, (width, leader.on[owner]), (-1, fill))
+    either = Ref(rows, np.where(with_unit, limit.index, second.index))
+    terms(either, (-at_start, leader.start[owner]), (-at_stop, leader.stop[owner].earlier(-1)))
 
     full = rows.add("bid_filled", units.bid_ids, where=(width > 0) & (leader.next_selected.index >= 0))
     terms(full, (1, fill), (-width, leader.next_selected))

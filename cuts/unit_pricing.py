@@ -1,0 +1,109 @@
+"""A bound for a master whose LP is too large to solve whole.
+
+The LP is solved with the units far from the margin held on or off. Its duals then price the rows that
+tie units together, and each held unit's own LP says what it would gain by being free. The optimum less
+those gains is a Lagrangian bound on the whole LP, whatever was held.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ..models.assembly.tables import profiles
+from ..models.matrices import Matrices
+from ..solvers.highs import WarmLp
+from ..solvers.program import Flags, Floats, Ints, Program
+from ..solvers.protocols import ConicResult
+from .subproblems import Subproblems
+
+_HUGE = 15_000
+_BELOW_LEAST_LOAD = 0.85
+_ABOVE_PEAK_LOAD = 1.2
+_UNITS_PER_LP = 12
+
+
+def is_huge(matrices: Matrices) -> bool:
+    return matrices.z["on"].size > _HUGE
+
+
+def held_by_merit(matrices: Matrices) -> tuple[Flags, Flags]:
+    """The units to hold on, and those to hold off, by their cost at full output. Each stays as it starts."""
+    m, units = matrices, matrices.units
+    most = (units.minimum + units.span)[:, 0]
+    cost = m.c_z[m.z["on"][:, 0]] + np.bincount(units.bid_unit, (units.bid_price * units.bid_width)[:, 0])
+    order = np.argsort(cost / np.maximum(most, 1e-9))
+    cheaper = np.empty(len(most))
+    cheaper[order] = np.cumsum(most[order])
+    load = m.power_rows.take(m.power_rows.lower, "power_balance").sum(axis=0)
+    load -= m.x_p.take(m.x_p.upper, "renewable").sum(axis=0)
+    peak = (load + profiles([m.case.reserve_mw], m.case.hours)[0] / m.scale.mw).max()
+    was_on, must_run = units.was_on[:, 0] == 1, np.array([unit.must_run for unit in m.case.units])
+    on = was_on & ~units.is_plant & (cheaper < _BELOW_LEAST_LOAD * load.min())
+    return on, ~was_on & ~must_run & (cheaper - most > _ABOVE_PEAK_LOAD * peak)
+
+
+def gains_if_free(
+    subproblems: Subproblems, program: Program, result: ConicResult, held: Flags
+) -> Floats | None:
+    """By unit: what it would take off the objective at the duals of `result`. None if time ran out.
+
+    `program` has the units' own bounds, and `result` is its optimum with the `held` units' commitment fixed.
+    """
+    owner = _owners(subproblems.matrices, len(program.cost))
+    matrix = program.matrix
+    row_of = np.repeat(np.arange(len(program.row_lower)), np.diff(matrix.indptr))
+    least, most = np.full(len(program.row_lower), len(held)), np.full(len(program.row_lower), -1)
+    np.minimum.at(least, row_of, owner[matrix.indices])
+    np.maximum.at(most, row_of, owner[matrix.indices])
+    row_owner = np.where(least == most, most, -1)
+    cost = program.cost - np.where(row_owner < 0, result.duals, 0.0) @ matrix
+
+    def gains(units: Ints) -> Floats | None:
+        rows, columns = np.isin(row_owner, units), np.isin(owner, units)
+        own = Program(
+            cost[columns],
+            sparse.csr_array(matrix[rows][:, columns]),
+            *(
+                program.row_lower[rows],
+                program.row_upper[rows],
+                program.lower[columns],
+                program.upper[columns],
+            ),
+        )
+        best = WarmLp(own).solve(subproblems.clock.left)
+        if best.status != "optimal":
+            return None
+        return np.bincount(owner[columns], own.cost * (result.x[columns] - best.x), len(held))
+
+    units = np.flatnonzero(held)
+    parts = subproblems.each(
+        gains, (units[n : n + _UNITS_PER_LP] for n in range(0, len(units), _UNITS_PER_LP))
+    )
+    found = [part for part in parts if part is not None]
+    return np.maximum(sum(found, np.zeros(len(held))), 0) if len(found) == len(parts) else None
+
+
+def with_held(matrices: Matrices, program: Program, on: Flags, off: Flags) -> Program:
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[matrices.z["on"][on]], upper[matrices.z["on"][off]] = 1, 0
+    return replace(program, lower=lower, upper=upper)
+
+
+def _owners(m: Matrices, size: int) -> Ints:
+    """The unit that each of the master's columns belongs to, or -1."""
+    owner, every = np.full(size, -1), np.arange(len(m.units.ids))
+    for first, axis, names, units in (
+        (0, m.z, ("on", "start", "stop", "first_warm_start"), every),
+        (0, m.z, ("bid",), m.units.bid_unit),
+        (0, m.z, ("warm_start",), m.warm_starts[:, 0]),
+        (len(m.z), m.x_p, ("above_minimum", "reserve"), every),
+        (len(m.z), m.x_p, ("fill",), m.units.bid_unit),
+        (len(m.z), m.x_p, ("burn", "plant_output", "plant_output_squared"), m.units.plant_unit),
+    ):
+        for name in names:
+            component, hour = np.nonzero(axis[name] >= 0)
+            owner[first + axis[name][component, hour]] = units[component]
+    return owner

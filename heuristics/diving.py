@@ -1,0 +1,90 @@
+"""A whole solution of a large master, near its relaxed one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..cuts.subproblems import Subproblems
+from ..cuts.unit_pricing import is_huge
+from ..solvers.highs import WarmLp
+from ..solvers.program import Floats, Ints, Program
+from ..solvers.protocols import ConicResult, MipRequest, MipSolver
+from .neighbourhood import fixed_outside, in_doubt
+
+_WHOLE = 1e-5
+_BATCH = 0.1
+_FEW = 80
+_GAP = 3e-4
+
+
+def dive(subproblems: Subproblems, solver: MipSolver, program: Program, lp: WarmLp) -> Floats | None:
+    """`lp` holds the program's relaxation, and is used up.
+
+    The LP is solved again after each batch of roundings. A MIP decides the last few, or all those
+    that were in doubt if rounding meets a dead end (Berthold 2014).
+    """
+    m, clock = subproblems.matrices, subproblems.clock
+    began, relaxed = clock.elapsed, lp.solve(clock.left)
+    if relaxed.status != "optimal":
+        return None
+    on = m.z["on"].ravel()
+    last = _rounded(
+        subproblems, lp, program, relaxed, on, _FEW if any(m.case.reserve_mw) and not is_huge(m) else 0
+    )
+    if last.status == "optimal" and not len(_fractional(last.x, on)):
+        lp.bound(on, np.round(last.x[on]), np.round(last.x[on]))
+        whole = _rounded(subproblems, lp, program, last, program.integer, 0)
+        if whole.status == "optimal":
+            return whole.x
+    for x, reach in ((last.x if last.status == "optimal" else relaxed.x, 1), (relaxed.x, m.case.hours)):
+        found: list[Floats] = []
+        until = clock.elapsed + max(clock.elapsed - began, 0.1 * min(clock.left, 600))
+        request = MipRequest(
+            clock.left,
+            _GAP,
+            on_solution=found.append,
+            on_progress=lambda _, f=found, t=until: clock.left <= 0 or (bool(f) and clock.elapsed > t),
+        )
+        result = solver.solve(
+            fixed_outside(subproblems, program, x, in_doubt(subproblems, x, reach=reach)), request
+        )
+        if result.status != "infeasible":
+            return result.x
+    return None
+
+
+def _fractional(x: Floats, columns: Ints) -> Ints:
+    """The columns that are not whole, largest value first."""
+    open_ = columns[(x[columns] > _WHOLE) & (x[columns] < 1 - _WHOLE)]
+    return open_[np.argsort(-x[open_], kind="stable")]
+
+
+def _rounded(
+    subproblems: Subproblems, lp: WarmLp, program: Program, result: ConicResult, columns: Ints, leave: int
+) -> ConicResult:
+    """The LP's solution once no more than `leave` of these columns are fractional.
+
+    Each step rounds up the decisions that lean that way most, as a unit too many seldom makes a
+    commitment infeasible. When few lean up, the largest is tried both ways.
+    """
+    clock = subproblems.clock
+    while result.status == "optimal" and len(open_ := _fractional(result.x, columns)) > leave:
+        batch = open_[: int(min((result.x[open_] > 0.5).sum(), _BATCH * len(open_)))]
+        if is_huge(subproblems.matrices):  # each solve is dear, and each decision counts for little
+            batch = open_[: max(len(open_) // 2, min(len(open_), _FEW))]
+        if len(batch) > 1:
+            lp.bound(batch, np.ones(len(batch)), np.ones(len(batch)))
+            if (result := lp.solve(clock.left)).status == "optimal":
+                continue
+            lp.bound(batch, program.lower[batch], program.upper[batch])
+        elif leave:
+            break
+        tries = []
+        for side in (np.zeros(1), np.ones(1)):
+            lp.bound(open_[:1], side, side)
+            tries.append(lp.solve(clock.left))
+        result = tries[1]
+        if tries[0].status == "optimal" and not tries[0].objective > tries[1].objective:
+            lp.bound(open_[:1], np.zeros(1), np.zeros(1))
+            result = tries[0]
+    return result
