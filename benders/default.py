@@ -84,7 +84,7 @@ class _DefaultRun:
                 self._after(Candidate(x, subproblems.evaluate(subproblems.commitment_of(x))))
 
     def _after(self, candidate: Candidate) -> None:
-        """The search starts with the first schedule that breaks a cap; on a large case, with the first at all."""
+        """The search starts with the first schedule that breaks a cap; on a large case, with any."""
         evaluation = candidate.evaluation
         if evaluation is None or not self._options.search or self._run.finished:
             return

@@ -160,7 +160,7 @@ class Driver:
         return new
 
     def _solve(self, tree: _Tree, tight: bool) -> MipResult:
-        """While solutions are being cut off anyway, the master is solved only as closely as the gap warrants."""
+        """While its solutions are cut off anyway, the master is solved only as closely as the gap needs."""
         run, master, best = self._run, self._master, self._subproblems.best
         open_gap = (best.objective - run.bound) / max(abs(best.objective), 1e-9) if best else math.inf
         gap = run.gap / 2 if tight else max(run.gap / 2, min(open_gap / 10, _LOOSEST_GAP))

@@ -14,7 +14,8 @@ from .run import Run
 class Strategy(Protocol):
     """`solve` should return once `run.finished` is true. It may be called for several runs."""
 
-    name: str
+    @property
+    def name(self) -> str: ...
 
     def solve(self, run: Run) -> None: ...
 

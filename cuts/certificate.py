@@ -22,7 +22,7 @@ Cell = list[Floats]
 def breaks_cap_throughout(
     gas: GasNetwork, hour: int, zone: int, cap: float, cell: Cell, most: Floats, budget: int
 ) -> bool:
-    """Whether that is proven, within about `budget` solves, for the part of the cell with burns up to `most`."""
+    """Whether that is proven, in about `budget` solves, for the cell's burns up to `most`."""
     cuts: list[GasPoint] = []
     priced: set[bytes] = set()
     cells = [cell]

@@ -105,8 +105,11 @@ class Separator(Protocol):
 class CutFamily(Protocol):
     """A source of cuts. `valid_when` states the condition under which none removes a valid schedule."""
 
-    name: str
-    valid_when: str
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def valid_when(self) -> str: ...
 
     def start(self, subproblems: Subproblems) -> Separator:
         """Called once for each run. The separator returns cuts, best ones that the candidate breaks."""

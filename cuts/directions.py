@@ -50,7 +50,7 @@ class DirectionCuts:
                 return
             if not limits:
                 limits.append(_Limits(subproblems))
-            hours = evaluation.broken.any(axis=0)
+            hours = evaluation.broken_hours
             # These cuts cost the master many binaries, so they wait until its own burn nearly meets the caps.
             for place in broken_caps(subproblems, candidate.x) if subproblems.assume_monotone_prices else ():
                 hours[place[0]] &= not breaks_by_far(subproblems.gas, *place)

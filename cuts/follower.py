@@ -41,6 +41,10 @@ class Evaluation:
         """By zone and hour: whether the price is above the lowest cap."""
         return self.zonal_price > self.caps + PRICE_TOLERANCE
 
+    @property
+    def broken_hours(self) -> Flags:
+        return np.asarray(self.broken.any(axis=0))
+
 
 class Follower:
     def __init__(self, matrices: Matrices, alpha: float, solver: ConicSolver) -> None:

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE
-from ..solvers.program import ONE, Floats, Program, stacked
+from ..solvers.program import ONE, Floats, Program, stacked, width
 from ..solvers.protocols import ConicResult, ConicSolver
 from ..solvers.robust import is_certified, solve_checked
 
@@ -127,8 +127,9 @@ class GasNetwork:
 
     def into_balances(self, entries: Floats | sparse.csr_array) -> sparse.csr_array:
         """Columns given by junction, padded to all of the hour's rows."""
-        rest = sparse.csr_array((len(self.program.row_lower) - len(self.demand), np.shape(entries)[1]))
-        return stacked([[sparse.csr_array(entries)], [rest]])
+        columns = sparse.csr_array(entries)
+        rest = sparse.csr_array((len(self.program.row_lower) - len(self.demand), width(columns)))
+        return stacked([[columns], [rest]])
 
     def solve(self, program: Program) -> ConicResult:
         return solve_checked(self._solver, program)

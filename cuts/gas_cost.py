@@ -81,7 +81,7 @@ class GasCostCuts:
 
 @dataclass(frozen=True)
 class HeatCurveCuts:
-    """square >= 2 p output - p² on: the tangent at p, in its perspective form (Frangioni and Gentile 2006)."""
+    """square >= 2 p output - p² on: the perspective tangent at p (Frangioni and Gentile 2006)."""
 
     name: str = "heat_curve"
     valid_when: str = "always: heat-rate curves are convex"

@@ -8,6 +8,6 @@ from .contracts import Cut, Linear
 
 
 def no_good(matrices: Matrices, z: Floats) -> Cut:
-    """At least one decision differs from z. The bound stays true only if z's own objective is accounted for."""
+    """At least one decision differs from z. The bound must then allow for z's own objective."""
     chosen = z[matrices.decisions]
     return Cut(Linear(matrices.decisions, 1 - 2 * chosen), 1 - chosen.sum())

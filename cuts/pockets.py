@@ -133,7 +133,7 @@ class CornerSearch:
         return kept
 
     def _sorted_out(self, pockets: list[Pocket], totals: Floats) -> list[Pocket]:
-        """Each pocket, split into the sites that break the cap with its whole total, and those that do not."""
+        """Each pocket, split into the sites that break the cap with its whole total, and the rest."""
         finer = []
         for n, pocket in enumerate(pockets):
             elsewhere = self._spread(pockets, np.where(np.arange(len(pockets)) == n, 0.0, totals))
@@ -145,7 +145,7 @@ class CornerSearch:
         return finer
 
     def _lowered(self, pockets: Sequence[Pocket], outer: Floats) -> Floats:
-        """Totals below `outer` that still break the cap, with the other sites idle and with them as they were.
+        """Totals below `outer` that still break the cap, with the other sites idle or as they were.
 
         The pockets on a slope give way first, each in proportion to what it would have to give alone.
         That halves the gap between two neighbouring corners, where a ray from zero would creep along

@@ -18,7 +18,7 @@ _HOURS_PER_ROUND = 3
 
 @dataclass(frozen=True, eq=False)
 class CornerCut(Disjunction):
-    """While a plant of `zone` is marginal at a cap of `cap` or less, some pocket burns less than its total."""
+    """While a marginal bid of `zone` has a cap of `cap` or less, some pocket burns less than its total."""
 
     hour: int = 0
     zone: int = 0
@@ -73,7 +73,7 @@ def broken_caps(
 
 @dataclass(frozen=True)
 class PriceCapCuts:
-    """A proven corner (see `pockets`), extended to every larger burn. Silent if the run may not assume that."""
+    """A proven corner (see `pockets`), extended to every larger burn. Silent if the run forbids that."""
 
     name: str = "price_cap"
     valid_when: str = PRICES_NEVER_FALL

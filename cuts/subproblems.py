@@ -156,9 +156,11 @@ class Subproblems:
 
     def _least_gas_cost(self) -> Floats:
         m = self.matrices
-        return np.bincount(
-            m.x_g.hour, m.c_g * np.where(m.c_g < 0, m.x_g.upper, 0), len(self.columns.gas_cost)
-        )
+        return self._gas_cost_by_hour(np.where(m.c_g < 0, m.x_g.upper, 0))
+
+    def _gas_cost_by_hour(self, x_g: Floats) -> Floats:
+        m = self.matrices
+        return np.bincount(m.x_g.hour, m.c_g * x_g, len(self.columns.gas_cost)).astype(float)
 
     def least_follower_cost(self) -> float:
         """Only offers at negative prices can take it below zero."""
@@ -169,9 +171,7 @@ class Subproblems:
     def as_master_solution(self, evaluation: Evaluation) -> Floats:
         m = self.matrices
         x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
-        return np.concatenate(
-            [evaluation.z, x_p, np.bincount(m.x_g.hour, m.c_g * x_g, len(self.columns.gas_cost))]
-        )
+        return np.concatenate([evaluation.z, x_p, self._gas_cost_by_hour(x_g)])
 
     def with_free_bids(self, master: Program, cuts: Iterable[AnyCut]) -> Program:
         """The master with the bid binaries made continuous in the hours where no cut holds them.
@@ -188,7 +188,7 @@ class Subproblems:
         )
 
     def commitment_of(self, x: Floats) -> Floats:
-        """The exact z of a solution of the dispatch master. A bid counts as selected if output reaches into it."""
+        """The exact z of a dispatch master's solution. A bid is selected if output reaches into it."""
         m, bids = self.matrices, self.matrices.bids
         above = m.x_p.take(x[self.columns.x_p :], "above_minimum")[m.units.bid_unit[bids.row]]
         z, value = x[: len(m.z)].copy(), x[bids.selected]

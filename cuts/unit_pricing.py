@@ -76,7 +76,7 @@ def gains_if_free(
         best = WarmLp(own).solve(subproblems.clock.left)
         if best.status != "optimal":
             return None
-        return np.bincount(owner[columns], own.cost * (result.x[columns] - best.x), len(held))
+        return np.bincount(owner[columns], own.cost * (result.x[columns] - best.x), len(held)).astype(float)
 
     units = np.flatnonzero(held)
     parts = subproblems.each(

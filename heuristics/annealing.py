@@ -134,7 +134,7 @@ def _solved_afresh(model: HourModel, state: Ints) -> tuple[_Simplex, float]:
     for column in range(model.first[-1], size - rows):
         total += _move_column(lp, column, lp.bounds[int(model.cost[column] < 0), column])
     for unit, level in enumerate(state):
-        total += model.level_cost[level] + _set_level(lp, model, unit, level)
+        total += float(model.level_cost[level]) + _set_level(lp, model, unit, level)
     return lp, total + _optimise(lp, 1e29)[0]
 
 

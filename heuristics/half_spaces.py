@@ -1,4 +1,4 @@
-"""Half-spaces that keep the burn clear of a price cap. They can remove the optimum, so they only guide a search."""
+"""Half-spaces that keep the burn within a cap. They can remove the optimum: never use one in a bound."""
 
 from __future__ import annotations
 
@@ -72,6 +72,6 @@ def _half_space(subproblems: Subproblems, hour: int, zone: int, cap: float, burn
         return None
     # After a jump in price, the plane serves every cap that was jumped over.
     passed = bids.cap[(bids.zone == zone) & (bids.cap < gas.price(hour, outside).zonal_price[zone])]
-    # From afar the plane errs on the wide side: a burn that then breaks the cap is near, and gives a finer one.
+    # From afar the plane errs on the wide side: the next burn to break the cap gives a finer one.
     limit = float(normal @ inside) * (1 - _INSIDE) if steps and step is steps[0] else float(normal @ outside)
     return HalfSpace(hour, zone, float(passed.max(initial=cap)), normal[gas.site_of_plant], limit)

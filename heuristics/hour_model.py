@@ -41,7 +41,7 @@ class _Level:
 
 
 class Hour:
-    """A unit's columns are its commitment, then its bids' fills. Gas prices and the other hours' output are those of `around`."""
+    """A unit's columns are its commitment, then its fills. `around` gives gas prices and other hours."""
 
     def __init__(self, subproblems: Subproblems, around: Evaluation, z: Floats, hour: int) -> None:
         m = self._matrices = subproblems.matrices
@@ -143,7 +143,7 @@ class Hour:
         return least, most, may_be_off
 
     def _dispatch(self, subproblems: Subproblems, around: Evaluation) -> tuple[Floats, Floats, Floats]:
-        """The rows, costs and bounds, with the angles eliminated: a row for each island and each limited line."""
+        """Rows, costs and bounds without the angles: a row for each island and each limited line."""
         m, hour = self._matrices, self._hour
 
         def present(index: Ints) -> Ints:

@@ -38,7 +38,7 @@ def improve(
             subproblems.clock.check()
             view = Hour(subproblems, start, z, int(hour))
             moves = _MOVES_PER_LEVEL * len(view.model.level_cost) // min(len(hours), 3)
-            seed = random.integers(1 << 31)
+            seed = int(random.integers(1 << 31))
             z = view.z(
                 anneal(view.model, view.planes(planes), view.state, moves, hot, hot / 12, weight, seed)[0]
             )
@@ -47,4 +47,4 @@ def improve(
         if found is start or found.status != "invalid" or found.objective >= subproblems.best_objective:
             return
         planes += half_spaces(subproblems, subproblems.as_master_solution(found))
-        start, hours, hot = found, found.broken.any(axis=0), max(hot / 2, 1e-4 * size)
+        start, hours, hot = found, found.broken_hours, max(hot / 2, 1e-4 * size)

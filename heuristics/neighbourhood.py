@@ -16,7 +16,7 @@ def is_large(subproblems: Subproblems) -> bool:
 
 
 def in_doubt(subproblems: Subproblems, x: Floats, other: Floats | None = None, reach: int = 1) -> Flags:
-    """By unit and hour: within `reach` hours of a decision that is fractional, or that `other` takes otherwise."""
+    """By unit and hour: within `reach` hours of a decision that is fractional, or not `other`'s."""
     m = subproblems.matrices
     z = x[: len(m.z)]
     differs = np.append(np.abs(z - (np.round(z) if other is None else other[: len(m.z)])) > 1e-5, False)

@@ -78,8 +78,8 @@ class Search:
         self._anneals = local_search and can_anneal(subproblems)
 
     def steps(self, seed: Evaluation, relaxed: Floats | None) -> Iterator[None]:
-        """Endless work from one of the master's schedules and its relaxed solution, with a pause after each solve."""
-        subproblems, broken = self._subproblems, seed.broken.any(axis=0)
+        """Endless work from a schedule of the master and its relaxed solution. It pauses after each solve."""
+        subproblems, broken = self._subproblems, seed.broken_hours
         windows = Windows(subproblems, self._solver, relaxed, self._random, self._stop)
         if broken.any():
             self._planes += half_spaces(subproblems, subproblems.as_master_solution(seed))
@@ -112,9 +112,7 @@ class Search:
             and self._anneals
             and evaluation.objective < subproblems.best_objective
         ):
-            yield from improve(
-                subproblems, evaluation, evaluation.broken.any(axis=0), self._planes, self._random
-            )
+            yield from improve(subproblems, evaluation, evaluation.broken_hours, self._planes, self._random)
 
     def _descend(self, state: _Descent) -> Iterator[None]:
         subproblems = self._subproblems
@@ -137,16 +135,16 @@ class Search:
     def _steer(self, state: _Descent, evaluation: Evaluation, x: Floats, new_planes: bool) -> None:
         subproblems = self._subproblems
         burn = subproblems.follower.burn(evaluation.x)
-        disagrees = evaluation.broken.any(axis=0) & (
-            np.abs(burn - x[subproblems.columns.burn]).max(axis=0) > 1e-3
-        )
+        disagrees = evaluation.broken_hours & (np.abs(burn - x[subproblems.columns.burn]).max(axis=0) > 1e-3)
         if new_planes and not disagrees.any():
             return
         state.tried += 1
         if state.tried > _PATIENCE:
             for zone, hour in np.argwhere(evaluation.broken):
                 state.bans.append(
-                    Disjunction((), subproblems.marginal_within(zone, evaluation.caps[zone, hour], hour))
+                    Disjunction(
+                        (), subproblems.marginal_within(zone, float(evaluation.caps[zone, hour]), hour)
+                    )
                 )
             state.duals, state.tried, state.weight = None, 0, min(state.weight, 2.0)
             return

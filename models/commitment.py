@@ -9,7 +9,7 @@ from .matrices import Matrices
 
 
 def encode(matrices: Matrices, on: Ints, marginal_bid: Ints) -> Floats:
-    """z for `on` (by unit and hour) and `marginal_bid` (by gas plant and hour), at its true start-up costs."""
+    """z for `on` (by unit and hour) and `marginal_bid` (by plant and hour), at its true start-up costs."""
     axis, bids = matrices.z, matrices.bids
     z = np.zeros(len(axis) + 1)  # the last place takes what is written to absent columns
     z[bids.selected] = marginal_bid[bids.plant] >= bids.rank[:, None]

@@ -109,7 +109,8 @@ def build_matrices(case: Case) -> Matrices:
     bids = plant_bids(case, units, leader, scale)
     e, m = add_validity(validity_rows, z, case, bids, balance, scale)
 
-    columns, costs = zip(z.finish(), x_p.finish(), x_g.finish(), strict=True)
+    finished = [z.finish(), x_p.finish(), x_g.finish()]
+    columns, costs = [axis for axis, _ in finished], [cost for _, cost in finished]
     return Matrices(
         case=case,
         scale=scale,

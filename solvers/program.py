@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +31,7 @@ def widened(matrix: sparse.csr_array, columns: int) -> sparse.csr_array:
     return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (len(matrix.indptr) - 1, columns))
 
 
-def stacked(blocks: list[list[sparse.csr_array | None]]) -> sparse.csr_array:
+def stacked(blocks: list[list[Any]]) -> sparse.csr_array:
     """One matrix from rows of blocks; `None` is a block of zeros."""
     return sparse.csr_array(sparse.block_array(blocks, format="csr"))
 

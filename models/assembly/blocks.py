@@ -50,7 +50,7 @@ class Axis:
         """The block, the component and the hour (from 1) of a position."""
         for name, block in self.blocks.items():
             for component, hour in np.argwhere(block.index == position):
-                return name, block.ids[component], int(hour) + 1
+                return name, block.ids[int(component)], int(hour) + 1
         raise IndexError(position)
 
     def take(self, values: Floats, name: str) -> Floats:

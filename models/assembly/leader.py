@@ -87,7 +87,7 @@ def _add_bid_selection(z: AxisBuilder, rows: AxisBuilder, units: UnitTable, on: 
     return selected, Ref(z, np.where(np.roll(later, -1), np.roll(own.index, -1, axis=0), ABSENT))
 
 
-def _cost_after(case: Case, hours_off: Floats | float) -> Floats:
+def _cost_after(case: Case, hours_off: Floats | Ints | float) -> Floats:
     """Each unit's start-up cost in dollars after the given hours off (a row for each unit)."""
     costs = [unit.startup_costs for unit in case.units]
     result = column(steps[0].usd if steps else 0.0 for steps in costs)

@@ -58,7 +58,7 @@ def _add_bids(
     at_start = at_start * _start_cut(units, rows.hours)[owner]
     at_stop = np.clip(units.bid_floor + width - units.shutdown[owner], 0, width)
     at_stop = np.where(units.min_up[owner] > 1, at_stop, np.maximum(at_stop - at_start, 0))
-    # A later bid of a gas plant need not be selected, so what a start or stop takes from it needs a second row.
+    # A gas plant's later bid need not be selected, so what a start or stop takes from it needs its own row.
     with_unit = leader.selected.index == leader.on.index[owner]
     limit = rows.add("bid_width", units.bid_ids, where=width > 0)
     terms(limit, (width, leader.selected), (-1, fill))
