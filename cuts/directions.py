@@ -27,6 +27,7 @@ from .subproblems import Subproblems
 
 _TIGHT = 1e-6
 _MOVES = 1e-9
+_SHORT = 3
 
 
 @dataclass(frozen=True)
@@ -50,12 +51,12 @@ class DirectionCuts:
                 return
             if not limits:
                 limits.append(_Limits(subproblems))
-            hours = evaluation.broken_hours
-            # These cuts cost the master many binaries, so they wait until its own burn nearly meets the caps.
-            for place in broken_caps(subproblems, candidate.x) if subproblems.assume_monotone_prices else ():
-                hours[place[0]] &= not breaks_by_far(subproblems.gas, *place)
-            for hour in np.flatnonzero(hours):
-                yield from limits[0].cuts(candidate.x, int(hour), self.per_round)
+            # A long cut costs the master many binaries, so it waits until its own burn nearly meets the caps.
+            places = broken_caps(subproblems, candidate.x) if subproblems.assume_monotone_prices else []
+            far = {place[0] for place in places if breaks_by_far(subproblems.gas, *place)}
+            for hour in np.flatnonzero(evaluation.broken_hours):
+                cuts = limits[0].cuts(candidate.x, int(hour), self.per_round)
+                yield from (cut for cut in cuts if hour not in far or len(cut.options) <= _SHORT)
 
         return separate
 

@@ -214,11 +214,8 @@ def anneal(
             if count > 1:
                 level = trial[unit] + 1 + np.random.randint(count - 1)
                 level -= count * (level >= model.levels[unit + 1])
-                rise += (
-                    model.level_cost[level]
-                    - model.level_cost[trial[unit]]
-                    + _set_level(lp, model, unit, level)
-                )
+                rise += float(model.level_cost[level] - model.level_cost[trial[unit]])
+                rise += _set_level(lp, model, unit, level)
                 trial[unit] = level
         more, pivots = _optimise(lp, allowance - rise) if rise <= allowance else (0.0, 0)
         new_excess = _excess(model, planes, trial, lp.x, caps) if rise + more <= allowance else 0.0
