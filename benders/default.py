@@ -12,10 +12,11 @@ from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.price_caps import PriceCapCuts
 from ..heuristics.background import Background
 from ..heuristics.diving import dive
+from ..heuristics.hour_model import can_anneal
 from ..heuristics.neighbourhood import is_large
 from ..heuristics.preprocessing import hopeless_bids
 from ..heuristics.search import Search
-from ..heuristics.turn_off import turn_off_violated
+from ..heuristics.turn_off import recommit, turn_off_violated
 from ..solvers import Highs
 from ..solvers.program import Floats
 from .driver import Driver, Master
@@ -24,6 +25,7 @@ from .run import Run
 
 _ROOT_ROUNDS = 12
 _NEARBY_ROUNDS = 10
+_RECOMMITS = 8
 
 
 @dataclass(frozen=True)
@@ -95,11 +97,15 @@ class _DefaultRun:
             if self._subproblems.best is None:
                 with self._run.clock.timing("heuristics"):
                     turn_off_violated(self._subproblems, evaluation)
+                    if not self._large and not can_anneal(self._subproblems):
+                        recommit(self._subproblems, self._solver, _RECOMMITS)
             self._search.advance()
 
     def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
         assert self._seed is not None
+        options, pool = self._options, self._driver.pool
+        directions = any(isinstance(family, DirectionCuts) for family in options.families)
         search = Search(
-            self._subproblems, self._base, self._driver.pool, self._solver, stop, self._options.local_search
+            self._subproblems, self._base, pool, self._solver, stop, options.local_search, directions
         )
         return search.steps(self._seed, self._relaxed)

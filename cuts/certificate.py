@@ -21,8 +21,8 @@ Cell = list[Floats]
 
 def breaks_cap_throughout(
     gas: GasNetwork, hour: int, zone: int, cap: float, cell: Cell, most: Floats, budget: int
-) -> bool:
-    """Whether that is proven, in about `budget` solves, for the cell's burns up to `most`."""
+) -> bool | None:
+    """Whether that is proven for the cell's burns up to `most`; None if about `budget` solves do not tell."""
     cuts: list[GasPoint] = []
     priced: set[bytes] = set()
     cells = [cell]
@@ -36,7 +36,7 @@ def breaks_cap_throughout(
             continue
         priced |= {vertex.tobytes() for vertex in vertices}
         if len(priced) + len(cuts) > budget:
-            return False
+            return None
         capped = []
         for vertex in vertices:
             point = gas.cost_at_cap(hour, vertex, zone, cap)

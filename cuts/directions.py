@@ -27,14 +27,19 @@ from .subproblems import Subproblems
 
 _TIGHT = 1e-6
 _MOVES = 1e-9
-_SHORT = 3
+_LOCAL_ROUNDS = 3
+SHORT = 3
 
 
 @dataclass(frozen=True)
 class DirectionCuts:
-    """Up to `per_round` cuts for each hour in which the master holds back a dispatch that breaks a cap."""
+    """Cuts for each hour in which the master holds back a dispatch that breaks a cap.
+
+    Short ones, within one bus, come first. Up to `per_round` more may cross the network, unless `short_only`.
+    """
 
     per_round: int = 4
+    short_only: bool = False
     name: str = "direction"
     valid_when: str = "no gas price is negative; the family is silent on a case where one could be"
 
@@ -51,14 +56,19 @@ class DirectionCuts:
                 return
             if not limits:
                 limits.append(_Limits(subproblems))
-            # A long cut costs the master many binaries, so it waits until its own burn nearly meets the caps.
-            places = broken_caps(subproblems, candidate.x) if subproblems.assume_monotone_prices else []
-            far = {place[0] for place in places if breaks_by_far(subproblems.gas, *place)}
-            for hour in np.flatnonzero(evaluation.broken_hours):
-                cuts = limits[0].cuts(candidate.x, int(hour), self.per_round)
-                yield from (cut for cut in cuts if hour not in far or len(cut.options) <= _SHORT)
+            for hour in map(int, np.flatnonzero(evaluation.broken_hours)):
+                cuts = limits[0].cuts(candidate.x, hour, _LOCAL_ROUNDS * self.per_round, local=True)
+                yield from (cut for cut in cuts if len(cut.options) <= SHORT)
+                if not self.short_only and _nearly_within_caps(subproblems, candidate.x, hour):
+                    yield from limits[0].cuts(candidate.x, hour, self.per_round, local=False)
 
         return separate
+
+
+def _nearly_within_caps(subproblems: Subproblems, x: Floats, hour: int) -> bool:
+    """A long cut costs the master many binaries, so it waits until price-cap cuts have done their part."""
+    places = broken_caps(subproblems, x) if subproblems.assume_monotone_prices else []
+    return not any(breaks_by_far(subproblems.gas, *place) for place in places if place[0] == hour)
 
 
 class _Limits:
@@ -117,9 +127,14 @@ class _Limits:
         cost[m.x_p["fill"][bids.row]] = (np.maximum(price, 0) * rate * m.scale.mw / m.scale.usd)[:, None]
         return cost[:-1]
 
-    def cuts(self, x: Floats, hour: int, count: int) -> Iterator[Disjunction]:
-        """Directions that x leaves open, each through other units than the ones before it."""
-        columns = np.flatnonzero(self._movable & (self._matrices.x_p.hour == hour))
+    def cuts(self, x: Floats, hour: int, count: int, local: bool) -> Iterator[Disjunction]:
+        """Directions that x leaves open, each through other units than the ones before it.
+
+        A `local` one changes no line's flow, so that it has few limits to name.
+        """
+        x_p = self._matrices.x_p
+        held = np.isin(np.arange(len(x_p)), x_p["angle"]) & local
+        columns = np.flatnonzero(self._movable & (x_p.hour == hour) & ~held)
         toward = sparse.csr_array(self._matrix[:, self._z + columns])
         rows = np.flatnonzero(np.diff(toward.indptr))
         toward = toward[rows]

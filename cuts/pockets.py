@@ -23,7 +23,7 @@ Pocket = tuple[int, ...]
 _MOST_VERTICES = 64
 _SPARE_SOLVES = 40
 _SAME_PRICE = 0.02
-_KEPT_EXCESS = 0.5
+_KEPT_EXCESS = 0.15
 _NO_BURN = 1e-7
 _LEAST_PROGRESS = 1e-3
 _SPLITS = 4
@@ -35,6 +35,9 @@ class Corner:
     pockets: tuple[Pocket, ...]
     totals: Floats
     cap: float
+
+
+Accept = Callable[[Corner], bool]
 
 
 def first_true(test: Callable[[float], bool], steps: int) -> tuple[float, float]:
@@ -63,8 +66,11 @@ class CornerSearch:
         # Starting a little lower steps over a jump in price that would hide a deeper corner.
         self._burn, self._most = burn if self._near else _NEAR * burn, most
         self._excess = min(self._price(self._burn) - cap, 0.05 * abs(cap) + 0.01)
+        self._too_hard: list[Pocket] | None = (
+            None  # a proof that ran out of solves will do so at other totals
+        )
 
-    def find(self, caps: Floats, accept: Callable[[Corner], bool]) -> Corner | None:
+    def find(self, caps: Floats, accept: Accept) -> Corner | None:
         """A corner for the highest of the zone's `caps` that it can be proven for, if `accept` takes it."""
         if not self._excess > 3 * PRICE_TOLERANCE:
             return None
@@ -77,14 +83,18 @@ class CornerSearch:
             inner = self._lowered(pockets, outer)
             if self._near and (outer - inner <= _LEAST_PROGRESS * outer).any():
                 return None
+            inner = self._accepted(pockets, inner, outer, accept)
             for retreat in (0.3,) if self._near else (0.02, 0.2, 0.6, 1.0):
                 totals = inner + retreat * (outer - inner)
                 finer = self._sorted_out(pockets, totals)
                 if finer != pockets and retreat > 0.1:
                     break
-                corner = self._proven(pockets, totals, caps) if finer == pockets else None
-                if corner is not None and accept(corner):
+                corner = self._proven(pockets, totals, caps, accept) if finer == pockets else None
+                if corner is not None:
                     return corner
+                if pockets == self._too_hard:
+                    finer = _apart(pockets)
+                    break
             else:
                 finer = _apart(pockets)
             if finer == pockets or self._near:
@@ -179,7 +189,17 @@ class CornerSearch:
                 inner = along(inner, step, 0.02, 5)
         return inner
 
-    def _proven(self, pockets: Sequence[Pocket], totals: Floats, caps: Floats) -> Corner | None:
+    def _accepted(self, pockets: Sequence[Pocket], inner: Floats, outer: Floats, accept: Accept) -> Floats:
+        """The first totals on the way from `inner` to `outer` that `accept` would take."""
+
+        def taken(t: float) -> bool:
+            return accept(Corner(tuple(pockets), inner + t * (outer - inner), self._cap))
+
+        return inner if taken(0.0) else inner + first_true(taken, 5)[1] * (outer - inner)
+
+    def _proven(
+        self, pockets: Sequence[Pocket], totals: Floats, caps: Floats, accept: Accept
+    ) -> Corner | None:
         price = min(self._price(self._spread(pockets, totals, rest)) for rest in (0.0, 1.0))
         if not self._cap < price < np.inf:
             return None
@@ -190,8 +210,14 @@ class CornerSearch:
         ]
         budget = _SPARE_SOLVES + math.prod(map(len, pockets))
         for cap in dict.fromkeys([float(highest), self._cap]):
-            if breaks_cap_throughout(self._gas, self._hour, self._zone, cap, cell, self._most, budget):
-                return Corner(tuple(pockets), totals, cap)
+            corner = Corner(tuple(pockets), totals, cap)
+            if not accept(corner):
+                continue
+            proven = breaks_cap_throughout(self._gas, self._hour, self._zone, cap, cell, self._most, budget)
+            if proven and accept(corner):  # the proof's own solves may have found a counter-example
+                return corner
+            if proven is None and cap == self._cap:
+                self._too_hard = list(pockets)
         return None
 
 

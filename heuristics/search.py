@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..cuts.contracts import AnyCut, Candidate, Cut, Disjunction
+from ..cuts.directions import SHORT, DirectionCuts
 from ..cuts.follower import Evaluation
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.no_good import no_good
@@ -62,6 +63,7 @@ class Search:
         solver: MipSolver,
         stop: Callable[[], bool],
         local_search: bool = True,
+        directions: bool = True,
     ) -> None:
         self._subproblems, self._base, self._pool, self._solver, self._stop = (
             subproblems,
@@ -75,6 +77,7 @@ class Search:
         self._visited: list[Cut] = []
         self._random = np.random.default_rng(0)
         self._large = is_large(subproblems)
+        self._scouts = directions and not self._large
         self._anneals = local_search and can_anneal(subproblems)
 
     def steps(self, seed: Evaluation, relaxed: Floats | None) -> Iterator[None]:
@@ -87,6 +90,8 @@ class Search:
             for walk in range(_WALKS if self._anneals and broken.any() and not self._large else 0):
                 start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
                 yield from improve(subproblems, start, broken, self._planes, self._random)
+            if attempt == 0 and self._scouts:
+                yield from self._scout()
             if seed.status != "valid":
                 weight = 2.0 if attempt < 2 else 10 ** self._random.uniform(-0.5, 1.5)
                 yield from self._descend(
@@ -113,6 +118,25 @@ class Search:
             and evaluation.objective < subproblems.best_objective
         ):
             yield from improve(subproblems, evaluation, evaluation.broken_hours, self._planes, self._random)
+
+    def _scout(self) -> Iterator[None]:
+        """Run ahead of the main search on half-spaces, and hand it the short direction cuts met on the way.
+
+        Those are valid wherever they were found.
+        """
+        subproblems, family = self._subproblems, DirectionCuts(short_only=True)
+        separate = family.start(subproblems)
+        for _ in range(_STEPS):
+            cuts = [e.cut for e in self._pool.active() if e.family == family.name and _is_short(e.cut)]
+            x = self._solve(_Descent(np.empty(0, dtype=bool), 0.0, 0.0, bans=cuts))
+            if x is None:
+                return
+            planes = half_spaces(subproblems, x)
+            self._planes += planes
+            candidate = Candidate(x, subproblems.evaluate(subproblems.commitment_of(x)))
+            if not (self._pool.add(family.name, separate(candidate)) or planes):
+                return
+            yield
 
     def _descend(self, state: _Descent) -> Iterator[None]:
         subproblems = self._subproblems
@@ -192,3 +216,7 @@ class Search:
 
 def _is_plain(cut: AnyCut) -> bool:
     return isinstance(cut, Cut) or len(cut.options) < 2
+
+
+def _is_short(cut: AnyCut) -> bool:
+    return isinstance(cut, Disjunction) and len(cut.options) <= SHORT
