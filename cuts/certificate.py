@@ -15,6 +15,8 @@ import numpy as np
 from ..solvers.program import Floats
 from .gas import GasNetwork, GasPoint
 
+BOUGHT = 1e-6  # the least gas bought at the cap that is not the solver's error
+
 Cell = list[Floats]
 """A sum of simplices, each given by its vertices as rows of burns by site."""
 
@@ -41,7 +43,7 @@ def breaks_cap_throughout(
         for vertex in vertices:
             point = gas.cost_at_cap(hour, vertex, zone, cap)
             # A burn that buys nothing at the cap does not break it, and no halving mends that.
-            if point.status != "priced" or (point.bought[zone] < 1e-6 and (vertex <= most).all()):
+            if point.status != "priced" or (point.bought[zone] < BOUGHT and (vertex <= most).all()):
                 return False
             capped.append(point)
         if not _one_cut_serves(gas, hour, cuts, vertices, capped):

@@ -8,21 +8,22 @@ with no burn elsewhere, breaks the cap.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Floats
-from .certificate import breaks_cap_throughout
+from .certificate import BOUGHT, breaks_cap_throughout
 from .gas import GasNetwork
 
 Pocket = tuple[int, ...]
 
 _MOST_VERTICES = 64
-_SPARE_SOLVES = 40
+_SPARE_SOLVES = 25
 _SAME_PRICE = 0.02
+_SAME_COST = 1e-6
 _KEPT_EXCESS = 0.15
 _NO_BURN = 1e-7
 _LEAST_PROGRESS = 1e-3
@@ -93,7 +94,7 @@ class CornerSearch:
                 if corner is not None:
                     return corner
                 if pockets == self._too_hard:
-                    finer = _apart(pockets)
+                    finer = self._alike(pockets, totals)
                     break
             else:
                 finer = _apart(pockets)
@@ -107,6 +108,11 @@ class CornerSearch:
 
     def _breaks(self, burn: Floats, share: float = 0.0) -> bool:
         return self._price(burn) > self._cap + 2 * PRICE_TOLERANCE + share * self._excess
+
+    def _buys(self, burn: Floats) -> bool:
+        """Whether it breaks the cap, told by the solve that a proof needs anyway."""
+        point = self._gas.cost_at_cap(self._hour, burn, self._zone, self._cap)
+        return point.status == "short" or (point.status == "priced" and point.bought[self._zone] >= BOUGHT)
 
     def _lifts(self, lower_burn: Floats) -> bool:
         """Whether less burn has a higher price. No corner may reach across a place where prices fall."""
@@ -126,11 +132,7 @@ class CornerSearch:
         below, above = (self._gas.price(self._hour, t * self._burn).slope for t in ends)
         if not (len(below) and len(above)):
             return [(site,) for site in range(len(self._burn))]
-        alike = np.isclose(below, below[:, None], _SAME_PRICE) & np.isclose(
-            above, above[:, None], 10 * _SAME_PRICE
-        )
-        first = alike.argmax(axis=1)
-        return [tuple(np.flatnonzero(first == site).tolist()) for site in np.unique(first)]
+        return _grouped(range(len(below)), np.column_stack([below, above]), (_SAME_PRICE, 10 * _SAME_PRICE))
 
     def _needed(self, pockets: Sequence[Pocket]) -> list[Pocket]:
         """Without the pockets that the burn breaks the cap well enough without, cheapest gas first."""
@@ -145,29 +147,51 @@ class CornerSearch:
     def _sorted_out(self, pockets: list[Pocket], totals: Floats) -> list[Pocket]:
         """Each pocket, split into the sites that break the cap with its whole total, and the rest."""
         finer = []
-        for n, pocket in enumerate(pockets):
-            elsewhere = self._spread(pockets, np.where(np.arange(len(pockets)) == n, 0.0, totals))
-            alone = np.eye(len(self._burn)) * totals[n]
+        for pocket, burns in zip(pockets, self._vertices(pockets, totals), strict=True):
             enough = tuple(
-                site for site in pocket if len(pocket) == 1 or self._breaks(elsewhere + alone[site])
+                s for s, burn in zip(pocket, burns, strict=True) if len(pocket) == 1 or self._buys(burn)
             )
             finer += [part for part in (enough, tuple(site for site in pocket if site not in enough)) if part]
         return finer
 
+    def _alike(self, pockets: list[Pocket], totals: Floats) -> list[Pocket]:
+        """Each pocket, split into the sites at which its whole total costs the same."""
+        finer: list[Pocket] = []
+        for pocket, burns in zip(pockets, self._vertices(pockets, totals), strict=True):
+            points = [self._gas.cost_at_cap(self._hour, burn, self._zone, self._cap) for burn in burns]
+            finer += _grouped(pocket, np.array([[point.cost] for point in points]), _SAME_COST)
+        return _apart(pockets) if finer == pockets else finer
+
+    def _vertices(self, pockets: Sequence[Pocket], totals: Floats) -> list[Floats]:
+        """For each pocket and each of its sites, the burn with the pocket's whole total at that site."""
+        sites, others = np.eye(len(self._burn)), 1 - np.eye(len(pockets))
+        return [
+            self._spread(pockets, totals * others[n]) + sites[list(pocket)] * totals[n]
+            for n, pocket in enumerate(pockets)
+        ]
+
     def _lowered(self, pockets: Sequence[Pocket], outer: Floats) -> Floats:
         """Totals below `outer` that still break the cap, with the other sites idle or as they were.
 
-        The pockets on a slope give way first, each in proportion to what it would have to give alone.
-        That halves the gap between two neighbouring corners, where a ray from zero would creep along
-        the largest pocket. Then each pocket on a flat stretch falls to the end of it.
+        The pockets on a flat stretch go half-way to the end of it, so that none is left a hair below its
+        burn. Those on a slope give way next, each in proportion to what it would have to give alone. That
+        halves the gap between two neighbouring corners, where a ray from zero would creep along the
+        largest pocket. Then each pocket falls as far as it still can.
         """
 
-        def breaks(totals: Floats, share: float) -> bool:
-            burns = [self._spread(pockets, totals, rest) for rest in (0.0, 1.0)]
+        def breaks(totals: Floats, share: float, rests: tuple[float, ...] = (0.0,)) -> bool:
+            burns = [self._spread(pockets, totals, rest) for rest in rests]
             return all(self._breaks(burn, share) and not self._lifts(burn) for burn in burns)
 
         def along(start: Floats, step: Floats, share: float, steps: int) -> Floats:
-            return start - (1 - first_true(lambda t: breaks(start - (1 - t) * step, share), steps)[1]) * step
+            """The other sites seldom lower the price, so the first bisection leaves them idle."""
+
+            def lowest(*rests: float) -> Floats:
+                kept = first_true(lambda t: breaks(start - (1 - t) * step, share, rests), steps)[1]
+                return start - (1 - kept) * step
+
+            totals = lowest(0.0)
+            return totals if breaks(totals, share, (1.0,)) else lowest(0.0, 1.0)
 
         def room(step: Floats) -> Floats:
             """The part of this step that mends the price, within a factor of 4; or all of it."""
@@ -183,6 +207,8 @@ class CornerSearch:
         fall = np.array([price - self._price(self._spread(pockets, outer - 0.02 * step)) for step in steps])
         flat = fall < 0.002 * self._excess
         sloped = steps if flat.all() else steps[~flat]
+        if flat.any() and not flat.all():
+            outer = (outer + along(outer, outer * flat, _KEPT_EXCESS, 4)) / 2
         inner = along(outer, np.sum([room(step) for step in sloped], axis=0), 0.03, 6)
         for step in np.diag(inner) if len(pockets) > 1 else ():
             if breaks(inner - 0.02 * step, 0.02):
@@ -219,6 +245,12 @@ class CornerSearch:
             if proven is None and cap == self._cap:
                 self._too_hard = list(pockets)
         return None
+
+
+def _grouped(sites: Iterable[int], values: Floats, tolerance: float | tuple[float, ...]) -> list[Pocket]:
+    """Each site goes with the first one whose row of `values` is the same, within a relative tolerance."""
+    first = np.isclose(values, values[:, None], np.array(tolerance)).all(axis=2).argmax(axis=1)
+    return [tuple(np.array(list(sites))[first == leader].tolist()) for leader in np.unique(first)]
 
 
 def _apart(pockets: list[Pocket]) -> list[Pocket]:

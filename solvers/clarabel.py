@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from .presolve import Presolved
-from .program import ONE, Floats, Program, identity
+from .program import ONE, Floats, Program, identity, stacked
 from .protocols import ConicResult
+from .substitution import Substitution
 
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-11, "tol_feas": 1e-10, "iterative_refinement_enable": False},
@@ -69,17 +70,19 @@ class _Form:
         self._cone_constant = cones[:, [size]].toarray().ravel()
 
         parts = [-both[self._equal], -both[self._from_below], both[self._from_above], -cones[:, :size]]
-        kinds = [api.ZeroConeT(len(self._equal))]
+        in_cones = np.unique(program.cones[program.cones != ONE])
+        free = in_cones[np.isinf(program.lower[in_cones]) & np.isinf(program.upper[in_cones])]
+        small = self._small = Substitution(stacked([[part] for part in parts]), len(self._equal), free)
+        kinds = [api.ZeroConeT(small.equations)]
         kinds += [api.NonnegativeConeT(len(self._from_below) + len(self._from_above))]
         kinds += [api.SecondOrderConeT(3)] * count
         self._settings = api.DefaultSettings()
         fixed = {"verbose": False, "presolve_enable": False, "max_threads": 1, "direct_solve_method": "qdldl"}
         for name, value in (fixed | _AT_LEAST | _ATTEMPTS[attempt % len(_ATTEMPTS)]).items():
             setattr(self._settings, name, value)
-        matrix, quadratic = sparse.csc_matrix(sparse.vstack(parts)), sparse.csc_matrix((size, size))
-        self._solver = api.DefaultSolver(
-            quadratic, program.cost, matrix, self._side(program), kinds, self._settings
-        )
+        cost, side = small.cost(program.cost), small.side(self._side(program))
+        quadratic = sparse.csc_matrix((len(cost), len(cost)))
+        self._solver = api.DefaultSolver(quadratic, cost, small.matrix, side, kinds, self._settings)
         self._loaded = program
 
     @staticmethod
@@ -95,18 +98,24 @@ class _Form:
         )
 
     def solve(self, program: Program, time_limit: float = math.inf) -> ConicResult:
+        small, side = self._small, self._side(program)
         if program is not self._loaded:
-            self._solver.update(q=program.cost.tolist(), b=self._side(program).tolist())
+            self._solver.update(q=small.cost(program.cost).tolist(), b=small.side(side).tolist())
             self._loaded = program
         self._settings.time_limit = time_limit
         self._solver.update(settings=self._settings)
         found = self._solver.solve()
-        status, x, z = str(found.status), np.array(found.x), np.array(found.z)
+        status = str(found.status)
         if status not in ("Solved", "AlmostSolved"):
-            return ConicResult("infeasible" if status == "PrimalInfeasible" else "failed", x, np.empty(0))
+            return ConicResult(
+                "infeasible" if status == "PrimalInfeasible" else "failed", np.empty(0), np.empty(0)
+            )
+        x, z = small.restore(np.array(found.x), np.array(found.z), program.cost, side)
         duals = np.zeros(len(program.row_lower) + len(x))
         first = 0
         for sign, rows in ((1, self._equal), (1, self._from_below), (-1, self._from_above)):
             duals[rows] += sign * z[first : first + len(rows)]
             first += len(rows)
-        return ConicResult("optimal", x, duals[: len(program.row_lower)], found.obj_val + program.offset)
+        return ConicResult(
+            "optimal", x, duals[: len(program.row_lower)], float(program.cost @ x) + program.offset
+        )
