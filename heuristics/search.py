@@ -31,9 +31,10 @@ from .windows import Windows
 _GAP = 2e-4
 _STEPS = 60
 _PATIENCE = 6
-_WALKS = 15
+_WALKS = 10
 _WINDOWS = 8
 _SOLVE_SECONDS = 5.0
+_DESCENT_SECONDS = 8.0
 
 
 @dataclass
@@ -87,9 +88,8 @@ class Search:
         if broken.any():
             self._planes += half_spaces(subproblems, subproblems.as_master_solution(seed))
         for attempt in itertools.count():
-            for walk in range(_WALKS if self._anneals and broken.any() and not self._large else 0):
-                start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
-                yield from improve(subproblems, start, broken, self._planes, self._random)
+            if self._anneals and broken.any() and not self._large:
+                yield from self._walk(seed, self._planes if attempt == 0 else [])
             if attempt == 0 and self._scouts:
                 yield from self._scout()
             if seed.status != "valid":
@@ -105,6 +105,13 @@ class Search:
             if attempt % 2 and not self._large:
                 self._planes = [plane for plane in self._planes if self._random.random() < 0.5]
             yield
+
+    def _walk(self, seed: Evaluation, planes: list[HalfSpace]) -> Iterator[None]:
+        """One half-space can hide the best schedules, so each later series of walks learns its own."""
+        subproblems = self._subproblems
+        for walk in range(_WALKS):
+            start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
+            yield from improve(subproblems, start, seed.broken_hours, planes, self._random)
 
     def _try(self, x: Floats) -> Iterator[None]:
         """Evaluate a master's solution, learn from it, and repair it hour by hour if it is promising."""
@@ -140,10 +147,12 @@ class Search:
 
     def _descend(self, state: _Descent) -> Iterator[None]:
         subproblems = self._subproblems
+        until = subproblems.clock.elapsed + _DESCENT_SECONDS
         for _ in range(_STEPS):
             x = self._solve(state)
             yield
-            if x is None:
+            walks_next = self._anneals and not self._large and subproblems.clock.elapsed > until
+            if x is None or walks_next:
                 return
             planes = half_spaces(subproblems, x)
             self._planes += planes
