@@ -10,11 +10,13 @@ from ..cuts.directions import DirectionCuts
 from ..cuts.follower import Evaluation
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.price_caps import PriceCapCuts
+from ..cuts.relaxation import Relaxation
 from ..heuristics.background import Background
 from ..heuristics.diving import dive
 from ..heuristics.hour_model import can_anneal
 from ..heuristics.neighbourhood import is_large
 from ..heuristics.preprocessing import hopeless_bids
+from ..heuristics.retreat import retreat
 from ..heuristics.search import Search
 from ..heuristics.turn_off import recommit, turn_off_violated
 from ..solvers import Highs
@@ -92,14 +94,23 @@ class _DefaultRun:
             return
         if evaluation.status == "invalid" or (self._large and evaluation.status == "valid"):
             self._seed = self._seed or evaluation
-            if self._subproblems.threads > 1:
+            if self._subproblems.threads > 1 and not self._large:
                 self._search.advance()
             if self._subproblems.best is None:
                 with self._run.clock.timing("heuristics"):
-                    turn_off_violated(self._subproblems, evaluation)
-                    if not self._large and not can_anneal(self._subproblems):
-                        recommit(self._subproblems, self._solver, _RECOMMITS)
+                    self._repair(evaluation)
             self._search.advance()
+
+    def _repair(self, evaluation: Evaluation) -> None:
+        """Any valid schedule, soon. Where annealing runs, it finds the replacement units by itself."""
+        subproblems = self._subproblems
+        if self._large:
+            cuts = [entry.cut for entry in self._driver.pool.active() if entry.family == GasCostCuts.name]
+            retreat(subproblems, self._solver, Relaxation(self._base, cuts).program, evaluation)
+        if subproblems.best is None:
+            turn_off_violated(subproblems, evaluation)
+        if not self._large and not can_anneal(subproblems):
+            recommit(subproblems, self._solver, _RECOMMITS)
 
     def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
         assert self._seed is not None

@@ -92,7 +92,8 @@ class Search:
                 yield from self._walk(seed, self._planes if attempt == 0 else [])
             if attempt == 0 and self._scouts:
                 yield from self._scout()
-            if seed.status != "valid":
+            windows_first = attempt == 0 and self._large and subproblems.best is not None
+            if seed.status != "valid" and not windows_first:
                 weight = 2.0 if attempt < 2 else 10 ** self._random.uniform(-0.5, 1.5)
                 yield from self._descend(
                     _Descent(np.zeros(len(broken), dtype=bool), weight, self._random.uniform(2, 4))
