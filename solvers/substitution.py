@@ -1,11 +1,11 @@
-"""Taking out of `A x + s = b` the columns that one equation defines. A gas solve is a quarter faster for it."""
+"""Taking out of `A x + s = b` the columns that one equation defines, which makes a gas solve faster."""
 
 from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
 
-from .program import Floats, Ints
+from .program import Floats, Ints, width
 
 
 class Substitution:
@@ -19,7 +19,7 @@ class Substitution:
         self._rows, first = np.unique(entries.row[alone], return_index=True)
         self._columns, self._sign = columns[entries.col[alone][first]], entries.data[alone][first]
         self._other_rows = np.setdiff1d(np.arange(len(matrix.indptr) - 1), self._rows)
-        self._other_columns = np.setdiff1d(np.arange(matrix.shape[1]), self._columns)
+        self._other_columns = np.setdiff1d(np.arange(width(matrix)), self._columns)
         others = matrix[self._other_rows]
         self._defines = sparse.csr_array(matrix[self._rows][:, self._other_columns])
         self._uses = sparse.csr_array(others[:, self._columns] * self._sign)
@@ -38,5 +38,5 @@ class Substitution:
         whole_x, whole_z = np.empty(len(cost)), np.empty(len(side))
         whole_x[self._other_columns], whole_z[self._other_rows] = x, z
         whole_x[self._columns] = self._sign * (side[self._rows] - self._defines @ x)
-        whole_z[self._rows] = -self._sign * cost[self._columns] - self._used_by @ z
+        whole_z[self._rows] = -(self._sign * cost[self._columns] + self._used_by @ z)
         return whole_x, whole_z
