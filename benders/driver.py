@@ -26,6 +26,7 @@ _NEAR = 3e-3
 _EXTRA_SOLUTIONS = 1
 _FAILURES = 3
 _MOST_DEFERRED = 8
+_EVALUATING_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Master:
 
 @dataclass
 class _Tree:
-    """One solve of the master."""
+    """One solve of the master. Its latest solution is `waiting` to be evaluated, from the time `due`."""
 
     entries: list[Entry]
     relaxation: Relaxation
@@ -57,6 +58,8 @@ class _Tree:
     given: Evaluation | None = None
     solutions: list[Floats] = field(default_factory=list)
     deferred: list[Entry] = field(default_factory=list)
+    waiting: Floats | None = None
+    due: float = 0.0
 
 
 class Driver:
@@ -192,15 +195,26 @@ class Driver:
             self._run.prove(
                 min(bound, self._subproblems.best_objective), self._master.assumptions, tree.entries
             )
+        self._evaluate_if_due(tree)
         return self._run.finished or len(tree.deferred) >= _MOST_DEFERRED
+
+    def _evaluate_if_due(self, tree: _Tree) -> None:
+        """Solutions come in bursts, and evaluating every one would take longer than the search itself."""
+        began = self._clock.elapsed
+        if tree.waiting is not None and began >= tree.due:
+            self._evaluate(tree.waiting)
+            tree.waiting, tree.due = None, began + (self._clock.elapsed - began) / _EVALUATING_SHARE
 
     def _on_solution(self, tree: _Tree, whole: Floats) -> Rows | None:
         x = whole[: self._size]
         if self._objective(x) >= self._subproblems.best_objective - 1e-9 * abs(self._objective(x)):
             return None
         tree.solutions.append(x)
+        if not self._lazy:
+            tree.waiting = x
+            return self._evaluate_if_due(tree)
         evaluation = self._evaluate(x)
-        if not self._lazy or any(entry.cut.violation(x) > VIOLATED for entry in tree.deferred):
+        if any(entry.cut.violation(x) > VIOLATED for entry in tree.deferred):
             return None
         in_tree = set(tree.entries)
         new = [entry for entry in self.pool.violated(x) if entry not in in_tree] or self._separate(

@@ -106,7 +106,7 @@ def connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        remedy = "run `pip install 'ucgna[cluster]'`, or leave out the scheduler"
+        remedy = "run `pip install 'dask[distributed]'`, or leave out the scheduler"
         raise refusal("sweep", "scheduler", "Dask is not installed", remedy) from error
     try:
         return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -1,0 +1,79 @@
+"""Assembly and solves as a case grows: `python benchmarks/scaling.py [--figure docs/scaling.svg]`.
+
+Size is in multiples of Northeast's buses, units and junctions.
+"""
+
+from __future__ import annotations
+
+import argparse
+import timeit
+import tracemalloc
+from collections.abc import Iterator
+from typing import Any
+
+from measuring import in_fresh_process, measure, northeast, print_table
+from ucgna.models import Case, build_matrices, generate_case
+from ucgna.models.files import write_atomically
+from ucgna.studies.svg import Plot, colour, scale, standalone, tag
+
+FACTORS = (1, 2, 5, 10)
+WIDTH, HEIGHT = 430, 290
+
+
+def generated(size: int, hours: int) -> Case:
+    return generate_case(1, buses=36 * size, units=91 * size, junctions=146 * size, hours=hours)
+
+
+def assembly() -> Iterator[dict[str, Any]]:
+    for grows in ("size", "hours"):
+        for factor in FACTORS:
+            case = generated(factor, 24) if grows == "size" else generated(1, 24 * factor)
+            seconds = min(timeit.repeat(lambda case=case: build_matrices(case), number=1, repeat=5))
+            tracemalloc.start()
+            build_matrices(case)
+            peak = tracemalloc.get_traced_memory()[1] / 2**20
+            tracemalloc.stop()
+            yield {"grows": grows, "factor": factor, "milliseconds": 1000 * seconds, "peak_mb": peak}
+
+
+def solves(time_limit: float) -> Iterator[dict[str, Any]]:
+    cases = {
+        "generated, size 1, 1 h": generated(1, 1),
+        "generated, size 10, 1 h": generated(10, 1),
+        "generated, size 1, 24 h": generated(1, 24),
+        "northeast 1.3, 2.2, 10 h": northeast(1.3, 2.2, 10),
+    }
+    for name, case in cases.items():
+        yield {"case": name} | in_fresh_process(measure, case, time_limit=time_limit, gap=1e-2)
+
+
+def figure(rows: list[dict[str, Any]]) -> str:
+    parts = []
+    for place, (key, title, unit) in enumerate((("milliseconds", "time", "ms"), ("peak_mb", "memory", "MB"))):
+        y = scale(row[key] for row in rows)
+        plot = Plot(
+            f"Assembly {title}", scale(FACTORS), y, "times Northeast over 24 hours", unit, WIDTH, HEIGHT
+        )
+        for index, grows in enumerate(("size", "hours")):
+            points = [(row["factor"], row[key]) for row in rows if row["grows"] == grows]
+            plot.line(points, colour(index), grows)
+            for point in points:
+                plot.dot(*point, colour(index))
+            plot.note(
+                0.3, y.high, f"more {grows}", "start", dy=16 + 16 * index, style=f"fill:{colour(index)}"
+            )
+        parts.append(tag("g", "\n".join(plot.parts()), transform=f"translate({8 + place * (WIDTH + 24)} 6)"))
+    return standalone(2 * WIDTH + 40, HEIGHT + 12, parts, "Assembly time and memory as a case grows")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--figure", help="an SVG file for the assembly curves")
+    parser.add_argument("--time-limit", type=float, default=60, help="for each solve; 0 for no solves")
+    options = parser.parse_args()
+    table = print_table(assembly())
+    if options.figure:
+        write_atomically(options.figure, figure(table))
+    if options.time_limit:
+        print()
+        print_table(solves(options.time_limit))
