@@ -3,40 +3,45 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..cuts.contracts import Candidate, Cut
 from ..cuts.pool import VIOLATED, Entry
 from ..cuts.relaxation import as_rows
-from ..cuts.unit_pricing import gains_if_free, held_by_merit, is_huge, with_held
+from ..cuts.unit_pricing import gains_if_free, is_huge, with_held
+from ..heuristics.self_scheduling import SelfSchedules
 from ..solvers.highs import WarmLp
-from ..solvers.program import Floats, Program
+from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import ConicResult
 from .run import Run
 
 _STALLED_ROUNDS = 3
-_PRICINGS = 4
+_PRICINGS = 2
+_MARGINS = (0.04, 0.15, 0.6)
 _WORTH_FREEING = 2e-3
 
 
 class Root:
-    """`program` holds the pool's `entries`. `lp` is its LP, in which a huge case has some units held."""
+    """`program` holds the pool's `entries`. `lp` is its LP, in which a huge case has some decisions held."""
 
     def __init__(self, run: Run, program: Program, entries: list[Entry], has_dispatch: bool) -> None:
         m = run.subproblems.matrices
         self._run, self._entries, self.program = run, entries, program
-        nobody = np.zeros(len(m.units.ids), dtype=bool)
-        self._on, self._off = held_by_merit(m) if has_dispatch and is_huge(m) else (nobody, nobody)
+        self._on = self._off = np.zeros(m.z["on"].shape, dtype=bool)
+        self._holds: Iterator[tuple[Flags, Flags]] = iter(())
+        if has_dispatch and is_huge(m):
+            self._holds = map(SelfSchedules(m).settled, _MARGINS)
+            self._on, self._off = next(self._holds)
         self.lp = WarmLp(with_held(m, program, self._on, self._off))
         self.x: Floats | None = None
 
     def solve(self, separate: Callable[[Candidate], list[Entry]], size: int, rounds: int) -> None:
         """`separate` sees the first `size` columns."""
         run, m = self._run, self._run.subproblems.matrices
-        for left in reversed(range(_PRICINGS)):
-            result, held = self._cut(separate, size, rounds), self._on | self._off
+        for left in reversed(range(_PRICINGS + len(_MARGINS))):
+            result, held = self._cut(separate, size, rounds), np.asarray((self._on | self._off).any(axis=1))
             if not held.any() or run.finished:
                 break
             if result.status == "optimal":
@@ -45,12 +50,12 @@ class Root:
                 if gains is None:
                     break
                 run.prove(result.objective - gains.sum(), cuts=self._entries)
-                if gains.sum() <= _WORTH_FREEING * abs(result.objective) or not left:
+                if gains.sum() <= max(_WORTH_FREEING, run.gap / 2) * abs(result.objective) or not left:
                     break
-                held = gains <= 1e-7 * abs(result.objective)
+                on = off = (gains <= 1e-6 * abs(result.objective))[:, None]
             else:
-                held = np.zeros_like(held)
-            self._on, self._off = self._on & held, self._off & held
+                on, off = next(self._holds, (False, False))
+            self._on, self._off = self._on & on, self._off & off
             self.lp = WarmLp(with_held(m, self.program, self._on, self._off))
         run.report()
 

@@ -1,6 +1,6 @@
 """A bound for a master whose LP is too large to solve whole.
 
-The LP is solved with the units far from the margin held on or off. Its duals then price the rows that
+The LP is solved with the decisions that are far from the margin held. Its duals then price the rows that
 tie units together, and each held unit's own LP says what it would gain by being free. The optimum less
 those gains is a Lagrangian bound on the whole LP, whatever was held.
 """
@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ..models.assembly.tables import profiles
 from ..models.matrices import Matrices
 from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats, Ints, Program
@@ -20,8 +19,6 @@ from ..solvers.protocols import ConicResult
 from .subproblems import Subproblems
 
 _HUGE = 15_000
-_BELOW_LEAST_LOAD = 0.85
-_ABOVE_PEAK_LOAD = 1.2
 _UNITS_PER_LP = 12
 
 
@@ -29,28 +26,12 @@ def is_huge(matrices: Matrices) -> bool:
     return matrices.z["on"].size > _HUGE
 
 
-def held_by_merit(matrices: Matrices) -> tuple[Flags, Flags]:
-    """The units to hold on, and those to hold off, by their cost at full output. Each stays as it starts."""
-    m, units = matrices, matrices.units
-    most = (units.minimum + units.span)[:, 0]
-    cost = m.c_z[m.z["on"][:, 0]] + np.bincount(units.bid_unit, (units.bid_price * units.bid_width)[:, 0])
-    order = np.argsort(cost / np.maximum(most, 1e-9))
-    cheaper = np.empty(len(most))
-    cheaper[order] = np.cumsum(most[order])
-    load = m.power_rows.take(m.power_rows.lower, "power_balance").sum(axis=0)
-    load -= m.x_p.take(m.x_p.upper, "renewable").sum(axis=0)
-    peak = (load + profiles([m.case.reserve_mw], m.case.hours)[0] / m.scale.mw).max()
-    was_on, must_run = units.was_on[:, 0] == 1, np.array([unit.must_run for unit in m.case.units])
-    on = was_on & ~units.is_plant & (cheaper < _BELOW_LEAST_LOAD * load.min())
-    return on, ~was_on & ~must_run & (cheaper - most > _ABOVE_PEAK_LOAD * peak)
-
-
 def gains_if_free(
     subproblems: Subproblems, program: Program, result: ConicResult, held: Flags
 ) -> Floats | None:
     """By unit: what it would take off the objective at the duals of `result`. None if time ran out.
 
-    `program` has the units' own bounds, and `result` is its optimum with the `held` units' commitment fixed.
+    `program` has the units' own bounds, and `result` is its optimum with the `held` units partly fixed.
     """
     owner = _owners(subproblems.matrices, len(program.cost))
     matrix = program.matrix
@@ -87,6 +68,7 @@ def gains_if_free(
 
 
 def with_held(matrices: Matrices, program: Program, on: Flags, off: Flags) -> Program:
+    """`on` and `off` are by unit and hour."""
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[matrices.z["on"][on]], upper[matrices.z["on"][off]] = 1, 0
     return replace(program, lower=lower, upper=upper)

@@ -21,16 +21,16 @@ def dive(subproblems: Subproblems, solver: MipSolver, program: Program, lp: Warm
     """`lp` holds the program's relaxation, and is used up.
 
     The LP is solved again after each batch of roundings. A MIP decides the last few, or all those
-    that were in doubt if rounding meets a dead end (Berthold 2014).
+    that were in doubt if rounding meets a dead end (Berthold 2014). On a huge case it decides all
+    from the start, since its presolve makes it far quicker than the LP.
     """
     m, clock = subproblems.matrices, subproblems.clock
     began, relaxed = clock.elapsed, lp.solve(clock.left)
     if relaxed.status != "optimal":
         return None
     on = m.z["on"].ravel()
-    last = _rounded(
-        subproblems, lp, program, relaxed, on, _FEW if any(m.case.reserve_mw) and not is_huge(m) else 0
-    )
+    leave = len(on) if is_huge(m) else _FEW * any(m.case.reserve_mw)
+    last = _rounded(subproblems, lp, program, relaxed, on, leave)
     if last.status == "optimal" and not len(_fractional(last.x, on)):
         lp.bound(on, np.round(last.x[on]), np.round(last.x[on]))
         whole = _rounded(subproblems, lp, program, last, program.integer, 0)
@@ -70,8 +70,6 @@ def _rounded(
     clock = subproblems.clock
     while result.status == "optimal" and len(open_ := _fractional(result.x, columns)) > leave:
         batch = open_[: int(min((result.x[open_] > 0.5).sum(), _BATCH * len(open_)))]
-        if is_huge(subproblems.matrices):  # each solve is dear, and each decision counts for little
-            batch = open_[: max(len(open_) // 2, min(len(open_), _FEW))]
         if len(batch) > 1:
             lp.bound(batch, np.ones(len(batch)), np.ones(len(batch)))
             if (result := lp.solve(clock.left)).status == "optimal":
