@@ -16,6 +16,7 @@ from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.duality import dualize
 from ..solvers.program import Program, identity, shifted, stacked
+from ..solvers.robust import solve_checked
 from .follower import Evaluation
 from .parametric import Parametric
 from .subproblems import Subproblems
@@ -52,7 +53,9 @@ class DualBounds:
         if not (outside.any() or (evaluation.zonal_price > self._gas).any()):
             return False
         # Where duals are not unique the solver's may be far larger than they need be, so ask for r(z).
-        within = validity_problem(m, subproblems.alpha, self).solve(subproblems, evaluation.z)
+        # This schedule may just have closed the gap, so the request to stop must not cut the solve short.
+        program = validity_problem(m, subproblems.alpha, self).at(evaluation.z)
+        within = solve_checked(subproblems.solver, program, subproblems.clock.spare)
         value = float(subproblems.follower.program.cost @ evaluation.x)
         return within.status != "optimal" or -within.objective < value - 1e-6 * (1 + abs(value))
 

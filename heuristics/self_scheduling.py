@@ -112,7 +112,11 @@ def _fleet(m: Matrices) -> _Fleet:
     held = np.where([unit.must_run for unit in m.case.units], hours, np.clip(held, 0, hours))
     initial_reach = np.where(units.has_initial, units.initial + units.ramp_up, units.span)
     return _Fleet(
-        *(v[:, 0].copy() for v in (units.minimum, units.span, units.ramp_up, units.startup, initial_reach)),
+        units.minimum[:, 0].copy(),
+        units.span[:, 0].copy(),
+        units.ramp_up[:, 0].copy(),
+        units.startup[:, 0].copy(),
+        initial_reach[:, 0].copy(),
         m.c_z[on[:, 0]],
         start_cost,
         units.min_up[:, 0].astype(np.int64),
@@ -146,4 +150,4 @@ class SelfSchedules:
         low, high = self._prices / (1 + margin), self._prices * (1 + margin)
         moved = [_answer(self._fleet, prices)[0] for prices in (low, high, high + _STEEP * self._prices[1])]
         answers = np.array([*self._recent, *moved])
-        return np.asarray(answers.all(axis=0)), ~answers.any(axis=0)
+        return np.asarray(answers.all(axis=0)), np.asarray(~answers.any(axis=0))

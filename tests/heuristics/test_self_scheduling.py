@@ -28,5 +28,6 @@ def test_held_decisions_never_lift_a_bound_past_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(unit_pricing, "_HUGE", 0)
     held = solve(case, gap=1e-6)
     bounds = [step.bound for step in held.history if step.bound is not None]
-    assert 0.5 * whole.objective < bounds[0] and max(bounds) <= whole.objective * (1 + 1e-7)
+    relaxed = next(step.bound for step in whole.history if step.bound is not None)
+    assert bounds[0] <= relaxed * (1 + 1e-7) and max(bounds) <= whole.objective * (1 + 1e-7)
     assert held.objective == pytest.approx(whole.objective, rel=1e-5) and check(case, held.schedule) == []
