@@ -109,7 +109,7 @@ class _DefaultRun:
             retreat(subproblems, self._solver, Relaxation(self._base, cuts).program, evaluation)
         if subproblems.best is None:
             turn_off_violated(subproblems, evaluation)
-        if not self._large and not can_anneal(subproblems):
+        if not self._large and not (self._options.local_search and can_anneal(subproblems)):
             recommit(subproblems, self._solver, _RECOMMITS)
 
     def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
