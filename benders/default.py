@@ -93,10 +93,10 @@ class _DefaultRun:
         if evaluation is None or not self._options.search or self._run.finished:
             return
         if evaluation.status == "invalid" or (self._large and evaluation.status == "valid"):
-            self._seed = self._seed or evaluation
+            first, self._seed = self._seed is None, self._seed or evaluation
             if self._subproblems.threads > 1 and not self._large:
                 self._search.advance()
-            if self._subproblems.best is None:
+            if first or self._subproblems.best is None:
                 with self._run.clock.timing("heuristics"):
                     self._repair(evaluation)
             self._search.advance()
