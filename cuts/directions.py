@@ -56,19 +56,20 @@ class DirectionCuts:
                 return
             if not limits:
                 limits.append(_Limits(subproblems))
+            far = set() if self.short_only else _hours_far_past_a_cap(subproblems, candidate.x)
             for hour in map(int, np.flatnonzero(evaluation.broken_hours)):
                 cuts = limits[0].cuts(candidate.x, hour, _LOCAL_ROUNDS * self.per_round, local=True)
                 yield from (cut for cut in cuts if len(cut.options) <= SHORT)
-                if not self.short_only and _nearly_within_caps(subproblems, candidate.x, hour):
+                if not self.short_only and hour not in far:
                     yield from limits[0].cuts(candidate.x, hour, self.per_round, local=False)
 
         return separate
 
 
-def _nearly_within_caps(subproblems: Subproblems, x: Floats, hour: int) -> bool:
+def _hours_far_past_a_cap(subproblems: Subproblems, x: Floats) -> set[int]:
     """A long cut costs the master many binaries, so it waits until price-cap cuts have done their part."""
     places = broken_caps(subproblems, x) if subproblems.assume_monotone_prices else []
-    return not any(breaks_by_far(subproblems.gas, *place) for place in places if place[0] == hour)
+    return {place[0] for place in places if breaks_by_far(subproblems.gas, *place)}
 
 
 class _Limits:

@@ -67,9 +67,8 @@ class CornerSearch:
         # Starting a little lower steps over a jump in price that would hide a deeper corner.
         self._burn, self._most = burn if self._near else _NEAR * burn, most
         self._excess = min(self._price(self._burn) - cap, 0.05 * abs(cap) + 0.01)
-        self._too_hard: list[Pocket] | None = (
-            None  # a proof that ran out of solves will do so at other totals
-        )
+        # A proof that ran out of solves will do so at other totals.
+        self._too_hard: list[Pocket] | None = None
 
     def find(self, caps: Floats, accept: Accept) -> Corner | None:
         """A corner for the highest of the zone's `caps` that it can be proven for, if `accept` takes it."""

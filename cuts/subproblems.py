@@ -179,13 +179,13 @@ class Subproblems:
         There the dispatch says which bids are selected, unless reserve could count on more of them.
         """
         m = self.matrices
+        if any(m.case.reserve_mw):
+            return master
         forms = [form for cut in cuts for form in ([cut.form] if isinstance(cut, Cut) else cut.forms)]
         held = np.concatenate([np.empty(0, dtype=np.int64), *(form.columns for form in forms)])
         bid = m.z["bid"]
         free = bid[:, ~np.isin(np.arange(m.case.hours), m.z.hour[held[held < len(m.z)]])]
-        return (
-            master if any(m.case.reserve_mw) else replace(master, integer=np.setdiff1d(master.integer, free))
-        )
+        return replace(master, integer=np.setdiff1d(master.integer, free))
 
     def commitment_of(self, x: Floats) -> Floats:
         """The exact z of a dispatch master's solution. A bid is selected if output reaches into it."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -114,7 +114,7 @@ class Search:
             start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
             yield from improve(subproblems, start, seed.broken_hours, planes, self._random)
 
-    def _try(self, x: Floats) -> Iterator[None]:
+    def _try(self, x: Floats) -> Generator[None, None, Evaluation]:
         """Evaluate a master's solution, learn from it, and repair it hour by hour if it is promising."""
         subproblems = self._subproblems
         evaluation = subproblems.evaluate(subproblems.commitment_of(x))
@@ -126,6 +126,7 @@ class Search:
             and evaluation.objective < subproblems.best_objective
         ):
             yield from improve(subproblems, evaluation, evaluation.broken_hours, self._planes, self._random)
+        return evaluation
 
     def _scout(self) -> Iterator[None]:
         """Run ahead of the main search on half-spaces, and hand it the short direction cuts met on the way.
@@ -157,8 +158,7 @@ class Search:
                 return
             planes = half_spaces(subproblems, x)
             self._planes += planes
-            yield from self._try(x)
-            evaluation = subproblems.evaluate(subproblems.commitment_of(x))
+            evaluation = yield from self._try(x)
             if evaluation.status == "invalid":
                 self._steer(state, evaluation, x, bool(planes))
             elif evaluation.status == "valid" or not self._pool.violated(x):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from ..models.assembly.leader import startup_cost_after
 from ..models.assembly.tables import profiles
 from ..models.matrices import Matrices
 from ..solvers.program import Flags, Floats, Ints
@@ -102,10 +103,9 @@ def _fleet(m: Matrices) -> _Fleet:
     was_on = units.was_on[:, 0] == 1
     before = np.minimum(units.initial_hours, 1e6)
     off = np.arange(hours + 1) + np.stack([0 * before, before], axis=1)
-    start_cost = np.zeros(off.shape)
-    for n, unit in enumerate(m.case.units):
-        for rank, step in enumerate(unit.startup_costs):
-            start_cost[n][(off[n] >= step.hours_off) | (rank == 0)] = step.usd / m.scale.usd
+    start_cost = np.empty(off.shape)
+    for k in (0, 1):
+        start_cost[:, k] = startup_cost_after(m.case, off[:, k]) / m.scale.usd
     start_cost[off < units.min_down[:, :, None]] = _NEVER
     winding_down = np.ceil((units.initial - units.shutdown) / np.maximum(units.ramp_down, 1e-9) - 1e-9)
     held = np.maximum(units.min_up - before, winding_down * units.has_initial)[:, 0] * was_on

@@ -41,7 +41,7 @@ def add_leader(z: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, 
 
     no_load = column(u.no_load_usd_per_h for u in case.units) / scale.usd
     on = z.add("on", units.ids, 0, 1, no_load + units.cost_at_minimum)
-    start = z.add("start", units.ids, 0, can_start, _cost_after(case, np.inf) / scale.usd)
+    start = z.add("start", units.ids, 0, can_start, startup_cost_after(case, np.inf) / scale.usd)
     stop = z.add("stop", units.ids, 0, can_stop)
     selected, next_selected = _add_bid_selection(z, rows, units, on)
     leader = Leader(
@@ -87,7 +87,7 @@ def _add_bid_selection(z: AxisBuilder, rows: AxisBuilder, units: UnitTable, on: 
     return selected, Ref(z, np.where(np.roll(later, -1), np.roll(own.index, -1, axis=0), ABSENT))
 
 
-def _cost_after(case: Case, hours_off: Floats | Ints | float) -> Floats:
+def startup_cost_after(case: Case, hours_off: Floats | Ints | float) -> Floats:
     """Each unit's start-up cost in dollars after the given hours off (a row for each unit)."""
     costs = [unit.startup_costs for unit in case.units]
     result = column(steps[0].usd if steps else 0.0 for steps in costs)
@@ -105,14 +105,16 @@ def _add_warm_starts(
     Each start and each stop is in at most one match (Knueven, Ostrowski and Watson 2020).
     """
     hour = np.arange(case.hours)
-    cold = _cost_after(case, np.inf)
+    cold = startup_cost_after(case, np.inf)
     off_for = np.broadcast_to(hour, (len(units.ids), case.hours))
-    rebate = np.where(off_for >= units.min_down, cold - _cost_after(case, off_for), 0) / scale.usd
+    rebate = np.where(off_for >= units.min_down, cold - startup_cost_after(case, off_for), 0) / scale.usd
     unit, lag = np.nonzero(rebate > 0)
     ids = [f"{units.ids[u]}/{n}h" for u, n in zip(unit, lag, strict=True)]
     warm = z.add("warm_start", ids, 0, 1, -rebate[unit, lag][:, None], where=hour >= lag[:, None])
 
-    first_rebate = (cold - _cost_after(case, units.initial_hours + hour)) * (units.was_on == 0) / scale.usd
+    first_rebate = (
+        (cold - startup_cost_after(case, units.initial_hours + hour)) * (units.was_on == 0) / scale.usd
+    )
     first = z.add("first_warm_start", units.ids, 0, 1, -first_rebate, where=first_rebate > 0)
 
     has_warm = np.isin(np.arange(len(units.ids)), unit)[:, None]
