@@ -178,12 +178,12 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
 
 def _broken_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
     bids = m.bids
-    excess = (evaluation.zonal_price[bids.zone] - bids.cap[:, None]) * (bids.marginal(evaluation.z) > 0.5)
+    excess = (evaluation.zonal_price[bids.zone] - bids.caps) * (bids.marginal(evaluation.z) > 0.5)
     for bid, hour in np.argwhere((excess > 0) & evaluation.broken[bids.zone]):
         unit, zone = m.case.plants[bids.plant[bid]].unit, m.case.zones[bids.zone[bid]].id
         text = (
             "the networks allow a schedule, but bid validity leaves none: in the cheapest, "
             f"zone {zone}'s price in hour {hour + 1} is {excess[bid, hour]:,.4f} $/mmBtu "
-            f"above the cap of unit {unit} ({bids.cap[bid]:,.4f})"
+            f"above the cap of unit {unit} ({bids.caps[bid, hour]:,.4f})"
         )
         yield Cause("bid_validity", unit, int(hour) + 1, float(excess[bid, hour]), "$/mmBtu", text)

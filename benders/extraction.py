@@ -27,7 +27,7 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
     lines, angle = LineTable(case, scale), m.x_p.take(x_p, "angle")
 
     caps = np.zeros(marginal_bid.shape)
-    np.add.at(caps, m.bids.plant, np.where(m.bids.marginal(evaluation.z) > 0.5, m.bids.cap[:, None], 0.0))
+    np.add.at(caps, m.bids.plant, np.where(m.bids.marginal(evaluation.z) > 0.5, m.bids.caps, 0.0))
     supply = np.zeros((len(case.supplies), case.hours))
     owner = np.repeat(np.arange(len(case.supplies)), [len(source.steps) for source in case.supplies])
     np.add.at(supply, owner, m.x_g.take(x_g, "supply_step"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -19,8 +20,9 @@ _CEILING_OVER_DEAREST_GAS = 10.0
 
 @dataclass(frozen=True, eq=False)
 class PlantBids:
-    """The gas plants' bids, each with its plant, zone, rank (from 1) and price cap in $/mmBtu.
+    """The gas plants' bids, each with its plant, zone and rank (from 1).
 
+    `caps[b, t]` is the bid's price cap in $/mmBtu, and `cap[b]` the least of them over the hours.
     `selected[b, t]` is the bid's column of z, and `above[b, t]` that of the plant's next bid, or -1.
     `zone_weight @ junction prices` gives the zones' prices. `row[b]` is the bid's row in the
     blocks that run over all units' bids.
@@ -29,11 +31,15 @@ class PlantBids:
     plant: Ints
     zone: Ints
     rank: Ints
-    cap: Floats
+    caps: Floats
     selected: Ints
     above: Ints
     row: Ints
     zone_weight: Floats
+
+    @cached_property
+    def cap(self) -> Floats:
+        return self.caps.min(axis=1)
 
     def marginal(self, z: Floats) -> Floats:
         """1 where a bid is its plant's marginal one, by bid and hour."""
@@ -43,7 +49,7 @@ class PlantBids:
     def zone_caps(self, z: Floats, share: float = 0.5) -> Floats:
         """By zone and hour: the lowest cap of a bid that is marginal by more than `share`, or infinity."""
         caps = np.full((len(self.zone_weight), self.selected.shape[1]), np.inf)
-        np.minimum.at(caps, self.zone, np.where(self.marginal(z) > share, self.cap[:, None], np.inf))
+        np.minimum.at(caps, self.zone, np.where(self.marginal(z) > share, self.caps, np.inf))
         return caps
 
 
@@ -53,10 +59,11 @@ def plant_bids(case: Case, units: UnitTable, leader: Leader, scale: Scale) -> Pl
     bids = np.flatnonzero(units.is_plant[units.bid_unit])
     plant = plant_of[units.bid_unit[bids]]
     fuel = [(p.heat_rate_mmbtu_per_mwh, p.curvature_mmbtu_per_mw2h, p.bid_share) for p in case.plants]
-    rate, curve, share = np.array(fuel, dtype=float).reshape(-1, 3)[plant].T
-    marginal_rate = rate + 2 * curve * units.bid_top[bids, 0] * scale.mw
-    income = share * units.bid_price[bids, 0]
-    cap = np.divide(income, marginal_rate, out=np.full(len(bids), np.inf), where=marginal_rate > 0)
+    rate, curve, share = np.array(fuel, dtype=float).reshape(-1, 3)[plant].T[:, :, None]
+    marginal_rate = rate + 2 * curve * units.bid_top[bids] * scale.mw
+    income = share * units.bid_price[bids]
+    unlimited = np.full((len(bids), case.hours), np.inf)
+    caps = np.divide(income, marginal_rate, out=unlimited, where=marginal_rate > 0)
 
     junction_zone = positions([zone.id for zone in case.zones], (j.zone for j in case.junctions))
     member = junction_zone == np.arange(len(case.zones))[:, None]
@@ -65,7 +72,7 @@ def plant_bids(case: Case, units: UnitTable, leader: Leader, scale: Scale) -> Pl
         plant=plant,
         zone=junction_zone[at][plant],
         rank=units.bid_rank[bids] + 1,
-        cap=cap,
+        caps=caps,
         selected=leader.selected.index[bids],
         above=leader.next_selected.index[bids],
         row=bids,
@@ -77,7 +84,7 @@ def price_ceiling(case: Case, bids: PlantBids) -> float:
     """The big-M of the validity rows in $/mmBtu. Only strategies that solve with those rows rest on it."""
     prices = [step.usd_per_mmbtu for supply in case.supplies for step in supply.steps]
     dearest = column([*prices, *(j.shed_usd_per_mmbtu for j in case.junctions)], 0.0).max(initial=1.0)
-    return float(max(_CEILING_OVER_DEAREST_GAS * dearest, bids.cap[np.isfinite(bids.cap)].max(initial=0.0)))
+    return float(max(_CEILING_OVER_DEAREST_GAS * dearest, bids.caps[np.isfinite(bids.caps)].max(initial=0.0)))
 
 
 def add_validity(
@@ -86,7 +93,7 @@ def add_validity(
     """-zonal price + sum of (cap - ceiling) * marginal >= -ceiling, in $/mmBtu. Returns E and M."""
     ceiling = price_ceiling(case, bids)
     block = rows.add("bid_validity", [plant.unit for plant in case.plants], -ceiling)
-    room = np.minimum(bids.cap, ceiling)[:, None] - ceiling
+    room = np.minimum(bids.caps, ceiling) - ceiling
     terms(block[bids.plant], (room, Ref(z, bids.selected)), (-room, Ref(z, bids.above)))
     first = bids.rank == 1
     weight = sparse.coo_array(sparse.csr_array(bids.zone_weight)[bids.zone[first]])
