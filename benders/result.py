@@ -37,8 +37,9 @@ class Result:
     """`status` says why the run stopped. Whether there is a `schedule` is a separate fact.
 
     `objective` and `bound` are in dollars, or None where there is none. No valid schedule costs less
-    than `bound` if the `assumptions` hold. `timings` gives the seconds in "master", "subproblems",
-    "cuts" and "heuristics", summed over threads. `causes` explain the status `infeasible`.
+    than `bound` if the `assumptions` hold, nor less than `certified_bound` whether they hold or not.
+    `timings` gives the seconds in "master", "subproblems", "cuts" and "heuristics", summed over threads.
+    `causes` explain the status `infeasible`. `resumed` says that the run went on from a checkpoint.
     """
 
     status: Status
@@ -54,13 +55,22 @@ class Result:
     history: tuple[Iteration, ...] = ()
     timings: dict[str, float] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
+    certified_bound: float | None = None
+    resumed: bool = False
 
     @property
     def gap(self) -> float | None:
+        """`(objective - bound) / |objective|`, or None without both."""
         return relative_gap(self.objective, self.bound)
 
     @property
+    def certified_gap(self) -> float | None:
+        """The gap that is proven with no assumption: that to `certified_bound`."""
+        return relative_gap(self.objective, self.certified_bound)
+
+    @property
     def iterations(self) -> int:
+        """How many solutions of the master were examined."""
         return self.history[-1].number if self.history else 0
 
     @property
@@ -98,10 +108,25 @@ class Result:
         return result_html(self)
 
     def __repr__(self) -> str:
-        figures = {
-            "objective": (self.objective, ",.2f"),
-            "bound": (self.bound, ",.2f"),
-            "gap": (self.gap, ".4%"),
-        }
-        shown = [f"{name} {value:{form}}" for name, (value, form) in figures.items() if value is not None]
-        return f"<Result {', '.join([self.status, *shown])}, {self.seconds:.1f} s>"
+        shown = [f"{name} {text}" for name, text in headline_texts(self).items()]
+        parts = [self.status, *shown, f"{self.seconds:.1f} s", *["resumed"] * self.resumed]
+        return f"<Result {', '.join(parts)}>"
+
+
+def headline(result: Result) -> dict[str, float | None]:
+    """The objective, bound and gap, and the certified ones where an assumption makes them differ."""
+    names = ["objective", "bound", "gap"]
+    if result.assumptions and result.certified_bound != result.bound:
+        names += ["certified_bound", "certified_gap"]
+    return {name: getattr(result, name) for name in names}
+
+
+def headline_texts(result: Result) -> dict[str, str]:
+    """The `headline` for people. It omits what does not exist, but says so if nothing is certified."""
+    texts = {}
+    for name, value in headline(result).items():
+        if value is not None:
+            texts[name.replace("_", " ")] = format(value, "z.4%" if name.endswith("gap") else "z,.2f")
+        elif name == "certified_bound":
+            texts["certified bound"] = "none"
+    return texts

@@ -16,19 +16,16 @@ from ..models.faults import refusal
 from ..models.files import require_writable, write_atomically
 from ..models.formats.sheets import csv_bytes
 from ..models.schedule import Schedule
-from .result import Result
+from .result import Result, headline
 from .result_figures import GROUPS, conditions, costs_by_kind, figures, ids, plant_zones, shed_totals
 from .result_writer import plain
 
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     schedule = result.schedule
-    head = {
-        name: getattr(result, name) for name in ("status", "objective", "bound", "gap", "seconds", "alpha")
-    }
+    head = {"status": result.status, **headline(result), "seconds": result.seconds, "alpha": result.alpha}
     if schedule is not None:
-        head |= {f"{kind}_cost": usd for kind, usd in costs_by_kind(schedule).items()}
-        head |= {f"shed_{kind}": amount for kind, amount in shed_totals(schedule).items()}
+        head |= _totals(schedule)
     history = pd.DataFrame(
         [(r.number, r.seconds, r.bound, r.best, r.gap, sum(r.cuts.values())) for r in result.history],
         columns=["iteration", "seconds", "bound", "best", "gap", "cuts"],
@@ -36,6 +33,11 @@ def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     summary = pd.DataFrame({"value": pd.Series(head, dtype=object)}).rename_axis("figure")
     by_component = {} if schedule is None else schedule_tables(result.case, schedule)
     return {"summary": summary} | by_component | {"history": history}
+
+
+def _totals(schedule: Schedule) -> dict[str, float]:
+    costs = {f"{kind}_cost": usd for kind, usd in costs_by_kind(schedule).items()}
+    return costs | {f"shed_{kind}": amount for kind, amount in shed_totals(schedule).items()}
 
 
 def schedule_tables(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
@@ -103,7 +105,7 @@ def result_html(result: Result) -> str:
     parts = [f"<p><b>{escape(conditions(result.case))}</b>: {escape(repr(result)[8:-1])}</p>"]
     if result.schedule is not None:
         tables = result_tables(result)
-        views = {"Costs and shed load, unweighted": tables["summary"].iloc[6:].astype(float).T}
+        views = {"Costs and shed load, unweighted": pd.DataFrame(_totals(result.schedule), ["value"])}
         views["Output, MW"] = tables["units"].pivot_table("output_mw", "unit", "hour", sort=False)
         if "zones" in tables:
             views["Gas price, $/mmBtu"] = tables["zones"].pivot_table("gas_price", "zone", "hour", sort=False)

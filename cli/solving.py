@@ -101,20 +101,19 @@ def _sizes(case: Case) -> str:
 
 
 def show_result(result: Result) -> None:
+    from ..benders.result import headline_texts
     from ..models.faults import counted
 
     found = "" if result.schedule is not None else ", no schedule"
     iterations = counted(result.iterations, "iteration")
-    say(f"\nStatus: {result.status}{found} ({result.seconds:.1f} s, {iterations})")
+    resumed = ", resumed from the checkpoint" * result.resumed
+    say(f"\nStatus: {result.status}{found} ({result.seconds:.1f} s, {iterations}{resumed})")
     weights = f"$, {result.alpha:g} x power + {1 - result.alpha:.6g} x gas"
-    rows = [
-        ("objective", result.objective, ",.2f", weights),
-        ("bound", result.bound, ",.2f", "$"),
-        ("gap", result.gap, ".4%", ""),
-    ]
-    for name, value, form, unit in rows:
-        if value is not None:
-            say(f"  {name:<10}{figure(value, form):>18} {unit}".rstrip())
+    units = {"objective": weights, "bound": "$"}
+    if result.certified_bound is not None:
+        units["certified bound"] = "$, with no assumption"
+    for name, text in headline_texts(result).items():
+        say(f"  {name:<15}{text:>18} {units.get(name, '')}".rstrip())
     if result.schedule is not None:
         _show_costs(result.case, result.schedule)
         _show_prices(result.case, result.schedule)
