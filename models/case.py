@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass, replace
+from typing import Any
 
 from .components import (
     Bus,
@@ -33,7 +35,10 @@ class Adjustments:
 
 @dataclass(frozen=True)
 class Case:
-    """A power system over some hours, with or without a gas network."""
+    """A power system over some hours, with or without a gas network.
+
+    `start` is the time at which hour 1 begins, in ISO 8601, such as `2014-01-07T00:00`.
+    """
 
     name: str
     hours: int
@@ -51,6 +56,7 @@ class Case:
     zones: tuple[Zone, ...] = ()
     plants: tuple[GasPlant, ...] = ()
     adjustments: Adjustments = Adjustments()
+    start: str | None = None
 
     def __repr__(self) -> str:
         return (
@@ -94,20 +100,25 @@ class Case:
         def fit(profile: Profile) -> Profile:
             return profile * hours if self.hours == 1 else profile[:hours]
 
-        return replace(
-            self,
-            hours=hours,
-            buses=tuple(replace(b, load_mw=fit(b.load_mw)) for b in self.buses),
-            renewables=tuple(replace(r, min_mw=fit(r.min_mw), max_mw=fit(r.max_mw)) for r in self.renewables),
-            reserve_mw=fit(self.reserve_mw),
-            junctions=tuple(replace(j, demand_mmbtu_per_h=fit(j.demand_mmbtu_per_h)) for j in self.junctions),
-        )
+        return replace(_with_profiles(self, fit), hours=hours)
 
     def without_gas(self) -> Case:
         """The power system alone: gas plants become ordinary units."""
         return replace(
             self, junctions=(), pipes=(), compressors=(), valves=(), supplies=(), zones=(), plants=()
         )
+
+
+def _with_profiles(record: Any, change: Callable[[Profile], Profile]) -> Any:
+    """`record` with `change` applied to every profile in it, at any depth."""
+    changes = {
+        name: tuple(_with_profiles(item, change) for item in value)
+        if is_dataclass(value[0])
+        else change(value)
+        for name, value in vars(record).items()
+        if isinstance(value, tuple | list) and value
+    }
+    return replace(record, **changes) if changes else record
 
 
 def _scaled(profile: Profile, factor: float) -> Profile:

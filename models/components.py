@@ -1,6 +1,7 @@
 """The parts of a case. Every field is in the users' units, which its name states.
 
 A profile is a tuple with one value for each hour. An empty profile is zero in every hour.
+An hourly value is one number for all hours, or a profile.
 `None` in place of a limit means that there is no limit.
 """
 
@@ -9,6 +10,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 Profile = tuple[float, ...]
+Hourly = float | Profile
+
+
+def by_hour(value: Hourly, hours: int) -> Profile:
+    """An hourly value as a profile."""
+    return value if isinstance(value, tuple) else (value,) * hours
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ class Bid:
     """An offer of all output from the top of the bid below to `up_to_mw`."""
 
     up_to_mw: float
-    usd_per_mwh: float
+    usd_per_mwh: Hourly
 
 
 @dataclass(frozen=True)
@@ -91,6 +98,9 @@ class Unit:
 
     The unit has been in its initial state for `initial_hours`; `None` means longer than any rule looks
     back. Without `initial_mw`, no ramp, start-up or shut-down limit ties hour 1 to the hour before.
+
+    `available_mw` is the most output in each hour; an empty one sets no limit. In an hour when it is below
+    `min_mw` the unit is off, whatever its minimum up time and ramps.
     """
 
     id: str
@@ -111,6 +121,7 @@ class Unit:
     must_run: bool = False
     fuel: str = ""
     name: str = ""
+    available_mw: Profile = ()
 
     @property
     def max_mw(self) -> float:
@@ -150,7 +161,7 @@ class Pipe:
     from_junction: str
     to_junction: str
     resistance_bar2_h2_per_mmbtu2: float
-    max_mmbtu_per_h: float | None = None
+    max_mmbtu_per_h: Hourly | None = None
 
 
 @dataclass(frozen=True)
@@ -162,15 +173,15 @@ class Station:
     to_junction: str
     ratio_min: float
     ratio_max: float
-    max_mmbtu_per_h: float | None = None
+    max_mmbtu_per_h: Hourly | None = None
 
 
 @dataclass(frozen=True)
 class SupplyStep:
     """An offer of all gas from the top of the step below to `up_to_mmbtu_per_h`."""
 
-    up_to_mmbtu_per_h: float
-    usd_per_mmbtu: float
+    up_to_mmbtu_per_h: Hourly
+    usd_per_mmbtu: Hourly
 
 
 @dataclass(frozen=True)
@@ -197,6 +208,9 @@ class GasPlant:
 
     It pays the price of its junction's zone. That price may not pass the cap of its marginal bid:
     `bid_share * bid price / marginal heat rate at the top of that bid`.
+
+    With `backup_usd_per_mwh` it can run on stored fuel instead, hour by hour, at that price for all its
+    output. It then burns no gas and has no cap.
     """
 
     unit: str
@@ -205,3 +219,4 @@ class GasPlant:
     curvature_mmbtu_per_mw2h: float = 0.0
     no_load_mmbtu_per_h: float = 0.0
     bid_share: float = 1.0
+    backup_usd_per_mwh: float | None = None

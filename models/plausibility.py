@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .case import Case
+from .components import by_hour
 from .faults import listed
 
 PERFECT_HEAT_RATE = 3.412
@@ -30,19 +31,21 @@ def slips_of_unit(case: Case) -> Iterator[str]:
 def surprises(case: Case) -> Iterator[str]:
     """What a user should hear before trusting the first schedule of an imported case."""
     units = {unit.id: unit for unit in case.units}
-    cheapest = min((supply.steps[0].usd_per_mmbtu for supply in case.supplies), default=0.0)
+    cheapest = min((min(by_hour(supply.steps[0].usd_per_mmbtu, 1)) for supply in case.supplies), default=0.0)
     too_good, priced_out = [], []
     for plant in case.plants:
         rates = [
             (
-                bid.usd_per_mwh,
+                max(by_hour(bid.usd_per_mwh, 1)),
                 plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * bid.up_to_mw,
             )
             for bid in units[plant.unit].bids
         ]
         if rates[-1][1] < PERFECT_HEAT_RATE:
             too_good.append(plant.unit)
-        if all(plant.bid_share * price < cheapest * rate for price, rate in rates):
+        if plant.backup_usd_per_mwh is None and all(
+            plant.bid_share * p < cheapest * rate for p, rate in rates
+        ):
             priced_out.append(plant.unit)
     if too_good:
         yield (
@@ -57,5 +60,9 @@ def surprises(case: Case) -> Iterator[str]:
     value = min(
         (b.lost_load_usd_per_mwh for b in case.buses if b.lost_load_usd_per_mwh is not None), default=None
     )
-    if dear := [unit.id for unit in case.units if value is not None and unit.bids[-1].usd_per_mwh > value]:
+    if dear := [
+        unit.id
+        for unit in case.units
+        if value is not None and max(by_hour(unit.bids[-1].usd_per_mwh, 1)) > value
+    ]:
         yield f"load is shed before the last bid is taken, for unit {listed(dear)} (--lost-load)"

@@ -10,8 +10,9 @@ from functools import cache
 from typing import Any, Literal
 
 from .case import Case
+from .components import Profile
 
-Kind = Literal["text", "number", "whole", "flag", "profile", "records", "record"]
+Kind = Literal["text", "number", "whole", "flag", "profile", "hourly", "records", "record"]
 _KINDS: dict[object, Kind] = {str: "text", float: "number", int: "whole", bool: "flag"}
 
 EXPECTED: dict[Kind, str] = {
@@ -20,6 +21,7 @@ EXPECTED: dict[Kind, str] = {
     "whole": "a whole number",
     "flag": "true or false",
     "profile": "a list with a number for each hour",
+    "hourly": "a finite number, or one for each hour",
     "records": "a list",
     "record": "an object",
 }
@@ -47,8 +49,10 @@ def fields_of(cls: Any) -> dict[str, Field]:
 
 
 def _field(name: str, hint: Any, default: object) -> Field:
-    is_nullable = isinstance(hint, types.UnionType)
-    hint = typing.get_args(hint)[0] if is_nullable else hint
+    choices = typing.get_args(hint) if isinstance(hint, types.UnionType) else (hint,)
+    is_nullable, hint = type(None) in choices, choices[0]
+    if hint is float and Profile in choices:
+        return Field(name, "hourly", is_nullable, default)
     if hint in _KINDS:
         return Field(name, _KINDS[hint], is_nullable, default)
     if dataclasses.is_dataclass(hint):

@@ -6,6 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from numbers import Integral, Real
 from typing import Any
 
@@ -93,6 +94,8 @@ def _findings(case: Case, source: str, unread: set[str]) -> Iterator[tuple[str, 
         yield from ((name, "", finding) for finding in findings)
     if any(isinstance(mw, Real) and mw < 0 for mw in case.reserve_mw):
         yield "reserve_mw", "", ("reserve_mw", "is negative", "give 0 or more in each hour")
+    if case.start is not None and not _is_timestamp(case.start):
+        yield "case", "", ("start", f"is {shown(case.start)}", "give a time such as 2014-01-07T00:00")
     if not case.buses:
         yield "buses", "", ("buses", "there are none", "give at least one bus")
 
@@ -125,6 +128,13 @@ def _top_level(case: Case, field: Field) -> Iterator[Finding]:
         yield "hours", f"is {value}", "give 1 or more"
 
 
+def _is_timestamp(text: str) -> bool:
+    try:
+        return datetime.fromisoformat(text).year < datetime.max.year  # so that its last hour has a date too
+    except ValueError:
+        return False
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, float | int | np.floating | np.integer) and bool(abs(value) <= limits.MAGNITUDE)
 
@@ -134,7 +144,7 @@ def _typed(field: Field, value: Any, hours: int | None) -> list[Finding]:
     kind, name = field.kind, field.name
     if value is field.default or (value is None and field.is_nullable):
         return []
-    if kind == "number" and _is_number(value):
+    if kind in ("number", "hourly") and _is_number(value):
         return []
     if kind == "text" and isinstance(value, str):
         return [(name, "holds a control character", "remove it")] if _CONTROL.search(value) else []
@@ -144,26 +154,28 @@ def _typed(field: Field, value: Any, hours: int | None) -> list[Finding]:
         return []
     if kind == "profile" and isinstance(value, tuple | list):
         return _profile(name, value, hours)
+    if kind == "hourly" and isinstance(value, tuple) and value:
+        return _profile(name, value, hours)
     if kind == "record" and isinstance(value, field.record):
-        return _nested(name, value)
+        return _nested(name, value, hours)
     if kind == "records" and isinstance(value, tuple | list):
         if len(value) > limits.BIDS:
             return [(name, f"has {len(value):,} entries, past the limit of {limits.BIDS:,}", "give fewer")]
         if all(isinstance(item, field.record) for item in value):
-            return [f for n, item in enumerate(value, start=1) for f in _nested(f"{name} no. {n}", item)]
+            return [f for n, item in enumerate(value, 1) for f in _nested(f"{name} no. {n}", item, hours)]
     remedy = f"give {EXPECTED[kind]}"
     if kind in ("profile", "records"):
         remedy = f"give a tuple of {field.record.__name__ if field.record else 'numbers'}"
-    elif kind == "number" and isinstance(value, int | float) and abs(value) < math.inf:
+    elif kind in ("number", "hourly") and isinstance(value, int | float) and abs(value) < math.inf:
         remedy = f"give a number of size {limits.MAGNITUDE:g} or less"
     return [(name, f"is {shown(value)}", remedy + (", or none at all" if field.is_nullable else ""))]
 
 
-def _nested(place: str, record: Any) -> list[Finding]:
+def _nested(place: str, record: Any, hours: int | None) -> list[Finding]:
     return [
         (f"{place}, {name}", problem, remedy)
         for field in fields_of(type(record)).values()
-        for name, problem, remedy in _typed(field, getattr(record, field.name), None)
+        for name, problem, remedy in _typed(field, getattr(record, field.name), hours)
     ]
 
 

@@ -7,7 +7,20 @@ from itertools import pairwise
 from typing import Any
 
 from .case import Case
-from .components import Bus, DcLine, GasPlant, Junction, Line, Pipe, Renewable, Station, Supply, Unit
+from .components import (
+    Bus,
+    DcLine,
+    GasPlant,
+    Hourly,
+    Junction,
+    Line,
+    Pipe,
+    Renewable,
+    Station,
+    Supply,
+    Unit,
+    by_hour,
+)
 
 Finding = tuple[str, str, str]
 """The field, the problem and the remedy."""
@@ -15,10 +28,22 @@ Finding = tuple[str, str, str]
 _HAIR = 1e-9
 
 
+def _each_hour(*values: Hourly) -> Iterator[tuple[Any, ...]]:
+    """Words that name the hour, and the values in it. Plain numbers come once, with no words."""
+    hours = max((len(value) for value in values if isinstance(value, tuple)), default=0)
+    if not hours:
+        yield "", *values
+    for hour, row in enumerate(zip(*(by_hour(value, hours) for value in values), strict=False), start=1):
+        yield f" in hour {hour}", *row
+
+
 def _not_below(least: float, item: object, *names: str) -> Iterator[Finding]:
     for name in names:
-        if (value := getattr(item, name)) is not None and value < least:
-            yield name, f"is {value:g}", f"give {least:g} or more"
+        if (values := getattr(item, name)) is not None and not (isinstance(values, tuple) and not values):
+            for when, value in _each_hour(values):
+                if value < least:
+                    yield name, f"is {value:g}{when}", f"give {least:g} or more"
+                    break
 
 
 def _ordered(item: object, low: str, high: str) -> Iterator[Finding]:
@@ -33,16 +58,18 @@ def _two_ends(item: object, start: str, end: str) -> Iterator[Finding]:
 
 
 def _staircase(name: str, steps: Iterable[Any], size: str, price: str) -> Iterator[Finding]:
-    """Sizes rise, and prices never fall."""
+    """Sizes rise, and prices never fall. A size that varies may leave its step empty in some hours."""
     for number, (below, above) in enumerate(pairwise(steps), start=2):
-        low, high = getattr(below, size), getattr(above, size)
-        if high <= low:
-            remedy = "count each from zero, not from the one before, and list them rising"
-            yield f"{name} no. {number}, {size}", f"{high:g} does not rise above {low:g}", remedy
-        low, high = getattr(below, price), getattr(above, price)
-        if high < low:
-            remedy = f"give at least {low:.10g}, or merge the two"
-            yield f"{name} no. {number}, {price}", f"falls from {low:.10g} to {high:.10g}", remedy
+        for when, low, high in _each_hour(getattr(below, size), getattr(above, size)):
+            if high < low or (high == low and not when):
+                remedy = "count each from zero, not from the one before, and list them rising"
+                yield f"{name} no. {number}, {size}", f"{high:g} does not rise above {low:g}{when}", remedy
+                break
+        for when, low, high in _each_hour(getattr(below, price), getattr(above, price)):
+            if high < low:
+                remedy = f"give at least {low:.10g}, or merge the two"
+                yield f"{name} no. {number}, {price}", f"falls from {low:.10g} to {high:.10g}{when}", remedy
+                break
 
 
 def _bus(bus: Bus) -> Iterator[Finding]:
@@ -67,7 +94,7 @@ def _dc_line(line: DcLine) -> Iterator[Finding]:
 
 def _unit(unit: Unit) -> Iterator[Finding]:
     yield from _not_below(1, unit, "min_up_hours", "min_down_hours")
-    yield from _not_below(0, unit, "ramp_up_mw_per_h", "ramp_down_mw_per_h", "initial_hours")
+    yield from _not_below(0, unit, "ramp_up_mw_per_h", "ramp_down_mw_per_h", "initial_hours", "available_mw")
     yield from _staircase("startup_costs", unit.startup_costs, "hours_off", "usd")
     for name, problem, remedy in (
         f for c in unit.startup_costs[:1] for f in _not_below(0, c, "hours_off", "usd")
@@ -137,14 +164,16 @@ def _supply(supply: Supply) -> Iterator[Finding]:
     for name, problem, remedy in _not_below(0, supply.steps[0], "up_to_mmbtu_per_h", "usd_per_mmbtu"):
         yield f"steps no. 1, {name}", problem, remedy
     yield from _staircase("steps", supply.steps, "up_to_mmbtu_per_h", "usd_per_mmbtu")
-    if supply.min_mmbtu_per_h > (most := supply.steps[-1].up_to_mmbtu_per_h) + _HAIR:
-        problem = f"{supply.min_mmbtu_per_h:g} is above the maximum, {most:g}"
-        yield "min_mmbtu_per_h", problem, "lower it, or extend the last step"
+    for when, most in _each_hour(supply.steps[-1].up_to_mmbtu_per_h):
+        if supply.min_mmbtu_per_h > most + _HAIR:
+            problem = f"{supply.min_mmbtu_per_h:g} is above the maximum, {most:g}{when}"
+            yield "min_mmbtu_per_h", problem, "lower it, or extend the last step"
+            break
 
 
 def _plant(plant: GasPlant) -> Iterator[Finding]:
     names = "heat_rate_mmbtu_per_mwh", "curvature_mmbtu_per_mw2h", "no_load_mmbtu_per_h"
-    yield from _not_below(0, plant, *names)
+    yield from _not_below(0, plant, *names, "backup_usd_per_mwh")
     if plant.heat_rate_mmbtu_per_mwh == 0 and plant.curvature_mmbtu_per_mw2h == 0:
         yield names[0], "is 0, so its bids have no price cap", "give a heat rate, or remove the gas plant"
     if plant.bid_share <= 0:

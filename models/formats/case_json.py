@@ -11,14 +11,39 @@ from ..errors import Fault
 from ..faults import raise_any, refusal, shown, suggestion
 from ..structure import EXPECTED, TABLES, Field, fields_of, key_of, label
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest that is read. A case is written in the oldest version that holds it: see `version_of`."""
 
-_STAND_INS = {"text": "", "number": math.nan, "whole": 1, "flag": False, "profile": (), "records": ()}
+_STAND_INS = {
+    "text": "",
+    "number": math.nan,
+    "whole": 1,
+    "flag": False,
+    "profile": (),
+    "hourly": math.nan,
+    "records": (),
+}
+
+
+def version_of(case: Case) -> int:
+    """2 for a case with a start, hourly offers or limits, availability or backup fuel; else 1."""
+    hourly = (
+        *(bid.usd_per_mwh for unit in case.units for bid in unit.bids),
+        *(value for supply in case.supplies for step in supply.steps for value in vars(step).values()),
+        *(arc.max_mmbtu_per_h for arc in (*case.pipes, *case.compressors, *case.valves)),
+    )
+    is_newer = (
+        case.start is not None
+        or any(isinstance(value, tuple) for value in hourly)
+        or any(unit.available_mw for unit in case.units)
+        or any(plant.backup_usd_per_mwh is not None for plant in case.plants)
+    )
+    return 2 if is_newer else 1
 
 
 def case_to_dict(case: Case) -> dict[str, Any]:
     """Fields at their default are left out. Equal cases give equal data."""
-    return {"format_version": FORMAT_VERSION} | _encoded(case)
+    return {"format_version": version_of(case)} | _encoded(case)
 
 
 def case_to_json(case: Case) -> str:
@@ -42,8 +67,10 @@ def _encoded(record: Any) -> dict[str, Any]:
         if field.kind in ("profile", "records"):
             if len(value) or field.is_required:
                 data[name] = list(map(float if field.kind == "profile" else _encoded, value))
+        elif isinstance(value, tuple):
+            data[name] = list(map(float, value))
         elif value != field.default:
-            plain = {"text": str, "number": float, "whole": int, "flag": bool, "record": _encoded}[field.kind]
+            plain = {"text": str, "whole": int, "flag": bool, "record": _encoded}.get(field.kind, float)
             data[name] = None if value is None else plain(value)
     return data
 
@@ -61,8 +88,8 @@ def decode_case(data: object, source: str) -> tuple[Case, list[Fault]]:
         remedy = "give a case file, or make one with `ucgna import`"
         raise refusal(source, "", "has no format_version, so it is not a case", remedy)
     version = data["format_version"]
-    if version != FORMAT_VERSION or isinstance(version, bool):
-        problem = f"is {shown(version)}, and this release reads {FORMAT_VERSION}"
+    if version not in range(1, FORMAT_VERSION + 1) or isinstance(version, bool):
+        problem = f"is {shown(version)}, and this release reads 1 to {FORMAT_VERSION}"
         raise refusal(source, "format_version", problem, "upgrade ucgna, or write the number without quotes")
     decoder = _Decoder(source)
     body = {key: value for key, value in data.items() if key not in ("format_version", "$schema")}
@@ -96,13 +123,13 @@ class _Decoder:
             return None
         if (kind == "text" and isinstance(value, str)) or (kind == "flag" and isinstance(value, bool)):
             return value
-        if kind == "number" and _is_number(value):
+        if kind in ("number", "hourly") and _is_number(value):
             return float(value)
         if kind in ("whole", "text") and _is_number(value) and float(value).is_integer():
             return int(value) if kind == "whole" else str(int(value))
         if kind == "record" and isinstance(value, dict):
             return self.record(field.record, value, field.name)
-        if kind == "profile" and isinstance(value, list):
+        if kind in ("profile", "hourly") and isinstance(value, list):
             return tuple(self.hour(field, hour, item, owner) for hour, item in enumerate(value, start=1))
         if kind == "records" and isinstance(value, list):
             items = (self.item(field, number, item, owner) for number, item in enumerate(value, start=1))

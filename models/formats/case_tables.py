@@ -14,7 +14,7 @@ from ..case import Adjustments, Case
 from ..errors import Fault
 from ..faults import raise_any, shown
 from ..structure import TABLES, Field, fields_of, key_of, label, noun
-from .case_json import FORMAT_VERSION
+from .case_json import version_of
 from .cells import NONE, Record, SheetReader
 from .sheets import Rows, Sheet, normalised
 
@@ -54,7 +54,11 @@ NAMES = (
 
 
 def scalars(cls: Any) -> dict[str, Field]:
-    return {n: f for n, f in fields_of(cls).items() if f.kind not in ("profile", "records", "record")}
+    return {
+        name: replace(field, kind="number") if field.kind == "hourly" else field
+        for name, field in fields_of(cls).items()
+        if field.kind not in ("profile", "records", "record")
+    }
 
 
 def columns_of(name: str, hours: int) -> dict[str, Field]:
@@ -76,7 +80,7 @@ def columns_of(name: str, hours: int) -> dict[str, Field]:
 def case_to_tables(case: Case) -> dict[str, Rows]:
     """Every table with its header, even one without rows: it shows what can be added."""
     tables: dict[str, list[list[Any]]] = {name: [list(columns_of(name, case.hours))] for name in NAMES}
-    tables["case"].append([FORMAT_VERSION, *_cells(case), *_cells(case.adjustments)])
+    tables["case"].append([version_of(case), *_cells(case), *_cells(case.adjustments)])
     tables["reserve"] += [[hour, float(mw)] for hour, mw in enumerate(case.reserve_mw, start=1)]
     for table in TABLES:
         tables[table] += map(_cells, getattr(case, table))

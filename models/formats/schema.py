@@ -17,7 +17,7 @@ def case_schema() -> dict[str, Any]:
     """Keys and types. What the values must satisfy together is for `validate` to say."""
     definitions: dict[str, Any] = {}
     schema = _object(Case, definitions)
-    own = {"$schema": {"type": "string"}, "format_version": {"const": FORMAT_VERSION}}
+    own = {"$schema": {"type": "string"}, "format_version": {"enum": list(range(1, FORMAT_VERSION + 1))}}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "ucgna case",
@@ -46,6 +46,9 @@ def _property(field: Field, definitions: dict[str, Any]) -> dict[str, Any]:
         return reference if field.kind == "record" else {"type": "array", "items": reference}
     if field.kind == "profile":
         return {"type": "array", "items": {"type": "number"}}
+    if field.kind == "hourly":
+        kinds = ["number", "array", *["null"] * field.is_nullable]
+        return {"type": kinds, "items": {"type": "number"}, "minItems": 1}
     kind = [_TYPES[field.kind], "null"] if field.is_nullable else _TYPES[field.kind]
     return {"type": kind} if field.is_required else {"type": kind, "default": field.default}
 

@@ -92,7 +92,7 @@ def test_faults_of_type_and_of_value_come_together(joined, write, refused):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("c.json", '{"format_version": 2}', "this release reads 1"),
+        ("c.json", '{"format_version": 3}', "this release reads 1 to 2"),
         ("c.json", '{"name": "x"}', "has no format_version"),
         ("c.json", '{\n"name": }', "line 2, column 9"),
         ("c.json", "[" * 100_000, "nests deeper than the limit"),
