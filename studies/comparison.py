@@ -20,6 +20,7 @@ from ..models.files import write_atomically
 from ..models.formats.text import read_json
 from ..solvers import MipSolver
 from .practice import Practice, current_practice, invalid_bids, losses
+from .verdict import Outcome, headline, outcome_of, total_range
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,8 +35,6 @@ FIGURES = {
     "power_shed_mwh": "Power load shed (MWh)",
     "gas_shed_mmbtu": "Gas demand shed (mmBtu)",
 }
-# Totals closer than this share, the default gap of a solve, count as equal.
-_EQUAL = 1e-4
 
 
 def headline_figures(case: Case, schedule: Schedule | None) -> dict[str, float]:
@@ -50,7 +49,7 @@ def headline_figures(case: Case, schedule: Schedule | None) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """One case under both methods."""
+    """One case under both methods: what `compare` returns."""
 
     current_practice: Practice
     gas_aware: Result
@@ -65,8 +64,30 @@ class Comparison:
         return None if math.isnan(before - after) else before - after
 
     @property
+    def saving_range(self) -> tuple[float, float] | None:
+        """The least and the most saving that the gaps of the two solves leave open, or None with no `saving`.
+
+        Both ends are the `saving` when both gaps are within 0.01 %, and infinite when a run has no bound.
+        """
+        if self.saving is None:
+            return None
+        before, after = (
+            total_range(figures, getattr(self, method).gap, self.gas_aware.alpha)
+            for method, figures in figures_by_method(self).items()
+        )
+        return before[0] - after[1], before[1] - after[0]
+
+    @property
+    def outcome(self) -> Outcome:
+        """What holds all through the `saving_range`: "saves", "costs" or "no change".
+
+        It is "inconclusive" when the range leaves the sign open, and "no total" when there is no range.
+        """
+        return outcome_of(self.saving_range, figures_by_method(self)["current_practice"]["total"])
+
+    @property
     def verdict(self) -> str:
-        """The answer, in a sentence or two."""
+        """The `outcome` with its figures, and what qualifies it, in a few sentences."""
         return " ".join(_verdict(self))
 
     def tables(self) -> dict[str, DataFrame]:
@@ -145,23 +166,11 @@ def figures_by_method(comparison: Comparison) -> dict[str, dict[str, float]]:
     return {method: headline_figures(case, schedule) for method, schedule in schedules(comparison).items()}
 
 
-def direction(saving: float, total: float) -> int:
-    """1 where awareness saves money, -1 where it costs more, and 0 where the totals are equal or unknown."""
-    return 0 if not abs(saving) > _EQUAL * max(abs(total), 1.0) else 1 if saving > 0 else -1
-
-
 def _verdict(comparison: Comparison) -> list[str]:
     practice, aware, saving = comparison.current_practice, comparison.gas_aware, comparison.saving
     before, after = figures_by_method(comparison).values()
-    said = []
-    if saving is not None:
-        share = f"${abs(saving):,.0f} ({abs(saving) / max(abs(before['total']), 1.0):.2%})"
-        words = {
-            1: f"Gas awareness saves {share} against current practice.",
-            0: "Gas awareness and current practice cost the same, to within 0.01%.",
-            -1: f"Gas awareness costs {share} more than it saves.",
-        }
-        said.append(words[direction(saving, before["total"])])
+    span = comparison.saving_range
+    said = [] if saving is None or span is None else headline(saving, span, before["total"])
     if practice.schedule is None:
         said.append(f"Current practice has no schedule ({practice.status}).")
     elif hours := sorted({cause.hour for cause in practice.causes}):
@@ -188,6 +197,7 @@ def _verdict(comparison: Comparison) -> list[str]:
 def comparison_to_dict(comparison: Comparison) -> dict[str, Any]:
     practice = comparison.current_practice
     head = {"format_version": FORMAT_VERSION, "verdict": comparison.verdict, "saving": comparison.saving}
+    head |= {"outcome": comparison.outcome, "saving_range": comparison.saving_range}
     run = {"status": practice.status, "gap": practice.gap, "warnings": practice.warnings}
     run |= {"causes": [asdict(cause) for cause in practice.causes]}
     return plain(head | {"summary": figures_by_method(comparison)}) | {

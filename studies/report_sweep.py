@@ -9,11 +9,12 @@ from typing import Any
 from ..models import Case
 from ..models.faults import counted
 from . import page
-from .comparison import METHODS, direction
+from .comparison import FIGURES, METHODS
 from .page import dollars, number
 from .report_sections import TOTALS
 from .schedule_charts import BLUE, ORANGE, zone_name
 from .svg import RED, Plot, categories, colour, scale
+from .verdict import Outcome, Range, outcome_of, range_text, total_range
 
 Row = dict[str, Any]
 
@@ -36,9 +37,23 @@ def _solved(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row["status"] not in ("failed", "pending")]
 
 
-def _going(rows: list[Row], sign: int) -> list[Row]:
-    compared = (row for row in rows if math.isfinite(row["saving"]))
-    return [row for row in compared if direction(row["saving"], row["current_practice_total"]) == sign]
+def _span(row: Row) -> Range | None:
+    if not math.isfinite(row["saving"]):
+        return None
+    proven = 0.0 if row["current_practice_status"] == "optimal" else None
+    before, after = (
+        total_range({name: row[f"{method}_{name}"] for name in FIGURES}, gap, row["alpha"])
+        for method, gap in zip(METHODS, (row.get("current_practice_gap", proven), row["gap"]), strict=True)
+    )
+    return before[0] - after[1], before[1] - after[0]
+
+
+def _outcome(row: Row) -> Outcome:
+    return outcome_of(_span(row), row["current_practice_total"])
+
+
+def _with_outcome(rows: list[Row], outcome: Outcome) -> list[Row]:
+    return [row for row in rows if _outcome(row) == outcome]
 
 
 def _label(row: Row, axis: str) -> str:
@@ -55,17 +70,22 @@ def where(row: Row, rows: list[Row]) -> str:
 
 def sweep_answer(rows: list[Row]) -> tuple[str, str]:
     """The answer in one sentence, and what qualifies it."""
-    saves, same, costs = (_going(rows, sign) for sign in (1, 0, -1))
-    answer = (
-        f"Gas awareness saves money at {len(saves)} of {counted(len(rows), 'point')}, "
-        f"changes nothing at {len(same)}, and costs more than it saves at {len(costs)}."
+    saves, same, costs, open_ = (
+        _with_outcome(rows, outcome) for outcome in ("saves", "no change", "costs", "inconclusive")
     )
+    parts = [f"saves money at {len(saves)} of {counted(len(rows), 'point')}"]
+    parts += [f"changes nothing at {len(same)}", f"costs more than it saves at {len(costs)}"]
+    parts += [f"is inconclusive at {len(open_)}"] * bool(open_)
+    answer = f"Gas awareness {', '.join(parts[:-1])}, and {parts[-1]}."
     said = []
     for found, words in ((saves, "The largest saving is"), (costs, "The largest extra cost is")):
         if found:
             row = max(found, key=lambda row: abs(row["saving"]))
             share = abs(row["saving"]) / max(abs(row["current_practice_total"]), 1.0)
             said.append(f"{words} {dollars(abs(row['saving']))} ({share:.1%}), at {where(row, rows)}.")
+    if spans := [(span[1] - span[0], span, where(row, rows)) for row in open_ if (span := _span(row))]:
+        _, span, place = max(spans)
+        said.append(f"The least conclusive point is {place}: the gaps leave it {range_text(span)}.")
     solved = _solved(rows)
     found = [row for row in solved if math.isfinite(row["objective"])]
     unproven = [row["gap"] for row in found if row["status"] != "optimal"]
@@ -164,20 +184,28 @@ def _price_chart(rows: list[Row], method: str, along: str, case: Case) -> str:
     return plot.svg()
 
 
+def _verdict_cell(row: Row) -> str:
+    outcome, span = _outcome(row), _span(row)
+    if span is None or span[0] == span[1] or not all(map(math.isfinite, span)):
+        return outcome if _solved([row]) else "–"
+    return f"{outcome}: {dollars(span[0])} to {dollars(span[1])}"
+
+
 def _points_table(rows: list[Row]) -> str:
     axes = sorted(_varied(rows), key=["bid_share", "alpha", "power_stress", "gas_stress"].index)
     money = {"Current practice": "current_practice_total", "of which loss": "current_practice_loss"}
     money |= {"Gas-aware": "gas_aware_total", "Saving": "saving"}
     head = [*(AXES[axis].capitalize() for axis in axes), *money]
-    head += ["MWh shed, practice", "MWh shed, aware", "Status", "Gap", "Seconds"]
+    head += ["Verdict", "MWh shed, practice", "MWh shed, aware", "Status", "Gap", "Seconds"]
     body = [
         [
             *(_label(row, axis) for axis in axes),
             *(dollars(row[name]) for name in money.values()),
+            _verdict_cell(row),
             *(number(row[f"{method}_power_shed_mwh"]) for method in METHODS),
             *(row["status"], number(row["gap"], ".2%"), number(row["seconds"], ",.1f")),
         ]
         for row in rows
     ]
-    dearer = set(map(id, _going(rows, -1)))
+    dearer = set(map(id, _with_outcome(rows, "costs")))
     return page.table(head, body, len(axes), {index for index, row in enumerate(rows) if id(row) in dearer})
