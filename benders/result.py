@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ..models.case import Case
 from ..models.files import write_atomically
+from ..models.outputs import require_not_case
 from ..models.schedule import Schedule
 from .history import Iteration, relative_gap
 
@@ -84,10 +85,15 @@ class Result:
 
         return result_to_dict(self)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result file, whole or not at all. `load_result` reads it back without loss."""
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the result file, whole or not at all. `load_result` reads it back without loss.
+
+        A case's file is replaced only with `overwrite`.
+        """
         from .result_writer import json_text
 
+        if not overwrite:
+            require_not_case(path)
         write_atomically(path, json_text(self.to_dict()))
 
     def tables(self) -> dict[str, DataFrame]:
@@ -96,11 +102,14 @@ class Result:
 
         return result_tables(self)
 
-    def save_csv(self, folder: str | os.PathLike[str]) -> None:
-        """Write each of the `tables` as a CSV file in `folder`."""
-        from .tables import save_tables
+    def save_csv(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the `tables` as CSV files in `folder`, all or none.
 
-        save_tables(self.tables(), folder)
+        Those of an earlier result are replaced, and other CSV files only with `overwrite`.
+        """
+        from .table_files import save_tables
+
+        save_tables(self.tables(), folder, overwrite)
 
     def _repr_html_(self) -> str:
         from .tables import result_html

@@ -1,24 +1,21 @@
-"""A result as labelled pandas tables, as CSV files, and as a notebook shows it."""
+"""A result as labelled pandas tables, and as a notebook shows it."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..models.case import Case
-from ..models.faults import refusal
-from ..models.files import require_writable, write_atomically
-from ..models.formats.sheets import csv_bytes
 from ..models.schedule import Schedule
 from .result import Result, headline
 from .result_figures import GROUPS, conditions, costs_by_kind, figures, ids, plant_zones, shed_totals
-from .result_writer import plain
+from .table_files import rounded
+from .table_files import save_tables as save_tables
+from .table_files import table_csv as table_csv
 
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -55,7 +52,7 @@ def schedule_tables(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
     found["plants"]["gas_price"] = schedule.zonal_gas_price[zones]
     return {
         group: pd.DataFrame(
-            {name: np.ravel(values) for name, values in named.items()},
+            {name: _column(values) for name, values in named.items()},
             pd.MultiIndex.from_product([keys, range(1, case.hours + 1)], names=[GROUPS[group].noun, "hour"]),
         )
         for group, named in found.items()
@@ -63,42 +60,12 @@ def schedule_tables(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
     }
 
 
-def table_csv(table: pd.DataFrame) -> bytes:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe. NaN is an empty cell."""
-    flat = table.reset_index() if any(table.index.names) else table
-    rows = flat.astype(object).where(flat.notna(), None).itertuples(index=False)
-    cells = [
-        [cell if isinstance(cell, float) and np.isinf(cell) else plain(cell) for cell in r] for r in rows
-    ]
-    return csv_bytes([list(map(str, flat.columns)), *cells])
-
-
-def require_table_folder(folder: str | os.PathLike[str]) -> None:
-    """Refuse a folder that cannot be made or written to, or whose CSV files are not tables of a result."""
-    target = Path(folder)
-    if target.exists() and not target.is_dir():
-        raise refusal(str(target), "", "is a file", "name a folder")
-    require_writable(target / "summary.csv" if target.is_dir() else target)
-    summary = target / "summary.csv"
-    is_ours = summary.is_file() and summary.read_bytes().removeprefix(b"\xef\xbb\xbf").startswith(b"figure,")
-    if not is_ours and any(target.glob("*.csv")):
-        raise refusal(str(target), "", "holds CSV files that are not a result's", "name a new folder")
-
-
-def save_tables(tables: Mapping[str, pd.DataFrame], folder: str | os.PathLike[str]) -> None:
-    """Tables left by an earlier result are removed, so that the folder describes one result."""
-    require_table_folder(folder)
-    target = Path(folder)
-    contents = {name: table_csv(table) for name, table in tables.items()}
-    target.mkdir(exist_ok=True)
-    for name in {*GROUPS, "history", "prices", "committed", "differences"} - set(contents):
-        (target / f"{name}.csv").unlink(missing_ok=True)
-    for name, content in contents.items():
-        write_atomically(target / f"{name}.csv", content)
+def _column(values: Any) -> Any:
+    return np.ravel(rounded(values) if values.dtype == float else values)
 
 
 def html_table(table: pd.DataFrame) -> str:
-    return table.to_html(escape=True, na_rep="", float_format="{:,.2f}".format, max_rows=30, max_cols=26)
+    return table.to_html(escape=True, na_rep="", float_format="{:z,.2f}".format, max_rows=30, max_cols=26)
 
 
 def result_html(result: Result) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from decimal import Decimal
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -75,20 +74,6 @@ def base_case(arguments: argparse.Namespace) -> Case:
 def stressed_case(arguments: argparse.Namespace) -> Case:
     case = base_case(arguments).stressed(arguments.power_stress, arguments.gas_stress)
     return case if arguments.bid_share is None else case.with_bid_share(arguments.bid_share)
-
-
-def require_outputs(files: dict[str, str | None], *inputs: str | None) -> None:
-    """Refuse, before any long work, a file (by its flag) that cannot be written or would replace another."""
-    from ..models.faults import refusal
-    from ..models.files import require_writable
-
-    taken = {Path(path).resolve() for path in inputs if path and Path(path).exists()}
-    for flag, path in files.items():
-        if path is not None:
-            require_writable(path)
-            if Path(path).resolve() in taken:
-                raise refusal(path, flag, "is also another input or output", "choose another name")
-            taken.add(Path(path).resolve())
 
 
 def number_list(text: str) -> list[float]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from . import arguments as shared
+from .outputs import add_force, case_path
 from .terminal import columns, figure, say, section
 
 
@@ -25,6 +26,7 @@ def register(subparsers: Any) -> None:
     output = parser.add_argument_group("output")
     output.add_argument("--out", metavar="DIR", help="write the tables and the performance profile")
     output.add_argument("--quiet", action="store_true", help="show the summary, but no progress")
+    add_force(output)
     parser.set_defaults(run=_benchmark)
 
 
@@ -40,12 +42,13 @@ def _names(known: tuple[str, ...]) -> Callable[[str], list[str]]:
 
 
 def _benchmark(arguments: argparse.Namespace) -> int:
+    from ..models.outputs import require_not_input
     from ..studies import Benchmark, benchmark
-    from ..studies.benchmark import runs_table
-    from ..studies.folders import require_writable_folder
+    from ..studies.benchmark import require_benchmark_folder, runs_table
 
     if arguments.out is not None:
-        require_writable_folder(arguments.out)
+        require_benchmark_folder(arguments.out, arguments.force)
+        require_not_input(arguments.out, () if arguments.force else [case_path(arguments)])
     case = shared.base_case(arguments)
     case = case if arguments.bid_share is None else case.with_bid_share(arguments.bid_share)
     cases = [case.stressed(power, gas) for power in arguments.power_stress for gas in arguments.gas_stress]
@@ -55,7 +58,7 @@ def _benchmark(arguments: argparse.Namespace) -> int:
         rows.append(row)
         # Saved after every run, so that Ctrl-C loses only the one under way.
         if arguments.out is not None:
-            Benchmark(runs_table(rows), arguments.time_limit).save(arguments.out)
+            Benchmark(runs_table(rows), arguments.time_limit).save(arguments.out, overwrite=arguments.force)
         if not arguments.quiet:
             outcome = f"{row['status']}, {figure(row.get('seconds'))} s, gap {figure(row.get('gap'), '.4%')}"
             say(f"[{finished}/{total}] {row['case']}: {row['strategy']}/{row['master']} {outcome}")

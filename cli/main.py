@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from . import benchmarking, importing, solving, studying
+from .signals import stopping_on_signals
 from .terminal import complain, say
 
 _INTERRUPTED = 130
@@ -43,7 +44,8 @@ def _status(argv: Sequence[str]) -> int:
     log, handler = logging.getLogger("ucgna"), _Warnings(logging.WARNING)
     log.addHandler(handler)
     try:
-        return arguments.run(arguments)
+        with stopping_on_signals():
+            return arguments.run(arguments)
     except KeyboardInterrupt:
         complain("ucgna: interrupted")
         return _INTERRUPTED

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from . import arguments as shared
+from .outputs import add_force, require_outputs, save_all
+from .signals import finish_despite_a_signal
 from .terminal import LiveLog, columns, complain, figure, say, section
 
 if TYPE_CHECKING:
@@ -20,7 +23,7 @@ def register(subparsers: Any) -> None:
         "solve",
         help="find the cheapest schedule whose gas bids stay valid",
         description="Find the cheapest schedule in which every gas plant's bid covers its fuel. "
-        "Ctrl-C stops the search, and keeps the best schedule.",
+        "Ctrl-C or SIGTERM stops the search, and keeps the best schedule.",
     )
     shared.add_case(parser)
     shared.add_conditions(parser)
@@ -36,6 +39,7 @@ def register(subparsers: Any) -> None:
     output.add_argument("--json", metavar="FILE", help="write the result file")
     output.add_argument("--csv", metavar="DIR", help="write the result's tables")
     output.add_argument("--quiet", action="store_true", help="show the summary, but no live log")
+    add_force(output)
     parser.set_defaults(run=_solve)
 
     parser = subparsers.add_parser(
@@ -53,12 +57,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     from ..benders import load_result, solve
     from ..benders.result_figures import conditions
 
-    outputs = {"--json": arguments.json, "--checkpoint": arguments.checkpoint}
-    shared.require_outputs(outputs, arguments.case, arguments.csv)
-    if arguments.csv is not None:
-        from ..benders.tables import require_table_folder
-
-        require_table_folder(arguments.csv)
+    require_outputs(arguments, "result")
     case = shared.stressed_case(arguments)
     start = None if arguments.start is None else load_result(arguments.start)
     log = None if arguments.quiet else LiveLog()
@@ -75,22 +74,15 @@ def _solve(arguments: argparse.Namespace) -> int:
         checkpoint=arguments.checkpoint,
         **shared.limits(arguments),
     )
+    finish_despite_a_signal()
     if log is not None and result.history:
         log.show(result.history[-1])
     show_result(result)
-    save_outputs(result, arguments)
+    save_all(
+        (path, partial(save, overwrite=arguments.force))
+        for path, save in ((arguments.json, result.save), (arguments.csv, result.save_csv))
+    )
     return 1 if result.schedule is None else 0
-
-
-def save_outputs(outcome: Any, arguments: argparse.Namespace) -> None:
-    """Write a result or a comparison where `--json` and `--csv` say."""
-    written = []
-    for path, save in ((arguments.json, outcome.save), (arguments.csv, outcome.save_csv)):
-        if path is not None:
-            save(path)
-            written.append(path)
-    if written:
-        say(f"\nWrote {' and '.join(written)}.")
 
 
 def _sizes(case: Case) -> str:

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import arguments as shared
-from .solving import save_outputs, show_notes
+from .outputs import add_force, case_path, require_distinct, require_outputs, save_all
+from .signals import finish_despite_a_signal
+from .solving import show_notes
 from .terminal import LiveLog, columns, complain, figure, say, section
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ def register(subparsers: Any) -> None:
     output.add_argument("--csv", metavar="DIR", help="write the comparison's tables")
     output.add_argument("--report", metavar="FILE", help="write an HTML report")
     output.add_argument("--quiet", action="store_true", help="show the summary, but no live log")
+    add_force(output)
     parser.set_defaults(run=_compare)
 
     parser = subparsers.add_parser(
@@ -51,6 +54,7 @@ def register(subparsers: Any) -> None:
     output.add_argument("--out", metavar="DIR", required=True, help="the folder for the points and sweep.csv")
     output.add_argument("--report", metavar="FILE", help="write an HTML report at the end")
     output.add_argument("--quiet", action="store_true", help="show the summary, but no progress")
+    add_force(output)
     parser.set_defaults(run=_sweep)
 
     parser = subparsers.add_parser(
@@ -60,30 +64,35 @@ def register(subparsers: Any) -> None:
     )
     parser.add_argument("source", metavar="RESULT_OR_DIR", help="a file from --json, or a sweep's folder")
     parser.add_argument("--out", metavar="FILE", help="the page (default: the input's name, with .html)")
+    add_force(parser)
     parser.set_defaults(run=_report)
 
 
 def _compare(arguments: argparse.Namespace) -> int:
     from ..benders.result_figures import conditions
-    from ..benders.tables import require_table_folder
+    from ..benders.result_writer import json_text
+    from ..benders.table_files import save_tables
+    from ..models.files import write_atomically
     from ..studies import compare, report
+    from ..studies.comparison import comparison_to_dict
 
-    outputs = {"--json": arguments.json, "--report": arguments.report}
-    shared.require_outputs(outputs, arguments.case, arguments.csv)
-    if arguments.csv is not None:
-        require_table_folder(arguments.csv)
+    require_outputs(arguments, "comparison")
     case = shared.stressed_case(arguments)
     log = None if arguments.quiet else LiveLog()
     say(f"{conditions(case)}: solving by current practice, then aware of gas")
     options = {"strategy": arguments.strategy, "master": arguments.master} | shared.limits(arguments)
     comparison = compare(case, arguments.alpha, callback=log, **options)
+    finish_despite_a_signal()
     if log is not None and comparison.gas_aware.history:
         log.show(comparison.gas_aware.history[-1])
     _show_comparison(comparison)
-    save_outputs(comparison, arguments)
-    if arguments.report is not None:
-        report(comparison, arguments.report)
-        say(f"Wrote {arguments.report}.")
+    save_all(
+        [
+            (arguments.json, lambda path: write_atomically(path, json_text(comparison_to_dict(comparison)))),
+            (arguments.csv, lambda path: save_tables(comparison.tables(), path, arguments.force)),
+            (arguments.report, lambda path: report(comparison, path)),
+        ]
+    )
     return 1 if comparison.gas_aware.schedule is None else 0
 
 
@@ -131,10 +140,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
     from ..studies.report_sweep import sweep_answer
 
     out = Path(arguments.out)
-    # A report may go inside the sweep's folder, which need not exist yet.
-    if arguments.report and (out.exists() or Path(arguments.report).resolve().parent != out.resolve()):
-        own = (str(out / name) for name in ("", "sweep.json", "sweep.csv"))
-        shared.require_outputs({"--report": arguments.report}, arguments.case, *own)
+    _require_sweep_outputs(arguments)
     try:
         table = sweep(
             shared.base_case(arguments),
@@ -164,6 +170,23 @@ def _sweep(arguments: argparse.Namespace) -> int:
     return int(any(figure(row["objective"]) == "-" for row in rows))
 
 
+def _require_sweep_outputs(arguments: argparse.Namespace) -> None:
+    from ..models.faults import refusal
+    from ..models.outputs import require_not_input, require_output
+
+    out, page, inputs = Path(arguments.out), arguments.report, [case_path(arguments)]
+    require_not_input(out, () if arguments.force else inputs)
+    if page is None:
+        return
+    for own in ("", "sweep.json", "sweep.csv", "points"):
+        require_distinct({"out": str(out / own), "report": page})
+    if Path(page).resolve().parent == (out / "points").resolve():
+        raise refusal(page, "--report", "is among the sweep's points", "choose another folder")
+    # A report may go inside the sweep's folder, which need not exist yet.
+    if out.exists() or Path(page).resolve().parent != out.resolve():
+        require_output(page, "report", inputs, arguments.force)
+
+
 def _point(row: dict[str, Any]) -> str:
     share = figure(row["bid_share"], "g")
     stresses = f"power {row['power_stress']:<4g} gas {row['gas_stress']:<4g} alpha {row['alpha']:.12g}"
@@ -179,10 +202,12 @@ def _show_point(row: dict[str, Any], finished: int, total: int) -> None:
 
 
 def _report(arguments: argparse.Namespace) -> int:
+    from ..models.outputs import require_output
     from ..studies import report
 
     source = Path(arguments.source)
     out = arguments.out or (source / "report.html" if source.is_dir() else source.with_suffix(".html"))
+    require_output(out, "report", [source], arguments.force)
     report(source, out)
     say(f"Wrote {out}.")
     return 0

@@ -18,10 +18,11 @@ from ..benders import Strategy, solve
 from ..benders.options import MASTERS, check_limits, chosen
 from ..benders.result_figures import conditions
 from ..benders.strategies import STRATEGIES
-from ..benders.tables import table_csv
+from ..benders.table_files import table_csv
 from ..models import Case, load_case, validate
 from ..models.faults import refusal
-from ..models.files import write_atomically
+from ..models.files import write_folder
+from ..models.outputs import require_output_folder
 from ..models.validation import check_alpha
 from ..solvers import MipSolver, SolverUnavailable
 from .schedule_charts import staircase
@@ -32,6 +33,13 @@ _WARM_UP_SECONDS = 5.0
 _SOLVED = ("optimal", "infeasible")
 _WORK = ("master", "subproblems", "cuts", "heuristics")
 _FIGURES = ("seconds", "objective", "bound", "gap", "iterations")
+# How each of a benchmark's files starts.
+_HEADS = {
+    "runs.csv": "case,strategy,master,",
+    "methods.csv": "strategy,master,",
+    "profile.csv": "ratio,",
+    "profile.svg": "<.*Performance profile",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,18 +75,25 @@ class Benchmark:
         shares = [(ratios <= step).mean(axis=0) for step in steps]
         return pd.DataFrame(shares, pd.Index(steps, name="ratio"), table.columns)
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write `runs.csv`, `methods.csv` (the summary), `profile.csv` and `profile.svg`."""
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write `runs.csv`, `methods.csv` (the summary), `profile.csv` and `profile.svg`, all or none.
+
+        Files of those names that no benchmark wrote are replaced only with `overwrite`.
+        """
+        require_benchmark_folder(folder, overwrite)
         profile = self.profile()
         tables = {"runs": self.runs, "methods": self.summary(), "profile": profile}
         files = {f"{name}.csv": table_csv(table) for name, table in tables.items()}
         files["profile.svg"] = _profile_picture(profile).encode()
-        Path(folder).mkdir(parents=True, exist_ok=True)
-        for name, content in files.items():
-            write_atomically(Path(folder) / name, content)
+        Path(folder).parent.mkdir(parents=True, exist_ok=True)
+        write_folder(folder, files)
 
     def _by_method(self) -> Any:
         return self.runs.groupby(["strategy", "master"], sort=False)
+
+
+def require_benchmark_folder(folder: str | os.PathLike[str], overwrite: bool) -> None:
+    require_output_folder(folder, _HEADS, overwrite, parents=True)
 
 
 def benchmark(

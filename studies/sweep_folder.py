@@ -15,11 +15,10 @@ from ..benders.result_file import Node, require_version
 from ..benders.result_writer import FORMAT_VERSION, json_text, plain
 from ..models import Case
 from ..models.faults import refusal
-from ..models.files import write_atomically
+from ..models.files import require_writable_folder, write_atomically
 from ..models.formats import case_to_dict
 from ..models.formats.text import read_json
 from .comparison import FIGURES, METHODS, Comparison, figures_by_method, load_comparison, schedules
-from .folders import require_writable_folder
 from .points import Point
 
 MANIFEST = "sweep.json"
@@ -62,7 +61,7 @@ class SweepFolder:
         """The sweep in `folder` if it has this case and these options, or a new one. Writes nothing."""
         path = Path(folder)
         wanted = cls(path, case.name, fingerprint(case), plain(options))
-        require_writable_folder(path)
+        require_writable_folder(path, parents=True)
         if not (path / MANIFEST).exists():
             if any((path / "points").glob("*")) or (path / "sweep.csv").exists():
                 raise refusal(str(path), "", f"holds a sweep's files, but no {MANIFEST}", _ANOTHER)

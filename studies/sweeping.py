@@ -14,7 +14,7 @@ from ..benders.options import MASTERS, check_limits
 from ..benders.result_file import Node
 from ..benders.result_writer import json_text
 from ..benders.strategies import STRATEGIES
-from ..benders.tables import table_csv
+from ..benders.table_files import table_csv
 from ..models import Case, InputError
 from ..models.faults import refusal, shown
 from ..models.files import write_atomically

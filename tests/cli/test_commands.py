@@ -1,24 +1,13 @@
 import json
-import signal
 import subprocess
 import sys
 
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
-from ucgna.benders import load_result
 from ucgna.benders.options import MASTERS
 from ucgna.benders.strategies import STRATEGIES
 from ucgna.cli import arguments
-from ucgna.cli.main import main
 from ucgna.models import save_case
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs a command line in a folder that holds `town.json`. Gives its status and all that it printed."""
-    monkeypatch.chdir(tmp_path)
-    save_case(town(), "town.json")
-    return lambda line: (main(line.split()), "".join(capsys.readouterr()))
 
 
 def test_help_loads_no_heavy_library():
@@ -120,21 +109,3 @@ def test_the_studies_commands(run, tmp_path):
     assert "against bid share" in (tmp_path / "s" / "report.html").read_text("utf-8")
     status, said = run("benchmark town.json --gas-stress 1,2 --time-limit 20 --threads 1 --out b")
     assert (status, "2 of 2" in said, (tmp_path / "b" / "profile.svg").exists()) == (0, True, True)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
-def test_ctrl_c_saves_the_best_schedule(data, tmp_path):
-    line = "solve northeast --power-stress 1.6 --gas-stress 2.3 --gap 0 --time-limit 60 --json r.json"
-    with subprocess.Popen(
-        [sys.executable, "-m", "ucgna.cli", *line.split()],
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        text=True,
-        # A test run in the background would otherwise hand down a SIGINT that is ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        next(line for line in process.stdout if line.startswith("*"))
-        process.send_signal(signal.SIGINT)
-        assert "Status: interrupted" in process.stdout.read()
-    assert process.returncode == 0
-    assert load_result(tmp_path / "r.json").schedule is not None

@@ -1,0 +1,79 @@
+"""The files that a command writes: tested before its work, and saved after it."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from .terminal import say
+
+
+def add_force(group: Any) -> None:
+    text = "let an output replace an input, or a file of another kind"
+    group.add_argument("--force", action="store_true", help=text)
+
+
+def require_outputs(arguments: argparse.Namespace, json_kind: Any) -> None:
+    """Refuse, before any long work, what `solve` or `compare` could not write after it, or should not."""
+    from ..benders.table_files import require_table_folder
+    from ..models.outputs import require_not_input, require_output
+
+    given = vars(arguments)
+    inputs = (case_path(arguments), given.get("start"))
+    require_distinct({flag: given.get(flag) for flag in ("json", "csv", "report", "checkpoint")})
+    for path, kind in ((arguments.json, json_kind), (given.get("report"), "report")):
+        if path is not None:
+            require_output(path, kind, inputs, arguments.force)
+    if arguments.csv is not None:
+        require_table_folder(arguments.csv, arguments.force)
+        require_not_input(arguments.csv, () if arguments.force else inputs)
+    if (checkpoint := given.get("checkpoint")) is not None:
+        _require_checkpoint(checkpoint)
+
+
+def case_path(arguments: argparse.Namespace) -> str | None:
+    """The case's file or folder. A built-in name stands for none, even beside a file of that name."""
+    from ..models.loading import BUILT_IN
+
+    return None if arguments.case in BUILT_IN else arguments.case
+
+
+def require_distinct(paths: dict[str, str | None]) -> None:
+    """Refuse two outputs, each by its flag, of which the second would replace the first."""
+    from ..models.faults import refusal
+    from ..models.files import is_stream
+
+    taken: dict[str, str] = {}
+    for flag, path in paths.items():
+        other = flag if path is None else taken.setdefault(os.path.realpath(path), flag)
+        if path is not None and other != flag and not is_stream(path):
+            raise refusal(path, f"--{flag}", f"is also the output of --{other}", "choose another name")
+
+
+def _require_checkpoint(path: str) -> None:
+    from ..models.faults import refusal
+    from ..models.files import is_stream, require_writable
+
+    require_writable(path)
+    if is_stream(path):
+        raise refusal(path, "--checkpoint", "is a pipe or a device, so no run could resume", "name a file")
+
+
+def save_all(savers: Iterable[tuple[str | None, Callable[[str], object]]]) -> None:
+    """Save to each path that is given. One that fails does not cost the others."""
+    from ..models.errors import InputError
+
+    written, faults = [], []
+    for path, save in savers:
+        if path is not None:
+            try:
+                save(path)
+                written.append(path)
+            except InputError as error:
+                faults += error.faults
+    if written:
+        say(f"\nWrote {' and '.join(written)}.")
+    if faults:
+        raise InputError(*faults)
