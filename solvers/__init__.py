@@ -4,7 +4,17 @@ from .clarabel import Clarabel
 from .gurobi import Gurobi, GurobiConic
 from .highs import Highs
 from .program import Program, Rows
-from .protocols import ConicResult, ConicSolver, MipRequest, MipResult, MipSolver, SolverUnavailable
+from .protocols import (
+    ConicResult,
+    ConicSolver,
+    MipRequest,
+    MipResult,
+    MipSolver,
+    PrefersSimplex,
+    Preparable,
+    PreparedSolver,
+    SolverUnavailable,
+)
 from .scip import Scip
 
 __all__ = [
@@ -17,6 +27,9 @@ __all__ = [
     "MipRequest",
     "MipResult",
     "MipSolver",
+    "PrefersSimplex",
+    "Preparable",
+    "PreparedSolver",
     "Program",
     "Rows",
     "Scip",

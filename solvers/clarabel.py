@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .presolve import Presolved
 from .program import ONE, Floats, Program, identity, stacked
-from .protocols import ConicResult
+from .protocols import ConicResult, PreparedSolver
 from .substitution import Substitution
 
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
@@ -24,7 +24,10 @@ _AT_LEAST = {"reduced_tol_gap_abs": 1e-8, "reduced_tol_gap_rel": 1e-8, "reduced_
 
 
 class Clarabel:
+    """The default subproblem solver, which needs no licence. It is `Preparable`, and `PrefersSimplex`."""
+
     name = "clarabel"
+    prefers_simplex = True
 
     def solve(self, program: Program, time_limit: float = math.inf, attempt: int = 0) -> ConicResult:
         small = Presolved(program)
@@ -40,7 +43,7 @@ class Clarabel:
         x, duals = small.restore(found.x, found.duals)
         return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)
 
-    def prepare(self, program: Program) -> _Form:
+    def prepare(self, program: Program) -> PreparedSolver:
         """A solver for programs that differ from this one only in costs and in finite bounds."""
         return _Form(program, 0)
 

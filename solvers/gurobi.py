@@ -17,6 +17,7 @@ _CONIC_ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"BarQCPConvTol": 1e-9, "BarHomogeneous": 1, "NumericFocus": 3},
     {"BarQCPConvTol": 1e-8, "ScaleFlag": 2, "Presolve": 0},
 )
+_NO_BOUND = 1e50  # Gurobi gives ±1e100 for a bound that it does not have yet
 _OPEN_SOLVERS = "use the open solvers: highs or scip as the master, clarabel for subproblems"
 
 
@@ -73,6 +74,8 @@ def _opened(program: Program, options: Mapping[str, Any]) -> Iterator[_Model]:
 
 
 class Gurobi:
+    """Gurobi as a master, with lazy cuts and cones. `options` are its own parameters."""
+
     name = "gurobi"
     lazy_cuts = True
     cones = True
@@ -101,6 +104,10 @@ class Gurobi:
                     model.terminate()
 
             loaded.model.optimize(callback)
+            if loaded.model.Status == loaded.api.GRB.INF_OR_UNBD:  # presolve cannot tell which
+                loaded.model.setParam("DualReductions", 0)
+                loaded.model.setParam("TimeLimit", max(request.time_limit - loaded.model.Runtime, 0.0))
+                loaded.model.optimize(callback)
             if errors:
                 raise errors[0]
             return _mip_result(loaded, request.cutoff)
@@ -119,24 +126,26 @@ def _react(loaded: _Model, request: MipRequest, where: int) -> None:
                 model.cbLazy(loaded.api.LinExpr(matrix.data[span].tolist(), columns) >= least)
     elif where == codes.MIP:
         bound = model.cbGet(codes.MIP_OBJBND)
-    if request.on_progress(min(bound, request.cutoff) if abs(bound) < 1e50 else -math.inf):
+    if request.on_progress(min(bound, request.cutoff) if abs(bound) < _NO_BOUND else -math.inf):
         model.terminate()
 
 
 def _mip_result(loaded: _Model, cutoff: float) -> MipResult:
     model, codes = loaded.model, loaded.api.GRB
-    if model.Status in (codes.INFEASIBLE, codes.CUTOFF, codes.INF_OR_UNBD):
+    if model.Status in (codes.INFEASIBLE, codes.CUTOFF):
         return MipResult("infeasible", None, cutoff)
     x = np.array(loaded.x.X) if model.SolCount else None
     if model.Status == codes.OPTIMAL:
         return MipResult("optimal", x, model.ObjBound if model.IsMIP else model.ObjVal)
     if model.Status in (codes.TIME_LIMIT, codes.INTERRUPTED):
         bound = model.ObjBound if model.IsMIP else -math.inf
-        return MipResult("stopped", x, min(bound, cutoff) if abs(bound) < 1e50 else -math.inf)
+        return MipResult("stopped", x, min(bound, cutoff) if abs(bound) < _NO_BOUND else -math.inf)
     return MipResult("failed", x)
 
 
 class GurobiConic:
+    """Gurobi as a subproblem solver."""
+
     name = "gurobi"
 
     def solve(self, program: Program, time_limit: float = math.inf, attempt: int = 0) -> ConicResult:

@@ -12,9 +12,9 @@ import numpy as np
 
 from .program import ONE, Floats, Ints, Program
 
-_SAME = 1e-10
-_CROSSED = 1e-7
-_PASSES = 6
+_SAME = 1e-10  # bounds this close fix their column
+_CROSSED = 1e-7  # bounds that cross by less are rounding, as in the LP solvers' own tolerance
+_PASSES = 6  # each follows a chain of fixed columns one row further; what is left is only slower
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,15 @@ def stacked(blocks: list[list[Any]]) -> sparse.csr_array:
     return sparse.csr_array(sparse.block_array(blocks, format="csr"))
 
 
+def canonical(matrix: sparse.csr_array) -> sparse.csr_array:
+    """The same matrix with each entry once. Solvers refuse a repeated entry, or keep only its last value."""
+    if matrix.format == "csr" and matrix.has_canonical_format:
+        return matrix
+    summed = sparse.csr_array(matrix, copy=True)  # another thread may be reading the original
+    summed.sum_duplicates()
+    return summed
+
+
 def identity(size: int) -> sparse.csr_array:
     return sparse.csr_array(sparse.eye_array(size, format="csr"))
 
@@ -52,6 +61,9 @@ class Rows:
     matrix: sparse.csr_array
     lower: Floats
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "matrix", canonical(self.matrix))
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -59,6 +71,7 @@ class Program:
 
     `integer` lists the columns that take whole values. Each line `(a, b, c)` of `cones` asks for
     `x[a]² <= x[b] * x[c]` with `x[b], x[c] >= 0`; `c = -1` stands for the constant 1.
+    Repeated entries of `matrix` are summed when the program is made, so a solver never meets one.
     """
 
     cost: Floats
@@ -70,6 +83,9 @@ class Program:
     integer: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     cones: Ints = field(default_factory=no_cones)
     offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "matrix", canonical(self.matrix))
 
     def with_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats | None = None) -> Program:
         return replace(

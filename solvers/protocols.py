@@ -22,7 +22,7 @@ class MipRequest:
     a solver that declares `lazy_cuts`, the rows it returns join the program, and `x` is rejected if it
     breaks one. `on_progress(bound)` wants the proven bound now and then; True asks the solver to stop.
     Solutions that cost `cutoff` or more are of no interest. `start` is a feasible solution, and
-    `better()` gives a newer one if one was found elsewhere in the meantime.
+    `better()` gives a newer one if one was found elsewhere in the meantime. `threads` is the most to use.
     """
 
     time_limit: float = math.inf
@@ -79,3 +79,30 @@ class ConicSolver(Protocol):
     name: str
 
     def solve(self, program: Program, time_limit: float = math.inf, attempt: int = 0) -> ConicResult: ...
+
+
+class PreparedSolver(Protocol):
+    """What `Preparable.prepare` returns. It is only ever used by the thread that asked for it."""
+
+    def solve(self, program: Program, time_limit: float = math.inf) -> ConicResult: ...
+
+
+@runtime_checkable
+class Preparable(Protocol):
+    """Optional for a `ConicSolver`: set-up work that many similar programs can share.
+
+    `prepare` returns a solver for programs that differ from this one only in costs and in finite bounds.
+    An answer of its that fails the engine's check is sought again through `ConicSolver.solve`.
+    """
+
+    def prepare(self, program: Program) -> PreparedSolver: ...
+
+
+@runtime_checkable
+class PrefersSimplex(Protocol):
+    """Optional for a `ConicSolver`: if `prefers_simplex` is true, a follower without cones goes to HiGHS.
+
+    Simplex ends at a vertex, with exact zeros, which an interior-point method only approaches.
+    """
+
+    prefers_simplex: bool

@@ -8,13 +8,20 @@ import time
 
 import numpy as np
 
+from .highs import HighsLp
 from .program import Program
-from .protocols import ConicResult, ConicSolver
+from .protocols import ConicResult, ConicSolver, PrefersSimplex
 
 _log = logging.getLogger(__name__)
 
-_ATTEMPTS = 4
-_TOLERANCE = 1e-6
+_ATTEMPTS = 4  # as many as the longest list of settings in an adapter
+_TOLERANCE = 1e-6  # relative; a hundred times what the solvers are asked to reach at the least
+
+
+def solver_for(program: Program, solver: ConicSolver) -> ConicSolver:
+    """`solver`, or simplex where the program is linear and `solver` prefers that."""
+    hands_over = isinstance(solver, PrefersSimplex) and solver.prefers_simplex
+    return HighsLp() if hands_over and not len(program.cones) else solver
 
 
 def is_certified(program: Program, result: ConicResult) -> bool:

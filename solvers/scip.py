@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -13,7 +14,12 @@ from scipy import sparse
 from .program import ONE, Floats, Program, Rows, widened
 from .protocols import MipRequest, MipResult
 
-_BROKEN = 1e-6
+_log = logging.getLogger(__name__)
+
+_BROKEN = 1e-6  # SCIP's own feasibility tolerance: a lazy row broken by less would not move its solution
+_INFINITY = 1e20  # SCIP's
+_MOST_THREADS = 64  # that SCIP allows its LP solver
+_LAST = -9_000_000  # a priority below every built-in handler's, so lazy rows see only feasible solutions
 # Restarts and long rounds of cutting planes cost more than they save on these masters.
 _LEAN = {"presolving/maxrestarts": 0, "separating/maxroundsroot": 5, "separating/maxrounds": 0}
 # Cones are convex, so tangents settle them. Ipopt and bound tightening would stall the search at its root.
@@ -21,6 +27,11 @@ _CONVEX = {"nlp/disable": True, "propagating/obbt/freq": -1}
 
 
 class Scip:
+    """SCIP as a master, with lazy cuts and cones. `options` are its own parameters.
+
+    Its search runs on one thread. More go only to its LP solver, where that can use them.
+    """
+
     name = "scip"
     lazy_cuts = True
     cones = True
@@ -32,8 +43,9 @@ class Scip:
         began = time.monotonic()
         search = _Search(program, request)
         model = search.model
-        left = min(max(request.time_limit - (time.monotonic() - began), 0.0), 1e20)
+        left = min(max(request.time_limit - (time.monotonic() - began), 0.0), _INFINITY)
         model.setParams({"limits/time": left, "limits/gap": request.gap, "misc/catchctrlc": False})
+        model.setParam("lp/threads", min(int(request.threads), _MOST_THREADS))
         model.setParams(_LEAN | _CONVEX | self._options)
         if request.cutoff < math.inf:
             model.setObjlimit(request.cutoff)
@@ -41,7 +53,8 @@ class Scip:
             start = model.createSol()
             for variable, value in zip(search.variables, request.start, strict=True):
                 model.setSolVal(start, variable, value)
-            model.addSol(start)
+            if not model.addSol(start):
+                _log.debug("SCIP refused a starting solution")
         try:
             model.optimizeNogil()
         except Exception:  # PySCIPOpt has no narrower class for trouble in the LP solver
@@ -107,7 +120,7 @@ class _Search:
 
     def _bound(self) -> float:
         bound = self.model.getDualbound()
-        return -math.inf if bound <= -1e19 else min(bound, self._request.cutoff)
+        return -math.inf if bound <= -_INFINITY else min(bound, self._request.cutoff)
 
     def _include_events(self) -> None:
         kinds = self._api.SCIP_EVENTTYPE
@@ -164,9 +177,8 @@ class _Search:
                         search.model.getTransformedVar(variable), kind, up + down, up + down
                     )
 
-        last = -9_000_000
         self.model.includeConshdlr(
-            LazyRows(), "lazy", "rows on demand", enfopriority=last, chckpriority=last, needscons=False
+            LazyRows(), "lazy", "rows on demand", enfopriority=_LAST, chckpriority=_LAST, needscons=False
         )
         self.model.setParams(
             {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False, "misc/usesymmetry": 0}

@@ -26,6 +26,7 @@ class Substitution:
         self._defined_by, self._used_by = self._defines.T.tocsr(), self._uses.T.tocsr()
         self.equations = equations - len(self._rows)
         self.matrix = sparse.csc_matrix(others[:, self._other_columns] - self._uses @ self._defines)
+        self.matrix.sum_duplicates()
 
     def cost(self, cost: Floats) -> Floats:
         return cost[self._other_columns] - self._defined_by @ (self._sign * cost[self._columns])

@@ -1,6 +1,7 @@
 """What every master must do."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
 
@@ -152,3 +153,32 @@ def test_the_pip_licence_s_size_limit_names_the_open_solvers():
         assert "2,500 variables" in str(error) and "highs or scip" in str(error)
     else:
         pytest.skip("this Gurobi licence has no size limit")
+
+
+def test_repeated_entries_are_summed(master):
+    halves = sparse.csr_array((np.tile(WEIGHT / 2, 2), np.tile(np.arange(8), 2), [0, 16]), (1, 8))
+    assert master.solve(replace(knapsack(), matrix=halves), MipRequest(gap=0)).bound == pytest.approx(BEST)
+    assert halves.nnz == 16 and Rows(halves, np.zeros(1)).matrix.nnz == 8
+
+
+def test_an_unbounded_program_is_not_called_infeasible(master):
+    assert master.solve(knapsack().with_columns(-np.ones(1), 0, np.inf), MipRequest()).status == "failed"
+
+
+def test_the_number_of_threads_may_change_between_solves_on_two_threads_at_once(master):
+    def bounds(counts):
+        return [master.solve(knapsack(), MipRequest(gap=0, threads=count)).bound for count in counts]
+
+    with ThreadPoolExecutor(2) as pool:
+        found = list(pool.map(bounds, [(1, 2, 1, 3) * 3, (2, 1, 3, 2) * 3]))
+    assert np.array(found) == pytest.approx(BEST)
+
+
+def test_a_callback_may_solve_with_another_number_of_threads(master):
+    inner = []
+
+    def on_solution(x):
+        inner.append(master.solve(knapsack(), MipRequest(gap=0, threads=1)).bound)
+
+    outer = master.solve(knapsack(), MipRequest(gap=0, threads=2, on_solution=on_solution))
+    assert inner and [outer.bound, *inner] == pytest.approx([BEST] * (1 + len(inner)))
