@@ -13,6 +13,7 @@ from ..models.case import Case
 from ..models.errors import InputError
 from ..models.faults import listed, refusal, shown
 from ..models.formats import case_from_dict
+from ..models.formats.json_node import Node
 from ..models.formats.text import read_json
 from ..models.schedule import Costs, Schedule
 from ..models.validation import validate
@@ -21,7 +22,6 @@ from .result import Cause, Result, Status
 from .result_figures import GROUPS, ids
 from .result_writer import FORMAT_VERSION
 
-_LARGEST_WHOLE = 10**15
 _WHOLE = ("on", "marginal_bid")
 _OF_GAS = ("zones", "junctions", "supplies", "pipes", "compressors", "valves")
 
@@ -29,71 +29,6 @@ _OF_GAS = ("zones", "junctions", "supplies", "pipes", "compressors", "valves")
 def load_result(path: str | os.PathLike[str]) -> Result:
     """The result that `Result.save` wrote. A damaged file raises `InputError`."""
     return read_result(Node(read_json(path), str(path)))
-
-
-class Node:
-    """A value in a file that knows its place, so that it can say where the file is damaged."""
-
-    def __init__(self, value: Any, source: str, place: str = "") -> None:
-        self.value, self.source, self.place = value, source, place
-
-    def refuse(self, problem: str, remedy: str) -> InputError:
-        return refusal(self.source, self.place, problem, f"{remedy}, or make the file again")
-
-    def expect(self, kind: Any, wanted: str) -> Any:
-        if not isinstance(self.value, kind) or isinstance(self.value, bool):
-            raise self.refuse(f"is {'null' if self.value is None else shown(self.value)}", f"give {wanted}")
-        return self.value
-
-    def keys(self) -> list[str]:
-        return list(self.mapping())
-
-    def mapping(self) -> dict[str, Any]:
-        return self.expect(dict, "an object, between { and }")
-
-    def __getitem__(self, key: str) -> Node:
-        child = Node(self.mapping().get(key), self.source, f"{self.place}.{key}" if self.place else key)
-        if key not in self.value:
-            raise child.refuse("is missing", "put it back")
-        return child
-
-    def items(self) -> list[Node]:
-        values = self.expect(list, "a list, between [ and ]")
-        return [Node(value, self.source, f"{self.place}[{i}]") for i, value in enumerate(values)]
-
-    def text(self) -> str:
-        return self.expect(str, "text, in quotes")
-
-    def texts(self) -> tuple[str, ...]:
-        return tuple(item.text() for item in self.items())
-
-    def choice(self, known: tuple[str, ...]) -> Any:
-        if self.text() not in known:
-            raise self.refuse(f"is {shown(self.value)}", f"give one of {', '.join(known)}")
-        return self.value
-
-    def number(self, null: float | None = None) -> float:
-        """`null` is what a null stands for, where one is allowed."""
-        if self.value is None and null is not None:
-            return null
-        value = self.expect(int | float, "a number, without quotes")
-        if not math.isfinite(value):
-            raise self.refuse(f"is {shown(self.value)}", "give a finite number")
-        return float(value)
-
-    def number_or_none(self) -> float | None:
-        return None if self.value is None else self.number()
-
-    def whole(self) -> int:
-        if not self.number().is_integer() or abs(self.value) > _LARGEST_WHOLE:
-            raise self.refuse(f"is {shown(self.value)}", "give a whole number")
-        return int(self.value)
-
-    def by_hour(self, hours: int, whole: bool, null: float | None) -> list[float]:
-        items = self.items()
-        if len(items) != hours:
-            raise self.refuse(f"has {len(items)} values", f"give {hours}, one for each hour")
-        return [item.whole() if whole else item.number(null) for item in items]
 
 
 def require_version(root: Node) -> None:
@@ -123,20 +58,24 @@ def read_result(root: Node) -> Result:
     if (schedule is None) != (objective is None):
         problem = "is null, though there is a schedule" if objective is None else "has no schedule with it"
         raise root["objective"].refuse(problem, "undo the change")
+    bound, assumptions = root["bound"].number_or_none(), root["assumptions"].texts()
     return Result(
         status=root["status"].choice(get_args(Status)),
         case=case,
         alpha=alpha,
         schedule=schedule,
         objective=objective,
-        bound=root["bound"].number_or_none(),
+        bound=bound,
         seconds=root["seconds"].number(),
-        assumptions=root["assumptions"].texts(),
+        assumptions=assumptions,
         warnings=root["warnings"].texts(),
         causes=read_causes(root["causes"]),
         history=tuple(map(_iteration, root["history"].items())),
         timings={work: root["timings"][work].number() for work in root["timings"].mapping()},
         options=root["options"].mapping(),
+        # Older files lack these two.
+        certified_bound=root.get("certified_bound", None if assumptions else bound).number_or_none(),
+        resumed=root.get("resumed", False).flag(),
     )
 
 

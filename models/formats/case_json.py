@@ -3,26 +3,16 @@
 from __future__ import annotations
 
 import json
-import math
-from typing import Any, TypeGuard
+from typing import Any
 
 from ..case import Case
 from ..errors import Fault
 from ..faults import raise_any, refusal, shown, suggestion
-from ..structure import EXPECTED, TABLES, Field, fields_of, key_of, label
+from ..structure import TABLES, Field, fields_of, key_of, label
+from .json_node import Node
 
 FORMAT_VERSION = 2
 """The newest that is read. A case is written in the oldest version that holds it: see `version_of`."""
-
-_STAND_INS = {
-    "text": "",
-    "number": math.nan,
-    "whole": 1,
-    "flag": False,
-    "profile": (),
-    "hourly": math.nan,
-    "records": (),
-}
 
 
 def version_of(case: Case) -> int:
@@ -91,70 +81,46 @@ def decode_case(data: object, source: str) -> tuple[Case, list[Fault]]:
     if version not in range(1, FORMAT_VERSION + 1) or isinstance(version, bool):
         problem = f"is {shown(version)}, and this release reads 1 to {FORMAT_VERSION}"
         raise refusal(source, "format_version", problem, "upgrade ucgna, or write the number without quotes")
-    decoder = _Decoder(source)
+    faults: list[Fault] = []
     body = {key: value for key, value in data.items() if key not in ("format_version", "$schema")}
-    return decoder.record(Case, body, ""), decoder.faults
+    return _record(Case, Node(body, source, "", faults)), faults
 
 
-class _Decoder:
-    def __init__(self, source: str) -> None:
-        self.source = source
-        self.faults: list[Fault] = []
+def _record(cls: Any, node: Node) -> Any:
+    fields, prefix = fields_of(cls), f"{node.place}, " if node.place else ""
+    for key in node.mapping():
+        if key not in fields:
+            node.item(None, prefix + shown(key)).fault(
+                "is not a known key", suggestion(str(key).lower(), fields)
+            )
+    given = (field for name, field in fields.items() if name in node.value or field.is_required)
+    return cls(**{field.name: _value(field, node, prefix) for field in given})
 
-    def fault(self, owner: str, name: str, problem: str, remedy: str) -> None:
-        self.faults.append(Fault(self.source, f"{owner}, {name}" if owner else name, problem, remedy))
 
-    def record(self, cls: Any, data: dict[str, Any], owner: str) -> Any:
-        fields, values = fields_of(cls), {}
-        for name in data:
-            if name not in fields:
-                self.fault(owner, shown(name), "is not a known key", suggestion(str(name).lower(), fields))
-        for name, field in fields.items():
-            if name in data:
-                values[name] = self.value(field, data[name], owner)
-            elif field.is_required:
-                self.fault(owner, name, "is missing", f"give {EXPECTED[field.kind]}")
-                values[name] = _STAND_INS[field.kind]
-        return cls(**values)
-
-    def value(self, field: Field, value: Any, owner: str) -> Any:
-        kind = field.kind
-        if value is None and field.is_nullable:
-            return None
-        if (kind == "text" and isinstance(value, str)) or (kind == "flag" and isinstance(value, bool)):
-            return value
-        if kind in ("number", "hourly") and _is_number(value):
-            return float(value)
-        if kind in ("whole", "text") and _is_number(value) and float(value).is_integer():
-            return int(value) if kind == "whole" else str(int(value))
-        if kind == "record" and isinstance(value, dict):
-            return self.record(field.record, value, field.name)
-        if kind in ("profile", "hourly") and isinstance(value, list):
-            return tuple(self.hour(field, hour, item, owner) for hour, item in enumerate(value, start=1))
-        if kind == "records" and isinstance(value, list):
-            items = (self.item(field, number, item, owner) for number, item in enumerate(value, start=1))
-            return tuple(filter(None, items))
-        self.fault(owner, field.name, f"is {shown(value)}", f"give {EXPECTED[kind]}")
-        return _STAND_INS[kind] if field.is_required else field.default
-
-    def hour(self, field: Field, hour: int, value: Any, owner: str) -> float:
-        if _is_number(value):
-            return float(value)
-        self.fault(owner, field.name, f"is {shown(value)} in hour {hour}", "give a finite number")
-        return 0.0
-
-    def item(self, field: Field, number: int, value: Any, owner: str) -> Any:
-        place = f"{field.name} no. {number}"
-        if not isinstance(value, dict):
-            self.fault(owner, place, f"is {shown(value)}", "give an object, between { and }")
-            return None
-        if owner:
-            return self.record(field.record, value, f"{owner}, {place}")
-        key = value.get(key_of(field.name))
-        return self.record(
-            field.record, value, label(field.name, key) if isinstance(key, str | int) else place
+def _value(field: Field, owner: Node, prefix: str) -> Any:
+    """Floats pass as they are: `validate` says which are not finite, for a case from any source."""
+    kind, value = field.kind, owner.value.get(field.name, ())
+    if (isinstance(value, float) and kind in ("number", "hourly")) or (value is None and field.is_nullable):
+        return value
+    node = owner.item(owner[field.name].value, prefix + field.name)
+    if kind == "profile" or (kind == "hourly" and isinstance(value, list)):
+        return tuple(
+            item if isinstance(item, float) else node.item(item, f"{node.place}, hour {hour}").number()
+            for hour, item in enumerate(node.values(), start=1)
         )
+    if kind == "records":
+        items = (node.item(item, _place(field, n, item, prefix)) for n, item in enumerate(node.values(), 1))
+        return tuple(filter(None, (_object(field, item) for item in items)))
+    if kind == "record":
+        return _object(field, node) or field.default
+    return {"text": Node.id, "whole": Node.whole, "flag": Node.flag}.get(kind, Node.number)(node)
 
 
-def _is_number(value: object) -> TypeGuard[float]:
-    return isinstance(value, float) or (type(value) is int and abs(value) < 10**300)
+def _object(field: Field, node: Node) -> Any:
+    node.mapping()
+    return _record(field.record, node) if isinstance(node.value, dict) else None
+
+
+def _place(field: Field, number: int, item: object, prefix: str) -> str:
+    key = item.get(key_of(field.name)) if isinstance(item, dict) and not prefix else None
+    return label(field.name, key) if isinstance(key, str | int) else f"{prefix}{field.name} no. {number}"

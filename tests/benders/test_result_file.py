@@ -107,3 +107,14 @@ def test_tables_do_not_replace_a_cases_own(tmp_path):
     with pytest.raises(InputError, match="not a result's"):
         load_result(DEMO_RESULT).save_csv(tmp_path / "case")
     assert load_case(tmp_path / "case") == town()
+
+
+def test_the_certified_bound_is_read_and_an_older_file_has_one_only_without_assumptions(tmp_path):
+    result = replace(load_result(DEMO_RESULT), certified_bound=7.0, resumed=True)
+    again = reopened(result, tmp_path)
+    assert (again.certified_bound, again.resumed) == (7.0, True)
+    for assumptions, expected in (([], result.bound), (["prices never fall"], None)):
+        data = json.loads(DEMO_RESULT.read_text("utf-8")) | {"assumptions": assumptions}
+        (tmp_path / "old.json").write_text(json.dumps(data), "utf-8")
+        old = load_result(tmp_path / "old.json")
+        assert (old.certified_bound, old.resumed) == (expected, False)
