@@ -22,10 +22,11 @@ from .components import (
     Zone,
 )
 from .errors import Fault, InputError
+from .record import Frozen
 
 
 @dataclass(frozen=True)
-class Adjustments:
+class Adjustments(Frozen):
     """How a case differs from the one in its file. The case's numbers already include these."""
 
     power_stress: float = 1.0
@@ -34,7 +35,7 @@ class Adjustments:
 
 
 @dataclass(frozen=True)
-class Case:
+class Case(Frozen):
     """A power system over some hours, with or without a gas network.
 
     `start` is the time at which hour 1 begins, in ISO 8601, such as `2014-01-07T00:00`.
@@ -58,6 +59,10 @@ class Case:
     adjustments: Adjustments = Adjustments()
     start: str | None = None
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._make_whole("hours")
+
     def __repr__(self) -> str:
         return (
             f"<Case {self.name!r}: {self.hours} h, {len(self.buses)} buses, {len(self.units)} units, "
@@ -77,7 +82,9 @@ class Case:
                 replace(j, demand_mmbtu_per_h=_scaled(j.demand_mmbtu_per_h, gas)) for j in self.junctions
             ),
             adjustments=replace(
-                before, power_stress=before.power_stress * power, gas_stress=before.gas_stress * gas
+                before,
+                power_stress=before.power_stress * float(power),
+                gas_stress=before.gas_stress * float(gas),
             ),
         )
 
@@ -98,7 +105,7 @@ class Case:
             raise InputError(Fault(self.name, "hours", f"the case cannot run for {hours} hours", remedy))
 
         def fit(profile: Profile) -> Profile:
-            return profile * hours if self.hours == 1 else profile[:hours]
+            return profile * int(hours) if self.hours == 1 else profile[:hours]
 
         return replace(_with_profiles(self, fit), hours=hours)
 
@@ -116,10 +123,10 @@ def _with_profiles(record: Any, change: Callable[[Profile], Profile]) -> Any:
         if is_dataclass(value[0])
         else change(value)
         for name, value in vars(record).items()
-        if isinstance(value, tuple | list) and value
+        if isinstance(value, tuple) and value
     }
     return replace(record, **changes) if changes else record
 
 
 def _scaled(profile: Profile, factor: float) -> Profile:
-    return tuple(value * factor for value in profile)
+    return tuple(value * float(factor) for value in profile)

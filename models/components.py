@@ -3,11 +3,14 @@
 A profile is a tuple with one value for each hour. An empty profile is zero in every hour.
 An hourly value is one number for all hours, or a profile.
 `None` in place of a limit means that there is no limit.
+A list, a NumPy array or a pandas Series serves for any tuple, and is stored as one.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+
+from .record import Frozen
 
 Profile = tuple[float, ...]
 Hourly = float | Profile
@@ -19,7 +22,7 @@ def by_hour(value: Hourly, hours: int) -> Profile:
 
 
 @dataclass(frozen=True)
-class Bus:
+class Bus(Frozen):
     """A node of the power network.
 
     Positive load can be shed at `lost_load_usd_per_mwh`; with `None` it must be served.
@@ -40,7 +43,7 @@ class Bus:
 
 
 @dataclass(frozen=True)
-class Line:
+class Line(Frozen):
     """An AC branch: `flow = susceptance * (angle_from - angle_to - phase_shift)`, in radians.
 
     The angle limits bound `angle_from - angle_to`.
@@ -57,7 +60,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class DcLine:
+class DcLine(Frozen):
     """A controllable link: `flow` leaves one bus, and `(1 - loss_share) * flow - loss_mw` arrives."""
 
     id: str
@@ -70,7 +73,7 @@ class DcLine:
 
 
 @dataclass(frozen=True)
-class Bid:
+class Bid(Frozen):
     """An offer of all output from the top of the bid below to `up_to_mw`."""
 
     up_to_mw: float
@@ -78,15 +81,19 @@ class Bid:
 
 
 @dataclass(frozen=True)
-class StartupCost:
+class StartupCost(Frozen):
     """The cost of a start after at least `hours_off` hours off. The first also covers shorter stops."""
 
     hours_off: int
     usd: float
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._make_whole("hours_off")
+
 
 @dataclass(frozen=True)
-class Unit:
+class Unit(Frozen):
     """A generator that is committed hour by hour.
 
     A unit that is on produces between `min_mw` and the top of its last bid. The first bid starts at
@@ -123,13 +130,17 @@ class Unit:
     name: str = ""
     available_mw: Profile = ()
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._make_whole("min_up_hours", "min_down_hours", "initial_hours")
+
     @property
     def max_mw(self) -> float:
         return self.bids[-1].up_to_mw
 
 
 @dataclass(frozen=True)
-class Renewable:
+class Renewable(Frozen):
     """A free source that needs no commitment, between two profiles."""
 
     id: str
@@ -139,7 +150,7 @@ class Renewable:
 
 
 @dataclass(frozen=True)
-class Junction:
+class Junction(Frozen):
     """A node of the gas network. Its demand can be shed at `shed_usd_per_mmbtu`; with `None` it cannot."""
 
     id: str
@@ -154,7 +165,7 @@ class Junction:
 
 
 @dataclass(frozen=True)
-class Pipe:
+class Pipe(Frozen):
     """Gas flows one way, with `pressure_from² - pressure_to² >= resistance * flow²` (bar, mmBtu/h)."""
 
     id: str
@@ -165,7 +176,7 @@ class Pipe:
 
 
 @dataclass(frozen=True)
-class Station:
+class Station(Frozen):
     """A compressor or control valve. Gas flows one way; the ratios bound outlet over inlet pressure."""
 
     id: str
@@ -177,7 +188,7 @@ class Station:
 
 
 @dataclass(frozen=True)
-class SupplyStep:
+class SupplyStep(Frozen):
     """An offer of all gas from the top of the step below to `up_to_mmbtu_per_h`."""
 
     up_to_mmbtu_per_h: Hourly
@@ -185,7 +196,7 @@ class SupplyStep:
 
 
 @dataclass(frozen=True)
-class Supply:
+class Supply(Frozen):
     """A source of gas, whose steps never fall in price."""
 
     id: str
@@ -195,7 +206,7 @@ class Supply:
 
 
 @dataclass(frozen=True)
-class Zone:
+class Zone(Frozen):
     """A pricing zone. Its price is the mean of the prices at the junctions that name it."""
 
     id: str
@@ -203,7 +214,7 @@ class Zone:
 
 
 @dataclass(frozen=True)
-class GasPlant:
+class GasPlant(Frozen):
     """A unit that burns `no_load + heat_rate * p + curvature * p²` mmBtu/h when on at p MW.
 
     It pays the price of its junction's zone. That price may not pass the cap of its marginal bid:

@@ -40,6 +40,7 @@ def shown(value: object) -> str:
     if isinstance(value, int) and abs(value) > 10**40:
         return "a number of over 40 digits"
     text = f"{value:.10g}" if isinstance(value, float) else repr(value)
+    text = f"a {type(value).__name__}" if "\n" in text else text  # such as a data frame
     return text if len(text) <= 60 else text[:57] + "..."
 
 

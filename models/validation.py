@@ -10,8 +10,6 @@ from datetime import datetime
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 from . import limits
 from .case import Case
 from .errors import Fault
@@ -94,7 +92,7 @@ def _findings(case: Case, source: str, unread: set[str]) -> Iterator[tuple[str, 
         yield from ((name, "", finding) for finding in findings)
     if any(isinstance(mw, Real) and mw < 0 for mw in case.reserve_mw):
         yield "reserve_mw", "", ("reserve_mw", "is negative", "give 0 or more in each hour")
-    if case.start is not None and not _is_timestamp(case.start):
+    if case.start is not None and "start" not in unread and not _is_timestamp(case.start):
         yield "case", "", ("start", f"is {shown(case.start)}", "give a time such as 2014-01-07T00:00")
     if not case.buses:
         yield "buses", "", ("buses", "there are none", "give at least one bus")
@@ -118,10 +116,10 @@ def _top_level(case: Case, field: Field) -> Iterator[Finding]:
     """What must hold before any component can be looked at."""
     value = getattr(case, field.name)
     if field.kind in ("records", "profile"):
-        if not isinstance(value, tuple | list):
-            yield field.name, f"is {shown(value)}", "give a tuple"
+        if not isinstance(value, tuple):
+            yield field.name, f"is {shown(value)}", "give a tuple or a list"
         elif field.record and not all(isinstance(item, field.record) for item in value):
-            yield field.name, "holds something else", f"give a tuple of {field.record.__name__}"
+            yield field.name, "holds something else", f"give a tuple or a list of {field.record.__name__}"
     elif field.kind != "record":
         yield from _typed(field, value, None)
     if field.name == "hours" and isinstance(value, Integral) and value < 1:
@@ -136,7 +134,7 @@ def _is_timestamp(text: str) -> bool:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, float | int | np.floating | np.integer) and bool(abs(value) <= limits.MAGNITUDE)
+    return isinstance(value, float | int) and abs(value) <= limits.MAGNITUDE
 
 
 def _typed(field: Field, value: Any, hours: int | None) -> list[Finding]:
@@ -150,22 +148,22 @@ def _typed(field: Field, value: Any, hours: int | None) -> list[Finding]:
         return [(name, "holds a control character", "remove it")] if _CONTROL.search(value) else []
     if kind == "whole" and isinstance(value, Integral) and _is_number(value):
         return []
-    if kind == "flag" and isinstance(value, bool | np.bool_):
+    if kind == "flag" and isinstance(value, bool):
         return []
-    if kind == "profile" and isinstance(value, tuple | list):
+    if kind == "profile" and isinstance(value, tuple):
         return _profile(name, value, hours)
     if kind == "hourly" and isinstance(value, tuple) and value:
         return _profile(name, value, hours)
     if kind == "record" and isinstance(value, field.record):
         return _nested(name, value, hours)
-    if kind == "records" and isinstance(value, tuple | list):
+    if kind == "records" and isinstance(value, tuple):
         if len(value) > limits.BIDS:
             return [(name, f"has {len(value):,} entries, past the limit of {limits.BIDS:,}", "give fewer")]
         if all(isinstance(item, field.record) for item in value):
             return [f for n, item in enumerate(value, 1) for f in _nested(f"{name} no. {n}", item, hours)]
     remedy = f"give {EXPECTED[kind]}"
     if kind in ("profile", "records"):
-        remedy = f"give a tuple of {field.record.__name__ if field.record else 'numbers'}"
+        remedy = f"give a tuple or a list of {field.record.__name__ if field.record else 'numbers'}"
     elif kind in ("number", "hourly") and isinstance(value, int | float) and abs(value) < math.inf:
         remedy = f"give a number of size {limits.MAGNITUDE:g} or less"
     return [(name, f"is {shown(value)}", remedy + (", or none at all" if field.is_nullable else ""))]
@@ -179,7 +177,7 @@ def _nested(place: str, record: Any, hours: int | None) -> list[Finding]:
     ]
 
 
-def _profile(name: str, values: tuple[Any, ...] | list[Any], hours: int | None) -> list[Finding]:
+def _profile(name: str, values: tuple[Any, ...], hours: int | None) -> list[Finding]:
     found: list[Finding] = []
     if hours is not None and len(values) not in (0, hours):
         found.append((name, f"has {len(values)} values for {hours} hours", "give one for each hour"))

@@ -93,7 +93,7 @@ def _dc_line(line: DcLine) -> Iterator[Finding]:
 
 
 def _unit(unit: Unit) -> Iterator[Finding]:
-    yield from _not_below(1, unit, "min_up_hours", "min_down_hours")
+    yield from _not_below(0, unit, "min_up_hours", "min_down_hours")
     yield from _not_below(0, unit, "ramp_up_mw_per_h", "ramp_down_mw_per_h", "initial_hours", "available_mw")
     yield from _staircase("startup_costs", unit.startup_costs, "hours_off", "usd")
     for name, problem, remedy in (

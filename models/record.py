@@ -1,0 +1,51 @@
+"""What a case and all its parts share: they hold plain, immutable values, whatever they were given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence, ValuesView
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+_PLAIN = frozenset({str, float, int, bool, type(None)})
+
+
+class Frozen:
+    """A dataclass that turns lists, NumPy arrays and pandas Series into tuples, and their items into
+    Python's own numbers and text. What it cannot turn it keeps, for `validate` to name.
+    """
+
+    def __post_init__(self) -> None:
+        values = vars(self)
+        for name, value in values.items():
+            if type(value) not in _PLAIN:
+                values[name] = _plain(value)
+
+    def _make_whole(self, *names: str) -> None:
+        """A row of a data frame gives 4.0 for 4."""
+        values = vars(self)
+        for name in names:
+            if isinstance(values[name], float) and values[name].is_integer():
+                values[name] = int(values[name])
+
+
+def _plain(value: Any) -> Any:
+    if type(value) in _PLAIN or isinstance(value, Frozen):
+        return value
+    if type(value) is tuple and _PLAIN.issuperset(map(type, value)):
+        return value
+    if isinstance(value, np.datetime64):
+        return str(np.datetime_as_string(value, "s"))
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, np.floating):
+        return float(value)
+    if isinstance(value, np.generic):
+        return value.item()
+    if hasattr(type(value), "tolist"):
+        return _plain(value.tolist())
+    # A set has no order, and a mapping or a data frame would give its keys, so those are kept.
+    if isinstance(value, Sequence | Iterator | ValuesView) and not isinstance(value, str | bytes):
+        return tuple(map(_plain, value))
+    return value
