@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 STRATEGIES = ("default", "paper", "monolithic")
 MASTERS = ("highs", "scip", "gurobi")
 _MOST_VALUES = 1000
+_PLUGIN = re.compile(r"\w[\w.-]*:\w[\w.]*")
 
 
 def add_case(parser: argparse.ArgumentParser) -> None:
@@ -55,14 +58,37 @@ def add_limits(parser: argparse.ArgumentParser, time_limit: float | None = None)
 
 
 def add_method(group: Any) -> None:
-    group.add_argument("--strategy", choices=STRATEGIES, default="default", help="the method of solution")
-    group.add_argument("--master", choices=MASTERS, help="the MIP solver (default: the strategy's own)")
+    add_part(group, "--strategy", STRATEGIES, "default", "the method of solution")
+    add_part(group, "--master", MASTERS, None, "the MIP solver, by default the strategy's own")
+
+
+def add_part(group: Any, flag: str, known: tuple[str, ...], default: str | None, text: str) -> None:
+    text = f"{text}: {', '.join(known)}, or MODULE:NAME for one of yours"
+    group.add_argument(flag, type=name_or_plugin(known), default=default, metavar="NAME", help=text)
+
+
+def name_or_plugin(known: tuple[str, ...]) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        if text not in known and not _PLUGIN.fullmatch(text):
+            problem = f"{text!r} is not one of {', '.join(known)}, nor MODULE:NAME such as mine:Strategy"
+            raise argparse.ArgumentTypeError(problem)
+        return text
+
+    return parse
 
 
 def limits(arguments: argparse.Namespace) -> dict[str, Any]:
     names = ("time_limit", "gap", "threads")
     given = {name: getattr(arguments, name) for name in names}
     return given | {"assume_monotone_prices": not arguments.no_price_assumption}
+
+
+def parts(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The strategy and the solvers, with any plug-in loaded."""
+    from ..benders.plugins import with_plugins
+
+    roles = ("strategy", "master", "subproblem_solver")
+    return with_plugins({role: getattr(arguments, role) for role in roles if role in arguments})
 
 
 def base_case(arguments: argparse.Namespace) -> Case:

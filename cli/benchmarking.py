@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import arguments as shared
 from .outputs import add_force, case_path
 from .terminal import columns, figure, say, section
+
+if TYPE_CHECKING:
+    from ..studies import Benchmark
 
 
 def register(subparsers: Any) -> None:
@@ -21,7 +24,7 @@ def register(subparsers: Any) -> None:
     shared.add_conditions(parser, ("--power-stress", "--gas-stress"))
     group = shared.add_limits(parser, time_limit=60)
     for flag, known in (("--strategy", shared.STRATEGIES), ("--master", shared.MASTERS)):
-        text = f"any of {','.join(known)} (default: {known[0]})"
+        text = f"any of {','.join(known)} and MODULE:NAME (default: {known[0]})"
         group.add_argument(flag, type=_names(known), default=[known[0]], metavar="NAMES", help=text)
     output = parser.add_argument_group("output")
     output.add_argument("--out", metavar="DIR", help="write the tables and the performance profile")
@@ -31,14 +34,8 @@ def register(subparsers: Any) -> None:
 
 
 def _names(known: tuple[str, ...]) -> Callable[[str], list[str]]:
-    def parse(text: str) -> list[str]:
-        names = list(dict.fromkeys(name.strip() for name in text.split(",")))
-        for name in names:
-            if name not in known:
-                raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(known)}")
-        return names
-
-    return parse
+    parse = shared.name_or_plugin(known)
+    return lambda text: list(dict.fromkeys(parse(name.strip()) for name in text.split(",")))
 
 
 def _benchmark(arguments: argparse.Namespace) -> int:
@@ -64,17 +61,21 @@ def _benchmark(arguments: argparse.Namespace) -> int:
             say(f"[{finished}/{total}] {row['case']}: {row['strategy']}/{row['master']} {outcome}")
 
     options = shared.limits(arguments) | {"alpha": arguments.alpha, "callback": after_run}
-    summary = benchmark(cases, arguments.strategy, arguments.master, **options).summary()
-    body = [
-        [strategy, master, f"{solved} of {runs}", unavailable, figure(mean), figure(gap, ".4%")]
-        for strategy, master, runs, solved, unavailable, mean, gap in summary.reset_index().to_numpy()
-    ]
-    say(
-        "\n"
-        + columns([["strategy", "master", "solved", "unavailable", "mean seconds", "largest gap"], *body], 2)
-    )
-    say("\nThe mean is geometric, shifted by 1 s, with unsolved runs at the time limit.")
-    section("Notes", dict.fromkeys(f"{r['strategy']}/{r['master']}: {r['note']}" for r in rows if r["note"]))
+    _show_benchmark(benchmark(cases, arguments.strategy, arguments.master, **options))
     if arguments.out is not None:
         say(f"\nWrote runs.csv, methods.csv, profile.csv and profile.svg in {arguments.out}.")
     return 0 if any(row.get("objective") is not None for row in rows) else 1
+
+
+def _show_benchmark(found: Benchmark) -> None:
+    rows = [["strategy", "master", "solved", "wrong", "unavailable", "mean seconds", "largest gap"]]
+    for row in found.summary().reset_index().to_dict("records"):
+        counts = [f"{row['solved']} of {row['runs']}", row["wrong"], row["unavailable"]]
+        figures = [figure(row["mean_seconds"]), figure(row["largest_gap"], ".4%")]
+        rows.append([row["strategy"], row["master"], *counts, *figures])
+    say("\n" + columns(rows, 2))
+    say("\nThe mean is geometric, shifted by 1 s, with unsolved runs at the time limit.")
+    runs = [run for run in found.runs.to_dict("records") if run["note"]]
+    for title, wrong in (("Wrong, and so not solved", True), ("Notes", False)):
+        chosen = (run for run in runs if (run["status"] == "wrong") == wrong)
+        section(title, dict.fromkeys(f"{run['strategy']}/{run['master']}: {run['note']}" for run in chosen))

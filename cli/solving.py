@@ -29,9 +29,7 @@ def register(subparsers: Any) -> None:
     shared.add_conditions(parser)
     group = shared.add_limits(parser)
     shared.add_method(group)
-    group.add_argument(
-        "--subproblem-solver", choices=("clarabel", "gurobi"), default="clarabel", help="the conic solver"
-    )
+    shared.add_part(group, "--subproblem-solver", ("clarabel", "gurobi"), "clarabel", "the conic solver")
     group.add_argument("--iteration-limit", type=int, metavar="N", help="stop after N master solutions")
     group.add_argument("--start", metavar="RESULT", help="begin from an earlier result's commitment")
     group.add_argument("--checkpoint", metavar="FILE", help="keep the run in FILE, and resume from it")
@@ -58,6 +56,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     from ..benders.result_figures import conditions
 
     require_outputs(arguments, "result")
+    options = shared.parts(arguments) | shared.limits(arguments)
     case = shared.stressed_case(arguments)
     start = None if arguments.start is None else load_result(arguments.start)
     log = None if arguments.quiet else LiveLog()
@@ -65,14 +64,11 @@ def _solve(arguments: argparse.Namespace) -> int:
     result = solve(
         case,
         arguments.alpha,
-        strategy=arguments.strategy,
-        master=arguments.master,
-        subproblem_solver=arguments.subproblem_solver,
         iteration_limit=arguments.iteration_limit,
         callback=log,
         start=start,
         checkpoint=arguments.checkpoint,
-        **shared.limits(arguments),
+        **options,
     )
     finish_despite_a_signal()
     if log is not None and result.history:

@@ -77,10 +77,10 @@ def _compare(arguments: argparse.Namespace) -> int:
     from ..studies.comparison import comparison_to_dict
 
     require_outputs(arguments, "comparison")
+    options = shared.parts(arguments) | shared.limits(arguments)
     case = shared.stressed_case(arguments)
     log = None if arguments.quiet else LiveLog()
     say(f"{conditions(case)}: solving by current practice, then aware of gas")
-    options = {"strategy": arguments.strategy, "master": arguments.master} | shared.limits(arguments)
     comparison = compare(case, arguments.alpha, callback=log, **options)
     finish_despite_a_signal()
     if log is not None and comparison.gas_aware.history:
@@ -107,6 +107,8 @@ def _show_comparison(comparison: Comparison) -> None:
         for (name, label), values in zip(FIGURES.items(), tables["summary"].to_numpy(), strict=True)
     ]
     say(columns([["", *methods, "Change"], *rows]))
+    if comparison.outcome == "inconclusive":
+        say("  These are the schedules at hand. A longer --time-limit may reverse the change in the total.")
 
     prices: Any = tables["prices"].groupby("zone", sort=False)
     means, peaks = prices.mean(), prices.max()
@@ -195,10 +197,17 @@ def _point(row: dict[str, Any]) -> str:
 
 def _show_point(row: dict[str, Any], finished: int, total: int) -> None:
     outcome = row.get("error") or (
-        f"gap {figure(row['gap'], '.2%'):>7}  saving {figure(row['saving'], ',.0f'):>12} $ "
-        f"{row['seconds']:>7.1f} s"
+        f"gap {figure(row['gap'], '.2%'):>7} {row['seconds']:>7.1f} s  {_saving(row)}"
     )
     say(f"[{finished:>{len(str(total))}}/{total}] {_point(row)}  {row['status']:<10}  {outcome}")
+
+
+def _saving(row: dict[str, Any]) -> str:
+    from ..studies.verdict import range_text
+
+    if row["outcome"] == "inconclusive":
+        return f"inconclusive: {range_text((row['saving_low'], row['saving_high']))}"
+    return f"saving {figure(row['saving'], ',.0f'):>12} $"
 
 
 def _report(arguments: argparse.Namespace) -> int:

@@ -14,21 +14,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..benders import Strategy, solve
-from ..benders.options import MASTERS, check_limits, chosen
+from ..benders import solve
+from ..benders.options import check_limits
+from ..benders.plugins import is_plugin, resolved
 from ..benders.result_figures import conditions
-from ..benders.strategies import STRATEGIES
 from ..benders.table_files import table_csv
 from ..models import Case, load_case, validate
 from ..models.faults import refusal
 from ..models.files import write_folder
 from ..models.outputs import require_output_folder
 from ..models.validation import check_alpha
-from ..solvers import MipSolver, SolverUnavailable
-from .schedule_charts import staircase
-from .svg import Plot, Scale, colour, shortened, standalone, tag, text
+from ..solvers import SolverUnavailable
+from .profile_picture import profile_picture
 
+# The shift of the geometric mean, which keeps the shortest runs from ruling it.
 _SHIFT_SECONDS = 1.0
+# A bound may pass an objective by this share through the solvers' tolerances alone.
+_CROSSING = 1e-5
 _WARM_UP_SECONDS = 5.0
 _SOLVED = ("optimal", "infeasible")
 _WORK = ("master", "subproblems", "cuts", "heuristics")
@@ -44,7 +46,11 @@ _HEADS = {
 
 @dataclass(frozen=True, eq=False)
 class Benchmark:
-    """`runs` has a row for each case, strategy and master. A run counts as solved if it ended in a proof."""
+    """`runs` has a row for each case, strategy and master. A run counts as solved if it ended in a proof.
+
+    A run whose bound passes another's objective on the same case proved something false, and has the
+    status `wrong`. So has one that found a case infeasible for which another has a schedule.
+    """
 
     runs: pd.DataFrame
     time_limit: float
@@ -56,8 +62,19 @@ class Benchmark:
             solved, ran = runs["status"].isin(_SOLVED), runs["status"] != "unavailable"
             seconds = np.where(solved, runs["seconds"], self.time_limit) + _SHIFT_SECONDS
             mean = np.exp(np.log(seconds).mean()) - _SHIFT_SECONDS if ran.any() else math.nan
-            rows.append((strategy, master, len(runs), solved.sum(), (~ran).sum(), mean, runs["gap"].max()))
-        names = ["strategy", "master", "runs", "solved", "unavailable", "mean_seconds", "largest_gap"]
+            wrong = runs["status"] == "wrong"
+            gap = runs["gap"].where(~wrong).max()
+            rows.append((strategy, master, len(runs), solved.sum(), (~ran).sum(), mean, gap, wrong.sum()))
+        names = [
+            "strategy",
+            "master",
+            "runs",
+            "solved",
+            "unavailable",
+            "mean_seconds",
+            "largest_gap",
+            "wrong",
+        ]
         return pd.DataFrame(rows, columns=names).set_index(["strategy", "master"])
 
     def profile(self) -> pd.DataFrame:
@@ -84,7 +101,7 @@ class Benchmark:
         profile = self.profile()
         tables = {"runs": self.runs, "methods": self.summary(), "profile": profile}
         files = {f"{name}.csv": table_csv(table) for name, table in tables.items()}
-        files["profile.svg"] = _profile_picture(profile).encode()
+        files["profile.svg"] = profile_picture(profile).encode()
         Path(folder).parent.mkdir(parents=True, exist_ok=True)
         write_folder(folder, files)
 
@@ -110,17 +127,16 @@ def benchmark(
 ) -> Benchmark:
     """Solve every case with every strategy and master, one run at a time, after a warm-up on the demo.
 
-    `strategies` and `masters` are names or objects: one, a list, or a mapping from labels to them. A solver
-    that cannot run gives the status `unavailable`, and an exception `failed`. `callback(row, finished,
-    total)` sees each run.
+    `strategies` and `masters` are names, `module:name` or objects: one, a list, or a mapping from labels to
+    them. A solver that cannot run gives the status `unavailable`, and an exception `failed`.
+    `callback(row, finished, total)` sees each run as it ended: only the table marks a run `wrong`.
     """
     check_alpha(alpha)
     check_limits(time_limit, gap, threads, None)
     if time_limit is None or math.isinf(time_limit):
         raise refusal("benchmark", "time limit", "there is none", "give the seconds that one run may take")
     named = _labelled("cases", cases, _case_label)
-    ways = _labelled("strategies", strategies, lambda s: chosen("strategy", s, STRATEGIES, Strategy).name)
-    solvers = _labelled("masters", masters, lambda m: chosen("master", m, MASTERS, MipSolver).name)
+    ways, solvers = _parts("strategy", "strategies", strategies), _parts("master", "masters", masters)
     methods = {(s, m): {"strategy": ways[s], "master": solvers[m]} for s, m in product(ways, solvers)}
     options = {
         "alpha": alpha,
@@ -139,6 +155,12 @@ def benchmark(
         if callback is not None:
             callback(dict(rows[-1]), len(rows), len(named) * len(methods))
     return Benchmark(runs_table(rows), time_limit)
+
+
+def _parts(role: str, argument: str, given: Any) -> dict[str, Any]:
+    """A plug-in is labelled by its `module:name`, since a changed `Default` is still named "default"."""
+    parts = _labelled(argument, given, lambda part: part if is_plugin(part) else resolved(role, part).name)
+    return {label: resolved(role, part) if is_plugin(part) else part for label, part in parts.items()}
 
 
 def _case_label(case: object) -> str:
@@ -184,32 +206,29 @@ def _run(case: Case, **options: Any) -> dict[str, Any]:
     return row | {"note": "; ".join(result.warnings)}
 
 
+def _judged(row: dict[str, Any], rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """Every objective is that of a valid schedule, whatever the cuts were, so no true bound passes one."""
+    bound = math.inf if row["status"] == "infeasible" else row.get("bound")
+    found = [other for other in rows if other["case"] == row["case"] and other.get("objective") is not None]
+    best = min(found, key=lambda other: other["objective"], default=None)
+    if (
+        bound is None
+        or best is None
+        or bound - best["objective"] <= _CROSSING * max(abs(best["objective"]), 1)
+    ):
+        return row
+    claim = row["status"] + ("" if math.isinf(bound) else f" with a bound of ${bound:,.2f}")
+    proof = f"{best['strategy']}/{best['master']} has a valid schedule at ${best['objective']:,.2f}"
+    note = f"on {row['case']} it ended {claim}, but {proof}"
+    return row | {"status": "wrong", "note": "; ".join(filter(None, (note, row["note"])))}
+
+
 def runs_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     numbers = [*_FIGURES, *(f"seconds_{work}" for work in _WORK)]
     cuts = sorted({name for row in rows for name in row if name.startswith("cuts_")})
-    table = pd.DataFrame(rows).reindex(
+    table = pd.DataFrame([_judged(row, rows) for row in rows]).reindex(
         columns=["case", "strategy", "master", "status", *numbers, *cuts, "note"]
     )
     return table.fillna(dict.fromkeys(cuts, 0)).astype(
         dict.fromkeys(numbers, float) | dict.fromkeys(cuts, int)
     )
-
-
-def _profile_picture(profile: pd.DataFrame) -> str:
-    ratios = profile.index.tolist()
-    doublings = max(math.ceil(math.log2(1.1 * ratios[-1])), 1)
-    ticks = [(2.0**n, f"{2**n:,}") for n in range(0, doublings + 1, math.ceil(doublings / 8))]
-    x, y = Scale(1, 2.0**doublings, ticks, log=True), Scale(0, 1, [(n / 4, f"{25 * n}%") for n in range(5)])
-    height = max(360, 70 + 20 * len(profile.columns))
-    plot = Plot(
-        "Performance profile", x, y, "time over the fastest method's", "cases solved", 760, height, 220
-    )
-    for index, name in enumerate(profile.columns):
-        shares, level = profile[name].tolist(), 56 + 20 * index
-        style = {"stroke_dasharray": (None, "7 3", "2 3")[index % 3], "stroke_width": 2.5}
-        plot.line(staircase([*ratios, x.high], [*shares, shares[-1]]), colour(index), str(name), **style)
-        plot.marks.append(
-            tag("line", "", "", x1=556, x2=582, y1=level, y2=level, stroke=colour(index), **style)
-        )
-        plot.marks.append(text(590, level + 4, shortened(str(name), 26)))
-    return standalone(760, height, plot.parts(), "Performance profile")

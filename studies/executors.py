@@ -5,6 +5,7 @@ Both yield each point as it ends, with its comparison as plain data, or with the
 
 from __future__ import annotations
 
+import os
 import pickle
 import queue
 import subprocess
@@ -12,8 +13,10 @@ import sys
 import threading
 from collections.abc import Generator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+from ..benders.plugins import is_plugin, plugin_module
 from ..models import Case
 from ..models.faults import refusal
 from .points import Point, solve_point
@@ -98,7 +101,7 @@ class _Worker:
 def _start() -> Any:
     # In a session of its own, Ctrl-C reaches only the parent, which then saves no half-solved point.
     # -P keeps a user's own `queue.py`, in the working folder, from hiding the standard one.
-    command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
+    command = [sys.executable, "-P", "-m", f"{__package__}.worker", *map(os.path.abspath, sys.path)]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
 
 
@@ -119,6 +122,7 @@ def run_on_cluster(case: Case, points: list[Point], options: dict[str, Any], cli
     """Dask hands a lost worker's points to another. Only this process writes, so no disk need be shared."""
     from distributed import as_completed
 
+    _send_plugins(options, client)
     # As bytes, the case is not searched for Dask collections once for each point.
     packed = pickle.dumps(case)
     pending = {client.submit(_solve_packed, packed, point, options, pure=False): point for point in points}
@@ -131,6 +135,20 @@ def run_on_cluster(case: Case, points: list[Point], options: dict[str, Any], cli
             answer = f"{type(error).__name__}: {error}"
         future.release()
         yield point, answer
+
+
+def _send_plugins(options: dict[str, Any], client: Any) -> None:
+    """A plug-in that is one file in the current folder goes to every worker. Others must be installed."""
+    from distributed.diagnostics.plugin import UploadFile
+
+    for role, value in options.items():
+        file = is_plugin(value) and getattr(plugin_module(role, value), "__file__", None)
+        if file and Path(file).parent.resolve() == Path.cwd().resolve():
+            try:
+                client.register_plugin(UploadFile(file), name=f"ucgna-{Path(file).name}")
+            except Exception as error:
+                problem = f"the cluster's workers cannot load it ({type(error).__name__}: {error})"
+                raise refusal(value, role, problem, "install what it imports on every worker") from error
 
 
 def _solve_packed(case: bytes, point: Point, options: dict[str, Any]) -> Answer:

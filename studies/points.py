@@ -8,6 +8,7 @@ from itertools import product
 from numbers import Real
 from typing import Any
 
+from ..benders.plugins import with_plugins
 from ..models import Case
 from ..models.faults import refusal, shown
 from ..models.validation import check_alpha
@@ -74,7 +75,7 @@ def _values(name: str, given: Any) -> list[float]:
 def solve_point(case: Case, point: Point, options: dict[str, Any]) -> dict[str, Any] | str:
     """What a worker does. It answers with the comparison as plain data, or with why there is none."""
     try:
-        comparison = compare(point.applied_to(case), point.alpha, **options)
+        comparison = compare(point.applied_to(case), point.alpha, **with_plugins(options))
     except Exception as error:
         return f"{type(error).__name__}: {error}"
     return comparison_to_dict(comparison)

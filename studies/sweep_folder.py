@@ -23,7 +23,8 @@ from .points import Point
 
 MANIFEST = "sweep.json"
 _ANOTHER = "name another folder, or delete this one to start afresh"
-_TEXT = ("status", "current_practice_status", "error")
+_VERDICT = ("outcome", "saving_low", "saving_high", "current_practice_gap", "certified_gap")
+_TEXT = ("status", "outcome", "current_practice_status", "error")
 _RUN = ("status", "objective", "bound", "gap", "seconds", "saving", "current_practice_status")
 
 
@@ -113,13 +114,17 @@ class SweepFolder:
                 aware.case.zones, schedule.zonal_gas_price if schedule else (), strict=False
             ):
                 row[f"{method}_price_{zone.id}"] = float(prices.mean())
-        return row
+        low, high = comparison.saving_range or (None, None)
+        return row | dict(
+            zip(_VERDICT, (comparison.outcome, low, high, practice.gap, aware.certified_gap), strict=True)
+        )
 
 
 def sweep_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     names = ["power_stress", "gas_stress", "alpha", "bid_share", *_RUN]
     names += [f"{method}_{name}" for method in METHODS for name in FIGURES] + ["undelivered_mmbtu"]
-    names = list(dict.fromkeys([*names, *(name for row in rows for name in row if name != "error"), "error"]))
+    last = (*_VERDICT, "error")
+    names = list(dict.fromkeys([*names, *(name for row in rows for name in row if name not in last), *last]))
     table = pd.DataFrame(rows).reindex(columns=names)
     table = table.astype({name: object if name in _TEXT else float for name in names})
     return table.fillna(dict.fromkeys(_TEXT, ""))

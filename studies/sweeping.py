@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..benders.options import MASTERS, check_limits
+from ..benders.plugins import is_plugin, resolved
 from ..benders.result_file import Node
 from ..benders.result_writer import json_text
 from ..benders.strategies import STRATEGIES
@@ -51,6 +52,7 @@ def sweep(
     Each point is saved in the folder `out` as it ends, and is not solved again. A point that fails is a row
     with status `failed`, and is tried again by the next call. Points run in `workers` local processes, or
     on the Dask cluster at `scheduler`. `callback(row, finished, total)` sees each point that is run.
+    `strategy` and `master` are built-in names, or `module:name` for your own, which each worker imports.
     """
     require_gas(case)
     check_limits(time_limit, gap, threads, None)
@@ -86,8 +88,10 @@ def _check_choices(strategy: object, master: object, workers: Any, scheduler: ob
         ("strategy", strategy, [*STRATEGIES]),
         ("master", master or "highs", [*MASTERS]),
     ):
-        if value not in known:
-            remedy = f"give one of {', '.join(known)}; for an object of your own, call compare in a loop"
+        if is_plugin(value) and not str(value).startswith("__main__:"):
+            resolved(name, value)
+        elif value not in known:
+            remedy = f"give one of {', '.join(known)}, or the module:name of one that workers can import"
             raise refusal("sweep", name, f"{shown(value)} is not known", remedy)
     if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
         raise refusal("sweep", "workers", f"{shown(workers)} is not usable", "give 1 or more")

@@ -11,6 +11,8 @@ from typing import Any
 
 
 def serve() -> None:
+    # The parent's import path, on which it found any plug-in. It comes last, and so hides nothing.
+    sys.path += [folder for folder in sys.argv[1:] if folder not in sys.path]
     # Solvers print to standard output, so the answers move to a descriptor of their own.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -2,11 +2,12 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
 from ucgna.benders.options import MASTERS
 from ucgna.benders.strategies import STRATEGIES
-from ucgna.cli import arguments
+from ucgna.cli import arguments, studying
 from ucgna.models import save_case
 
 
@@ -109,3 +110,16 @@ def test_the_studies_commands(run, tmp_path):
     assert "against bid share" in (tmp_path / "s" / "report.html").read_text("utf-8")
     status, said = run("benchmark town.json --gas-stress 1,2 --time-limit 20 --threads 1 --out b")
     assert (status, "2 of 2" in said, (tmp_path / "b" / "profile.svg").exists()) == (0, True, True)
+
+
+def test_a_gap_that_leaves_the_sign_open_is_inconclusive_everywhere(run, tmp_path):
+    line = "sweep town.json --workers 1 --out s"
+    assert "inconclusive" not in run(line)[1]
+    point = next((tmp_path / "s" / "points").iterdir())
+    data = json.loads(point.read_text())
+    data["current_practice"].update(status="time_limit", gap=0.99)
+    point.write_text(json.dumps(data))
+    assert "is inconclusive at 1" in " ".join(run(line)[1].split())
+    row = pd.read_csv(tmp_path / "s" / "sweep.csv").iloc[0].to_dict()
+    assert row["outcome"] == "inconclusive" and row["saving_low"] < 0 < row["saving"] < row["saving_high"]
+    assert studying._saving(row).startswith("inconclusive: between an extra cost of $")

@@ -8,6 +8,7 @@ from ucgna.benders import Default
 from ucgna.models import InputError
 from ucgna.solvers import SolverUnavailable
 from ucgna.studies import Benchmark, benchmark
+from ucgna.studies.benchmark import runs_table
 
 
 class Unlicensed:
@@ -49,3 +50,18 @@ def test_the_mean_and_the_profile_worked_out_on_paper():
 def test_bad_arguments_are_refused(changes):
     with pytest.raises(InputError):
         benchmark(**{"cases": town()} | changes)
+
+
+def test_a_bound_is_judged_by_the_best_schedule_of_its_own_case():
+    names = ("case", "status", "objective", "bound")
+    runs = [
+        ("x", "time_limit", 100.0, 90.0),
+        ("x", "optimal", 100.0001, 100.0001),
+        ("x", "time_limit", 120.0, 101.0),
+        ("x", "infeasible", None, None),
+        ("y", "optimal", 200.0, 200.0),
+        ("z", "infeasible", None, None),
+    ]
+    rows = [dict(zip(names, run, strict=True), strategy="s", master="m", note="") for run in runs]
+    statuses = ["time_limit", "optimal", "wrong", "wrong", "optimal", "infeasible"]
+    assert runs_table(rows)["status"].tolist() == statuses
