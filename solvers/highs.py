@@ -60,6 +60,9 @@ class WarmLp:
     def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._model.bound(columns, lower, upper)
 
+    def set_cost(self, columns: Ints, cost: Floats) -> None:
+        self._model.set_cost(columns, cost)
+
     def add(self, rows: Rows) -> None:
         self._model.add(rows)
 

@@ -68,6 +68,9 @@ class HighsModel:
             self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper), "bounds"
         )
 
+    def set_cost(self, columns: Ints, cost: Floats) -> None:
+        self._require(self.highs.changeColsCost(len(columns), columns.astype(np.int32), cost), "costs")
+
     def add(self, rows: Rows) -> None:
         matrix, count = rows.matrix, len(rows.lower)
         starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
