@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
-from numbers import Real
 from typing import Any
 
 from .svg import STYLE, safe, tag
@@ -76,18 +74,6 @@ def pair(pictures: Iterable[str]) -> str:
 def legend(colours: Iterable[tuple[str, str]]) -> str:
     keys = (tag("span", tag("i", style=f"background:{colour}") + safe(name)) for name, colour in colours)
     return tag("div", "".join(keys), class_="legend")
-
-
-def number(value: Any, form: str = ",.0f") -> str:
-    if not isinstance(value, Real) or math.isnan(value):
-        return "–"
-    return "none" if math.isinf(value) else format(value, f"z{form}")
-
-
-def dollars(value: float | None) -> str:
-    if value is None or not math.isfinite(value):
-        return "–"
-    return f"{'−' * (round(value) < 0)}${abs(value):,.0f}"
 
 
 def table(head: Sequence[str], rows: Sequence[Sequence[object]], left: int = 1, marked: Any = ()) -> str:

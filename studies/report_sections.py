@@ -9,7 +9,6 @@ from ..benders.result_figures import plant_zones
 from ..models import Case, Schedule
 from . import network_map, page
 from .comparison import FIGURES, METHODS, Comparison, schedules
-from .page import dollars, number
 from .schedule_charts import (
     BLUE,
     GREEN,
@@ -22,6 +21,7 @@ from .schedule_charts import (
     zone_name,
 )
 from .svg import RED
+from .wording import dollars, number
 
 TOTALS = (
     "A total is power cost + gas cost + loss from invalid bids, unweighted. The loss of an invalid bid is "

@@ -10,11 +10,11 @@ from ..models import Case
 from ..models.faults import counted
 from . import page
 from .comparison import FIGURES, METHODS
-from .page import dollars, number
 from .report_sections import TOTALS
 from .schedule_charts import BLUE, ORANGE, zone_name
 from .svg import RED, Plot, categories, colour, scale
 from .verdict import Outcome, Range, outcome_of, range_text, total_range
+from .wording import dollars, number
 
 Row = dict[str, Any]
 

@@ -17,6 +17,7 @@ from .comparison import Comparison, read_comparison
 from .report_sections import comparison_sections, result_answer, result_sections
 from .report_sweep import most_telling, sweep_answer, sweep_sections, where
 from .sweep_folder import MANIFEST, SweepFolder, sweep_table
+from .wording import number
 
 
 def report(source: Result | Comparison | str | os.PathLike[str], out: str | os.PathLike[str]) -> None:
@@ -62,5 +63,5 @@ def _sweep_page(folder: SweepFolder) -> str:
     if len(alphas := {point.alpha for point in points}) == 1:
         settings.append(f"alpha {alphas.pop():g}")
     if (limit := folder.options.get("time_limit")) is not None:
-        settings.append(f"at most {page.number(limit, 'g')} s a solve")
+        settings.append(f"at most {number(limit, 'g')} s a solve")
     return page.document(f"Unit commitment with gas network awareness · {', '.join(settings)}", answer, body)

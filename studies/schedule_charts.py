@@ -11,9 +11,9 @@ import numpy as np
 from ..benders import Result
 from ..benders.result_figures import plant_units, plant_zones
 from ..models import Case, Schedule, Zone
-from .page import number
 from .practice import invalid_bids
 from .svg import COLOURS, GREY, RED, Plot, Scale, categories, picture, scale, shortened, tag, text
+from .wording import number
 
 BLUE, ORANGE, GREEN = COLOURS[:3]
 _MOST_CELLS, _MOST_UNITS, _MOST_RECORDS = 3000, 40, 400

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Literal
 
-from .page import dollars
+from .wording import dollars
 
 Outcome = Literal["saves", "costs", "no change", "inconclusive", "no total"]
 Range = tuple[float, float]
