@@ -97,7 +97,10 @@ class Result:
         write_atomically(path, json_text(self.to_dict()))
 
     def tables(self) -> dict[str, DataFrame]:
-        """`summary`, `history`, and a table for each kind of component, indexed by id and hour (from 1)."""
+        """`summary`, `history`, and a table for each kind of component, indexed by id and hour (from 1).
+
+        The zones' headroom takes a few gas solves for each zone and hour, so keep what this returns.
+        """
         from .tables import result_tables
 
         return result_tables(self)

@@ -11,8 +11,19 @@ import pandas as pd
 
 from ..models.case import Case
 from ..models.schedule import Schedule
+from .headroom import zone_headroom
 from .result import Result, headline
-from .result_figures import GROUPS, conditions, costs_by_kind, figures, ids, plant_zones, shed_totals
+from .result_figures import (
+    GROUPS,
+    conditions,
+    costs_by_kind,
+    figures,
+    ids,
+    plant_units,
+    plant_zones,
+    shed_totals,
+)
+from .table_figures import hour_starts, on_backup, pipe_loading, plant_earnings
 from .table_files import rounded
 from .table_files import save_tables as save_tables
 from .table_files import table_csv as table_csv
@@ -49,10 +60,14 @@ def schedule_tables(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
         "units"
     ]
     found["plants"] = {"zone": label(case.zones[zone].id for zone in zones)} | found["plants"]
-    found["plants"]["gas_price"] = schedule.zonal_gas_price[zones]
+    found["plants"] |= {"gas_price": schedule.zonal_gas_price[zones]} | plant_earnings(case, schedule)
+    found["zones"] |= zone_headroom(case, schedule)
+    found["pipes"] |= pipe_loading(case, schedule)
+    times = hour_starts(case)
     return {
         group: pd.DataFrame(
-            {name: _column(values) for name, values in named.items()},
+            ({"time": times * len(keys)} if times else {})
+            | {name: _column(values) for name, values in named.items()},
             pd.MultiIndex.from_product([keys, range(1, case.hours + 1)], names=[GROUPS[group].noun, "hour"]),
         )
         for group, named in found.items()
@@ -68,15 +83,29 @@ def html_table(table: pd.DataFrame) -> str:
     return table.to_html(escape=True, na_rep="", float_format="{:z,.2f}".format, max_rows=30, max_cols=26)
 
 
+def _views(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
+    """What a notebook shows. None of it takes a solve."""
+    times = [f"{time:%Y-%m-%d %H:%M}" for time in hour_starts(case)]
+    hours = pd.Index(times, name="time") if times else pd.RangeIndex(1, case.hours + 1, name="hour")
+
+    def by_hour(group: str, values: Any) -> pd.DataFrame:
+        return pd.DataFrame(values, pd.Index(ids(case, group), name=GROUPS[group].noun), hours)
+
+    backup = on_backup(case, schedule)
+    on_stored_fuel = by_hour("plants", backup * schedule.output_mw[plant_units(case)])
+    return {
+        "Costs and shed load, unweighted": pd.DataFrame(_totals(schedule), pd.Index(["value"])),
+        "Output, MW": by_hour("units", schedule.output_mw),
+        "Of that on backup fuel, MW": on_stored_fuel.loc[backup.any(axis=1)],
+        "Gas price, $/mmBtu": by_hour("zones", schedule.zonal_gas_price),
+    }
+
+
 def result_html(result: Result) -> str:
     parts = [f"<p><b>{escape(conditions(result.case))}</b>: {escape(repr(result)[8:-1])}</p>"]
     if result.schedule is not None:
-        tables = result_tables(result)
-        views = {"Costs and shed load, unweighted": pd.DataFrame(_totals(result.schedule), ["value"])}
-        views["Output, MW"] = tables["units"].pivot_table("output_mw", "unit", "hour", sort=False)
-        if "zones" in tables:
-            views["Gas price, $/mmBtu"] = tables["zones"].pivot_table("gas_price", "zone", "hour", sort=False)
-        parts += [f"<p>{title}</p>{html_table(table)}" for title, table in views.items()]
+        views = _views(result.case, result.schedule)
+        parts += [f"<p>{title}</p>{html_table(table)}" for title, table in views.items() if len(table)]
     notes = [
         *(f"The bound assumes that {text}" for text in result.assumptions),
         *result.warnings,

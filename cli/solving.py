@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from ..benders import Result
     from ..models import Case, Schedule
 
-_HOURS_SHOWN = 8
+# The hours that fit a terminal's line: as columns of prices, and as a list.
+_HOURS_SHOWN, _HOURS_LISTED = 8, 24
 
 
 def register(subparsers: Any) -> None:
@@ -117,6 +118,10 @@ def show_notes(result: Result) -> None:
 
 
 def _show_costs(case: Case, schedule: Schedule) -> None:
+    from ..benders.result_figures import plant_units
+    from ..benders.table_figures import on_backup
+    from ..models.faults import listed
+
     costs = schedule.costs
     rows = [("power", costs.power), ("  energy", costs.energy), ("  no-load", costs.no_load)]
     rows += [("  start-up", costs.startup), ("  shed load", costs.power_shed)]
@@ -127,17 +132,27 @@ def _show_costs(case: Case, schedule: Schedule) -> None:
     say("\nCosts, unweighted ($)\n" + columns((name, figure(usd)) for name, usd in rows))
     say(f"\nShed: {shed}")
     committed = f"Committed: {schedule.on.any(axis=1).sum()} of {len(case.units)} units"
-    plants = f", {schedule.marginal_bid.any(axis=1).sum()} of {len(case.plants)} gas plants"
+    plants = f", {schedule.on[plant_units(case)].any(axis=1).sum()} of {len(case.plants)} gas plants"
     say(committed + plants * bool(case.plants))
+    lines = (
+        f"{plant.unit}: hour{'s' * int(hours.sum() > 1)} {listed(hours.nonzero()[0] + 1, _HOURS_LISTED)}"
+        for plant, hours in zip(case.plants, on_backup(case, schedule), strict=True)
+        if hours.any()
+    )
+    section("On backup fuel", lines)
 
 
 def _show_prices(case: Case, schedule: Schedule) -> None:
+    from ..benders.table_figures import hour_starts
+
     if not case.zones:
         return
     by_hour = case.hours <= _HOURS_SHOWN
     rows = [
         ["zone", *([f"h{t + 1}" for t in range(case.hours)] if by_hour else ["lowest", "mean", "highest"])]
     ]
+    if by_hour and (times := hour_starts(case)):
+        rows.append([f"{times[0]:%Y-%m-%d}", *(f"{time:%H:%M}" for time in times)])
     for zone, prices in zip(case.zones, schedule.zonal_gas_price, strict=True):
         values = prices if by_hour else (prices.min(), prices.mean(), prices.max())
         named = zone.name and zone.name.lower() != zone.id.lower()
