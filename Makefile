@@ -2,18 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test check benchmark
+.PHONY: demo test check floors benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/ucgna solve demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 check: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
+
+floors: | $(BIN)/python
+	$(BIN)/python .ci/floors.py
 
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest benchmarks

@@ -18,6 +18,7 @@ def wheel(tmp_path_factory):
     source = tmp_path_factory.mktemp("source")
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+    shutil.copy(ROOT / "__init__.py", source)
     shipped = {f"ucgna/{path.relative_to(source).as_posix()}" for path in source.rglob("*") if path.is_file()}
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
@@ -45,6 +46,44 @@ def test_the_wheel_solves_from_another_folder(wheel, tmp_path):
     assert (tmp_path / done.stdout.splitlines()[0]).is_relative_to(
         tmp_path
     ) and "optimal" in done.stdout.lower()
+
+
+FRONT_DOOR = """
+import contextlib, importlib.metadata, io, site, sys
+# Forget the editable install that may be running these tests.
+sys.meta_path = [finder for finder in sys.meta_path if "editable" not in finder.__module__]
+sys.path = [entry for entry in sys.path if "__editable__" not in entry]
+sys.modules.pop(next((name for name in sys.modules if name.startswith("__editable___ucgna")), ""), None)
+sys.path.insert(0, "site")
+site.addsitedir("site")
+
+import ucgna.cli.main
+with contextlib.redirect_stdout(io.StringIO()):
+    ucgna.cli.main.main(["--help"])
+assert not {"numpy", "scipy", "pandas", "numba", "plotly"} & set(sys.modules)
+assert ucgna.__version__ == importlib.metadata.version("ucgna")
+assert "solve" in dir(ucgna) and not hasattr(ucgna, "solver")
+
+from ucgna import load_case, solve
+assert solve is ucgna.benders.solve and load_case("demo").hours == 6
+print(ucgna.__file__)
+"""
+
+
+@pytest.mark.parametrize("editable", [False, True])
+def test_the_front_door_opens_and_help_loads_no_numerical_library(wheel, editable, tmp_path):
+    path, source = wheel[0], wheel[0].parents[1]
+    if editable:
+        code = f"from setuptools.build_meta import build_editable; build_editable({str(tmp_path)!r})"
+        subprocess.run([sys.executable, "-c", code], cwd=source, capture_output=True, check=True)
+        path = next(tmp_path.glob("*.whl"))
+    with zipfile.ZipFile(path) as archive:
+        archive.extractall(tmp_path / "site")
+    done = subprocess.run(
+        [sys.executable, "-E", "-c", FRONT_DOOR], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / done.stdout.strip()).is_relative_to(source if editable else tmp_path / "site")
 
 
 def imported_folders(path):
