@@ -6,13 +6,14 @@ import numpy as np
 
 from ..cuts.follower import Evaluation
 from ..models.assembly.grid import LineTable
-from ..models.assembly.tables import column, positions, profiles
-from ..models.case import Case
+from ..models.assembly.idle import GasPricing
+from ..models.assembly.routes import least_upstream
+from ..models.assembly.tables import column
 from ..models.commitment import decode
 from ..models.matrices import Matrices
 from ..models.schedule import Costs, Schedule
 from ..solvers.highs import HighsLp
-from ..solvers.program import Floats, Ints, Program
+from ..solvers.program import Floats, Program
 
 _RECOVERY_SECONDS = 1.0
 
@@ -37,7 +38,7 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
         for p, u in zip(case.plants, m.units.plant_unit, strict=True)
     ]
     gas_price = m.gas_rows.take(y_g, "gas_balance") * scale.gas_price / (1 - alpha)
-    gas_price = _lowered_where_cut_off(case, gas_price, marginal_bid)
+    gas_price = _priced_by_dearest_use(m.pricing, m.pricing.prices(gas_price))
     return Schedule(
         costs=_costs(m, evaluation.z, x_p, x_g),
         on=on,
@@ -63,25 +64,10 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
     )
 
 
-def _lowered_where_cut_off(case: Case, price: Floats, marginal_bid: Ints) -> Floats:
-    """A junction with no path from a source has no highest price, so it takes its lowest optimal one.
-
-    That is the price of the dearest junction that it could feed. A valid case has no demand there.
-    """
-    ids, arcs = [junction.id for junction in case.junctions], case.pipes + case.compressors + case.valves
-    tail = positions(ids, (arc.from_junction for arc in arcs))
-    head = positions(ids, (arc.to_junction for arc in arcs))
-    demand = profiles((junction.demand_mmbtu_per_h for junction in case.junctions), case.hours)
-    fed = np.repeat(demand.any(axis=1, keepdims=True), case.hours, axis=1)
-    fed[positions(ids, (supply.junction for supply in case.supplies))] = True
-    while (fed[tail] & ~fed[head]).any():
-        np.logical_or.at(fed, head, fed[tail])
-    # What a running plant would pay for gas is known only to the follower.
-    np.logical_or.at(fed, positions(ids, (plant.junction for plant in case.plants)), marginal_bid > 0)
-    lowest = np.where(fed, price, 0.0)
-    while (~fed[tail] & (lowest[head] > lowest[tail])).any():
-        np.maximum.at(lowest, tail, np.where(fed[tail], -np.inf, lowest[head]))
-    return np.minimum(lowest, price)
+def _priced_by_dearest_use(pricing: GasPricing, price: Floats) -> Floats:
+    """Outside all zones, a junction that no gas can reach shows the dearest price that it could sell at."""
+    unpriced = ~pricing.is_reached & ~pricing.takes_gas & ~pricing.member.any(axis=0)[:, None]
+    return -least_upstream(-price, pricing.head, pricing.tail, unpriced[pricing.tail])
 
 
 def _without_dust(values: Floats) -> Floats:

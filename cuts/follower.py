@@ -9,16 +9,19 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from ..models.assembly.idle import ZonalTerms
 from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.highs import HighsLp
-from ..solvers.program import Flags, Floats, Program
+from ..solvers.program import Flags, Floats, Ints, Program
 from ..solvers.protocols import ConicResult, ConicSolver
 from ..solvers.robust import solve_checked
 
 # A purchase of less gas than this, in the matrices' scale, is what an interior point leaves behind.
 _NO_PURCHASE = 1e-5
 _ON_CURVE = 1e-5
+_MOST_ON_SALE = 1.0  # one typical flow: any purchase settles the matter, and the program must stay bounded
+_NUDGE = 1e-3  # free gas that is enough to draw a dual to the low end of a kink
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class Evaluation:
     """`x` is (x_p, x_g) and `duals` run over (power rows, gas rows); both are empty without an answer.
 
     `objective` is in the matrices' scale. `zonal_price` and `caps` are by zone and hour, in $/mmBtu.
+    An idle junction's dual may be below its price: `Matrices.pricing` gives the prices.
     """
 
     status: Literal["valid", "invalid", "infeasible", "failed"]
@@ -64,7 +68,8 @@ class Follower:
         )
 
     def zonal_price(self, duals: Floats) -> Floats:
-        return self.matrices.bids.zone_weight @ duals[self._balance] * self._price_unit
+        m = self.matrices
+        return m.bids.zone_weight @ m.pricing.prices(duals[self._balance] * self._price_unit)
 
     def burn(self, x: Floats) -> Floats:
         """By plant and hour."""
@@ -82,14 +87,33 @@ class Follower:
             return self.no_answer(result.status, z)
         price = self.zonal_price(result.duals)
         found = Evaluation("valid", z, result.objective, result.x, result.duals, price, caps)
-        if not found.broken.any():
-            return found
-        other = self._with_gas_on_sale(program, caps, time_limit)
-        if other.status != "optimal":
-            return replace(found, status="failed")
-        if other.x[len(program.cost) :].max() > _NO_PURCHASE:
-            return replace(found, status="invalid")
-        return replace(found, duals=other.duals, zonal_price=self.zonal_price(other.duals))
+        return self._with_other_duals(program, found, time_limit) if found.broken.any() else found
+
+    def _with_other_duals(self, program: Program, found: Evaluation, time_limit: float) -> Evaluation:
+        """The verdict on an answer whose first duals break a cap.
+
+        Which of several feeders prices an idle junction depends on the duals, and no one program can choose
+        both. So such junctions first count with their own duals, which is too kind, and if that is not
+        the end of it, with the feeder that is cheapest when all feeders' duals are drawn down.
+        """
+        pricing = self.matrices.pricing
+        passing = pricing.passing(found.x[len(self.matrices.x_p) :])
+        terms = pricing.terms(passing)
+        verdict = self._with_gas_on_sale(program, found, terms, time_limit)
+        if verdict is None and terms.undecided.any():
+            rows = self._balance[pricing.feeding(passing, terms.undecided)]
+            free = program.with_columns(np.zeros(len(rows)), 0, _NUDGE, self._into(rows))
+            low = solve_checked(self.solver, free, time_limit)
+            if low.status != "optimal":
+                return replace(found, status="failed")
+            terms = pricing.terms(passing, low.duals[self._balance] * self._price_unit)
+            verdict = self._with_gas_on_sale(program, found, terms, time_limit)
+        return verdict or replace(found, status="invalid")
+
+    def _into(self, rows: Ints) -> sparse.csr_array:
+        """A column for each of these rows, with a 1 there."""
+        shape = (len(self.program.row_lower), len(rows))
+        return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape)
 
     def _on_heat_curves(self, program: Program, result: ConicResult, time_limit: float) -> ConicResult:
         """Where gas is free or forced in, a heat curve's cone may be slack, and burn gas that no plant could.
@@ -112,11 +136,21 @@ class Follower:
             return replace(result, x=found.x)
         return replace(result, status="failed")
 
-    def _with_gas_on_sale(self, program: Program, caps: Floats, time_limit: float) -> ConicResult:
-        """If the follower buys none of the gas offered at the caps, this program's dual is the one sought."""
-        zone, hour = np.nonzero(np.isfinite(caps))
-        spread = sparse.coo_array(self.matrices.bids.zone_weight[zone])
-        rows = self._balance[spread.col, hour[spread.row]]
-        entries = sparse.csr_array((spread.data, (rows, spread.row)), (len(program.row_lower), len(zone)))
-        price = (caps[zone, hour] + 0.9 * PRICE_TOLERANCE) / self._price_unit
-        return solve_checked(self.solver, program.with_columns(price, 0, np.inf, entries), time_limit)
+    def _with_gas_on_sale(
+        self, program: Program, found: Evaluation, terms: ZonalTerms, time_limit: float
+    ) -> Evaluation | None:
+        """The follower buys no gas offered at the caps exactly when a dual keeps `terms` under them.
+
+        None if it buys none, and yet that dual's prices break a cap.
+        """
+        capped = np.isfinite(found.caps)
+        spread = self._into(self._balance.ravel()) @ terms.weight[np.flatnonzero(capped)].T
+        price = ((found.caps - terms.constant)[capped] + 0.9 * PRICE_TOLERANCE) / self._price_unit
+        offered = program.with_columns(price, 0, _MOST_ON_SALE, sparse.csr_array(spread))
+        other = solve_checked(self.solver, offered, time_limit)
+        if other.status != "optimal":
+            return replace(found, status="failed")
+        if other.x[len(program.cost) :].max() > _NO_PURCHASE:
+            return replace(found, status="invalid")
+        found = replace(found, duals=other.duals, zonal_price=self.zonal_price(other.duals))
+        return None if found.broken.any() else found

@@ -12,7 +12,9 @@ from ..solvers.program import Floats, Ints, Program, shifted, stacked
 from .assembly.blocks import Axis, AxisBuilder
 from .assembly.gas import add_gas
 from .assembly.grid import add_grid
+from .assembly.idle import GasPricing, gas_pricing
 from .assembly.leader import add_leader
+from .assembly.routes import Routes
 from .assembly.tables import Scale, UnitTable, scale_of
 from .assembly.units import add_units
 from .assembly.validity import PlantBids, add_validity, plant_bids
@@ -58,6 +60,7 @@ class Matrices:
     bids: PlantBids
     units: UnitTable
     warm_starts: Ints
+    pricing: GasPricing
 
     def __repr__(self) -> str:
         names = ("L", "A", "B", "D_p", "D_g", "E", "M")
@@ -97,20 +100,21 @@ class Matrices:
 def build_matrices(case: Case) -> Matrices:
     """Assemble the matrices of a valid case."""
     scale = scale_of(case)
-    units = UnitTable(case, scale)
+    units, routes = UnitTable(case, scale), Routes(case)
     z, x_p, x_g, leader_rows, power_rows, gas_rows, validity_rows = (
         AxisBuilder(case.hours) for _ in range(7)
     )
 
-    leader = add_leader(z, leader_rows, case, units, scale)
+    leader = add_leader(z, leader_rows, case, units, routes.is_reached[routes.plant_junction], scale)
     dispatch = add_units(x_p, power_rows, case, units, leader, scale)
     add_grid(x_p, power_rows, case, units, leader, dispatch.above, scale)
-    balance, pipe_cones = add_gas(x_g, gas_rows, case, dispatch.burn, scale)
+    balance, pipe_cones = add_gas(x_g, gas_rows, case, routes, dispatch.burn, scale)
     bids = plant_bids(case, units, leader, scale)
-    e, m = add_validity(validity_rows, z, case, bids, balance, scale)
 
     finished = [z.finish(), x_p.finish(), x_g.finish()]
     columns, costs = [axis for axis, _ in finished], [cost for _, cost in finished]
+    pricing = gas_pricing(case, routes, columns[2])
+    e, m = add_validity(validity_rows, z, case, bids, pricing, balance, scale)
     return Matrices(
         case=case,
         scale=scale,
@@ -136,4 +140,5 @@ def build_matrices(case: Case) -> Matrices:
         bids=bids,
         units=units,
         warm_starts=leader.warm_starts,
+        pricing=pricing,
     )

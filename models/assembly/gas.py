@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solvers.program import ONE, Ints
+from ...solvers.program import ONE, Flags, Ints
 from ..case import Case
 from ..components import Pipe, Station
 from .blocks import AxisBuilder, Ref, terms
-from .tables import Scale, column, positions, profiles
+from .routes import Routes
+from .tables import Scale, column
 
 
 def never_in_surplus(case: Case) -> bool:
@@ -20,54 +21,59 @@ def never_in_surplus(case: Case) -> bool:
     an equation leaves the price of a junction that no gas passes without any floor.
     """
     return (
-        all(s.min_mmbtu_per_h <= 0 and all(step.usd_per_mmbtu > 0 for step in s.steps) for s in case.supplies)
+        all(
+            s.min_mmbtu_per_h <= 0 and all(np.min(step.usd_per_mmbtu) > 0 for step in s.steps)
+            for s in case.supplies
+        )
         and all(min(j.demand_mmbtu_per_h, default=0.0) >= 0 for j in case.junctions)
         and all(j.shed_usd_per_mmbtu is None or j.shed_usd_per_mmbtu > 0 for j in case.junctions)
     )
 
 
-def add_gas(x: AxisBuilder, rows: AxisBuilder, case: Case, burn: Ref, scale: Scale) -> tuple[Ref, Ints]:
+def add_gas(
+    x: AxisBuilder, rows: AxisBuilder, case: Case, routes: Routes, burn: Ref, scale: Scale
+) -> tuple[Ref, Ints]:
     """At each junction: supply + shed + net inflow - burn = demand. Returns those rows, and the cones."""
     ids = [junction.id for junction in case.junctions]
-    demand = profiles((j.demand_mmbtu_per_h for j in case.junctions), case.hours) / scale.mmbtu
+    demand = routes.demand / scale.mmbtu
     balance = rows.add("gas_balance", ids, demand, np.inf if never_in_surplus(case) else demand)
-    terms(balance[positions(ids, (plant.junction for plant in case.plants))], (-1, burn))
+    terms(balance[routes.plant_junction], (-1, burn))
 
     # Every hour has the same columns, so that a dual of one hour is a dual of all.
     penalty = column(j.shed_usd_per_mmbtu for j in case.junctions) / scale.gas_price
     sheds = np.isfinite(penalty) & (demand > 0).any(axis=1, keepdims=True)
     terms(balance, (1, x.add("gas_shed", ids, 0, np.maximum(demand, 0), penalty, where=sheds)))
-    _add_supply(x, rows, case, balance, scale)
+    _add_supply(x, rows, case, routes, balance, scale)
 
     least = (column(j.pressure_min_bar for j in case.junctions) / scale.bar) ** 2
     most = (column(j.pressure_max_bar for j in case.junctions) / scale.bar) ** 2
     pressure = x.add("pressure", ids, least, most)
 
-    def add_arcs(name: str, arcs: Sequence[Pipe | Station]) -> tuple[Ref, Ref, Ref]:
-        tail = positions(ids, (arc.from_junction for arc in arcs))
-        head = positions(ids, (arc.to_junction for arc in arcs))
-        capacity = column(arc.max_mmbtu_per_h for arc in arcs) / scale.mmbtu
-        flow = x.add(name, [arc.id for arc in arcs], 0, capacity)
+    def add_arcs(name: str, arcs: Sequence[Pipe | Station], first: int) -> tuple[Ref, Ref, Ref]:
+        own = slice(first, first + len(arcs))
+        tail, head = routes.tail[own], routes.head[own]
+        flow = x.add(name, [arc.id for arc in arcs], 0, routes.limit[own] / scale.mmbtu)
         terms(balance[tail], (-1, flow))
         terms(balance[head], (1, flow))
         return flow, pressure[tail], pressure[head]
 
-    for name, stations in (("compressor", case.compressors), ("valve", case.valves)):
-        _, inlet, outlet = add_arcs(name, stations)
+    for name, stations, first in (
+        ("compressor", case.compressors, len(case.pipes)),
+        ("valve", case.valves, len(case.pipes) + len(case.compressors)),
+    ):
+        _, inlet, outlet = add_arcs(name, stations, first)
         _add_ratios(rows, name, stations, inlet, outlet)
-    return balance, _add_weymouth(x, rows, case.pipes, *add_arcs("pipe", case.pipes), scale)
+    flow, inlet, outlet = add_arcs("pipe", case.pipes, 0)
+    return balance, _add_weymouth(x, rows, case.pipes, routes.is_blocked, flow, inlet, outlet, scale)
 
 
-def _add_supply(x: AxisBuilder, rows: AxisBuilder, case: Case, balance: Ref, scale: Scale) -> None:
-    owner = np.repeat(np.arange(len(case.supplies)), [len(supply.steps) for supply in case.supplies])
+def _add_supply(
+    x: AxisBuilder, rows: AxisBuilder, case: Case, routes: Routes, balance: Ref, scale: Scale
+) -> None:
+    owner = routes.step_supply
     ids = [f"{supply.id}/{n}" for supply in case.supplies for n in range(1, len(supply.steps) + 1)]
-    width = column(
-        size for s in case.supplies for size in np.diff([0.0, *(step.up_to_mmbtu_per_h for step in s.steps)])
-    )
-    price = column(step.usd_per_mmbtu for supply in case.supplies for step in supply.steps)
-    step = x.add("supply_step", ids, 0, width / scale.mmbtu, price / scale.gas_price)
-    at = positions([junction.id for junction in case.junctions], (s.junction for s in case.supplies))
-    terms(balance[at[owner]], (1, step))
+    step = x.add("supply_step", ids, 0, routes.step_size / scale.mmbtu, routes.step_price / scale.gas_price)
+    terms(balance[routes.step_junction], (1, step))
     least = column(supply.min_mmbtu_per_h for supply in case.supplies) / scale.mmbtu
     terms(rows.add("supply_minimum", [s.id for s in case.supplies], least, where=least > 0)[owner], (1, step))
 
@@ -86,14 +92,22 @@ def _add_ratios(rows: AxisBuilder, name: str, stations: Sequence[Station], inlet
 
 
 def _add_weymouth(
-    x: AxisBuilder, rows: AxisBuilder, pipes: Sequence[Pipe], flow: Ref, inlet: Ref, outlet: Ref, scale: Scale
+    x: AxisBuilder,
+    rows: AxisBuilder,
+    pipes: Sequence[Pipe],
+    blocked: Flags,
+    flow: Ref,
+    inlet: Ref,
+    outlet: Ref,
+    scale: Scale,
 ) -> Ints:
     """inlet - outlet >= drop >= (sqrt(resistance) * flow)², the cone of Borraz-Sánchez et al. (2016).
 
-    Both sides of the cone are then below 1, whatever the pipe's size.
+    Both sides of the cone are then below 1, whatever the pipe's size. A blocked pipe needs no cone.
     """
     ids = [pipe.id for pipe in pipes]
     root = np.sqrt(column(pipe.resistance_bar2_h2_per_mmbtu2 for pipe in pipes)) * scale.mmbtu / scale.bar
+    root[blocked] = 0.0
     loading = x.add("pipe_loading", ids, -np.inf, where=root > 0)
     drop = x.add("pressure_drop", ids, -np.inf, where=root > 0)
     terms(rows.add("pipe_loading", ids, 0, 0, where=root > 0), (1, loading), (-root, flow))

@@ -30,7 +30,10 @@ class Leader:
     warm_starts: Ints
 
 
-def add_leader(z: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, scale: Scale) -> Leader:
+def add_leader(
+    z: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, has_gas: Flags, scale: Scale
+) -> Leader:
+    """`has_gas` is by plant and hour: no bid covers the price of gas that cannot reach the plant at all."""
     hour = np.arange(case.hours)
     held_on = (units.was_on == 1) & (hour < units.min_up - units.initial_hours)
     held_off = (units.was_on == 0) & (hour < units.min_down - units.initial_hours)
@@ -40,7 +43,9 @@ def add_leader(z: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, 
     can_stop = ~(tied & ((units.shutdown < -_HAIR) | too_high))
 
     no_load = column(u.no_load_usd_per_h for u in case.units) / scale.usd
-    on = z.add("on", units.ids, 0, 1, no_load + units.cost_at_minimum)
+    can_run = np.ones((len(units.ids), case.hours), dtype=bool)
+    can_run[units.plant_unit] = has_gas
+    on = z.add("on", units.ids, 0, can_run, no_load + units.cost_at_minimum)
     start = z.add("start", units.ids, 0, can_start, startup_cost_after(case, np.inf) / scale.usd)
     stop = z.add("stop", units.ids, 0, can_stop)
     selected, next_selected = _add_bid_selection(z, rows, units, on)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...solvers.program import Floats, Ints
 from ..case import Case
-from ..components import Profile
+from ..components import Hourly, Profile, by_hour
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,13 @@ def column(values: Iterable[float | None], missing: float = math.inf) -> Floats:
 
 def profiles(rows: Iterable[Profile], hours: int) -> Floats:
     return np.array([row or (0.0,) * hours for row in rows], dtype=float).reshape(-1, hours)
+
+
+def hourly(values: Iterable[Hourly | None], hours: int) -> Floats:
+    """One column, or one for each hour if any value is a profile. `None` becomes infinity."""
+    rows = [math.inf if value is None else value for value in values]
+    width = hours if any(isinstance(row, tuple) for row in rows) else 1
+    return np.array([by_hour(row, width) for row in rows], dtype=float).reshape(-1, width)
 
 
 def positions(ids: Sequence[str], wanted: Iterable[str | None]) -> Ints:
@@ -88,11 +95,12 @@ class UnitTable:
         self.bid_ids = [f"{unit.id}/{n}" for unit in units for n in range(1, len(unit.bids) + 1)]
         self.bid_unit = np.repeat(np.arange(len(units)), [len(unit.bids) for unit in units])
         self.bid_rank = np.arange(len(self.bid_unit)) - np.searchsorted(self.bid_unit, self.bid_unit)
-        self.bid_price = column(bid.usd_per_mwh for unit in units for bid in unit.bids)
+        self.bid_price = hourly((bid.usd_per_mwh for unit in units for bid in unit.bids), case.hours)
         self.bid_top = column(bid.up_to_mw for unit in units for bid in unit.bids) / mw
         minimum = self.minimum[self.bid_unit]
         bottom = np.where(self.bid_rank[:, None] == 0, np.minimum(minimum, 0), np.roll(self.bid_top, 1))
         self.bid_floor = np.maximum(bottom - minimum, 0)
         self.bid_width = np.maximum(self.bid_top - minimum, 0) - self.bid_floor
         below = self.bid_price * np.maximum(np.minimum(self.bid_top, minimum) - bottom, 0)
-        self.cost_at_minimum = np.bincount(self.bid_unit, below[:, 0], len(units))[:, None]
+        self.cost_at_minimum = np.zeros((len(units), below.shape[1]))
+        np.add.at(self.cost_at_minimum, self.bid_unit, below)

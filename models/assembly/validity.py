@@ -11,6 +11,7 @@ from scipy import sparse
 from ...solvers.program import Floats, Ints
 from ..case import Case
 from .blocks import AxisBuilder, Ref, terms
+from .idle import GasPricing
 from .leader import Leader
 from .tables import Scale, UnitTable, column, positions
 
@@ -82,22 +83,31 @@ def plant_bids(case: Case, units: UnitTable, leader: Leader, scale: Scale) -> Pl
 
 def price_ceiling(case: Case, bids: PlantBids) -> float:
     """The big-M of the validity rows in $/mmBtu. Only strategies that solve with those rows rest on it."""
-    prices = [step.usd_per_mmbtu for supply in case.supplies for step in supply.steps]
+    prices = [np.max(step.usd_per_mmbtu) for supply in case.supplies for step in supply.steps]
     dearest = column([*prices, *(j.shed_usd_per_mmbtu for j in case.junctions)], 0.0).max(initial=1.0)
     return float(max(_CEILING_OVER_DEAREST_GAS * dearest, bids.caps[np.isfinite(bids.caps)].max(initial=0.0)))
 
 
 def add_validity(
-    rows: AxisBuilder, z: AxisBuilder, case: Case, bids: PlantBids, balance: Ref, scale: Scale
+    rows: AxisBuilder,
+    z: AxisBuilder,
+    case: Case,
+    bids: PlantBids,
+    pricing: GasPricing,
+    balance: Ref,
+    scale: Scale,
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """-zonal price + sum of (cap - ceiling) * marginal >= -ceiling, in $/mmBtu. Returns E and M."""
-    ceiling = price_ceiling(case, bids)
-    block = rows.add("bid_validity", [plant.unit for plant in case.plants], -ceiling)
+    """-zonal price + sum of (cap - ceiling) * marginal >= -ceiling, in $/mmBtu. Returns E and M.
+
+    A junction that is idle only under some commitments counts with its dual, which may be below its price.
+    """
+    ceiling, zone = price_ceiling(case, bids), bids.zone[bids.rank == 1]
+    zone = zone[np.argsort(bids.plant[bids.rank == 1])]
+    zonal = pricing.terms(pricing.may_pass())
+    block = rows.add("bid_validity", [plant.unit for plant in case.plants], zonal.constant[zone] - ceiling)
     room = np.minimum(bids.caps, ceiling) - ceiling
     terms(block[bids.plant], (room, Ref(z, bids.selected)), (-room, Ref(z, bids.above)))
-    first = bids.rank == 1
-    weight = sparse.coo_array(sparse.csr_array(bids.zone_weight)[bids.zone[first]])
-    terms(
-        block[bids.plant[first][weight.row]], (-scale.gas_price * weight.data[:, None], balance[weight.col])
-    )
+    weight = sparse.coo_array(zonal.weight[(zone[:, None] * case.hours + np.arange(case.hours)).ravel()])
+    duals = Ref(balance.axis, balance.index.ravel()[weight.col])
+    rows.put(block.index.ravel()[weight.row], duals, -scale.gas_price * weight.data)
     return rows.matrix(balance.axis), rows.matrix(z)

@@ -7,6 +7,7 @@ import numpy as np
 from ..case import Case
 from ..schedule import Ints
 from . import tables
+from .network import Network, add_pressure_rules
 from .program import Builder
 from .tables import Sizes, column, positions, profiles
 
@@ -82,7 +83,7 @@ class GridBlock:
 
 
 class GasBlock:
-    """At each junction, `supply + shed + inflow - outflow - burn + trade + zonal offer = demand`.
+    """At each junction, `supply + shed + inflow - outflow - burn + trade = demand`.
 
     Where no optimum would bring gas that it does not use, the sign is `>=`, so that no price is negative.
     """
@@ -95,28 +96,24 @@ class GasBlock:
         most = tables.sheddable(demand, column(junctions, shed))
         self.shed = model.columns(len(junctions), size, 0.0, most, weight * column(junctions, shed, 0.0))
         self.trade = model.columns(len(junctions), size, 0.0, 0.0)
-        self.offer = model.columns(len(case.zones), size, 0.0, 0.0)
-        members, zones, shares = tables.zone_members(case)
+        self.offer = model.columns(len(case.zones), size, 0.0, 0.0)  # in no balance until it is on sale
         model.add(self.balance, self.shed)
         model.add(self.balance, self.trade)
-        model.add(self.balance[members], self.offer[zones], shares)
         self.steps = steps = tables.supply_steps(case)
         self.fill = model.columns(len(steps.owner), size, 0.0, steps.top - steps.bottom, weight * steps.price)
         least = column(case.supplies, "min_mmbtu_per_h")
         taken = model.rows(len(case.supplies), size, np.where(least > 0, least, -np.inf))
         model.add(taken[steps.owner], self.fill)
         model.add(self.balance[positions(case.supplies, "junction", junctions)[steps.owner]], self.fill)
-        low, high = column(junctions, "pressure_min_bar"), column(junctions, "pressure_max_bar")
-        self.bar2 = model.columns(len(junctions), sizes.bar2, low**2, high**2)
+        self.network = Network(case, sizes.bar2)
+        self.bar2 = add_pressure_rules(model, case, sizes.bar2)
         self.flow = self._arcs(model, case, sizes)
         self.heat = self._plants(model, case, size, output)
 
     def _arcs(self, model: Builder, case: Case, sizes: Sizes) -> Ints:
         """Pipes, then compressors, then valves. A pipe has `pi_from - pi_to >= resistance * flow²`."""
-        stations, pipes = case.compressors + case.valves, len(case.pipes)
-        arcs = case.pipes + stations
-        starts, ends = (positions(arcs, end, case.junctions) for end in ("from_junction", "to_junction"))
-        flow = model.columns(len(arcs), sizes.mmbtu_per_h, 0.0, column(arcs, "max_mmbtu_per_h"))
+        pipes, starts, ends = len(case.pipes), self.network.starts, self.network.ends
+        flow = model.columns(len(starts), sizes.mmbtu_per_h, 0.0, self.network.capacity)
         model.add(self.balance[starts], flow, -1.0)
         model.add(self.balance[ends], flow)
         inlet, outlet = self.bar2[starts], self.bar2[ends]
@@ -125,10 +122,6 @@ class GasBlock:
         drop = model.rows(pipes, usual_drop, 0.0, weight=resistance, squared=flow[:pipes])
         model.add(drop, inlet[:pipes])
         model.add(drop, outlet[:pipes], -1.0)
-        for ratio, sign in (("ratio_min", 1.0), ("ratio_max", -1.0)):
-            rows = model.rows(len(stations), sizes.bar2, 0.0)
-            model.add(rows, outlet[pipes:], sign)
-            model.add(rows, inlet[pipes:], -sign * column(stations, ratio) ** 2)
         return flow
 
     def _plants(self, model: Builder, case: Case, size: float, output: Ints) -> Ints:

@@ -10,7 +10,7 @@ import numpy as np
 from ..case import Case
 from ..components import Unit
 from ..schedule import Floats, Ints
-from .tables import column, plant_zones, positions
+from .tables import column, hourly, plant_zones, positions
 from .violation import RELATIVE, Violation
 
 
@@ -105,9 +105,9 @@ def price_caps(case: Case, marginal_bid: Ints) -> Floats:
     for row, index in enumerate(positions(case.plants, "unit", case.units)):
         plant, bids = case.plants[row], case.units[index].bids
         rate = plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * column(bids, "up_to_mw")
-        budget = plant.bid_share * column(bids, "usd_per_mwh")
-        by_bid = np.divide(budget, rate, out=np.full(rate.shape, np.inf), where=rate > 0)
-        caps[row] = np.append(0.0, by_bid)[marginal_bid[row]]
+        budget = plant.bid_share * hourly(bids, "usd_per_mwh", case.hours)
+        by_bid = np.divide(budget, rate, out=np.full(budget.shape, np.inf), where=rate > 0)
+        caps[row] = np.where(marginal_bid[row] > 0, by_bid[marginal_bid[row] - 1, np.arange(case.hours)], 0.0)
     return caps
 
 

@@ -77,8 +77,11 @@ def follower_violations(case: Case, schedule: Schedule, alpha: float) -> Iterato
     buses = Gauge(labels("bus", case.buses), "$/MWh", 1.0, PRICE_SHARE)
     yield from buses.equal("power_price", schedule.power_price, nearest.power_price)
     junctions = Gauge(labels("junction", case.junctions), "$/mmBtu", 1.0, PRICE_SHARE)
-    yield from junctions.equal("gas_price", schedule.gas_price, nearest.gas_price)
+    # Outside the zones no rule reads a price, so there any optimal dual will do.
+    zoned = np.array([junction.zone is not None for junction in case.junctions], dtype=bool)[:, None]
+    expected = np.where(zoned, nearest.gas_price, nearest.gas_dual)
+    yield from junctions.equal("gas_price", schedule.gas_price, expected)
     # A stated price may be a little low, so validity is also settled without it.
-    _, bought = follower.under_caps(program, best, schedule.marginal_bid)
+    _, bought = follower.under_caps(program, best, schedule.marginal_bid, schedule.gas_price)
     zones = Gauge(labels("zone", case.zones), "mmBtu/h", follower.sizes.mmbtu_per_h)
     yield from zones.within("valid_prices_exist", bought, high=0.0)

@@ -11,21 +11,32 @@ from ..schedule import PRICE_TOLERANCE, Floats, Ints
 from . import backends
 from .blocks import GasBlock, GridBlock, UnitBlock
 from .commitment import unit_limits, zonal_caps
+from .network import NO_JUNCTION, Flags
 from .program import Builder, Program
-from .tables import column, positions, sizes, zonal_mean
+from .tables import column, plant_zones, positions, sizes, total_at, zonal_mean
 
 NUDGE = 1e-5
 """The trade, in typical sizes, with which `nearest_prices` draws each dual toward a stated price."""
 
+IDLE = 1e-5
+"""No gas passes a junction whose flow is below this share of the typical one."""
+
+_FREE_GAS = 1e-3  # in typical flows: enough to draw a dual to the low end of a kink
+_ROUNDING = 0.01 * PRICE_TOLERANCE
+
 
 @dataclass(frozen=True)
 class Answer:
-    """An optimum of the follower: its weighted cost in dollars, its columns, and prices free of alpha."""
+    """An optimum of the follower: its weighted cost in dollars, its columns, and prices free of alpha.
+
+    `gas_dual` may lie below `gas_price` at a junction through which no gas passes.
+    """
 
     value: float
     x: Floats
     power_price: Floats
     gas_price: Floats
+    gas_dual: Floats
 
 
 class Follower:
@@ -73,7 +84,8 @@ class Follower:
         if found is None:
             return None
         power_price = found.dual[self.grid.balance] / self.alpha
-        return Answer(found.value, found.x, power_price, found.dual[self.gas.balance] / (1 - self.alpha))
+        gas_dual = found.dual[self.gas.balance] / (1 - self.alpha)
+        return Answer(found.value, found.x, power_price, self.gas.network.prices(gas_dual), gas_dual)
 
     def nearest_prices(self, program: Program, power_price: Floats, gas_price: Floats) -> Answer:
         """The optimal duals that lie nearest to the given prices, of a feasible program.
@@ -90,20 +102,59 @@ class Follower:
             program.cost[trade] = cost
         return self._solve_relaxed(program)
 
-    def under_caps(self, program: Program, answer: Answer, marginal_bid: Ints) -> tuple[Answer, Floats]:
+    def under_caps(
+        self, program: Program, answer: Answer, marginal_bid: Ints, stated: Floats | None = None
+    ) -> tuple[Answer, Floats]:
         """An answer with no zonal price above a cap, and the gas (mmBtu/h by zone and hour) that took.
 
-        Gas is put on sale in each zone at its tightest cap, spread evenly over its junctions. The
-        follower buys none exactly when one of its optimal duals meets every cap.
+        An idle junction may have several feeders. It takes the cheapest by the `stated` prices, and if
+        gas is bought then, the cheapest when every dual is drawn down.
         """
-        caps = zonal_caps(self.case, marginal_bid) + PRICE_TOLERANCE
-        if (zonal_mean(self.case, answer.gas_price) <= caps).all():
-            return answer, np.zeros(caps.shape)
-        program, capped = program.copy(), np.isfinite(caps)
-        program.upper[self.gas.offer[capped]] = self.sizes.mmbtu_per_h
-        program.cost[self.gas.offer[capped]] = (1 - self.alpha) * caps[capped]
+        case, network = self.case, self.gas.network
+        caps = zonal_caps(case, marginal_bid) + PRICE_TOLERANCE
+        places = positions(case.plants, "junction", case.junctions)
+        stranded = (marginal_bid > 0) & ~network.reached[places]  # no cap covers gas that cannot be had
+        lacking = total_at(plant_zones(case), self.sizes.mmbtu_per_h * stranded, len(case.zones))
+        if lacking.any() or (zonal_mean(case, answer.gas_price) <= caps).all():
+            return answer, lacking
+        passing = self.passing(answer)
+        first = network.cheapest(answer.gas_price if stated is None else stated, passing)
+        offered, bought = self.on_sale(program, caps, *first)
+        if bought.max() > IDLE * self.sizes.mmbtu_per_h and (network.reached & ~passing).any():
+            free = program.copy()
+            free.upper[self.gas.trade[passing]] = _FREE_GAS * self.sizes.mmbtu_per_h
+            second = network.cheapest(self._solve_relaxed(free).gas_price, passing)
+            if (second[1] != first[1]).any():
+                return self.on_sale(program, caps, *second)
+        return offered, bought
+
+    def passing(self, answer: Answer) -> Flags:
+        x, gas = answer.x, self.gas
+        return gas.network.passing(x[gas.fill], x[gas.flow], IDLE * self.sizes.mmbtu_per_h)
+
+    def on_sale(self, program: Program, caps: Floats, price: Floats, feeder: Ints) -> tuple[Answer, Floats]:
+        """The answer with gas on sale in each zone at its cap, and the amounts bought.
+
+        The gas is spread evenly over the zone. Each junction's part goes to its `feeder`, or with none is
+        paid for at its `price`. The follower buys none exactly when one of its optimal duals meets every cap.
+        """
+        gas, size = self.gas, self.sizes.mmbtu_per_h
+        members, zones, shares = gas.network.zone_shares()
+        fed = feeder[members] != NO_JUNCTION
+        member, hour = np.nonzero(fed)
+        rows = gas.balance[feeder[members][fed], hour]
+        program, capped = (
+            program.with_entries(rows, gas.offer[zones[member], hour], shares[fed]),
+            np.isfinite(caps),
+        )
+        refund = total_at(zones, shares * np.where(fed, 0.0, price[members]), len(caps))
+        program.upper[gas.offer[capped]] = size
+        program.cost[gas.offer[capped]] = (1 - self.alpha) * (caps - refund)[capped]
         offered = self._solve_relaxed(program)
-        return offered, offered.x[self.gas.offer]
+        bought = offered.x[gas.offer]
+        # A flow too small to count can still hold a price up, and then nothing is bought.
+        still_above = zonal_mean(self.case, offered.gas_price) > caps + _ROUNDING
+        return offered, np.where(still_above & (bought.max() <= IDLE * size), size, bought)
 
     def _solve_relaxed(self, program: Program) -> Answer:
         answer = self.solve(program)

@@ -10,7 +10,7 @@ from ..case import Case
 from ..schedule import Floats, Schedule
 from . import tables
 from .commitment import leader_violations, unit_limits
-from .tables import Sizes, column, positions, profiles, total_at
+from .tables import Sizes, column, hourly, positions, profiles, total_at
 from .violation import Gauge, Violation, labels
 
 
@@ -97,7 +97,7 @@ def gas_flow_violations(case: Case, schedule: Schedule, sizes: Sizes) -> Iterato
     curve = tables.heat_curve(case, schedule.on, schedule.output_mw)
     yield from gauge(labels("plant", case.plants, "unit")).equal("burn", burn, curve)
     least = column(case.supplies, "min_mmbtu_per_h")
-    most = column((source.steps[-1] for source in case.supplies), "up_to_mmbtu_per_h")
+    most = hourly([source.steps[-1] for source in case.supplies], "up_to_mmbtu_per_h", case.hours)
     yield from gauge(labels("supply", case.supplies)).within("supply_range", supply, least, most)
     junctions = gauge(labels("junction", case.junctions))
     most = tables.sheddable(demand, column(case.junctions, "shed_usd_per_mmbtu"))
@@ -110,7 +110,7 @@ def gas_flow_violations(case: Case, schedule: Schedule, sizes: Sizes) -> Iterato
         ("valve", case.valves, schedule.valve_mmbtu_per_h),
     ):
         yield from gauge(labels(kind, arcs)).within(
-            "gas_flow_range", flow, 0.0, column(arcs, "max_mmbtu_per_h")
+            "gas_flow_range", flow, 0.0, hourly(arcs, "max_mmbtu_per_h", case.hours)
         )
         net = net + at_junctions(arcs, "to_junction", flow) - at_junctions(arcs, "from_junction", flow)
     yield from junctions.equal("gas_balance", net, demand)

@@ -34,6 +34,12 @@ class Program:
         names = ("cost", "lower", "upper", "floor", "ceiling")
         return replace(self, **{name: getattr(self, name).copy() for name in names})
 
+    def with_entries(self, rows: Ints, columns: Ints, coefficient: Floats) -> Program:
+        """A copy with these coefficients added, in natural units."""
+        values = coefficient * self.column_size[columns] / self.row_size[rows]
+        more = csr_array((values, (rows, columns)), shape=self.matrix.shape)
+        return replace(self.copy(), matrix=csr_array(self.matrix + more))
+
 
 class Builder:
     """Hands out blocks of columns and rows as tables of indices, with a column for each hour."""

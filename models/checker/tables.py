@@ -21,6 +21,15 @@ def column(parts: Iterable[Any], field: str, missing: float = np.inf) -> Floats:
     return np.array([missing if value is None else value for value in values], dtype=float)[:, None]
 
 
+def hourly(parts: Sequence[Any], field: str, hours: int) -> Floats:
+    """A field that is a number or a profile, by part and hour. `None` becomes infinity."""
+    table = np.empty((len(parts), hours))
+    for row, part in zip(table, parts, strict=True):
+        value = getattr(part, field)
+        row[:] = np.inf if value is None else value
+    return table
+
+
 def profiles(rows: Iterable[Profile], hours: int) -> Floats:
     """Profiles as a table. An empty one is zero."""
     return np.array([row or (0.0,) * hours for row in rows], dtype=float).reshape(-1, hours)
@@ -41,10 +50,9 @@ def total_at(places: Ints, values: Floats, count: int) -> Floats:
 
 @dataclass(frozen=True)
 class Steps:
-    """The steps of many offer curves, end to end. All but `owner` and `rank` are columns."""
+    """The steps of many offer curves, end to end. All but `owner` are by step and hour."""
 
     owner: Ints
-    rank: Ints  # from 1
     bottom: Floats
     top: Floats
     price: Floats
@@ -54,23 +62,23 @@ class Steps:
         return float((self.price * (np.clip(amount[self.owner], self.bottom, self.top) - self.bottom)).sum())
 
 
-def _steps(curves: Iterable[tuple[float, list[tuple[float, float]]]]) -> Steps:
-    rows = [
-        (owner, rank + 1, curve[rank - 1][0] if rank else start, top, price)
-        for owner, (start, curve) in enumerate(curves)
-        for rank, (top, price) in enumerate(curve)
-    ]
-    table = np.array(rows, dtype=float).reshape(-1, 5)
-    owner, rank = table[:, :2].astype(np.int64).T
-    return Steps(owner, rank, table[:, 2:3], table[:, 3:4], table[:, 4:5])
+def _steps(curves: list[Sequence[Any]], start: Floats, top: str, price: str, hours: int) -> Steps:
+    owner = np.array([index for index, curve in enumerate(curves) for _ in curve], dtype=np.int64)
+    steps = [step for curve in curves for step in curve]
+    tops, bottoms = hourly(steps, top, hours), start[owner] * np.ones(hours)
+    later = np.flatnonzero(owner[1:] == owner[:-1]) + 1
+    bottoms[later] = tops[later - 1]
+    return Steps(owner, bottoms, tops, hourly(steps, price, hours))
 
 
 def bid_steps(case: Case) -> Steps:
-    return _steps((min(0.0, u.min_mw), [(b.up_to_mw, b.usd_per_mwh) for b in u.bids]) for u in case.units)
+    start = np.minimum(column(case.units, "min_mw"), 0.0)
+    return _steps([unit.bids for unit in case.units], start, "up_to_mw", "usd_per_mwh", case.hours)
 
 
 def supply_steps(case: Case) -> Steps:
-    return _steps((0.0, [(s.up_to_mmbtu_per_h, s.usd_per_mmbtu) for s in x.steps]) for x in case.supplies)
+    curves: list[Sequence[Any]] = [supply.steps for supply in case.supplies]
+    return _steps(curves, np.zeros((len(curves), 1)), "up_to_mmbtu_per_h", "usd_per_mmbtu", case.hours)
 
 
 def power_load(case: Case) -> Floats:
@@ -147,7 +155,7 @@ def sizes(case: Case) -> Sizes:
 
 def surplus_never_pays(case: Case) -> bool:
     """Whether every source of gas, shedding included, costs money, and none is forced on the network."""
-    prices = [step.usd_per_mmbtu for supply in case.supplies for step in supply.steps]
+    prices = supply_steps(case).price.ravel().tolist()
     prices += [j.shed_usd_per_mmbtu for j in case.junctions if j.shed_usd_per_mmbtu is not None]
     forced = any(supply.min_mmbtu_per_h > 0 for supply in case.supplies) or (gas_demand(case) < 0).any()
     return not forced and min(prices, default=1.0) > 0

@@ -13,7 +13,6 @@ from ucgna.models import (
     Case,
     GasPlant,
     Junction,
-    Pipe,
     Supply,
     SupplyStep,
     Unit,
@@ -140,22 +139,3 @@ def test_a_large_fleet_without_gas_is_checked():
     schedule = evaluate(case, [[unit.initially_on] * 24 for unit in case.units], []).schedule
     assert check(case, schedule) == []
     assert rules(case, replace(schedule, power_price=1.02 * schedule.power_price)) == {"power_price"}
-
-
-def with_dead_end(case):
-    stub = Junction("stub", 30, 70, zone="z")
-    return replace(case, junctions=(*case.junctions, stub), pipes=(Pipe("p", "j", "stub", 1e-3),))
-
-
-def test_a_dead_end_s_price_may_fall_to_zero_and_no_further():
-    price = evaluate(one_junction(bid=30, load_mw=150), [1], [1]).answer.gas_price[0, 0]
-    rate = one_junction(bid=30, load_mw=150).plants[0].heat_rate_mmbtu_per_mwh
-    above, below = (with_dead_end(one_junction(bid=s * price * rate, load_mw=150)) for s in (0.51, 0.49))
-    assert check(above, evaluate(above, [1], [1]).schedule) == []
-    assert not evaluate(below, [1], [1]).valid
-
-
-def test_a_dead_end_s_price_has_no_floor_where_gas_is_forced_in():
-    case = with_dead_end(one_junction(bid=1, load_mw=150))
-    case = replace(case, supplies=(replace(case.supplies[0], min_mmbtu_per_h=1.0),))
-    assert check(case, evaluate(case, [1], [1]).schedule) == []

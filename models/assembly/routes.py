@@ -1,0 +1,104 @@
+"""Where gas can go in each hour: the arcs that are open, and the junctions that a source can reach."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ...solvers.program import Flags, Floats, Ints
+from ..case import Case
+from .tables import column, hourly, positions, profiles
+
+_SAME_PRESSURE = 1e-10  # relative: far above rounding, and far below a drop that would drive any gas
+_LOOSE_LIMIT = 2.0  # times all the gas there is: a limit on an arc that never binds
+
+
+def least_upstream(
+    value: Floats, tail: Ints, head: Ints, is_open: Flags, floor: Floats | None = None
+) -> Floats:
+    """By junction and hour: the least value that open arcs can bring, raised to each `floor` on its way."""
+    arc, hour = np.nonzero(is_open)
+    start, end = tail[arc] * value.shape[1] + hour, head[arc] * value.shape[1] + hour
+    low = np.full(value.size, -np.inf) if floor is None else floor.ravel()
+    least, low = np.maximum(value.ravel(), low), low[end]
+    while ((brought := np.maximum(least[start], low)) < least[end]).any():
+        np.minimum.at(least, end, brought)
+    return least.reshape(value.shape)
+
+
+def downstream_of(marked: Flags, tail: Ints, head: Ints, is_open: Flags) -> Flags:
+    """By junction and hour: the marked junctions, and those that open arcs lead to from them."""
+    return least_upstream(np.where(marked, 0.0, 1.0), tail, head, is_open) == 0
+
+
+class Routes:
+    """Arcs are the pipes, then the compressors, then the valves. Amounts are in mmBtu/h, by hour.
+
+    `source_price` is that of a junction's cheapest gas: infinite with none, minus that if forced in.
+    `limit` is 0 where an arc is closed: by its own limit, by the pressures, or because no gas reaches it.
+    """
+
+    def __init__(self, case: Case) -> None:
+        ids, hours = [junction.id for junction in case.junctions], case.hours
+        arcs = case.pipes + case.compressors + case.valves
+        self.tail = positions(ids, (arc.from_junction for arc in arcs))
+        self.head = positions(ids, (arc.to_junction for arc in arcs))
+        self.plant_junction = positions(ids, (plant.junction for plant in case.plants))
+        self.demand = profiles((j.demand_mmbtu_per_h for j in case.junctions), hours)
+
+        steps = [step for supply in case.supplies for step in supply.steps]
+        self.step_supply = np.repeat(np.arange(len(case.supplies)), [len(s.steps) for s in case.supplies])
+        self.step_junction = positions(ids, (supply.junction for supply in case.supplies))[self.step_supply]
+        self.step_price = hourly((step.usd_per_mmbtu for step in steps), hours)
+        top = hourly((step.up_to_mmbtu_per_h for step in steps), hours) * np.ones(hours)
+        is_first = np.diff(self.step_supply, prepend=-1)[:, None] != 0
+        self.step_size = top - np.where(is_first, 0.0, np.roll(top, 1, axis=0))
+
+        is_forced = column(supply.min_mmbtu_per_h for supply in case.supplies)[self.step_supply] > 0
+        offers = np.where(self.step_size > 0, np.where(is_forced, -np.inf, self.step_price), np.inf)
+        self.source_price = np.where(self.demand < 0, -np.inf, np.inf)
+        np.minimum.at(self.source_price, self.step_junction, offers)
+
+        self.is_blocked = _blocked_pipes(case, self.tail, self.head)
+        limit = hourly((arc.max_mmbtu_per_h for arc in arcs), hours) * np.ones(hours)
+        limit[np.flatnonzero(self.is_blocked)] = 0.0
+        self.is_reached = downstream_of(self.source_price < np.inf, self.tail, self.head, limit > 0)
+        self.is_open = (limit > 0) & self.is_reached[self.tail]
+        # A bound is finite in all hours or in none, so that one solver can be kept for them all.
+        all_gas = self.step_size.sum(axis=0) + np.maximum(-self.demand, 0).sum(axis=0)
+        closes = np.isinf(limit) & ~self.is_open.all(axis=1, keepdims=True)
+        self.limit = np.where(self.is_open, np.where(closes, _LOOSE_LIMIT * all_gas, limit), 0.0)
+
+
+def _blocked_pipes(case: Case, tail: Ints, head: Ints) -> Flags:
+    """The pipes with friction whose ends the pressure rules hold level, such as one beside a compressor.
+
+    No gas can pass them, and their cones would leave the program with no interior, and so with no duals.
+    Each rule reads `pressure[low] <= ratio * pressure[high]`, with one more node at 1 bar for the limits.
+    A rule is tight at all feasible pressures exactly when it lies on a cycle of rules that are tight at one.
+    """
+    count, pipes, stations = len(case.junctions), len(case.pipes), case.compressors + case.valves
+    least = column(j.pressure_min_bar for j in case.junctions)[:, 0]
+    pressure = column(j.pressure_max_bar for j in case.junctions)[:, 0]
+    ratio_min = column(s.ratio_min for s in stations)[:, 0]
+    floored, one_bar = pipes + np.flatnonzero(ratio_min > 0), np.full(count, count)
+    low = np.concatenate([head, tail[floored], np.arange(count), one_bar[least > 0]])
+    high = np.concatenate([tail, head[floored], one_bar, np.flatnonzero(least > 0)])
+    ratio_max = column(s.ratio_max for s in stations)[:, 0]
+    ratio = np.concatenate(
+        [np.ones(pipes), ratio_max, 1 / ratio_min[floored - pipes], pressure, 1 / least[least > 0]]
+    )
+    pressure = np.append(pressure, 1.0)
+    for _ in range(count + 1):  # Bellman-Ford, down to the highest feasible pressures
+        allowed = ratio * pressure[high]
+        if (pressure[low] <= allowed * (1 + _SAME_PRESSURE)).all():
+            break
+        np.minimum.at(pressure, low, allowed)
+    else:  # the rules contradict each other, which is for the diagnosis to explain
+        return np.zeros(pipes, dtype=bool)
+    tight = pressure[low] >= allowed * (1 - _SAME_PRESSURE)
+    rules = sparse.coo_array((np.ones(tight.sum()), (low[tight], high[tight])), (count + 1, count + 1))
+    _, cycle = connected_components(rules, connection="strong")
+    level = (tight & (cycle[low] == cycle[high])) | (pressure[high] == 0)
+    return level[:pipes] & (column(p.resistance_bar2_h2_per_mmbtu2 for p in case.pipes)[:, 0] > 0)
