@@ -67,7 +67,7 @@ def _absent(file: PublicFile, folder: Path, reason: str) -> Fault:
 
 def _download(file: PublicFile, folder: Path) -> None:
     log.info("Downloading %s", file.url)
-    folder.mkdir(parents=True, exist_ok=True)
+    (folder / file.name).parent.mkdir(parents=True, exist_ok=True)
     with urllib.request.urlopen(file.url, timeout=TIMEOUT_SECONDS) as response:
         content = response.read(limits.FILE_BYTES)
     if not file.matches(content):

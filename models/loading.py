@@ -8,23 +8,27 @@ from pathlib import Path
 
 from .case import Case
 from .demo import demo_case
+from .demo_cold_snap import cold_snap_case
 from .faults import refusal, shown
 from .formats.case_files import read_case, require_room, write_case
 from .northeast import northeast_case
 from .plausibility import slips_of_unit
+from .rts24 import rts24_case
 from .structure import TABLES
 from .validation import check_size, validate
 
 log = logging.getLogger(__name__)
 
-BUILT_IN = ("demo", "northeast")
+_FIXED_DAYS = {"demo": demo_case, "demo-cold-snap": cold_snap_case, "rts24": rts24_case}
+BUILT_IN = ("demo", "northeast", "rts24", "demo-cold-snap")
 
 
 def load_case(
     name_or_path: str | os.PathLike[str], hours: int | None = None, *, encoding: str | None = None
 ) -> Case:
-    """A built-in case (`demo`, `northeast`), or one from a JSON, xlsx or pglib-uc file or a CSV folder.
+    """A built-in case by its name, or one from a JSON, xlsx or pglib-uc file or a CSV folder.
 
+    The built-in cases are `demo`, `demo-cold-snap`, `northeast` and `rts24`. The last two are downloaded.
     `hours` keeps the first hours of a case, or repeats one of a single hour. `encoding` names the code
     page of files that are not Unicode. Raises an InputError with every fault found.
     """
@@ -33,8 +37,8 @@ def load_case(
         raise refusal(source, "hours", f"is {shown(hours)}", "give a whole number")
     if name_or_path == "northeast":
         return northeast_case(hours)
-    if name_or_path == "demo":
-        case = demo_case()
+    if isinstance(name_or_path, str) and name_or_path in _FIXED_DAYS:
+        case = _FIXED_DAYS[name_or_path]()
     elif source and os.path.exists(source):
         case = read_case(Path(source), encoding)
         for warning in slips_of_unit(case):

@@ -1,5 +1,6 @@
 import hashlib
 import threading
+from dataclasses import replace
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
@@ -66,3 +67,8 @@ def test_a_data_folder_takes_the_place_of_downloads(site, tmp_path, monkeypatch)
     with pytest.raises(InputError, match="nothing is downloaded"):
         fetch("other", site[1])
     assert not (tmp_path / "cache").exists()
+
+
+def test_a_file_may_lie_in_a_folder_of_its_group(site):
+    nested = replace(site[1][0], name="gas/one.m")
+    assert (fetch("group", [nested]) / "gas" / "one.m").read_text() == "one.m"
