@@ -8,10 +8,11 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from . import benchmarking, importing, solving, studying
+from . import benchmarking, explaining, importing, solving, studying
 from .signals import stopping_on_signals
 from .terminal import complain, say
 
@@ -41,21 +42,31 @@ def _status(argv: Sequence[str]) -> int:
         arguments = parser.parse_args(argv or ["--help"])
     except SystemExit as stop:
         return int(stop.code or 0) if argv else 2
-    log, handler = logging.getLogger("ucgna"), _Warnings(logging.WARNING)
-    log.addHandler(handler)
     try:
-        with stopping_on_signals():
+        with _showing_the_log(), stopping_on_signals():
             return arguments.run(arguments)
     except KeyboardInterrupt:
         complain("ucgna: interrupted")
         return _INTERRUPTED
     except Exception as error:
-        return _explain(error)
+        return _refuse(error)
+
+
+@contextmanager
+def _showing_the_log() -> Iterator[None]:
+    """Every warning, and whatever loading a case has to say: what it assumed, left out or downloads."""
+    log, loading, handler = logging.getLogger("ucgna"), logging.getLogger("ucgna.models"), _Notes()
+    level = loading.level
+    log.addHandler(handler)
+    loading.setLevel(logging.INFO)
+    try:
+        yield
     finally:
+        loading.setLevel(level)
         log.removeHandler(handler)
 
 
-def _explain(error: Exception) -> int:
+def _refuse(error: Exception) -> int:
     from ..models.errors import InputError
     from ..solvers import SolverUnavailable
 
@@ -77,7 +88,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for commands in (solving, studying, benchmarking, importing):
+    for commands in (solving, explaining, studying, benchmarking, importing):
         commands.register(subparsers)
     # An abbreviation that works today would break when a flag is added.
     for each in (parser, *subparsers.choices.values()):
@@ -93,6 +104,9 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-class _Warnings(logging.Handler):
+class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        complain(f"warning: {record.getMessage()}")
+        if record.levelno >= logging.WARNING:
+            complain(f"warning: {record.getMessage()}")
+        elif record.name.startswith("ucgna.models"):
+            complain(f"note: {record.getMessage()}")

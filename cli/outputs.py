@@ -5,9 +5,12 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .terminal import say
+
+if TYPE_CHECKING:
+    from ..models.outputs import Kind
 
 
 def add_force(group: Any) -> None:
@@ -15,7 +18,7 @@ def add_force(group: Any) -> None:
     group.add_argument("--force", action="store_true", help=text)
 
 
-def require_outputs(arguments: argparse.Namespace, json_kind: Any) -> None:
+def require_outputs(arguments: argparse.Namespace, json_kind: Kind) -> None:
     """Refuse, before any long work, what `solve` or `compare` could not write after it, or should not."""
     from ..benders.table_files import require_table_folder
     from ..models.outputs import require_not_input, require_output
@@ -23,9 +26,10 @@ def require_outputs(arguments: argparse.Namespace, json_kind: Any) -> None:
     given = vars(arguments)
     inputs = (case_path(arguments), given.get("start"))
     require_distinct({flag: given.get(flag) for flag in ("json", "csv", "report", "checkpoint")})
-    for path, kind in ((arguments.json, json_kind), (given.get("report"), "report")):
-        if path is not None:
-            require_output(path, kind, inputs, arguments.force)
+    if arguments.json is not None:
+        require_output(arguments.json, json_kind, inputs, arguments.force)
+    if (page := given.get("report")) is not None:
+        require_output(page, "report", inputs, arguments.force)
     if arguments.csv is not None:
         require_table_folder(arguments.csv, arguments.force)
         require_not_input(arguments.csv, () if arguments.force else inputs)

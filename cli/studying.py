@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,7 @@ from . import arguments as shared
 from .outputs import add_force, case_path, require_distinct, require_outputs, save_all
 from .signals import finish_despite_a_signal
 from .solving import show_notes
-from .terminal import LiveLog, columns, complain, figure, say, section
+from .terminal import LiveLog, columns, complain, figure, paragraph, say, section
 
 if TYPE_CHECKING:
     from ..studies import Comparison
@@ -101,7 +100,7 @@ def _show_comparison(comparison: Comparison) -> None:
     from ..studies.report_sections import difference_rows
 
     tables, methods = comparison.tables(), list(METHODS.values())
-    say("\n" + textwrap.fill(comparison.verdict, 100) + "\n")
+    say("\n" + paragraph(comparison.verdict) + "\n")
     rows = [
         [label, *(figure(value, ",.0f" if name == "invalid_bids" else ",.2f") for value in values)]
         for (name, label), values in zip(FIGURES.items(), tables["summary"].to_numpy(), strict=True)
@@ -162,7 +161,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
         complain("The finished points are saved. Run the same command to go on.")
         raise
     rows: list[Any] = table.to_dict("records")
-    say("\n" + textwrap.fill(" ".join(sweep_answer(rows)), 100))
+    say("\n" + paragraph(" ".join(sweep_answer(rows))))
     failed = (f"{_point(row)}: {row['error']}" for row in rows if row["error"])
     section("Failed, and tried again by the same command", failed)
     say(f"\nWrote {out / 'sweep.csv'}.")

@@ -6,6 +6,7 @@ import math
 import os
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
@@ -14,7 +15,10 @@ if TYPE_CHECKING:
 
 # A name from a user's file must not move the cursor or recolour the terminal.
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+# The live log's least pause between lines that bring no better schedule.
 _LOG_SECONDS = 1.0
+# Prose is wrapped to the width of the widest tables.
+_COLUMNS = 100
 
 
 def say(text: str = "", end: str = "\n") -> None:
@@ -32,6 +36,12 @@ def _write(stream: TextIO, text: str) -> None:
     except BrokenPipeError:
         # The reader has left, as `head` does. The run goes on, and still writes its files.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    """Wrapped at spaces only, so that an id such as `harbor-cc` stays whole."""
+    lines = textwrap.wrap(text, _COLUMNS - len(indent), break_on_hyphens=False, break_long_words=False)
+    return "\n".join(indent + line for line in lines)
 
 
 def figure(value: float | None, form: str = ",.2f") -> str:

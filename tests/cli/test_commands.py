@@ -123,3 +123,24 @@ def test_a_gap_that_leaves_the_sign_open_is_inconclusive_everywhere(run, tmp_pat
     row = pd.read_csv(tmp_path / "s" / "sweep.csv").iloc[0].to_dict()
     assert row["outcome"] == "inconclusive" and row["saving_low"] < 0 < row["saving"] < row["saving_high"]
     assert studying._saving(row).startswith("inconclusive: between an extra cost of $")
+
+
+def test_explain_answers_for_the_plant_and_hour_asked(run):
+    assert run("solve town.json --hours 2 --json r.json")[0] == 0
+    status, said = run("explain r.json")
+    assert status == 0 and all(f"gas, hour {hour}: gas price" in said for hour in (1, 2))
+    assert all(name in said for name in ("main", "store"))
+    said = run("explain r.json --unit gas --hour 2")[1]
+    assert "hour 2" in said and "hour 1" not in said
+    for flags, words in (("--unit oil", "not a gas plant"), ("--hour 0", "from 1 to 2")):
+        status, said = run(f"explain r.json {flags}")
+        assert (status, words in said) == (2, True)
+
+
+def test_explain_says_when_there_is_nothing_to_explain(run):
+    run("solve town.json --power-stress 0.5 --json r.json")
+    status, said = run("explain r.json --unit gas")
+    assert (status, said.startswith("Nothing to explain: gas is not off")) == (0, True)
+    run("solve town.json --power-stress 9 --json r.json")
+    status, said = run("explain r.json")
+    assert (status, "bus bus lacks" in said) == (1, True)
