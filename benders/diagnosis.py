@@ -77,12 +77,12 @@ def _lacks(size: float) -> str:
 
 def _unit_rules(subproblems: Subproblems) -> Iterator[Cause]:
     m = subproblems.matrices
-    rows = _positions(m.leader_rows, "must_run")
-    for row, _ in _broken(rows, _least_slack(subproblems, m.leader(subproblems.alpha), rows)):
-        _, unit, hour = m.leader_rows.label(row)
-        text = (
-            f"unit {unit} must run in hour {hour}, but its minimum down time or start-up limit keeps it off"
-        )
+    rows = _positions(m.leader_rows, "must_run", "initial_up_time")
+    broken = _broken(rows, _least_slack(subproblems, m.leader(subproblems.alpha), rows))
+    for unit, hour in dict.fromkeys(m.leader_rows.label(row)[1:] for row, _ in broken):
+        has_no_gas = m.z.upper[m.z["on"][m.units.ids.index(unit), hour - 1]] == 0
+        why = "no gas can reach it" if has_no_gas else "its minimum down time or start-up limit keeps it off"
+        text = f"unit {unit} must run in hour {hour}, but {why}"
         yield Cause("unit_rules", unit, hour, 1.0, "h", text)
 
 

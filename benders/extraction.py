@@ -34,8 +34,8 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
     np.add.at(supply, owner, m.x_g.take(x_g, "supply_step"))
     burn = [
         np.polyval([p.curvature_mmbtu_per_mw2h, p.heat_rate_mmbtu_per_mwh, p.no_load_mmbtu_per_h], output[u])
-        * on[u]
-        for p, u in zip(case.plants, m.units.plant_unit, strict=True)
+        * (bid > 0)
+        for p, u, bid in zip(case.plants, m.units.plant_unit, marginal_bid, strict=True)
     ]
     gas_price = m.gas_rows.take(y_g, "gas_balance") * scale.gas_price / (1 - alpha)
     gas_price = _priced_by_dearest_use(m.pricing, m.pricing.prices(gas_price))
@@ -78,11 +78,12 @@ def _without_dust(values: Floats) -> Floats:
 def _costs(m: Matrices, z: Floats, x_p: Floats, x_g: Floats) -> Costs:
     usd, on = m.scale.usd, m.z.take(z, "on")
     no_load = float((column(unit.no_load_usd_per_h for unit in m.case.units) * on).sum())
-    running = float(m.z.take(m.c_z * z, "on").sum()) * usd
+    paid = {name: float(m.z.take(m.c_z * z, name).sum()) * usd for name in m.z.blocks}
+    above_minimum = sum(float(m.x_p.take(m.c_p * x_p, name).sum()) for name in ("fill", "backup_output"))
     return Costs(
         no_load=no_load,
-        startup=float((m.c_z * z)[m.z["on"].size :].sum()) * usd,
-        energy=running - no_load + float(m.x_p.take(m.c_p * x_p, "fill").sum()) * usd,
+        startup=paid["start"] + paid["warm_start"] + paid["first_warm_start"],
+        energy=paid["on"] + paid["on_gas"] + paid["on_backup"] - no_load + above_minimum * usd,
         power_shed=float(
             (m.x_p.take(m.c_p, "power_shed") * _without_dust(m.x_p.take(x_p, "power_shed"))).sum()
         )

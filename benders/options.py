@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..models.assembly.outages import Outages
 from ..models.case import Case
 from ..models.errors import Fault, InputError
 from ..solvers import Clarabel, Gurobi, GurobiConic, Highs, Scip
@@ -66,6 +67,7 @@ def starting_commitment(case: Case, start: object) -> tuple[Ints, Ints] | None:
     """An earlier result's `on` and `marginal_bid`, matched to this case by unit id.
 
     Units that it lacks are off unless they must run, and its last hour is repeated if it is too short.
+    A unit is off while it is out. A plant stays on backup fuel if it has any in this case.
     """
     if not isinstance(start, Result):
         raise InputError(
@@ -82,7 +84,14 @@ def starting_commitment(case: Case, start: object) -> tuple[Ints, Ints] | None:
     if not any(unit.id in was_on for unit in case.units):
         problem = f"the result of {start.case.name!r} shares no unit with this case"
         raise InputError(Fault("solve", "start", problem, "give a result of the same system"))
-    on = {unit.id: np.maximum(was_on.get(unit.id, 0 * hours), unit.must_run) for unit in case.units}
+    outages = Outages(case)
+    on = {
+        unit.id: np.maximum(was_on.get(unit.id, 0 * hours), must_run) * ~out
+        for unit, must_run, out in zip(case.units, outages.must_run, outages.is_out, strict=True)
+    }
     count = {unit.id: len(unit.bids) for unit in case.units}
-    marginal = [np.clip(bid.get(p.unit, 1), 1, count[p.unit]) * on[p.unit] for p in case.plants]
+    marginal = [
+        np.clip(bid.get(p.unit, 1), int(p.backup_usd_per_mwh is None), count[p.unit]) * on[p.unit]
+        for p in case.plants
+    ]
     return np.array(list(on.values())), np.array(marginal, dtype=np.int64).reshape(-1, case.hours)

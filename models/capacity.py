@@ -13,7 +13,7 @@ from .matrices import Matrices
 def capacity_rows(matrices: Matrices) -> Rows:
     """A knapsack for each hour: the units that are on can cover the reserve and the load that must be served.
 
-    A unit counts with its maximum output, less what a start in this hour or a stop in the next takes.
+    A unit counts with its available output, less what a start in this hour or a stop in the next takes.
     """
     m, units = matrices, matrices.units
     hour = np.arange(m.case.hours)
@@ -23,10 +23,10 @@ def capacity_rows(matrices: Matrices) -> Rows:
     load = m.power_rows.take(m.power_rows.lower, "power_balance").sum(axis=0) + least_loss.sum(axis=0)
     needed = load + profiles([m.case.reserve_mw], m.case.hours)[0] / m.scale.mw - others
 
-    at_start = (units.span - units.startup) * (units.has_initial | (hour > 0))
-    at_stop = (units.span - units.shutdown) * (units.min_up > 1) * (hour < hour[-1])
+    at_start = np.maximum(units.available - units.startup, 0) * (units.has_initial | (hour > 0))
+    at_stop = np.maximum(units.available - units.before_stop, 0) * (units.min_up > 1) * (hour < hour[-1])
     columns = np.concatenate([m.z["on"], m.z["start"], np.roll(m.z["stop"], -1, axis=1)])
-    weights = np.concatenate(np.broadcast_arrays(units.minimum + units.span, -at_start, -at_stop))
+    weights = np.concatenate(np.broadcast_arrays(units.minimum + units.available, -at_start, -at_stop))
     rows = np.broadcast_to(hour, columns.shape)
     matrix = sparse.csr_array((weights.ravel(), (rows.ravel(), columns.ravel())), (len(hour), len(m.z)))
     matrix.eliminate_zeros()

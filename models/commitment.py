@@ -5,14 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from ..solvers.program import Floats, Ints
+from .assembly.minimum_times import windows
 from .matrices import Matrices
 
 
 def encode(matrices: Matrices, on: Ints, marginal_bid: Ints) -> Floats:
-    """z for `on` (by unit and hour) and `marginal_bid` (by plant and hour), at its true start-up costs."""
+    """z for `on` (by unit and hour) and `marginal_bid` (by plant and hour), at its true start-up costs.
+
+    A dual-fuel plant that is on with a marginal bid of 0 runs on its backup fuel.
+    """
     axis, bids = matrices.z, matrices.bids
     z = np.zeros(len(axis) + 1)  # the last place takes what is written to absent columns
-    z[bids.selected] = marginal_bid[bids.plant] >= bids.rank[:, None]
+    plant_on = on[matrices.units.plant_unit]
+    z[bids.selected] = (plant_on * marginal_bid)[bids.plant] >= bids.rank[:, None]
+    z[axis["on_backup"]] = plant_on * (marginal_bid == 0)
     z[axis["on"]] = on
     change = np.diff(on, axis=1, prepend=matrices.units.was_on)
     z[axis["start"]], z[axis["stop"]] = change > 0, change < 0
@@ -23,6 +29,10 @@ def encode(matrices: Matrices, on: Ints, marginal_bid: Ints) -> Floats:
     unit, hours_off = matrices.warm_starts.T
     z[axis["warm_start"]] = (change[unit] > 0) & (last_stop[unit] == hour - hours_off[:, None])
     z[axis["warm_start"]] *= last_stop[unit] >= 0
+    for kind, events in (("start", change > 0), ("stop", change < 0)):
+        if (axis[f"recent_{kind}s"] >= 0).any():
+            last = np.maximum.accumulate(np.where(events, hour, -np.inf), axis=1)
+            z[axis[f"recent_{kind}s"]] = hour - last < windows(matrices.units, len(hour))[kind]
     return z[:-1]
 
 

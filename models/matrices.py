@@ -16,7 +16,7 @@ from .assembly.idle import GasPricing, gas_pricing
 from .assembly.leader import add_leader
 from .assembly.routes import Routes
 from .assembly.tables import Scale, UnitTable, scale_of
-from .assembly.units import add_units
+from .assembly.units import add_backup, add_units
 from .assembly.validity import PlantBids, add_validity, plant_bids
 from .case import Case
 
@@ -68,8 +68,9 @@ class Matrices:
 
     @cached_property
     def decisions(self) -> Ints:
-        """The columns of z that say which units are on and which bids are selected. The rest follows."""
-        return np.concatenate([self.z["on"].ravel(), self.z["bid"][self.z["bid"] >= 0]])
+        """The columns of z that say which units are on, on which fuel and at which bids. The rest follows."""
+        columns = np.concatenate([self.z[name].ravel() for name in ("on", "bid", "on_gas", "on_backup")])
+        return columns[columns >= 0]
 
     def leader(self, alpha: float) -> Program:
         """The unit rules alone, over z."""
@@ -108,6 +109,7 @@ def build_matrices(case: Case) -> Matrices:
     leader = add_leader(z, leader_rows, case, units, routes.is_reached[routes.plant_junction], scale)
     dispatch = add_units(x_p, power_rows, case, units, leader, scale)
     add_grid(x_p, power_rows, case, units, leader, dispatch.above, scale)
+    add_backup(x_p, power_rows, case, units, leader, scale)
     balance, pipe_cones = add_gas(x_g, gas_rows, case, routes, dispatch.burn, scale)
     bids = plant_bids(case, units, leader, scale)
 

@@ -16,7 +16,7 @@ PRICE_TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class Costs:
-    """Dollars over all hours, not weighted by alpha."""
+    """Dollars over all hours, not weighted by alpha. `energy` includes output on backup fuel."""
 
     no_load: float
     startup: float
@@ -42,8 +42,8 @@ class Costs:
 class Schedule:
     """Each array has a row for each component, in the case's order, and a column for each hour.
 
-    `marginal_bid` is a gas plant's highest selected bid, from 1, and 0 when it is off. The plant fills
-    every bid below that one, and produces nothing above it. Prices are never scaled by alpha:
+    `marginal_bid` is a gas plant's highest selected bid, from 1, and 0 when it is off or on backup fuel.
+    The plant fills every bid below that one, and produces nothing above it. Prices are never scaled by alpha:
     `power_price` is the weighted cost of one more MWh over alpha, `gas_price` that of one more mmBtu
     burnt at the junction over 1 - alpha.
     """
@@ -65,7 +65,7 @@ class Schedule:
     # by gas plant
     marginal_bid: Ints
     burn_mmbtu_per_h: Floats
-    price_cap: Floats  # of the marginal bid, $/mmBtu; 0 when off
+    price_cap: Floats  # of the marginal bid, $/mmBtu; 0 with none
     # by supply
     supply_mmbtu_per_h: Floats
     # by junction

@@ -9,10 +9,17 @@ from scipy.optimize import milp
 from ucgna.models import Schedule
 from ucgna.models.checker import tables
 from ucgna.models.checker.blocks import GridBlock, UnitBlock
-from ucgna.models.checker.commitment import commitment_costs, leader_violations, price_caps, shutdown_limit
+from ucgna.models.checker.commitment import (
+    commitment_costs,
+    leader_violations,
+    price_caps,
+    shutdown_limit,
+    zonal_caps,
+)
 from ucgna.models.checker.follower import Answer, Follower
+from ucgna.models.checker.network import NO_JUNCTION
 from ucgna.models.checker.program import Builder, Program
-from ucgna.models.schedule import Costs
+from ucgna.models.schedule import PRICE_TOLERANCE, Costs
 
 NO_PURCHASE = 1e-7
 """Gas bought at the caps counts as none below this share of the case's typical flow."""
@@ -31,7 +38,15 @@ class Outcome:
 
     @cached_property
     def _under_caps(self):
-        return self.follower.under_caps(self.program, self.answer, self.marginal_bid)
+        """The checker's test, and where that fails, every other choice of the idle junctions' feeders."""
+        follower, least = self.follower, NO_PURCHASE * self.follower.sizes.mmbtu_per_h
+        first = follower.under_caps(self.program, self.answer, self.marginal_bid)
+        places = tables.positions(follower.case.plants, "junction", follower.case.junctions)
+        if (first[1] <= least).all() or (self.marginal_bid * ~follower.gas.network.reached[places]).any():
+            return first
+        caps = zonal_caps(follower.case, self.marginal_bid) + PRICE_TOLERANCE
+        others = (follower.on_sale(self.program, caps, *choice) for choice in _feeders(follower, self.answer))
+        return next((found for found in others if (found[1] <= least).all()), first)
 
     @property
     def valid(self):
@@ -44,18 +59,19 @@ class Outcome:
     @property
     def burn(self):
         """mmBtu/h by plant and hour."""
-        return tables.heat_curve(self.follower.case, self.on, self.output_mw)
+        return tables.heat_curve(self.follower.case, self.on, self.output_mw) * (self.marginal_bid > 0)
 
     @cached_property
     def schedule(self):
         """The whole schedule. If it is valid, its prices are duals that show so."""
         follower, x = self.follower, self.answer.x
-        case, grid, gas = follower.case, follower.grid, follower.gas
+        case, units, grid, gas = follower.case, follower.units, follower.grid, follower.gas
+        backup_price = tables.backup_prices(case)[units.dual]
         prices = self._under_caps[0] if self.valid else self.answer
         power_shed, gas_shed = x[grid.shed], x[gas.shed]
         costs = Costs(
             *commitment_costs(case, self.on),
-            energy=float((follower.units.bids.price * x[follower.units.fill]).sum()),
+            energy=float((units.bids.price * x[units.fill]).sum() + (backup_price * x[units.backup]).sum()),
             power_shed=float((tables.column(case.buses, "lost_load_usd_per_mwh", 0) * power_shed).sum()),
             gas_supply=float((gas.steps.price * x[gas.fill]).sum()),
             gas_shed=float((tables.column(case.junctions, "shed_usd_per_mmbtu", 0) * gas_shed).sum()),
@@ -88,6 +104,27 @@ class Outcome:
         )
 
 
+def _feeders(follower, answer):
+    """Each way to give the idle junctions a feeder, as `on_sale` takes it; none if there is but one."""
+    network, passing = follower.gas.network, follower.passing(answer)
+    zoned = np.array([[junction.zone is not None] for junction in follower.case.junctions])
+    idle, options = np.argwhere(network.reached & ~passing & zoned), []
+    for junction, hour in idle:
+        upstream, todo = {junction}, [junction]
+        while todo:
+            arcs = (network.ends == todo.pop()) & (network.capacity[:, hour] > 0)
+            new = set(network.starts[arcs]) - upstream
+            upstream |= new
+            todo += [place for place in new if not passing[place, hour]]
+        unused = min(network.offer[place, hour] for place in upstream if not passing[place, hour])
+        options.append([(0.0, place) for place in upstream if passing[place, hour]])
+        options[-1] += [(unused, NO_JUNCTION)] * bool(unused < np.inf)
+    for choice in product(*options) if any(len(found) > 1 for found in options) else ():
+        price, feeder = network.cheapest(answer.gas_price, passing)
+        price[tuple(idle.T)], feeder[tuple(idle.T)] = zip(*choice, strict=True)
+        yield price, feeder
+
+
 def evaluate(case, on, marginal_bid, alpha=0.99):
     """The outcome of one commitment, or `None` if it has no dispatch. The leader's rules are not checked."""
     on = np.array(on, dtype=np.int64).reshape(len(case.units), case.hours)
@@ -99,10 +136,13 @@ def enumerate_schedules(case, alpha=0.99):
     """The outcome of every commitment that keeps the leader's rules and has a dispatch."""
     follower = Follower(case, alpha)
     plants = tables.positions(case.plants, "unit", case.units)
-    plans = [_plans(unit, case.hours, index in plants) for index, unit in enumerate(case.units)]
+    plans = [
+        _plans(unit, case.hours, index in plants, index in follower.units.dual)
+        for index, unit in enumerate(case.units)
+    ]
     for choice in product(*plans):
         levels = np.array(choice, dtype=np.int64)
-        outcome = _outcome(follower, np.minimum(levels, 1), levels[plants])
+        outcome = _outcome(follower, 1 * (levels != 0), np.maximum(levels[plants], 0))
         if outcome is not None:
             yield outcome
 
@@ -116,7 +156,7 @@ def best_valid(case, alpha=0.99):
 def gas_blind(case, gap=1e-6):
     """`on` and `marginal_bid` of the cheapest commitment that ignores gas, by a plain MIP.
 
-    Every unit must be free to switch in hour 1, with no initial output.
+    Every unit must be free to switch in hour 1, with no initial output and no outage.
     """
     model, mw = Builder(case.hours), tables.sizes(case).mw
     units = UnitBlock(model, case, mw, 1.0)
@@ -180,9 +220,9 @@ def _commitment(model, case):
     return on, start, stop
 
 
-def _plans(unit, hours, is_plant):
-    """A unit's lawful sequences of levels: 0 when off, else its marginal bid (1 unless it burns gas)."""
-    levels = range(len(unit.bids) + 1 if is_plant else 2)
+def _plans(unit, hours, is_plant, has_backup):
+    """A unit's lawful sequences of levels: 0 off, -1 on backup fuel, else its marginal bid (or 1 for on)."""
+    levels = range(-has_backup, len(unit.bids) + 1 if is_plant else 2)
     return [plan for plan in product(levels, repeat=hours) if not any(leader_violations(unit, plan))]
 
 

@@ -67,6 +67,78 @@ def tiny_case(
     return _with_rival(rng, case) if rival else case
 
 
+def with_cold_snap(case, seed):
+    """Bids, gas prices, supplies and arc limits by the hour, outages, and backup fuel at the first plant."""
+    rng, hours = np.random.default_rng([seed, 12]), case.hours
+
+    def swing():
+        return rng.uniform(0.8, 1.2, hours)
+
+    def times(value, factors):
+        return tuple((value * factors).tolist())
+
+    units = []
+    for unit in case.units:
+        factors, share = swing(), rng.choice([0.0, 0.6, 1.0, 1.0], hours)
+        bids = tuple(replace(bid, usd_per_mwh=times(bid.usd_per_mwh, factors)) for bid in unit.bids)
+        available = times(unit.max_mw, share) if rng.random() < 0.5 else ()
+        units.append(replace(unit, bids=bids, available_mw=available))
+    supplies = []
+    for supply in case.supplies:
+        price, size = swing(), swing() * (rng.random(hours) < (1 if supply.id == "field" else 0.6))
+        steps = (
+            SupplyStep(times(s.up_to_mmbtu_per_h, size), times(s.usd_per_mmbtu, price)) for s in supply.steps
+        )
+        supplies.append(replace(supply, steps=tuple(steps)))
+    limits = tuple(rng.choice([0.0, 700.0, 9000.0, 9000.0], hours).tolist())
+    return replace(
+        case,
+        units=tuple(units),
+        supplies=tuple(supplies),
+        valves=(replace(case.valves[0], max_mmbtu_per_h=limits), *case.valves[1:]),
+        plants=(replace(case.plants[0], backup_usd_per_mwh=rng.uniform(60, 110)), *case.plants[1:]),
+    )
+
+
+def with_idle_junctions(case, seed):
+    """Junctions with no demand, all in zones: a lateral to the last plant, and a few of these.
+
+    A chain of two, a loop of two behind a regulator, one with two feeders, one with a dear supply of its own,
+    and one that no gas can reach because its pipes lie beside the compressor.
+    """
+    rng = np.random.default_rng([seed, 9])
+    zone_of = {junction.id: junction.zone for junction in case.junctions}
+    last = case.plants[-1]
+    zone_of["lateral"] = zone_of[last.junction]
+    pipes, stations, supplies = [(last.junction, "lateral")], [], []
+    for kind in rng.choice(["chain", "loop", "twice", "store", "beside"], 2, replace=False).tolist():
+        root = str(rng.choice(["hub", "gate", "town", "spur"]))
+        zone_of[kind] = zone_of["town"]
+        if kind == "beside":
+            pipes += [("well", kind), (kind, "hub")]
+        elif kind == "loop":
+            zone_of["back"] = zone_of["town"]
+            stations += [(root, kind), (kind, "back"), ("back", kind)]
+        else:
+            pipes += [(root, kind)]
+        if kind == "chain":
+            zone_of["end"] = zone_of["town"]
+            pipes += [(kind, "end")]
+        elif kind == "twice":
+            stations += [("gate" if root == "spur" else "spur", kind)]
+        elif kind == "store":
+            supplies += [Supply("idle-store", kind, (SupplyStep(100.0, rng.uniform(3, 12)),))]
+    new = list(zone_of)[len(case.junctions) :]
+    return replace(
+        case,
+        junctions=(*case.junctions, *(Junction(name, 10.0, HIGH_BAR, zone=zone_of[name]) for name in new)),
+        pipes=(*case.pipes, *(Pipe(f"{a}>{b}", a, b, 1e-5) for a, b in pipes)),
+        valves=(*case.valves, *(Station(f"{a}>{b}", a, b, 0.3, 1.0) for a, b in stations)),
+        supplies=(*case.supplies, *supplies),
+        plants=(*case.plants[:-1], replace(last, junction="lateral")),
+    )
+
+
 def _with_rival(rng, case):
     """At alpha 0.99 the follower prefers the rival to the first plant from a gas price near its top cap."""
     plant, *others = case.units

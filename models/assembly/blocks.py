@@ -106,6 +106,9 @@ class AxisBuilder:
         )
         return Ref(self, index)
 
+    def __getitem__(self, name: str) -> Ref:
+        return Ref(self, self._blocks[name].index)
+
     def put(self, rows: Ints, columns: Ref, weight: ArrayLike) -> None:
         row, column, value = np.broadcast_arrays(rows, columns.index, np.asarray(weight, dtype=float))
         keep = (row >= 0) & (column >= 0) & (value != 0)

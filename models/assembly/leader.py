@@ -8,16 +8,21 @@ import numpy as np
 
 from ...solvers.program import Flags, Floats, Ints
 from ..case import Case
+from ..errors import Fault, InputError
 from .blocks import ABSENT, AxisBuilder, Ref, terms
+from .minimum_times import add_minimum_times
 from .tables import Scale, UnitTable, column
 
 _HAIR = 1e-9
+_MOST_WARM_STARTS = 10_000_000  # columns: a master with more would not fit in memory
 
 
 @dataclass(frozen=True)
 class Leader:
     """`selected` is by bid: the unit's commitment, or for a gas plant's later bids their own binary.
 
+    A dual-fuel plant has on = on_gas + on_backup, and `on_gas` selects its first bid. Both are by plant,
+    and for any other plant `on_gas` is its commitment.
     `next_selected` is the binary of a gas plant's bid above, and absent for any other bid.
     `warm_starts` gives the unit and the hours off of each row of the block `warm_start`.
     """
@@ -25,6 +30,8 @@ class Leader:
     on: Ref
     start: Ref
     stop: Ref
+    on_gas: Ref
+    on_backup: Ref
     selected: Ref
     next_selected: Ref
     warm_starts: Ints
@@ -34,62 +41,59 @@ def add_leader(
     z: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, has_gas: Flags, scale: Scale
 ) -> Leader:
     """`has_gas` is by plant and hour: no bid covers the price of gas that cannot reach the plant at all."""
-    hour = np.arange(case.hours)
-    held_on = (units.was_on == 1) & (hour < units.min_up - units.initial_hours)
+    hour, outages, own = np.arange(case.hours), units.outages, units.plant_unit
+    held_on = (units.was_on == 1) & (hour < units.min_up - units.initial_hours) & np.isinf(outages.unbroken)
     held_off = (units.was_on == 0) & (hour < units.min_down - units.initial_hours)
-    tied = units.has_initial | (hour > 0)
-    can_start = ~(tied & (units.startup < -_HAIR))
-    too_high = (hour == 0) & (units.initial > units.shutdown + _HAIR)
-    can_stop = ~(tied & ((units.shutdown < -_HAIR) | too_high))
+    can_start = ~((units.has_initial | (hour > 0)) & (units.startup < -_HAIR)) & ~outages.is_out
+    last_output = np.where(hour == 0, np.where(units.has_initial, units.initial, -np.inf), 0.0)
+    can_stop = (last_output <= units.shutdown + _HAIR) | outages.is_out
+    can_run = ~outages.is_out
+    can_run[own] &= has_gas | units.has_backup
 
+    at_minimum = units.cost_at_minimum.copy()
+    at_minimum[own] *= ~units.has_backup
     no_load = column(u.no_load_usd_per_h for u in case.units) / scale.usd
-    can_run = np.ones((len(units.ids), case.hours), dtype=bool)
-    can_run[units.plant_unit] = has_gas
-    on = z.add("on", units.ids, 0, can_run, no_load + units.cost_at_minimum)
+    on = z.add("on", units.ids, 0, can_run, no_load + at_minimum)
     start = z.add("start", units.ids, 0, can_start, startup_cost_after(case, np.inf) / scale.usd)
     stop = z.add("stop", units.ids, 0, can_stop)
-    selected, next_selected = _add_bid_selection(z, rows, units, on)
-    leader = Leader(
-        on, start, stop, selected, next_selected, _add_warm_starts(z, rows, case, units, start, stop, scale)
-    )
+    later: Flags = (units.is_plant[units.bid_unit] & (units.bid_rank > 0))[:, None]
+    bid = z.add("bid", units.bid_ids, 0, 1, where=later)
+    warm_starts = _add_warm_starts(z, rows, case, units, start, stop, scale)
+    on_gas, on_backup = _add_fuel_choice(z, rows, units, on[own], has_gas)
+    first_bid = on.index.copy()
+    first_bid[own] = on_gas.index
+    selected = Ref(z, np.where(later, bid.index, first_bid[units.bid_unit]))
+    next_selected = Ref(z, np.where(np.roll(later, -1), np.roll(bid.index, -1, axis=0), ABSENT))
+    _add_bid_order(rows, units, selected, later)
 
-    must_run = column(u.must_run for u in case.units) == 1
-    for name, where in (("must_run", must_run), ("initial_up_time", held_on)):
+    for name, where in (("must_run", outages.must_run), ("initial_up_time", held_on)):
         terms(rows.add(name, units.ids, 1, where=where), (1, on))
     terms(rows.add("initial_down_time", units.ids, 0, where=held_off), (-1, on))
-    _add_state_changes(rows, units, leader)
-    return leader
-
-
-def _add_state_changes(rows: AxisBuilder, units: UnitTable, leader: Leader) -> None:
-    """on[t] - on[t-1] = start[t] - stop[t], and minimum times after Rajan and Takriti (2005).
-
-    The starts of the last `min_up` hours sum to at most on[t], and the stops likewise to 1 - on[t].
-    """
-    before = units.was_on * (np.arange(rows.hours) == 0)
+    before = units.was_on * (hour == 0)
     change = rows.add("state_change", units.ids, before, before)
-    terms(change, (1, leader.on), (-1, leader.on.earlier(1)), (-1, leader.start), (1, leader.stop))
-    for name, sign, bound, event, hours in (
-        ("min_up", 1, 0, leader.start, units.min_up),
-        ("min_down", -1, -1, leader.stop, units.min_down),
-    ):
-        block = rows.add(name, units.ids, bound)
-        terms(block, (sign, leader.on))
-        for lag in range(int(min(hours.max(initial=0), rows.hours))):
-            long = hours[:, 0] > lag
-            terms(block[long], (-1, event[long].earlier(lag)))
+    terms(change, (1, on), (-1, on.earlier(1)), (-1, start), (1, stop))
+    add_minimum_times(z, rows, units, on, start, stop)
+    return Leader(on, start, stop, on_gas, on_backup, selected, next_selected, warm_starts)
 
 
-def _add_bid_selection(z: AxisBuilder, rows: AxisBuilder, units: UnitTable, on: Ref) -> tuple[Ref, Ref]:
+def _add_fuel_choice(
+    z: AxisBuilder, rows: AxisBuilder, units: UnitTable, on: Ref, has_gas: Flags
+) -> tuple[Ref, Ref]:
+    """on = on_gas + on_backup, by plant. Each fuel's column pays for the minimum output."""
+    own, dual = units.plant_unit, units.has_backup
+    ids = [units.ids[unit] for unit in own]
+    gas = z.add("on_gas", ids, 0, has_gas, units.cost_at_minimum[own], where=dual)
+    backup = z.add("on_backup", ids, 0, 1, units.backup_price * np.maximum(units.minimum[own], 0), where=dual)
+    terms(rows.add("one_fuel", ids, 0, 0, where=dual), (1, on), (-1, gas), (-1, backup))
+    return Ref(z, np.where(dual, gas.index, on.index)), backup
+
+
+def _add_bid_order(rows: AxisBuilder, units: UnitTable, selected: Ref, later: Flags) -> None:
     """selected[b] <= selected[b-1], with equality if bid b-1 ends below the minimum output."""
-    later: Flags = (units.is_plant[units.bid_unit] & (units.bid_rank > 0))[:, None]
-    own = z.add("bid", units.bid_ids, 0, 1, where=later)
-    selected = Ref(z, np.where(later, own.index, on.index[units.bid_unit]))
-    below = Ref(z, np.roll(selected.index, 1, axis=0))
+    below = Ref(selected.axis, np.roll(selected.index, 1, axis=0))
     forced = np.roll(units.bid_top, 1) < units.minimum[units.bid_unit] - _HAIR
     order = rows.add("bid_order", units.bid_ids, 0, np.where(forced, 0, np.inf), where=later)
     terms(order, (1, below), (-1, selected))
-    return selected, Ref(z, np.where(np.roll(later, -1), np.roll(own.index, -1, axis=0), ABSENT))
 
 
 def startup_cost_after(case: Case, hours_off: Floats | Ints | float) -> Floats:
@@ -114,6 +118,13 @@ def _add_warm_starts(
     off_for = np.broadcast_to(hour, (len(units.ids), case.hours))
     rebate = np.where(off_for >= units.min_down, cold - startup_cost_after(case, off_for), 0) / scale.usd
     unit, lag = np.nonzero(rebate > 0)
+    if len(unit) * case.hours > _MOST_WARM_STARTS:
+        problem = (
+            f"warm starts need {len(unit) * case.hours:,} columns (the hours times each unit's hours off "
+            f"until its coldest start), and the limit is {_MOST_WARM_STARTS:,}"
+        )
+        place = f"unit {units.ids[np.bincount(unit).argmax()]!r}, startup_costs"
+        raise InputError(Fault(case.name, place, problem, "solve fewer hours at a time, or lower hours_off"))
     ids = [f"{units.ids[u]}/{n}h" for u, n in zip(unit, lag, strict=True)]
     warm = z.add("warm_start", ids, 0, 1, -rebate[unit, lag][:, None], where=hour >= lag[:, None])
 

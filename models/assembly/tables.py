@@ -11,6 +11,7 @@ import numpy as np
 from ...solvers.program import Floats, Ints
 from ..case import Case
 from ..components import Hourly, Profile, by_hour
+from .outages import Outages
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,11 @@ def positions(ids: Sequence[str], wanted: Iterable[str | None]) -> Ints:
 
 
 class UnitTable:
-    """The units, and their bids cut to the range above the minimum output."""
+    """The units, and their bids cut to the range above the minimum output.
+
+    `available` is the most output in each hour, and `before_stop` the most if the unit is off in the next.
+    `ramp_in_first` is the ramp up in hour 1, less what an initial output below the minimum uses of it.
+    """
 
     def __init__(self, case: Case, scale: Scale) -> None:
         units, mw = case.units, scale.mw
@@ -86,8 +91,17 @@ class UnitTable:
         shutdown = column((u.shutdown_limit_mw for u in units), math.nan) / mw - self.minimum
         self.shutdown = np.minimum(np.where(np.isnan(shutdown), self.ramp_down, shutdown), self.span)
 
+        self.outages = Outages(case)
+        self.available = np.clip(self.outages.available_mw / mw - self.minimum, 0, self.span)
+        trips_next = np.roll(self.outages.is_out, -1, axis=1) & (np.arange(case.hours) < case.hours - 1)
+        self.before_stop = np.where(trips_next, self.span, self.shutdown)
+        rise = column(u.ramp_up_mw_per_h for u in units) / mw + np.minimum(self.initial, 0)
+        self.ramp_in_first = np.minimum(rise, self.span)
+
         self.plant_unit = positions(self.ids, (plant.unit for plant in case.plants))
         self.is_plant = np.isin(np.arange(len(units)), self.plant_unit)
+        self.backup_price = column((plant.backup_usd_per_mwh for plant in case.plants), 0.0)
+        self.has_backup = column(plant.backup_usd_per_mwh is not None for plant in case.plants) > 0
         self._cut_bids(case, mw)
 
     def _cut_bids(self, case: Case, mw: float) -> None:

@@ -16,6 +16,8 @@ from .blocks import AxisBuilder, Ref, terms
 from .leader import Leader
 from .tables import Scale, UnitTable, column, profiles
 
+_MOST_RAMP_HOURS = 48  # the terms for later hours only strengthen, and would grow with the horizon
+
 
 @dataclass(frozen=True)
 class Dispatch:
@@ -36,6 +38,10 @@ def add_units(
     _add_bids(x, rows, units, leader, above, reserve)
     _add_output_limits(rows, units, leader, above, reserve)
     _add_ramps(rows, units, leader, above, reserve)
+    derated = rows.add(
+        "availability", units.ids, where=(units.available < units.span) & ~units.outages.is_out
+    )
+    terms(derated, (units.available, leader.on), (-1, above), (-1, reserve))
     return Dispatch(above, *_add_fuel(x, rows, case, units, leader, above, scale))
 
 
@@ -56,7 +62,7 @@ def _add_bids(
 
     at_start = np.clip(units.bid_floor + width - units.startup[owner], 0, width)
     at_start = at_start * _start_cut(units, rows.hours)[owner]
-    at_stop = np.clip(units.bid_floor + width - units.shutdown[owner], 0, width)
+    at_stop = np.clip(units.bid_floor + width - units.before_stop[owner], 0, width)
     at_stop = np.where(units.min_up[owner] > 1, at_stop, np.maximum(at_stop - at_start, 0))
     # A gas plant's later bid need not be selected, so what a start or stop takes from it needs its own row.
     with_unit = leader.selected.index == leader.on.index[owner]
@@ -82,7 +88,7 @@ def _add_output_limits(rows: AxisBuilder, units: UnitTable, leader: Leader, abov
     The ramp after a start lowers the limit for several hours (Pan and Guan 2016).
     """
     counts = _start_cut(units, rows.hours)
-    at_start, at_stop = (units.span - units.startup) * counts, units.span - units.shutdown
+    at_start, at_stop = (units.span - units.startup) * counts, units.span - units.before_stop
     brief = units.min_up == 1
     stopping = (at_stop > 0) & (np.arange(rows.hours) < rows.hours - 1)
     useful = (above.index >= 0) & ((reserve.index >= 0) | (units.startup < units.span) & counts | stopping)
@@ -95,11 +101,13 @@ def _add_output_limits(rows: AxisBuilder, units: UnitTable, leader: Leader, abov
     terms(second, (units.span, leader.on), (-1, above), (-1, reserve), (-at_stop, next_stop))
     terms(second, (-np.maximum(at_start - at_stop, 0), leader.start))
 
-    slow = (at_stop > units.ramp_down) & (units.min_up > 2) & (np.arange(rows.hours) < rows.hours - 2)
+    # These terms count on whole minimum up times and on every ramp, which an outage or a derating may waive.
+    stays_on = np.where(units.outages.falls_freely.any(axis=1, keepdims=True), 1, units.min_up)
+    slow = (at_stop > units.ramp_down) & (stays_on > 2) & (np.arange(rows.hours) < rows.hours - 2)
     descent = rows.add("descent", units.ids, where=useful & slow)
     terms(descent, (units.span, leader.on), (-1, above), (-at_start, leader.start), (-at_stop, next_stop))
-    for lag in range(1, int(min(units.min_up.max(initial=0) - 1, rows.hours))):
-        within = units.min_up - 2 >= lag
+    for lag in range(1, int(min(stays_on.max(initial=0) - 1, rows.hours, _MOST_RAMP_HOURS))):
+        within = stays_on - 2 >= lag
         climb: Floats = np.maximum(np.roll(at_start, lag, axis=1) - lag * units.ramp_up, 0) * within
         fall: Floats = np.maximum(at_stop - lag * units.ramp_down, 0) * within
         if not (climb.any() or fall.any()):
@@ -112,34 +120,56 @@ def _add_ramps(rows: AxisBuilder, units: UnitTable, leader: Leader, above: Ref, 
     """Two-hour ramp rows after Damcı-Kurt, Küçükyavuz, Rajan and Atamtürk (2016)."""
     first = np.arange(rows.hours) == 0
     tied = ~first | (units.has_initial & (units.was_on == 1))
-    up, down = units.ramp_up, units.ramp_down
+    up, down = np.where(first, units.ramp_in_first, units.ramp_up), units.ramp_down
 
-    rise = rows.add("ramp_up", units.ids, -units.initial * first, where=tied & (up < units.span))
+    rise = rows.add(
+        "ramp_up", units.ids, -np.maximum(units.initial, 0) * first, where=tied & (up < units.span)
+    )
     terms(rise, (-1, above), (-1, reserve), (1, above.earlier(1)))
     terms(rise, (up, leader.on), (units.startup - up, leader.start))
 
     floor = (units.initial - down) * first
-    fall = rows.add("ramp_down", units.ids, floor, where=tied & (down < units.span))
+    fall = rows.add(
+        "ramp_down", units.ids, floor, where=tied & (down < units.span) & ~units.outages.falls_freely
+    )
     terms(fall, (1, above), (-1, above.earlier(1)))
     terms(fall, (down, leader.on.earlier(1)), (units.shutdown - down, leader.stop))
+
+
+def _heat_rate(case: Case, scale: Scale) -> Floats:
+    return column(p.heat_rate_mmbtu_per_mwh for p in case.plants) * scale.mw / scale.mmbtu
 
 
 def _add_fuel(
     x: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, leader: Leader, above: Ref, scale: Scale
 ) -> tuple[Ref, Ints]:
-    """burn = no_load * on + heat_rate * output + curvature * square, with square >= output²."""
+    """burn = no_load * on_gas + heat_rate * output + curvature * square, with square >= output²."""
     ids, own = [plant.unit for plant in case.plants], units.plant_unit
     idle = column(p.no_load_mmbtu_per_h for p in case.plants) / scale.mmbtu
-    rate = column(p.heat_rate_mmbtu_per_mwh for p in case.plants) * scale.mw / scale.mmbtu
+    rate = _heat_rate(case, scale)
     curve = column(p.curvature_mmbtu_per_mw2h for p in case.plants) * scale.mw**2 / scale.mmbtu
     burn = x.add("burn", ids, -np.inf)
     output = x.add("plant_output", ids, -np.inf, where=curve > 0)
     square = x.add("plant_output_squared", ids, -np.inf, where=curve > 0)
 
     fuel = rows.add("fuel", ids, 0, 0)
-    terms(fuel, (-1, burn), (idle + rate * units.minimum[own], leader.on[own]))
+    terms(fuel, (-1, burn), (idle + rate * units.minimum[own], leader.on_gas))
     terms(fuel, (rate, above[own]), (curve, square))
     total = rows.add("plant_output", ids, 0, 0, where=curve > 0)
-    terms(total, (-1, output), (units.minimum[own], leader.on[own]), (1, above[own]))
+    terms(total, (-1, output), (units.minimum[own], leader.on_gas), (1, above[own]))
     curved = output.index >= 0
     return burn, np.column_stack([output.index[curved], square.index[curved], np.full(curved.sum(), ONE)])
+
+
+def add_backup(
+    x: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, leader: Leader, scale: Scale
+) -> None:
+    """On backup fuel, `backup_output` takes the place of the fills in `above`, and burns no gas."""
+    ids, own = [plant.unit for plant in case.plants], units.plant_unit
+    dual = units.has_backup & (units.span[own] > 0)
+    output = x.add("backup_output", ids, 0, np.inf, units.backup_price, where=dual)
+    terms(rows.add("backup_limit", ids, where=dual), (units.span[own], leader.on_backup), (-1, output))
+    terms(rows["output"][own], (1, output))
+    terms(rows["plant_reserve"][own], (units.span[own], leader.on_backup))
+    terms(rows["fuel"], (-_heat_rate(case, scale), output))
+    terms(rows["plant_output"], (-1, output))

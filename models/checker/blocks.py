@@ -13,7 +13,10 @@ from .tables import Sizes, column, positions, profiles
 
 
 class UnitBlock:
-    """`output = min(0, min_mw) * on + bid fills`, with headroom, ramp and reserve rows."""
+    """`output = min(0, min_mw) * on + bid fills + backup`, with headroom, ramp and reserve rows.
+
+    `fired` is by unit: the output that burns gas, if it is a gas plant. `backup` is by unit of `dual`.
+    """
 
     def __init__(self, model: Builder, case: Case, mw: float, weight: float) -> None:
         count = len(case.units)
@@ -25,6 +28,15 @@ class UnitBlock:
         self.link = model.rows(count, mw)
         model.add(self.link, self.output)
         model.add(self.link[bids.owner], self.fill, -1.0)
+        price = tables.backup_prices(case)
+        self.dual = dual = np.flatnonzero(~np.isnan(price))
+        self.backup = model.columns(len(dual), mw, 0.0, 0.0, weight * price[dual])
+        self.fired = self.output.copy()
+        self.fired[dual] = model.columns(len(dual), mw, 0.0, 0.0)
+        model.add(self.link[dual], self.backup, -1.0)
+        split = model.rows(len(dual), mw, 0.0, 0.0)
+        for columns, sign in ((self.output[dual], -1.0), (self.fired[dual], 1.0), (self.backup, 1.0)):
+            model.add(split, columns, sign)
         self.headroom, self.ramp_up, self.ramp_down = (model.rows(count, mw) for _ in range(3))
         for rows in (self.headroom, self.ramp_up):
             model.add(rows, self.output)

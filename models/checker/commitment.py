@@ -13,6 +13,8 @@ from ..schedule import Floats, Ints
 from .tables import column, hourly, plant_zones, positions
 from .violation import RELATIVE, Violation
 
+_ROUNDING_MW = 1e-9
+
 
 def _switches(unit: Unit, on: Sequence[int]) -> Iterator[tuple[int, bool, float]]:
     """Each start or stop: its hour from 1, whether it is a start, and the hours spent in the old state."""
@@ -47,12 +49,29 @@ def shutdown_limit(unit: Unit) -> float:
     return np.inf if unit.ramp_down_mw_per_h is None else unit.min_mw + unit.ramp_down_mw_per_h
 
 
+def _is_out(unit: Unit, hour: int) -> bool:
+    """Whether less than the unit's minimum output is available in this hour, from 1."""
+    return bool(unit.available_mw) and unit.available_mw[hour - 1] < unit.min_mw
+
+
 def leader_violations(unit: Unit, on: Sequence[int]) -> Iterator[Violation]:
-    """Must-run, minimum up and down times, and a stop in hour 1 from too high an initial output."""
-    name = f"unit {unit.id}"
-    if unit.must_run:
-        yield from (Violation("must_run", name, hour, 1.0, "h") for hour, now in enumerate(on, 1) if not now)
-    for hour, is_start, spent in _switches(unit, on):
+    """Outages, must-run, minimum up and down times, and a stop in hour 1 from too high an initial output.
+
+    A stop into an outage breaks no rule, and frees a must-run unit until its minimum down time is over.
+    """
+    name, switches = f"unit {unit.id}", list(_switches(unit, on))
+    trips = {hour for hour, is_start, _ in switches if not is_start and _is_out(unit, hour)}
+    back_at = 0
+    for hour, now in enumerate(on, start=1):
+        back_at = hour + unit.min_down_hours if hour in trips else back_at
+        if _is_out(unit, hour):
+            if now:
+                yield Violation("outage", name, hour, 1.0, "h")
+        elif unit.must_run and not now and hour >= back_at:
+            yield Violation("must_run", name, hour, 1.0, "h")
+    for hour, is_start, spent in switches:
+        if hour in trips:
+            continue
         rule, needed = ("min_down", unit.min_down_hours) if is_start else ("min_up", unit.min_up_hours)
         if spent < needed:
             yield Violation(rule, name, hour, float(needed - spent), "h")
@@ -68,18 +87,37 @@ class Limits:
 
     bottom: Floats  # p >= this: the minimum output, or 0 when off
     top: Floats  # p + r <= this: the maximum output, or 0 when off
-    bid_bottom: Floats  # p >= this, for a gas plant that is on
-    bid_top: Floats  # p + r <= this, for a gas plant that is on
+    available: Floats  # p + r <= this
+    bid_bottom: Floats  # p >= this, for a plant that burns gas
+    bid_top: Floats  # p + r <= this, for a plant that burns gas
     startup: Floats  # p + r <= this
     shutdown: Floats  # p + r <= this
     ramp_up: Floats  # p + r - p_before <= this
     ramp_down: Floats  # p_before - p <= this
 
 
+def _sudden_derating(unit: Unit) -> int | None:
+    """The first hour, from 0, with less available than the unit can ramp down to from its initial output."""
+    if unit.initially_on and unit.initial_mw is not None and unit.ramp_down_mw_per_h is not None:
+        for hour, most in enumerate(unit.available_mw):
+            if (
+                most < unit.min_mw
+                or unit.initial_mw - (hour + 1) * unit.ramp_down_mw_per_h > most + _ROUNDING_MW
+            ):
+                return hour
+    return None
+
+
 def unit_limits(case: Case, on: Ints, marginal_bid: Ints) -> Limits:
     units, now = case.units, on > 0
     before = np.hstack([column(units, "initially_on") > 0, now[:, :-1]])
-    after = np.hstack([now[:, 1:], np.ones((len(units), 1), dtype=bool)])
+    available, ramps_down = np.full(on.shape, np.inf), np.ones(on.shape, dtype=bool)
+    for index, unit in enumerate(units):
+        available[index] = unit.available_mw or np.inf
+        if (hour := _sudden_derating(unit)) is not None:
+            ramps_down[index, hour] = False
+    on_or_out = now | (available < column(units, "min_mw"))
+    after = np.hstack([on_or_out[:, 1:], np.ones((len(units), 1), dtype=bool)])
     tied = now.copy()
     tied[:, :1] &= np.isfinite(column(units, "initial_mw"))
     bid_bottom, bid_top = np.full(on.shape, -np.inf), np.full(on.shape, np.inf)
@@ -90,17 +128,18 @@ def unit_limits(case: Case, on: Ints, marginal_bid: Ints) -> Limits:
     return Limits(
         bottom=column(units, "min_mw") * now,
         top=column(units, "max_mw") * now,
+        available=np.where(now, available, np.inf),
         bid_bottom=bid_bottom,
         bid_top=bid_top,
         startup=np.where(tied & ~before, column(units, "startup_limit_mw"), np.inf),
         shutdown=np.where(now & ~after, np.array([shutdown_limit(u) for u in units])[:, None], np.inf),
         ramp_up=np.where(tied & before, column(units, "ramp_up_mw_per_h"), np.inf),
-        ramp_down=np.where(tied & before, column(units, "ramp_down_mw_per_h"), np.inf),
+        ramp_down=np.where(tied & before & ramps_down, column(units, "ramp_down_mw_per_h"), np.inf),
     )
 
 
 def price_caps(case: Case, marginal_bid: Ints) -> Floats:
-    """`bid_share * price / (heat_rate + 2 * curvature * top)` of each marginal bid in $/mmBtu; 0 when off."""
+    """`bid_share * price / (heat_rate + 2 * curvature * top)` of each marginal bid in $/mmBtu, or else 0."""
     caps = np.zeros(marginal_bid.shape)
     for row, index in enumerate(positions(case.plants, "unit", case.units)):
         plant, bids = case.plants[row], case.units[index].bids

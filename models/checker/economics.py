@@ -24,12 +24,14 @@ PRICE_SHARE = 5e-3
 
 def true_costs(case: Case, schedule: Schedule) -> Costs:
     """What the schedule's commitment and dispatch cost, in dollars."""
-    running = np.where(schedule.on > 0, schedule.output_mw, -np.inf)
+    backup = tables.on_backup(case, schedule.on, schedule.marginal_bid)
+    running = np.where((schedule.on > 0) & ~backup, schedule.output_mw, -np.inf)
+    on_backup = float((tables.backup_prices(case) * schedule.output_mw)[backup].sum())
     lost_load = column(case.buses, "lost_load_usd_per_mwh", 0.0)
     lost_gas = column(case.junctions, "shed_usd_per_mmbtu", 0.0)
     return Costs(
         *commitment_costs(case, schedule.on),
-        energy=tables.bid_steps(case).cost(running),
+        energy=tables.bid_steps(case).cost(running) + on_backup,
         power_shed=float((lost_load * schedule.shed_mw).sum()),
         gas_supply=tables.supply_steps(case).cost(schedule.supply_mmbtu_per_h),
         gas_shed=float((lost_gas * schedule.gas_shed_mmbtu_per_h).sum()),

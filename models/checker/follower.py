@@ -13,7 +13,7 @@ from .blocks import GasBlock, GridBlock, UnitBlock
 from .commitment import unit_limits, zonal_caps
 from .network import NO_JUNCTION, Flags
 from .program import Builder, Program
-from .tables import column, plant_zones, positions, sizes, total_at, zonal_mean
+from .tables import column, on_backup, plant_zones, positions, sizes, total_at, zonal_mean
 
 NUDGE = 1e-5
 """The trade, in typical sizes, with which `nearest_prices` draws each dual toward a stated price."""
@@ -47,29 +47,35 @@ class Follower:
         model = Builder(case.hours)
         self.units = UnitBlock(model, case, self.sizes.mw, alpha)
         self.grid = GridBlock(model, case, self.sizes.mw, alpha, self.units.output)
-        self.gas = GasBlock(model, case, self.sizes, 1 - alpha, self.units.output)
+        self.gas = GasBlock(model, case, self.sizes, 1 - alpha, self.units.fired)
         self._open = model.finish()
 
     def committed(self, on: Ints, marginal_bid: Ints) -> Program:
         """The follower's problem under the leader's choice."""
         case, units, program = self.case, self.units, self._open.copy()
         limits = unit_limits(case, on, marginal_bid)
-        top = np.minimum.reduce([limits.top, limits.bid_top, limits.startup, limits.shutdown])
+        top = np.minimum.reduce(
+            [limits.top, limits.available, limits.bid_top, limits.startup, limits.shutdown]
+        )
         bottom = np.maximum(limits.bottom, limits.bid_bottom)
         program.lower[units.output], program.upper[units.output] = bottom, top
         reserving = (on > 0) & (units.required > 0)
         program.upper[units.reserve] = np.where(reserving, top - bottom, 0.0)
         program.ceiling[units.headroom] = np.where(reserving, top, np.inf)
         # Prices never fall, so the bids under the least output are full, and those over the most are empty.
-        bids, running = units.bids, on[units.bids.owner]
+        backup = on_backup(case, on, marginal_bid)
+        bidding = on * ~backup
+        bids, running = units.bids, bidding[units.bids.owner]
         for bound, output in ((program.lower, bottom), (program.upper, top)):
             bound[units.fill] = running * (np.clip(output[bids.owner], bids.bottom, bids.top) - bids.bottom)
+            bound[units.backup] = (backup * output)[units.dual]
+            bound[units.fired[units.dual]] = (bidding * output)[units.dual]
         program.floor[units.link] = program.ceiling[units.link] = np.minimum(limits.bottom, 0.0)
         initial = np.zeros(on.shape)
         initial[:, :1] = column(case.units, "initial_mw", 0.0)
         program.ceiling[units.ramp_up] = limits.ramp_up + initial
         program.ceiling[units.ramp_down] = limits.ramp_down - initial
-        burning = on[positions(case.plants, "unit", case.units)]
+        burning = bidding[positions(case.plants, "unit", case.units)]
         program.floor[self.gas.heat] = idle = column(case.plants, "no_load_mmbtu_per_h") * burning
         linear = column(case.plants, "curvature_mmbtu_per_mw2h") == 0
         program.ceiling[self.gas.heat] = np.where(linear, idle, np.inf)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..case import Case
 from ..schedule import Schedule
-from .tables import positions
+from .tables import backup_prices, positions
 from .violation import Gauge, Violation, labels
 
 _ARRAYS_BY_PART = {
@@ -47,11 +47,12 @@ def array_violations(case: Case, schedule: Schedule) -> Iterator[Violation]:
 
 
 def choice_violations(case: Case, schedule: Schedule) -> Iterator[Violation]:
-    """`on` is 0 or 1. A marginal bid is one of the plant's bids when it is on, and 0 when it is off."""
+    """`on` is 0 or 1. A marginal bid is one of the plant's bids when it burns gas, and else 0."""
     on = np.clip(np.rint(schedule.on), 0, 1)
     yield from Gauge(labels("unit", case.units), "", 0.0, share=0.0).equal("binary", schedule.on, on)
     units = positions(case.plants, "unit", case.units)
     counts = np.array([len(case.units[index].bids) for index in units])[:, None]
-    nearest = on[units] * np.clip(np.rint(schedule.marginal_bid), 1, counts)
+    lowest = np.isnan(backup_prices(case))[units]
+    nearest = on[units] * np.clip(np.rint(schedule.marginal_bid), lowest, counts)
     plants = Gauge(labels("plant", case.plants, "unit"), "bids", 0.0, share=0.0)
     yield from plants.equal("marginal_bid", schedule.marginal_bid, nearest)

@@ -24,6 +24,7 @@ def unit_violations(case: Case, schedule: Schedule, sizes: Sizes) -> Iterator[Vi
     units = Gauge(labels("unit", case.units), "MW", np.maximum(sizes.mw, column(case.units, "max_mw")))
     yield from units.within("min_output", output, low=limits.bottom)
     yield from units.within("max_output", output + reserve, high=limits.top)
+    yield from units.within("availability", output + reserve, high=limits.available)
     yield from units.within("bid_range", output, low=limits.bid_bottom)
     yield from units.within("bid_range", output + reserve, high=limits.bid_top)
     yield from units.within("startup_limit", output + reserve, high=limits.startup)
@@ -94,7 +95,7 @@ def gas_flow_violations(case: Case, schedule: Schedule, sizes: Sizes) -> Iterato
         return total_at(positions(parts, end, case.junctions), flow, len(case.junctions))
 
     burn, supply, demand = schedule.burn_mmbtu_per_h, schedule.supply_mmbtu_per_h, tables.gas_demand(case)
-    curve = tables.heat_curve(case, schedule.on, schedule.output_mw)
+    curve = tables.heat_curve(case, schedule.on, schedule.output_mw) * (schedule.marginal_bid > 0)
     yield from gauge(labels("plant", case.plants, "unit")).equal("burn", burn, curve)
     least = column(case.supplies, "min_mmbtu_per_h")
     most = hourly([source.steps[-1] for source in case.supplies], "up_to_mmbtu_per_h", case.hours)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -123,13 +124,27 @@ def plant_zones(case: Case) -> Ints:
 
 
 def heat_curve(case: Case, on: Ints, output_mw: Floats) -> Floats:
-    """Each plant's burn in mmBtu/h, from every unit's commitment and output."""
+    """Each plant's burn in mmBtu/h if it runs on gas, from every unit's commitment and output."""
     units = positions(case.plants, "unit", case.units)
     return (
         column(case.plants, "no_load_mmbtu_per_h") * on[units]
         + column(case.plants, "heat_rate_mmbtu_per_mwh") * output_mw[units]
         + column(case.plants, "curvature_mmbtu_per_mw2h") * output_mw[units] ** 2
     )
+
+
+def backup_prices(case: Case) -> Floats:
+    """By unit, as a column: the price of output on backup fuel, or NaN without any."""
+    price = np.full((len(case.units), 1), np.nan)
+    price[positions(case.plants, "unit", case.units)] = column(case.plants, "backup_usd_per_mwh", np.nan)
+    return price
+
+
+def on_backup(case: Case, on: Ints, marginal_bid: Ints) -> NDArray[np.bool_]:
+    """By unit and hour: a dual-fuel plant that is on with no marginal bid."""
+    no_bid = np.zeros(on.shape, dtype=bool)
+    no_bid[positions(case.plants, "unit", case.units)] = marginal_bid == 0
+    return no_bid & (on > 0) & ~np.isnan(backup_prices(case))
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,11 @@ CASES = {
         one_bus([50], unit("u", 10, min_down_hours=2, initial_hours=1, must_run=True)),
         ("unit_rules", "u", 1, 1, "h"),
     ),
+    "frozen well": (
+        one_well([0, 0], unit("gas", 30, must_run=True), steps=(((500.0, 0.0), 2.0),)),
+        ("unit_rules", "gas", 2, 1, "h"),
+    ),
+    "derating": (one_bus([50, 50], unit("u", 10, available_mw=(60, 45))), ("power_network", "a", 2, 5, "MW")),
     "firm gas demand": (
         with_town(Junction("town", 30, 70, (900,), None), pipes=(Pipe("p", "j", "town", 4000 / 600**2),)),
         ("gas_network", "town", 1, 300, "mmBtu/h"),

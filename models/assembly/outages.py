@@ -1,0 +1,48 @@
+"""What `available_mw` takes from a unit, and from which of its rules that frees it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...solvers.program import Flags
+from ..case import Case
+from ..components import Unit
+
+_HAIR_MW = 1e-9
+
+
+class Outages:
+    """By unit and hour. A unit is out, and so off, while less than its minimum output is available.
+
+    `unbroken` counts the hours since it was last out, this one included; it is infinite if it never was.
+    `falls_freely` marks the hours into which no ramp-down limit holds: those out, and the first whose
+    available output the unit could not ramp down to from its initial one.
+    """
+
+    def __init__(self, case: Case) -> None:
+        shape, hour = (len(case.units), case.hours), np.arange(case.hours)
+        self.available_mw = np.full(shape, np.inf)
+        self.is_out, self.falls_freely = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
+        self.must_run = np.zeros(shape, dtype=bool)
+        for row, unit in enumerate(case.units):
+            self.must_run[row] = unit.must_run
+            if not unit.available_mw:
+                continue
+            available = self.available_mw[row] = np.array(unit.available_mw)
+            out = self.is_out[row] = self.falls_freely[row] = available < unit.min_mw
+            if unit.initially_on and unit.initial_mw is not None and unit.ramp_down_mw_per_h is not None:
+                too_soon = unit.initial_mw - (hour + 1) * unit.ramp_down_mw_per_h > available + _HAIR_MW
+                self.falls_freely[row, np.flatnonzero(too_soon | out)[:1]] = True
+            if unit.must_run:
+                self.must_run[row] = _able_to_run(unit, out)
+        self.unbroken = hour - np.maximum.accumulate(np.where(self.is_out, hour, -np.inf), axis=1)
+
+
+def _able_to_run(unit: Unit, out: Flags) -> Flags:
+    """The hours of a unit that runs whenever it can: an outage stops it for its minimum down time."""
+    able, was_on = ~out, unit.initially_on
+    for hour in range(len(out)):
+        if was_on and out[hour]:
+            able[hour : hour + unit.min_down_hours] = False
+        was_on = able[hour]
+    return able
