@@ -33,6 +33,10 @@ class Adjustments(Frozen):
     gas_stress: float = 1.0
     bid_share: float | None = None
 
+    def __str__(self) -> str:
+        changed = ((name, value) for name, value in vars(self).items() if value != getattr(Adjustments, name))
+        return ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in changed) or "no adjustments"
+
 
 @dataclass(frozen=True)
 class Case(Frozen):

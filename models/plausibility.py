@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
-from .case import Case
-from .components import by_hour
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .case import Adjustments, Case
+from .components import Unit, by_hour
 from .faults import listed
 
 PERFECT_HEAT_RATE = 3.412
@@ -13,6 +18,61 @@ PERFECT_HEAT_RATE = 3.412
 
 _WORST_HEAT_RATE = 50.0
 _HIGHEST_BAR = 1000.0
+_GAS_FUEL = re.compile(r"(nat(ural|\.)?[\W_]*)?gas(?![a-z]).*|l?ng|ccgt|ocgt", re.IGNORECASE)
+
+STALLED = (
+    "gas cannot flow: pipes that run in opposite directions, or in a circle, hold their ends at one pressure",
+    "list a two-way pipe once, in the direction of its flow, or in a table of pipes with 'unknown' in the "
+    "column direction, to have a base flow orient it",
+)
+"""The problem and the remedy for `stalled_pipes`."""
+
+
+def stalled_pipes(case: Case) -> list[str]:
+    """Pipes on a circle of arcs that cannot raise pressure. It can then fall along none, so nothing flows."""
+    arcs = [*case.pipes, *(arc for arc in (*case.compressors, *case.valves) if arc.ratio_max <= 1)]
+    if not arcs:
+        return []
+    index = {junction.id: position for position, junction in enumerate(case.junctions)}
+    ends = [index[arc.from_junction] for arc in arcs], [index[arc.to_junction] for arc in arcs]
+    graph = sparse.coo_matrix((np.ones(len(arcs)), ends), (len(index), len(index)))
+    _, circle = connected_components(graph, connection="strong")
+    return [
+        pipe.id
+        for pipe, tail, head in zip(case.pipes, *ends, strict=False)
+        if circle[tail] == circle[head] and pipe.resistance_bar2_h2_per_mmbtu2 > 0
+    ]
+
+
+def doubts(case: Case) -> Iterator[str]:
+    """Where a valid case probably does not do what its author meant."""
+    if stalled := stalled_pipes(case):
+        yield f"pipe {listed(stalled)}: {STALLED[0]}. Remedy: {STALLED[1]}"
+    plants = {plant.unit for plant in case.plants}
+    if unfed := [unit.id for unit in case.units if _GAS_FUEL.fullmatch(unit.fuel) and unit.id not in plants]:
+        yield f"the fuel is gas, but none is burnt, for unit {listed(unfed)}: list it among the plants"
+    if free := [unit.id for unit in case.units if _escapes_startup_limit(unit)]:
+        yield (
+            f"the start-up limit does not hold in hour 1 for unit {listed(free)}, which starts off "
+            "with no initial_mw: give initial_mw 0 to make it hold"
+        )
+
+
+def _escapes_startup_limit(unit: Unit) -> bool:
+    may_start = not unit.initially_on and (
+        unit.initial_hours is None or unit.initial_hours >= unit.min_down_hours
+    )
+    is_limited = unit.startup_limit_mw is not None and unit.startup_limit_mw < unit.max_mw
+    return may_start and is_limited and unit.initial_mw is None
+
+
+def already_included(adjustments: Adjustments) -> list[str]:
+    """For a file in which a record of what was applied looks like a setting."""
+    text = (
+        f"the file's numbers are taken to include {adjustments} already, so editing that changes nothing. "
+        "To apply more, pass --power-stress, --gas-stress or --bid-share"
+    )
+    return [text] * (adjustments != Adjustments())
 
 
 def slips_of_unit(case: Case) -> Iterator[str]:
@@ -30,6 +90,8 @@ def slips_of_unit(case: Case) -> Iterator[str]:
 
 def surprises(case: Case) -> Iterator[str]:
     """What a user should hear before trusting the first schedule of an imported case."""
+    if case.junctions:
+        yield from doubts(case)
     units = {unit.id: unit for unit in case.units}
     cheapest = min((min(by_hour(supply.steps[0].usd_per_mmbtu, 1)) for supply in case.supplies), default=0.0)
     too_good, priced_out = [], []

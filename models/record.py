@@ -43,8 +43,8 @@ def _plain(value: Any) -> Any:
         return float(value)
     if isinstance(value, np.generic):
         return value.item()
-    if hasattr(type(value), "tolist"):
-        return _plain(value.tolist())
+    if to_list := getattr(type(value), "tolist", None):
+        return _plain(to_list(value))
     # A set has no order, and a mapping or a data frame would give its keys, so those are kept.
     if isinstance(value, Sequence | Iterator | ValuesView) and not isinstance(value, str | bytes):
         return tuple(map(_plain, value))

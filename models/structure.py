@@ -12,7 +12,8 @@ from typing import Any, Literal
 from .case import Case
 from .components import Profile
 
-Kind = Literal["text", "number", "whole", "flag", "profile", "hourly", "records", "record"]
+Kind = Literal["text", "number", "whole", "flag", "profile", "hourly", "records", "record", "time"]
+"""No field of a case is of the kind `time`: it is for cells that are read as they stand."""
 _KINDS: dict[object, Kind] = {str: "text", float: "number", int: "whole", bool: "flag"}
 
 EXPECTED: dict[Kind, str] = {
@@ -24,6 +25,7 @@ EXPECTED: dict[Kind, str] = {
     "hourly": "a finite number, or one for each hour",
     "records": "a list",
     "record": "an object",
+    "time": "an hour or a timestamp",
 }
 
 

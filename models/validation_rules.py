@@ -25,6 +25,8 @@ from .components import (
 Finding = tuple[str, str, str]
 """The field, the problem and the remedy."""
 
+UNREACHED = "but no supply reaches it"
+
 _HAIR = 1e-9
 
 
@@ -122,9 +124,14 @@ def _initial_state(unit: Unit) -> Iterator[Finding]:
         return
     if not unit.initially_on and mw != 0:
         yield "initial_mw", f"is {mw:g}, but the unit starts off", "give 0, or set initially_on"
-    if unit.initially_on and not unit.min_mw - _HAIR <= mw <= unit.max_mw + _HAIR:
-        problem = f"{mw:g} is outside the output limits, {unit.min_mw:g} to {unit.max_mw:g}"
-        yield "initial_mw", problem, "give an output within them, or none at all"
+    least = min(0.0, unit.min_mw)  # a unit may still be on its way up to its minimum
+    if unit.initially_on and not least - _HAIR <= mw <= unit.max_mw + _HAIR:
+        problem = f"{mw:g} is outside the output limits, {least:g} to {unit.max_mw:g}"
+        yield (
+            "initial_mw",
+            problem,
+            "give an output within them; a derated unit's maximum goes in available_mw",
+        )
 
 
 def _renewable(source: Renewable) -> Iterator[Finding]:
@@ -237,6 +244,7 @@ def gas_network_findings(case: Case, sound: Mapping[str, list[Any]]) -> Iterator
         if junction.id not in supplied and (needs_gas or junction.zone is not None):
             need = "needs gas" if needs_gas else "counts toward its zone's price"
             remedy = (
-                "add a supply, or a pipe that leads to it; gas flows only from from_junction to to_junction"
+                "add a supply, or a pipe that leads to it; gas flows only from from_junction to to_junction, "
+                "unless a table of pipes gives the direction 'unknown'"
             )
-            yield "junctions", junction.id, ("", f"{need}, but no supply reaches it", remedy)
+            yield "junctions", junction.id, ("", f"{need}, {UNREACHED}", remedy)

@@ -72,15 +72,18 @@ def case_from_dict(data: object, source: str = "case") -> Case:
     return case
 
 
+def require_known_version(version: object, source: str) -> None:
+    if version not in range(1, FORMAT_VERSION + 1) or isinstance(version, bool):
+        problem = f"is {shown(version)}, and this release reads 1 to {FORMAT_VERSION}"
+        raise refusal(source, "format_version", problem, "upgrade ucgna, or write the number without quotes")
+
+
 def decode_case(data: object, source: str) -> tuple[Case, list[Fault]]:
     """The case with a stand-in for each unusable value, so that the rest can still be validated."""
     if not isinstance(data, dict) or "format_version" not in data:
         remedy = "give a case file, or make one with `ucgna import`"
         raise refusal(source, "", "has no format_version, so it is not a case", remedy)
-    version = data["format_version"]
-    if version not in range(1, FORMAT_VERSION + 1) or isinstance(version, bool):
-        problem = f"is {shown(version)}, and this release reads 1 to {FORMAT_VERSION}"
-        raise refusal(source, "format_version", problem, "upgrade ucgna, or write the number without quotes")
+    require_known_version(data["format_version"], source)
     faults: list[Fault] = []
     body = {key: value for key, value in data.items() if key not in ("format_version", "$schema")}
     return _record(Case, Node(body, source, "", faults)), faults

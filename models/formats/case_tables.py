@@ -1,32 +1,29 @@
-"""A case as flat tables, and back: one for each kind of component, of bid and of profile."""
+"""The flat tables of a case and their columns: one for each kind of component, of step and of profile."""
 
 from __future__ import annotations
 
-import dataclasses
-import math
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import MISSING, dataclass, replace
 from typing import Any
 
-from .. import limits
 from ..case import Adjustments, Case
-from ..errors import Fault
-from ..faults import raise_any, shown
-from ..structure import TABLES, Field, fields_of, key_of, label, noun
+from ..plausibility import stalled_pipes
+from ..structure import TABLES, Field, fields_of, noun
 from .case_json import version_of
-from .cells import NONE, Record, SheetReader
-from .sheets import Rows, Sheet, normalised
+from .cells import NONE
+from .sheets import Rows
 
-_REQUIRED = dataclasses.MISSING
+KEEP = "keep"
+"""The `direction` of a pipe that is meant to close a circle, which is otherwise refused as a slip."""
 
 
 @dataclass(frozen=True)
 class Detail:
-    """A table that holds one list-valued field of another, whose rows it names in its first column."""
+    """A table that holds a `field` of the components in another, or one `part` of each step in that field."""
 
     table: str
     field: str
+    part: str = ""
 
     @property
     def owner(self) -> str:
@@ -37,23 +34,43 @@ class Detail:
         return fields_of(TABLES[self.table])[self.field].record
 
 
-DETAILS = {
-    "load_mw": Detail("buses", "load_mw"),
+STEPS = {
     "bids": Detail("units", "bids"),
     "startup_costs": Detail("units", "startup_costs"),
+    "supply_steps": Detail("supplies", "steps"),
+}
+_SINCE_VERSION_2 = {
+    "available_mw": Detail("units", "available_mw"),
+    "bid_usd_per_mwh": Detail("units", "bids", "usd_per_mwh"),
+    "supply_max_mmbtu_per_h": Detail("supplies", "steps", "up_to_mmbtu_per_h"),
+    "supply_usd_per_mmbtu": Detail("supplies", "steps", "usd_per_mmbtu"),
+    "pipe_max_mmbtu_per_h": Detail("pipes", "max_mmbtu_per_h"),
+    "compressor_max_mmbtu_per_h": Detail("compressors", "max_mmbtu_per_h"),
+    "valve_max_mmbtu_per_h": Detail("valves", "max_mmbtu_per_h"),
+}
+PROFILES = {
+    "load_mw": Detail("buses", "load_mw"),
     "renewable_max_mw": Detail("renewables", "max_mw"),
     "renewable_min_mw": Detail("renewables", "min_mw"),
     "gas_demand_mmbtu_per_h": Detail("junctions", "demand_mmbtu_per_h"),
-    "supply_steps": Detail("supplies", "steps"),
+    **_SINCE_VERSION_2,
 }
+DETAILS = STEPS | PROFILES
 NAMES = (
     "case",
     *(name for t in TABLES for name in (t, *(n for n, detail in DETAILS.items() if detail.table == t))),
     "reserve",
 )
+NAMES_OF_VERSION_1 = tuple(name for name in NAMES if name not in _SINCE_VERSION_2)
+
+INCLUDED = {f"included_{name}": name for name in fields_of(Adjustments)}
+"""The columns of `case` that record its adjustments. Those with the bare names are applied on reading."""
+
+_COLUMNS_SINCE_VERSION_2 = ("start", *INCLUDED, "backup_usd_per_mwh", "step", "direction")
 
 
 def scalars(cls: Any) -> dict[str, Field]:
+    """The fields that fit in a cell."""
     return {
         name: replace(field, kind="number") if field.kind == "hourly" else field
         for name, field in fields_of(cls).items()
@@ -62,136 +79,78 @@ def scalars(cls: Any) -> dict[str, Field]:
 
 
 def columns_of(name: str, hours: int) -> dict[str, Field]:
+    """The columns that are written. `case_columns` adds those that are only read."""
     if name == "case":
-        version = Field("format_version", "whole", False, _REQUIRED)
-        return {version.name: version} | scalars(Case) | scalars(Adjustments)
-    if name == "reserve":
-        fields = [Field("hour", "whole", False, _REQUIRED), Field("reserve_mw", "number", False, _REQUIRED)]
+        adjustments = scalars(Adjustments)
+        fields = [
+            Field("format_version", "whole", False, MISSING),
+            *scalars(Case).values(),
+            adjustments["power_stress"],
+            adjustments["gas_stress"],
+            *(replace(adjustments[field], name=column) for column, field in INCLUDED.items()),
+        ]
+    elif name == "reserve":
+        fields = [Field("hour", "whole", False, MISSING), Field("reserve_mw", "number", False, MISSING)]
     elif name in DETAILS:
-        detail = DETAILS[name]
-        hourly = [Field(f"hour_{hour + 1}", "number", False, _REQUIRED) for hour in range(hours)]
-        rest = list(scalars(detail.record).values()) if detail.record else hourly
-        fields = [Field(detail.owner, "text", False, _REQUIRED), *rest]
+        fields = [Field(DETAILS[name].owner, "text", False, MISSING)]
+        fields += [Field("step", "whole", False, None)] * (name == "supply_steps")
+        if name in STEPS:
+            fields += scalars(STEPS[name].record).values()
+        else:
+            fields += (Field(f"hour_{hour + 1}", "number", False, MISSING) for hour in range(hours))
     else:
-        return scalars(TABLES[name])
+        fields = [
+            *scalars(TABLES[name]).values(),
+            *[Field("direction", "text", False, "")] * (name == "pipes"),
+        ]
     return {field.name: field for field in fields}
 
 
 def case_to_tables(case: Case) -> dict[str, Rows]:
-    """Every table with its header, even one without rows: it shows what can be added."""
-    tables: dict[str, list[list[Any]]] = {name: [list(columns_of(name, case.hours))] for name in NAMES}
-    tables["case"].append([version_of(case), *_cells(case), *_cells(case.adjustments)])
-    tables["reserve"] += [[hour, float(mw)] for hour, mw in enumerate(case.reserve_mw, start=1)]
-    for table in TABLES:
-        tables[table] += map(_cells, getattr(case, table))
-    for name, detail in DETAILS.items():
-        for item in getattr(case, detail.table):
-            if values := getattr(item, detail.field):
-                rows = map(_cells, values) if detail.record else [map(float, values)]
-                tables[name] += [[item.id, *row] for row in rows]
-    return dict(tables)
+    """Every table of the oldest version that holds the case. One without rows shows what can be added."""
+    stalled = set(stalled_pipes(case))
+    version = 2 if stalled or case.adjustments != Adjustments() else version_of(case)
+    rows = {table: [vars(item) for item in getattr(case, table)] for table in TABLES}
+    rows["pipes"] = [row | {"direction": KEEP if row["id"] in stalled else ""} for row in rows["pipes"]]
+    included = {column: getattr(case.adjustments, field) for column, field in INCLUDED.items()}
+    rows["case"] = [vars(case) | vars(Adjustments()) | included | {"format_version": version}]
+    rows["reserve"] = [{"hour": hour, "reserve_mw": mw} for hour, mw in enumerate(case.reserve_mw, start=1)]
+    for name, detail in STEPS.items():
+        rows[name] = [vars(step) | {detail.owner: id_, "step": n} for id_, n, step in _steps(case, detail)]
+
+    tables: dict[str, Rows] = {}
+    for name in NAMES if version > 1 else NAMES_OF_VERSION_1:
+        columns = columns_of(name, case.hours)
+        if name in PROFILES:
+            tables[name] = [list(columns), *_profiles(case, PROFILES[name])]
+            continue
+        fields = [f for f in columns.values() if version > 1 or f.name not in _COLUMNS_SINCE_VERSION_2]
+        tables[name] = [
+            [f.name for f in fields],
+            *([_cell(f, row[f.name]) for f in fields] for row in rows[name]),
+        ]
+    return tables
 
 
-def _cells(record: Any) -> list[Any]:
-    plain = {"text": str, "number": float, "whole": int, "flag": bool}
-    cells = []
-    for name, field in scalars(type(record)).items():
-        value = getattr(record, name)
-        if value is None:
-            cells.append(None if field.default is None else NONE)
-        else:
-            cells.append(None if value == "" else plain[field.kind](value))
-    return cells
+def _steps(case: Case, detail: Detail) -> Iterator[tuple[str, int, Any]]:
+    for item in getattr(case, detail.table):
+        for number, step in enumerate(getattr(item, detail.field), start=1):
+            yield item.id, number, step
 
 
-def tables_to_dict(sheets: Mapping[str, Sheet], source: str) -> tuple[dict[str, Any], list[Fault]]:
-    """The data of a case file, and the faults of its cells. Each names the component whose row it is in."""
-    faults: list[Fault] = []
-    data = _top_level(sheets, source)
-    readers = {
-        name: SheetReader(sheet, _hours_as_found(sheet, name, data["hours"]), faults)
-        for name, sheet in sheets.items()
-        if name != "case"
-    }
-    if not all(reader.is_whole for reader in readers.values()):
-        raise_any(faults)  # with a table unread, the rest would seem to name unknown ids
-    records = {name: _records(name, readers, faults) if name in readers else [] for name in NAMES}
-    for table, cls in TABLES.items():
-        lists = {name: f for name, f in fields_of(cls).items() if f.kind in ("profile", "records")}
-        data[table] = [record.values | {name: [] for name in lists} for record in records[table]]
-    for name, detail in DETAILS.items():
-        _attach(records[name], detail, data, faults)
-    reserves = sorted(records["reserve"], key=lambda record: record.values["hour"])
-    data["reserve_mw"] = [record.values["reserve_mw"] for record in reserves]
-    for hour, record in enumerate(reserves, start=1):
-        if record.values["hour"] != hour:
-            faults.append(
-                record.fault("hour", f"hour {hour} is missing, or one is repeated", "list each once")
-            )
-            break
-    return data, faults
-
-
-def _top_level(sheets: Mapping[str, Sheet], source: str) -> dict[str, Any]:
-    faults: list[Fault] = []
-    if "case" not in sheets:
-        remedy = "start from the tables that `ucgna convert demo OUT` writes"
-        raise_any([Fault(source, "", "has no table named case, so it is not a case", remedy)])
-    records = SheetReader(sheets["case"], columns_of("case", 0), faults).records()
-    if not faults and len(records) != 1:
-        faults.append(
-            Fault(sheets["case"].source, "", f"has {len(records)} rows", "give one, under the header")
+def _profiles(case: Case, detail: Detail) -> list[list[Any]]:
+    if detail.part:
+        named = (
+            (f"{id_}/{number}", getattr(step, detail.part)) for id_, number, step in _steps(case, detail)
         )
-    if not faults and not 1 <= (hours := records[0].values["hours"]) <= limits.HOURS:
-        faults.append(records[0].fault("hours", f"is {shown(hours)}", f"give 1 to {limits.HOURS:,}"))
-    raise_any(faults)
-    values = records[0].values
-    return values | {
-        "adjustments": {name: values.pop(name) for name in scalars(Adjustments) if name in values}
-    }
+    else:
+        named = ((item.id, getattr(item, detail.field)) for item in getattr(case, detail.table))
+    return [[name, *map(float, values)] for name, values in named if isinstance(values, tuple) and values]
 
 
-def _hours_as_found(sheet: Sheet, name: str, hours: int) -> dict[str, Field]:
-    """A table's columns. A profile with too few or too many hours is one fault, not one for each hour."""
-    if name in DETAILS and not DETAILS[name].record:
-        names = (normalised(cell) for _, cells in sheet.rows[:30] for cell in cells if isinstance(cell, str))
-        found = len({name for name in names if re.fullmatch(r"hour_\d+", name)})
-        if found not in (0, hours) and found <= limits.HOURS:
-            return columns_of(name, found)
-    return columns_of(name, hours)
-
-
-def _records(name: str, readers: Mapping[str, SheetReader], faults: list[Fault]) -> list[Record]:
-    before = len(faults)
-    records = readers[name].records(readers.values())
-    if name == "reserve":
-        return records
-    table = DETAILS[name].table if name in DETAILS else name
-    key = DETAILS[name].owner if name in DETAILS else key_of(name)
-    records = [record for record in records if isinstance(record.values[key], str)]
-    owners = {f"row {record.row}": label(table, record.values[key]) for record in records}
-    for position in range(before, len(faults)):
-        row, comma, column = faults[position].place.partition(", ")
-        if row in owners:
-            faults[position] = replace(faults[position], place=f"{row}, {owners[row]}{comma}{column}")
-    return records
-
-
-def _attach(records: list[Record], detail: Detail, data: dict[str, Any], faults: list[Fault]) -> None:
-    owners = {item["id"]: item[detail.field] for item in data[detail.table]}
-    for record in records:
-        values = dict(record.values)
-        owner = values.pop(detail.owner)
-        if owner not in owners:
-            remedy = f"name one of the {detail.table}, or remove the row"
-            faults.append(record.fault(detail.owner, f"{shown(owner)} is unknown", remedy))
-        elif detail.record:
-            owners[owner].append(values)
-        elif owners[owner]:
-            faults.append(record.fault(detail.owner, f"{shown(owner)} has a second row", "keep one of them"))
-        else:
-            owners[owner] += [values.get(f"hour_{hour + 1}", math.nan) for hour in range(len(values))]
-    if detail.record:  # so that sorting a sheet changes nothing
-        size = next(iter(fields_of(detail.record)))
-        for steps in owners.values():
-            steps.sort(key=lambda step: step[size])
+def _cell(field: Field, value: Any) -> Any:
+    if value is None:
+        return None if field.default is None else NONE
+    if value == "" or isinstance(value, tuple):  # a profile has its own table
+        return None
+    return {"text": str, "number": float, "whole": int, "flag": bool}[field.kind](value)

@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import Fault
-from ..faults import closest, shown, suggestion
+from ..faults import closest, listed, shown, suggestion
 from ..structure import EXPECTED, Field
 from .sheets import ERROR, TOTAL, Sheet, Uncalculated, is_blank, normalised, unguarded
 
 NONE = "none"
 """A cell that asks for no value where an empty one would give a default."""
+
+HEAD_ROWS = 30
+"""How far down a header is looked for."""
 
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero"), True),
@@ -32,14 +35,17 @@ _NUMBERS = {
 
 @dataclass(frozen=True)
 class Record:
-    """A row's values by column, without its empty cells."""
+    """A row's values by column, without its empty cells. `owner` names its component in messages."""
 
     source: str
     row: int
     values: dict[str, Any]
+    owner: str = ""
 
     def fault(self, column: str, problem: str, remedy: str) -> Fault:
-        return Fault(self.source, f"row {self.row}, {column}".removesuffix(", "), problem, remedy)
+        return Fault(
+            self.source, ", ".join(filter(None, (f"row {self.row}", self.owner, column))), problem, remedy
+        )
 
 
 class Unreadable(Exception):
@@ -56,10 +62,16 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def text_of(cell: object) -> str:
+    return unguarded(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
 class SheetReader:
     """Finds a sheet's header, and then its records. `columns` are the fields that it may have.
 
     An unknown column is a fault. One that resembles no known column goes to `foreign`, if that is given.
+    `aliases` are other names for columns. A caller that has found the `header` gives its position among the
+    rows, and its names. `unread` lists the titles and the columns of remarks that were passed over.
     """
 
     def __init__(
@@ -68,45 +80,68 @@ class SheetReader:
         columns: Mapping[str, Field],
         faults: list[Fault],
         foreign: list[str] | None = None,
+        aliases: Mapping[str, str] | None = None,
+        header: tuple[int, list[str]] | None = None,
     ) -> None:
         self.sheet, self.columns, self.faults, self.foreign = sheet, columns, faults, foreign
         self.header: list[str] = []
         self.rows: list[tuple[int, list[Any]]] = []
         self.is_whole = True
+        self.unread: dict[str, None] = {}
         if sheet.rows:
-            self.find_header()
+            self.take_header(*(header or self.find_header(aliases or {})))
 
     def fault(self, place: str, problem: str, remedy: str) -> None:
         self.faults.append(Fault(self.sheet.source, place, problem, remedy))
 
-    def find_header(self) -> None:
+    def find_header(self, aliases: Mapping[str, str]) -> tuple[int, list[str]]:
         """The header is the row near the top with the most known names. Those above it are a title."""
-        head = [[normalised(cell) for cell in cells] for _, cells in self.sheet.rows[:30]]
+        head = [
+            [aliases.get(n, n) for n in map(normalised, cells)] for _, cells in self.sheet.rows[:HEAD_ROWS]
+        ]
         at = max(range(len(head)), key=lambda row: len(self.columns.keys() & set(head[row])))
+        return at, head[at]
+
+    def take_header(self, at: int, header: list[str]) -> None:
         number, cells = self.sheet.rows[at]
-        header, place = head[at], f"row {number}"
+        place = f"row {number}"
         required = [name for name, field in self.columns.items() if field.is_required]
         if not self.columns.keys() & set(header):
-            self.fault("", "has no header", f"put the column names above the rows: {', '.join(required)}")
+            self.fault(
+                "",
+                "has no header",
+                f"put the column names above the rows: {listed(required or self.columns)}",
+            )
             self.is_whole = False
             return
         for above, title in self.sheet.rows[:at]:
             if sum(not is_blank(cell) for cell in title) >= max(3, sum(map(bool, header)) // 2):
                 self.fault(f"row {above}", "looks like data, but is above the header", "move it below")
+            elif not str(title[0]).startswith(("sep=", "```")):
+                self.unread[f"row {above} (above the header)"] = None
         for position, (name, cell) in enumerate(zip(header, cells, strict=True)):
             if name in self.columns and name in header[:position]:
                 self.fault(place, f"the column {name} appears twice", "keep one of them")
-            elif name and name not in self.columns and not name.startswith(("note", "comment", "remark")):
+            elif name not in self.columns and name.startswith(("note", "comment", "remark")):
+                self.unread[f"column {text_of(cell)}"] = None
+            elif name and name not in self.columns:
                 if self.foreign is not None and closest(name, self.columns) is None:
                     self.foreign.append(str(cell).strip())
                     continue
-                remedy = suggestion(name, self.columns) + "; a column named 'notes' is ignored"
+                remedy = suggestion(name, self.columns) + "; a column named 'notes' is left out"
                 self.fault(place, f"the column {shown(cell)} is unknown", remedy)
         if missing := [name for name in required if name not in header]:
             self.fault(place, f"there is no column {', '.join(missing)}", "add it")
             self.is_whole = False
             return
         self.header, self.rows = header, self.sheet.rows[at + 1 :]
+        if (
+            not header[0]
+            and self.rows
+            and all(text_of(row[0]) == str(n) for n, (_, row) in enumerate(self.rows))
+        ):
+            self.header = ["(index)", *header[1:]]  # as pandas writes one
+            self.unread["the column of row numbers"] = None
 
     def marks(self) -> set[str]:
         """The decimal marks for which some number here is proof."""
@@ -159,6 +194,8 @@ class SheetReader:
             raise Unreadable(
                 f"is {cell!r}", "open the workbook in a spreadsheet and save it, or type the value"
             )
+        if field.kind == "time":
+            return unguarded(cell) if isinstance(cell, str) else cell
         if not isinstance(cell, str | int | float):
             raise Unreadable(
                 f"is the date or time {cell}", "format the cell as text, and type the value again"
@@ -167,7 +204,7 @@ class SheetReader:
         if field.kind == "text":
             if ERROR.fullmatch(str(cell)):
                 raise Unreadable(f"is the error {cell}", "mend the formula, or empty the cell")
-            return unguarded(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
+            return text_of(cell)
         if field.kind == "flag" and word in _FLAGS:
             return _FLAGS[word]
         if field.is_nullable and word in (NONE, "null"):

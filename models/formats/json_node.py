@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeGuard
 
 from .. import limits
 from ..errors import Fault, InputError
@@ -139,5 +139,5 @@ class Node:
         return [item.whole() if whole else item.number(null) for item in items]
 
 
-def _is_number(value: object, largest: float) -> bool:
+def _is_number(value: object, largest: float) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= largest

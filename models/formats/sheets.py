@@ -19,6 +19,7 @@ from .text import FilePath, read_bytes, read_text
 
 Rows = Sequence[Sequence[Any]]
 
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
@@ -48,8 +49,9 @@ class Sheet:
 
 
 def normalised(header: object) -> str:
-    """`Min MW`, `min-mw` and `min (MW)` all name `min_mw`."""
-    return re.sub(r"[\W_]+", "_", "" if header is None else str(header).lower()).strip("_")
+    """`Min MW`, `min-mw` and `min (MW)` all name `min_mw`, and `$/MWh` names `usd_per_mwh`."""
+    text = "" if header is None else str(header).lower().replace("$", " usd ").replace("/", " per ")
+    return re.sub(r"[\W_]+", "_", text).strip("_")
 
 
 def is_blank(cell: object) -> bool:

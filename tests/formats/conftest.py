@@ -1,5 +1,9 @@
+import csv
+import itertools
+import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 from ucgna.models import InputError, import_case
 
@@ -53,3 +57,47 @@ def refused():
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A copy of a sample folder of tables, with the files given by keyword replaced, or with None removed."""
+    copies = itertools.count()
+
+    def copy(name, files=(), **tables):
+        target = shutil.copytree(SAMPLES / "cases" / name, tmp_path / str(next(copies)) / name)
+        for file, text in ({f"{table}.csv": text for table, text in tables.items()} | dict(files)).items():
+            if text is None:
+                (target / file).unlink()
+            else:
+                (target / file).write_text(text, encoding="utf-8")
+        return target
+
+    return copy
+
+
+@pytest.fixture
+def workbook():
+    """A folder's tables as a workbook with numbers in its cells, and further sheets by keyword."""
+
+    def cell(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text or None
+
+    def save(tables, **sheets):
+        book = openpyxl.Workbook()
+        book.active.title = "Tabelle1"
+        found = {
+            file.stem: [list(map(cell, row)) for row in csv.reader(file.read_text("utf-8-sig").splitlines())]
+            for file in tables.iterdir()
+        }
+        for title, rows in (found | sheets).items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tables.with_suffix(".xlsx"))
+        return tables.with_suffix(".xlsx")
+
+    return save

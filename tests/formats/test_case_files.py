@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,8 @@ import openpyxl
 import pytest
 from ucgna.models import Bid, Bus, Case, Unit, limits, load_case, save_case
 from ucgna.models.formats import case_from_dict, case_to_dict
-from ucgna.models.formats.case_tables import NAMES, columns_of
+from ucgna.models.formats.case_columns import readable_columns
+from ucgna.models.formats.case_tables import NAMES, NAMES_OF_VERSION_1
 from ucgna.models.formats.schema import case_schema
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -69,7 +71,7 @@ def test_the_published_schema_is_that_of_the_code(joined):
 
 def test_the_reference_names_every_table_and_field_and_its_example_loads():
     text = (DOCS / "case-format.md").read_text(encoding="utf-8")
-    names = {*NAMES, *(column for name in NAMES for column in columns_of(name, 1))}
+    names = {*NAMES, *(column for name in NAMES for column in readable_columns(name))}
     assert [name for name in names if f"`{name}`" not in text] == []
     assert case_from_dict(json.loads(text.split("```json")[1].split("```")[0])).plants
 
@@ -132,17 +134,16 @@ def test_saving_replaces_nothing_unasked_and_writes_no_invalid_case(joined, tmp_
 
 def test_a_full_disk_leaves_the_old_tables(joined, tmp_path, refused, monkeypatch):
     save_case(joined, tmp_path / "tables")
-    write_bytes = Path.write_bytes
+    room = iter(range(10))
 
-    def fill_up(path, content):
-        if path.name == "pipes.csv":
+    def fill_up(descriptor):
+        if next(room, None) is None:
             raise OSError(28, "No space left on device")
-        return write_bytes(path, content)
 
-    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    monkeypatch.setattr(os, "fsync", fill_up)
     assert "No space left" in refused(save_case, joined.stressed(2), tmp_path / "tables", overwrite=True)
     assert load_case(tmp_path / "tables") == joined
-    assert len(list((tmp_path / "tables").iterdir())) == len(NAMES)
+    assert len(list((tmp_path / "tables").iterdir())) == len(NAMES_OF_VERSION_1)
 
 
 def test_a_table_that_cannot_be_replaced_leaves_the_old_ones(joined, tmp_path, refused):

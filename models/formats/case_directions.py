@@ -1,0 +1,64 @@
+"""The column `direction` of a table of pipes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from ..case import Case
+from ..components import Pipe, by_hour
+from ..errors import Fault
+from ..faults import Notes, counted, listed, shown
+from ..orientation import orient
+from .case_tables import KEEP
+from .cells import Record
+from .matgas import Arc
+from .sheets import normalised
+
+UNKNOWN = "unknown"
+_WORDS = {
+    **dict.fromkeys((UNKNOWN, "either", "both", "two_way", "bidirectional", "auto"), UNKNOWN),
+    **dict.fromkeys(("known", "forward", "one_way"), "known"),
+    KEEP: KEEP,
+}
+
+
+def directions_of(pipes: Iterable[Record], faults: list[Fault]) -> dict[str, str]:
+    """What is said of each pipe's direction, which is taken out of its record."""
+    directions = {}
+    for pipe in pipes:
+        if isinstance(word := pipe.values.pop("direction", None), str):
+            directions[pipe.values["id"]] = _WORDS.get(normalised(word), UNKNOWN)
+            if normalised(word) not in _WORDS and word != "?":
+                remedy = f"give {UNKNOWN}, or leave it empty for gas that flows from from_junction"
+                faults.append(pipe.fault("direction", f"is {shown(word)}", remedy))
+    return directions
+
+
+def oriented(case: Case, unknown: Collection[str], notes: Notes) -> Case:
+    """The `unknown` pipes follow a base flow: of peak demand and every plant at full output, since
+    directions matter most when gas is short, shared among the supplies by their sizes.
+    """
+    arcs = [Arc("pipe", pipe, _turned(pipe), int(pipe.id not in unknown)) for pipe in case.pipes]
+    arcs += [Arc("station", station, station, 1) for station in (*case.compressors, *case.valves)]
+    supply: dict[str, float] = defaultdict(float)
+    for source in case.supplies:
+        supply[source.junction] += max(by_hour(source.steps[-1].up_to_mmbtu_per_h, 1))
+    demand = {junction.id: max(junction.demand_mmbtu_per_h, default=0.0) for junction in case.junctions}
+    tops = {unit.id: unit.max_mw for unit in case.units}
+    for plant in case.plants:
+        rate = plant.heat_rate_mmbtu_per_mwh + plant.curvature_mmbtu_per_mw2h * tops[plant.unit]
+        demand[plant.junction] += plant.no_load_mmbtu_per_h + rate * tops[plant.unit]
+    ways = orient(list(demand), arcs, supply, demand)[: len(case.pipes)]
+    turned = [pipe.id for pipe, way in zip(case.pipes, ways, strict=True) if way < 0]
+    notes.assumed.append(
+        f"the direction of {counted(len(unknown), 'pipe')} follows a base flow, "
+        f"which turned {listed(turned) or 'none'}"
+    )
+    pipes = [arc.forward if way > 0 else arc.backward for arc, way in zip(arcs, ways, strict=False)]
+    return replace(case, pipes=pipes)
+
+
+def _turned(pipe: Pipe) -> Pipe:
+    return replace(pipe, from_junction=pipe.to_junction, to_junction=pipe.from_junction)

@@ -1,0 +1,187 @@
+"""From the sheets of a workbook, or the files of a folder, to a validated case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import zip_longest
+from typing import Any
+
+from .. import limits
+from ..case import Adjustments, Case
+from ..errors import Fault
+from ..faults import Notes, listed, raise_any, shown
+from ..plausibility import STALLED, already_included, stalled_pipes
+from ..structure import TABLES, fields_of, key_of, label
+from ..validation import check_size, find_faults
+from ..validation_rules import UNREACHED
+from .case_columns import aliases_of, readable_columns
+from .case_directions import UNKNOWN, directions_of, oriented
+from .case_json import FORMAT_VERSION, decode_case, require_known_version
+from .case_profiles import attach, profile_sheet, reserve_of, start_of
+from .case_short_forms import lines_by_reactance, pipes_by_size, plants_among, zones_named_by
+from .case_steps import attach_steps, finish_steps
+from .case_tables import DETAILS, INCLUDED, KEEP, NAMES_OF_VERSION_1, PROFILES, STEPS
+from .cells import Record, SheetReader
+from .sheets import Sheet, is_blank, normalised
+
+
+def case_from_sheets(
+    sheets: Mapping[str, Sheet], source: str, name: str, faults: list[Fault], notes: Notes
+) -> Case:
+    """`sheets` are by table, and `faults` are those found so far. `name` is for a case that gives none."""
+    tables = _Tables(sheets, source, faults, notes)
+    case, undecoded = decode_case({"name": name} | tables.data(), source)
+    sources = {table: sheet.source for table, sheet in sheets.items()}
+    sources |= {f"{d.table}.{d.field}": sources[n] for n, d in DETAILS.items() if n in sources and not d.part}
+    sources["reserve_mw"] = sources.get("reserve", source)
+    unknown = {id_ for id_, word in tables.directions.items() if word == UNKNOWN}
+    # The decoder would report each unreadable cell again, without its row.
+    found = find_faults(case, source, sources, known=faults or undecoded)
+    raise_any([fault for fault in found if not (unknown and fault.problem.endswith(UNREACHED))])
+
+    asked = tables.asked
+    if asked != Adjustments():
+        case = case.stressed(asked.power_stress, asked.gas_stress)
+        case = case if asked.bid_share is None else case.with_bid_share(asked.bid_share)
+        notes.assumed.append(
+            f"the tables are before {asked}, which is applied to them "
+            "(if they include it already, put included_ before each such column's name)"
+        )
+    case = oriented(case, unknown, notes) if unknown else case
+    if unknown or asked != Adjustments():
+        raise_any(find_faults(case, source, sources))
+    stalled = [id_ for id_ in stalled_pipes(case) if tables.directions.get(id_) != KEEP]
+    if stalled and not tables.is_of_first_release:
+        raise_any([Fault(sources["pipes"], f"pipe {listed(map(repr, stalled))}", *STALLED)])
+    return case
+
+
+class _Tables:
+    def __init__(self, sheets: Mapping[str, Sheet], source: str, faults: list[Fault], notes: Notes) -> None:
+        self.source, self.faults, self.notes = source, faults, notes
+        top = self._reader("case", _upright(sheets.get("case", Sheet(source, []))))
+        self.top = self._top_row(top)
+        # The first release wrote every table and these columns, where they recorded what was applied.
+        # Later ones leave out bid_share, so its tables can be told from any others.
+        self.is_of_first_release = (
+            self.top.values.get("format_version") == 1
+            and set(NAMES_OF_VERSION_1) <= sheets.keys()
+            and set(INCLUDED.values()) <= set(top.header)
+        )
+        self.asked = Adjustments()
+        self.directions: dict[str, str] = {}
+        self.profiles = {
+            name: profile_sheet(name, sheets[name], faults)
+            for name in (*PROFILES, "reserve")
+            if name in sheets
+        }
+        self.readers = {
+            name: self._reader(name, sheets[name]) for name in (*TABLES, *STEPS) if name in sheets
+        }
+        self.readers |= {name: sheet.reader for name, sheet in self.profiles.items()}
+        if not all(reader.is_whole for reader in self.readers.values()):
+            raise_any(faults)  # with a table unread, the rest would seem to name unknown ids
+        self.readers["case"] = top
+
+    def _reader(self, name: str, sheet: Sheet) -> SheetReader:
+        return SheetReader(sheet, readable_columns(name), self.faults, aliases=aliases_of(name))
+
+    def _top_row(self, reader: SheetReader) -> Record:
+        records = reader.records() or [Record(reader.sheet.source, 1, {})]
+        top = records[0]
+        if isinstance(version := top.values.get("format_version"), int):
+            require_known_version(version, top.source)  # a later version may well have other tables
+        if len(records) > 1:
+            reader.fault("", f"has {len(records)} rows", "give one, under the header")
+        if isinstance(hours := top.values.get("hours"), int) and not 1 <= hours <= limits.HOURS:
+            self.faults.append(top.fault("hours", f"is {shown(hours)}", f"give 1 to {limits.HOURS:,}"))
+        for name, value in top.values.items():
+            if name in ("power_stress", "gas_stress") and value < 0:
+                self.faults.append(top.fault(name, f"is {value:g}", "give 0 or more"))
+            elif name == "bid_share" and value <= 0:
+                self.faults.append(top.fault(name, f"is {value:g}", "give more than 0"))
+        raise_any(self.faults)
+        return top
+
+    def data(self) -> dict[str, Any]:
+        """What a JSON file of the case would hold."""
+        top, faults, notes = self.top, self.faults, self.notes
+        rows = {name: self._records(name) for name in (*TABLES, *STEPS)}
+        for name, detail in STEPS.items():
+            attach_steps(name, rows[name], rows[detail.table], faults)
+        data = self._add_profiles(rows)
+        for name, detail in STEPS.items():
+            finish_steps(name, rows[detail.table], faults)
+        lines_by_reactance(rows["lines"], top, faults, notes)
+        pipes_by_size(rows["pipes"], top, faults, notes)
+        self.directions = directions_of(rows["pipes"], faults)
+        rows["plants"] += plants_among(rows["units"], faults)
+        rows["zones"] = rows["zones"] or zones_named_by(rows["junctions"], rows["plants"], notes)
+        for name, reader in self.readers.items():
+            notes.left_out += [f"{listed(reader.unread)} of the table {name}"] * bool(reader.unread)
+        data |= {table: [record.values for record in rows[table]] for table in TABLES}
+        data |= {"name": top.values["name"]} if "name" in top.values else {}
+        return data | {"format_version": FORMAT_VERSION, "adjustments": self._adjustments()}
+
+    def _records(self, name: str) -> list[Record]:
+        """Each record, and each fault of a cell, names the component whose row it is in."""
+        if name not in self.readers:
+            return []
+        before, faults = len(self.faults), self.faults
+        table, key = (STEPS[name].table, STEPS[name].owner) if name in STEPS else (name, key_of(name))
+        records = [
+            replace(record, owner=label(table, record.values[key]))
+            for record in self.readers[name].records(self.readers.values())
+            if isinstance(record.values[key], str)
+        ]
+        owners = {f"row {record.row}": record.owner for record in records}
+        for position in range(before, len(faults)):
+            row, comma, column = faults[position].place.partition(", ")
+            if row in owners:
+                faults[position] = replace(faults[position], place=f"{row}, {owners[row]}{comma}{column}")
+        return records
+
+    def _add_profiles(self, rows: Mapping[str, list[Record]]) -> dict[str, Any]:
+        """Fill in the components' profiles, and give the case's own fields of time."""
+        found, reserve = {}, []
+        for name, sheet in self.profiles.items():
+            source = sheet.sheet.source
+            found[source] = sheet.series(self.readers.values())
+            if name == "reserve":
+                reserve = reserve_of(source, found[source], self.faults)
+            else:
+                attach(name, source, found[source], rows[PROFILES[name].table], self.faults, self.notes)
+        lengths = [len(series.values) for some in found.values() for series in some]
+        hours = self.top.values.get("hours") or max(lengths, default=1)
+        check_size(self.source, sum(len(rows[table]) for table in TABLES), hours)
+        for table, cls in TABLES.items():
+            for name in (name for name, field in fields_of(cls).items() if field.kind == "profile"):
+                for record in rows[table]:
+                    value = record.values.get(name, [])
+                    record.values[name] = value if isinstance(value, list) else [value] * hours
+        start = start_of(self.top, found, self.faults, self.notes)
+        return {"hours": hours, "start": start, "reserve_mw": reserve}
+
+    def _adjustments(self) -> dict[str, Any]:
+        """Those that the numbers include. The others are kept in `asked`."""
+        values = self.top.values
+        bare = {name: values[name] for name in INCLUDED.values() if name in values}
+        included = {name: values[column] for column, name in INCLUDED.items() if column in values}
+        if not self.is_of_first_release:
+            self.asked = Adjustments(**bare)
+            return included
+        self.notes.warnings += already_included(Adjustments(**bare))
+        return included | bare
+
+
+def _upright(sheet: Sheet) -> Sheet:
+    """A case table with its names down the first column, as one with them in a header."""
+    names = readable_columns("case")
+    named = [[normalised(cell) in names for cell in cells] for _, cells in sheet.rows]
+    firsts = [row[0] for row in named]
+    if sum(firsts) < 2 or max(map(sum, named)) > 1:
+        return sheet
+    rows = sheet.rows[firsts.index(True) :]
+    columns = (list(column) for column in zip_longest(*(cells for _, cells in rows)))
+    return replace(sheet, rows=[(rows[0][0], cells) for cells in columns if not all(map(is_blank, cells))])
