@@ -18,7 +18,9 @@ _PLUGIN = re.compile(r"\w[\w.-]*:\w[\w.]*")
 
 
 def add_case(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help="demo, northeast, or a case's file or folder")
+    parser.add_argument(
+        "case", metavar="CASE", help="a case's file or folder, or demo, demo-cold-snap, northeast or rts24"
+    )
     parser.add_argument("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
 
 

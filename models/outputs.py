@@ -83,7 +83,7 @@ def kind_of(path: FilePath) -> Kind | None:
     if not head.startswith("{") or os.path.getsize(path) > limits.FILE_BYTES:
         return None
     try:
-        keys = set(json.loads(Path(path).read_bytes()))
+        keys = set(json.loads(_text(Path(path).read_bytes())))
     except (OSError, ValueError, RecursionError):
         return None
     return next((kind for kind, telling in _TELLING_KEYS.items() if telling <= keys), None)
@@ -92,6 +92,11 @@ def kind_of(path: FilePath) -> Kind | None:
 def _head(path: FilePath) -> str:
     try:
         with open(path, "rb") as file:
-            return file.read(_HEAD_BYTES).decode("utf-8-sig", "replace")
+            return _text(file.read(_HEAD_BYTES))
     except OSError:
         return ""
+
+
+def _text(content: bytes) -> str:
+    """The marks of a kind are ASCII, so the code page of other letters does not matter."""
+    return content.decode(json.detect_encoding(content), "replace")

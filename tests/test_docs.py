@@ -19,6 +19,7 @@ def blocks(page):
 
 
 PAGES = [page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))) if blocks(page)]
+PAGES.remove(ROOT / "docs" / "tutorial.md")  # its Python needs its commands, so test_tutorial.py runs both
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import sys
 from pathlib import Path
 
@@ -95,6 +96,27 @@ def test_one_output_that_fails_does_not_cost_the_other(run, monkeypatch):
     monkeypatch.setattr(Result, "save", lambda self, path, **_: save(self, f"vanished/{path}"))
     status, said = run("solve town.json --json r.json --csv r")
     assert (status, "Wrote r." in said, "vanished" in said) == (2, True, True)
+
+
+@posix
+def test_a_signal_that_comes_while_saving_loses_nothing(run, monkeypatch):
+    save, before = Result.save, signal.getsignal(signal.SIGTERM)
+
+    def signalled(self, path, **options):
+        assert signal.getsignal(signal.SIGTERM) != before
+        signal.raise_signal(signal.SIGTERM)
+        save(self, path, **options)
+
+    monkeypatch.setattr(Result, "save", signalled)
+    assert run("solve town.json --json r.json")[0] == 0
+    assert load_result("r.json").status == "optimal" and signal.getsignal(signal.SIGTERM) == before
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_case_is_known_in_any_encoding(run, encoding):
+    Path("town.json").write_text(Path("town.json").read_text("utf-8").replace("town", "Zürich"), encoding)
+    with pytest.raises(InputError, match="holds a case"):
+        load_result(DEMO_RESULT).save("town.json")
 
 
 def test_python_keeps_a_case_and_a_users_tables(run):
