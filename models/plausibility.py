@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -48,6 +49,11 @@ def doubts(case: Case) -> Iterator[str]:
     """Where a valid case probably does not do what its author meant."""
     if stalled := stalled_pipes(case):
         yield f"pipe {listed(stalled)}: {STALLED[0]}. Remedy: {STALLED[1]}"
+    if case.units and not any(any(bus.load_mw) or bus.shunt_mw for bus in case.buses):
+        yield "no bus has any load: give load_mw"
+    spellings = Counter(zone.id.casefold() for zone in case.zones)
+    if twins := [zone.id for zone in case.zones if spellings[zone.id.casefold()] > 1]:
+        yield f"these zones are priced apart, though only their capitals differ: {listed(twins)}"
     plants = {plant.unit for plant in case.plants}
     if unfed := [unit.id for unit in case.units if _GAS_FUEL.fullmatch(unit.fuel) and unit.id not in plants]:
         yield f"the fuel is gas, but none is burnt, for unit {listed(unfed)}: list it among the plants"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from ..components import GasPlant
-from ..structure import TABLES, Field, fields_of
+from ..structure import TABLES, Field, fields_of, noun
 from .case_tables import NAMES, STEPS, columns_of, scalars
 from .sheets import normalised
 
@@ -44,6 +44,9 @@ _TABLE_ALIASES = {
 }
 # Each states the unit of the column that it stands for, so that none can be misread.
 _ALIASES = {
+    "bus": "bus_id",
+    "unit": "unit_id generator",
+    "junction": "junction_id",
     "from_bus": "from",
     "to_bus": "to",
     "from_junction": "from",
@@ -95,9 +98,13 @@ def readable_columns(name: str) -> dict[str, Field]:
 def aliases_of(name: str) -> dict[str, str]:
     """Other headers for the columns of a table."""
     columns = readable_columns(name)
+    own = normalised(noun(name))
+    others = _ALIASES | {"id": f"{own} {own}_id {_ALIASES.get(own, '')}"}
+    if name == "plants":
+        others["unit"] += " id plant"
     return {
         alias: column
         for column in columns
-        for alias in _ALIASES.get(column, "").split()
+        for alias in others.get(column, "").split()
         if alias not in columns
     }

@@ -11,9 +11,9 @@ from ..errors import Fault
 from ..faults import Notes, closest, counted, listed, refusal
 from .case_columns import aliases_of, readable_columns, table_named
 from .case_tables import NAMES
-from .cells import HEAD_ROWS, readings
+from .cells import readings
 from .profile_sheet import TIME_HEADERS
-from .sheets import WORKBOOKS, Sheet, is_blank, normalised, read_csv, read_workbook
+from .sheets import HEAD_ROWS, WORKBOOKS, Sheet, is_blank, normalised, read_csv, read_workbook
 
 _DELIMITED = (".csv", ".tsv", ".tab")
 _READABLE = (*_DELIMITED, ".txt", *WORKBOOKS)

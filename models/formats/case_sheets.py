@@ -23,7 +23,7 @@ from .case_short_forms import lines_by_reactance, pipes_by_size, plants_among, z
 from .case_steps import attach_steps, finish_steps
 from .case_tables import DETAILS, INCLUDED, KEEP, NAMES_OF_VERSION_1, PROFILES, STEPS
 from .cells import Record, SheetReader
-from .sheets import Sheet, is_blank, normalised
+from .sheets import HEAD_ROWS, Sheet, is_blank, normalised
 
 
 def case_from_sheets(
@@ -85,7 +85,11 @@ class _Tables:
         self.readers["case"] = top
 
     def _reader(self, name: str, sheet: Sheet) -> SheetReader:
-        return SheetReader(sheet, readable_columns(name), self.faults, aliases=aliases_of(name))
+        columns, aliases = readable_columns(name), aliases_of(name)
+        head = {normalised(cell) for _, cells in sheet.rows[:HEAD_ROWS] for cell in cells}
+        if "id" in columns and not any(aliases.get(text, text) == "id" for text in head):
+            aliases = aliases | {"name": "id"}
+        return SheetReader(sheet, columns, self.faults, aliases=aliases)
 
     def _top_row(self, reader: SheetReader) -> Record:
         records = reader.records() or [Record(reader.sheet.source, 1, {})]

@@ -11,13 +11,10 @@ from typing import Any
 from ..errors import Fault
 from ..faults import closest, listed, shown, suggestion
 from ..structure import EXPECTED, Field
-from .sheets import ERROR, TOTAL, Sheet, Uncalculated, is_blank, normalised, unguarded
+from .sheets import ERROR, HEAD_ROWS, TOTAL, Sheet, Uncalculated, is_blank, normalised, unguarded
 
 NONE = "none"
 """A cell that asks for no value where an empty one would give a default."""
-
-HEAD_ROWS = 30
-"""How far down a header is looked for."""
 
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "1.0", "wahr", "vrai", "verdadero"), True),
@@ -210,7 +207,7 @@ class SheetReader:
         if field.is_nullable and word in (NONE, "null"):
             return None
         if field.kind != "flag" and not isinstance(cell, bool):
-            number = self.number(cell, marks) if isinstance(cell, str) else float(cell)
+            number = self.number(cell, marks) if isinstance(cell, str) else float(word)
             if field.kind == "number" and math.isfinite(number):
                 return number
             if number.is_integer():

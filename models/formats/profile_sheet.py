@@ -10,15 +10,15 @@ from typing import Any
 
 from ..errors import Fault
 from ..structure import Field
-from .cells import HEAD_ROWS, Record, SheetReader, text_of
-from .sheets import Sheet, is_blank, normalised
+from .cells import Record, SheetReader, text_of
+from .sheets import HEAD_ROWS, Sheet, is_blank, normalised
 from .times import BadTime, Timeline, hour_number, is_day, readings, time_of_day, timeline
 
 TIME_HEADERS = frozenset(
     {"hour", "hours", "hr", "period", "time", "timestamp", "date", "datetime", "date_time"}
     | {"hour_beginning", "hour_ending"}
 )
-_REMARKS = re.compile(r"(note|comment|remark)s?(_.*)?")
+_REMARKS = re.compile(r"(note|comment|remark)s?([_0-9].*)?")
 
 
 @dataclass(frozen=True)

@@ -19,11 +19,13 @@ from .text import FilePath, read_bytes, read_text
 
 Rows = Sequence[Sequence[Any]]
 
+HEAD_ROWS = 30
+"""How far down a header is looked for."""
+
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
-_HEAD_LINES = 30
 _LARGEST_SHEET = (1_048_576, 16_384)
 _LONGEST_TEXT = 32_767
 _CELLS = 2 * limits.COMPONENT_HOURS
@@ -85,7 +87,7 @@ def unguarded(cell: str) -> str:
 def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None) -> Sheet:
     """The delimiter is the one that splits a line near the top into the most of the expected `columns`."""
     source, text = str(path), read_text(path, encoding)
-    head = [line[:4000] for line in text.lstrip().split("\n", _HEAD_LINES)[:_HEAD_LINES]]
+    head = [line[:4000] for line in text.lstrip().split("\n", HEAD_ROWS)[:HEAD_ROWS]]
     expected = set(columns)
 
     def score(delimiter: str) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,7 +17,7 @@ from ..faults import shown
 
 HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 
-_NUMBERED = re.compile(r"(?:(?:hour|hr|he|h|t)[\W_]*)?([0-9]{1,5})(?:[.,]0+)?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?:(?:hour|hr|he|h|t)[\W_]*)?([0-9]{1,4})", re.IGNORECASE)
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))? ?([ap]m)?$", re.IGNORECASE)
 _PLAIN_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%d-%b-%Y", "%d-%b-%y")
 _WORDED_DATES = ("%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
@@ -24,6 +25,8 @@ _DAY_FIRST = (*_PLAIN_DATES, *_WORDED_DATES, "%d/%m/%Y", "%d/%m/%y", "%d-%m-%Y")
 _MONTH_FIRST = (*_PLAIN_DATES, *_WORDED_DATES, "%m/%d/%Y", "%m/%d/%y", "%m-%d-%Y")
 _YEARS = range(1901, datetime.max.year)  # a spreadsheet dates a bare time of day to 1899 or 1900
 _DRIFT = timedelta(seconds=30)  # a spreadsheet that adds 1/24 again and again ends just short of the hour
+# A date that has lost its format is a count of days. These bounds, 1954 and 2119, keep it apart from an hour.
+_SERIAL_ZERO, _SERIAL_DAYS = datetime(1899, 12, 30), (20_000, 80_000)
 
 Readings = tuple[datetime | None, datetime | None]
 """A timestamp with its day taken to come first, and with its month first. Most can be read only one way."""
@@ -42,8 +45,17 @@ class Timeline:
 
 
 def hour_number(cell: Any) -> int | None:
-    match = _NUMBERED.fullmatch(str(cell).strip())
-    return int(match[1]) if match else None
+    if match := _NUMBERED.fullmatch(str(cell).strip()):
+        return int(match[1])
+    number = _number(cell)
+    return int(number) if number.is_integer() and 0 <= number <= limits.HOURS else None
+
+
+def _number(cell: Any) -> float:
+    try:
+        return float(str(cell).replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def time_of_day(cell: Any) -> timedelta | None:
@@ -59,6 +71,8 @@ def time_of_day(cell: Any) -> timedelta | None:
 
 
 def readings(cell: Any) -> Readings:
+    if _SERIAL_DAYS[0] <= (days := _number(cell)) <= _SERIAL_DAYS[1]:
+        cell = _SERIAL_ZERO + timedelta(days)
     if isinstance(cell, date):
         cell = cell.isoformat()
     if not isinstance(cell, str):

@@ -118,3 +118,13 @@ def test_the_certified_bound_is_read_and_an_older_file_has_one_only_without_assu
         (tmp_path / "old.json").write_text(json.dumps(data), "utf-8")
         old = load_result(tmp_path / "old.json")
         assert (old.certified_bound, old.resumed) == (expected, False)
+
+
+def test_a_plant_on_backup_fuel_is_read_back(tmp_path):
+    case = town(hours=2)
+    plants = [replace(plant, backup_usd_per_mwh=1) for plant in case.plants]
+    result = solve(replace(case, plants=plants, start="2014-01-07T06:00"), time_limit=20)
+    again = reopened(result, tmp_path)
+    assert again.schedule.on[0].tolist() == [1, 1] and not again.schedule.marginal_bid.any()
+    assert (again.case, again.schedule.costs) == (result.case, result.schedule.costs)
+    np.testing.assert_array_equal(again.schedule.price_cap, result.schedule.price_cap)

@@ -70,6 +70,18 @@ def test_what_is_given_is_not_assumed(first, folder, caplog):
     assert case.pipes[0].resistance_bar2_h2_per_mmbtu2 == pytest.approx(2 * resistance)
 
 
+@pytest.mark.parametrize("header", ["Unit", "Name", "Unit ID", "Generator"])
+def test_the_column_of_ids_may_have_another_name(first, folder, samples, header):
+    units = (samples / "cases" / FIRST / "units.csv").read_text().replace("id,bus", f"{header},Bus ID")
+    assert load_case(folder(FIRST, units=units)) == first
+
+
+def test_no_load_and_a_misspelt_zone_get_a_warning(folder, caplog):
+    junctions = "id,pressure_min_bar,pressure_max_bar,zone\nfield,50,70,East\ngate,35,70,east"
+    load_case(folder(FIRST, load_mw="hour,north,city", junctions=junctions))
+    assert "no bus has any load" in caplog.text and "capitals differ: East, east" in caplog.text
+
+
 def test_a_unit_may_be_a_gas_plant_in_its_own_row(folder, caplog):
     units = ",ID,Bus,Capacity (MW),Cost ($/MWh),Start-up cost ($),Junction,Heat rate (mmBtu/MWh)\n"
     units += "0,cc,city,350,42,9,gate,7"
@@ -87,6 +99,8 @@ def test_a_unit_may_be_a_gas_plant_in_its_own_row(folder, caplog):
         ("Winter\nhour,Nørdby,city\nH1,5,7\nH2,6,8", None),
         (",north,city\n0,5,7\n1,6,8", None),
         ("time,north,city\n23:00,5,7\n0:00,6,8", None),
+        ("hour,north,city\n1.0e+00,5,7\n2.0e+00,6,8", None),
+        ("time,north,city\n41646,5,7\n41646.04167,6,8", "2014-01-07T00:00"),
         ("bus,1,2\nnorth,5,6\ncity,7,8", None),
         ("node,Hour 2,Hour 1\nnorth,6,5\ncity,8,7", None),
         ("bus,hour,load_mw\ncity,1,7\nnorth,2,6\nnorth,1,5\ncity,2,8", None),
