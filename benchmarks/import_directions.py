@@ -9,12 +9,16 @@ from ucgna.models.download import fetch
 TABLES = ("pipes", "compressors", "valves")
 
 
+def ends(case, table):
+    return {(arc.id, arc.from_junction) for arc in getattr(case, table)}
+
+
 def main():
     folder = fetch("northeast", northeast.FILES)
     published = load_case("northeast")
     found = import_case(*(folder / file.name for file in northeast.FILES[:3])).case
     for table in TABLES:
-        same = {*getattr(found, table)} & {*getattr(published, table)}
+        same = ends(found, table) & ends(published, table)
         print(f"{table}: {len(same)} of {len(getattr(published, table))} agree")
     worked_out = replace(published, **{table: getattr(found, table) for table in TABLES})
     for stress in (1.0, 2.0):

@@ -115,8 +115,12 @@ def _import(arguments: argparse.Namespace) -> int:
 
     out = Path(arguments.out)
     inputs = (arguments.power, arguments.gas, arguments.link, arguments.directions, *(arguments.units or ()))
-    if any(file and Path(file).resolve() == out.resolve() for file in inputs):
-        raise refusal(arguments.out, "--out", "is also an input", "choose another name")
+    # A case keeps too little of its sources to stand in for them, so not even --force replaces one.
+    for replaced in (out, *(out.glob("*.csv") if out.is_dir() else ())):
+        if replaced.exists() and any(
+            file and Path(file).exists() and replaced.samefile(file) for file in inputs
+        ):
+            raise refusal(str(replaced), "--out", "is also an input", "choose another name")
     require_room(out, arguments.force)
     numbers = [flag[2:].replace("-", "_") for options in _NUMBERS.values() for flag, _, _ in options]
     others = [
@@ -143,7 +147,13 @@ def _import(arguments: argparse.Namespace) -> int:
 
 def _convert(arguments: argparse.Namespace) -> int:
     from ..models import load_case, save_case
+    from ..models.formats.case_files import require_room
+    from ..models.outputs import require_not_input
+    from .outputs import case_path
 
+    if not arguments.force:
+        require_not_input(arguments.out, [case_path(arguments)])
+    require_room(Path(arguments.out), arguments.force)
     case = load_case(arguments.case, arguments.hours, encoding=arguments.encoding)
     save_case(case, arguments.out, overwrite=arguments.force)
     print(_summary(case, Path(arguments.out)))

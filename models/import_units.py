@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from .case import Case
-from .components import Bid, GasPlant, StartupCost, Unit
+from .components import Bid, GasPlant, StartupCost, Unit, by_hour
 from .errors import Fault
-from .faults import Notes, counted, listed, raise_any, refusal, shown
+from .faults import Notes, listed, raise_any, refusal, shown
 from .formats.case_tables import scalars
 from .formats.cells import Record, SheetReader
+from .formats.curves import bids_from_polynomial
 from .formats.sheets import Sheet, normalised, read_csv, read_workbook
 from .structure import Field
 
@@ -20,7 +21,10 @@ _UNIT = {name: field for name, field in scalars(Unit).items() if name != "id"}
 _PLANT = {name: field for name, field in scalars(GasPlant).items() if name != "unit"}
 COLUMNS = {
     "id": Field("id", "text", False, MISSING),
-    **{name: Field(name, "number", False, None) for name in ("max_mw", "usd_per_mwh", "startup_usd")},
+    **{
+        name: Field(name, "number", False, None)
+        for name in ("max_mw", "usd_per_mwh", "startup_usd", "available_mw")
+    },
     **{name: replace(field, default=None) for name, field in (_UNIT | _PLANT).items()},
 }
 
@@ -30,24 +34,38 @@ def read_table(
 ) -> list[Record]:
     """The rows of a CSV file, or of a workbook's sheet of this title, or of its only sheet with a header."""
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
-        sheets = {normalised(name): sheet for name, sheet in read_workbook(path).items() if sheet.rows}
-        if title not in sheets and len(sheets) > 1:
-            sheets = {name: s for name, s in sheets.items() if SheetReader(s, columns, []).is_whole} or sheets
-        if title not in sheets and len(sheets) != 1:
-            problem = f"has {counted(len(sheets), 'sheet')} with rows, and none named {title}"
-            raise refusal(str(path), "", problem, f"name the one to read {title!r}")
-        sheet: Sheet = sheets.get(title) or next(iter(sheets.values()))
+        sheet = _only_sheet(path, title, columns, notes)
     else:
         sheet = read_csv(path, columns, encoding)
     faults: list[Fault] = []
     foreign: list[str] = []
-    records = SheetReader(sheet, columns, faults, foreign).records()
+    reader = SheetReader(sheet, columns, faults, foreign)
+    records = reader.records()
     if foreign:
-        notes.warnings.append(f"these columns of {sheet.source} are unknown, and not read: {listed(foreign)}")
+        notes.warnings.append(
+            f"these columns of {sheet.source} are unknown, and not read: {', '.join(foreign)}"
+        )
+    known = {*columns, *map(normalised, foreign), ""}
+    if remarks := [name for name in reader.header if name not in known]:
+        notes.left_out.append(f"in {sheet.source}: {', '.join(remarks)}")
     if not records and not faults:
         faults.append(Fault(sheet.source, "", "has no rows", "give one under the header for each"))
     raise_any(faults)
     return records
+
+
+def _only_sheet(path: Path, title: str, columns: dict[str, Field], notes: Notes) -> Sheet:
+    sheets = {name: sheet for name, sheet in read_workbook(path).items() if sheet.rows}
+    chosen = [name for name in sheets if normalised(name) == title]
+    chosen = (
+        chosen or [name for name in sheets if SheetReader(sheets[name], columns, []).is_whole] or [*sheets]
+    )
+    if len(chosen) != 1:
+        problem = f"could hold the {title} in any of {listed(chosen)}" if chosen else "has no sheet with rows"
+        raise refusal(str(path), "", problem, f"name the one to read, and no other, {title!r}")
+    if others := [name for name in sheets if name not in chosen]:
+        notes.left_out.append(f"these sheets of {path}: {', '.join(others)}")
+    return sheets[chosen[0]]
 
 
 def with_table(case: Case, records: list[Record], idle: Collection[str], notes: Notes) -> Case:
@@ -69,7 +87,7 @@ def with_table(case: Case, records: list[Record], idle: Collection[str], notes: 
                 faults.append(record.fault(column, "does not apply to a renewable", "empty the cell"))
         elif id_ not in idle:
             if not _lacks(record, units, ("bus", "max_mw", "usd_per_mwh"), "a new unit", faults):
-                units[id_] = _changed(units.get(id_), values)
+                units[id_] = _changed(units.get(id_), values, case.hours)
             given = {name: values[name] for name in _PLANT if name in values}
             needed = ("junction", "heat_rate_mmbtu_per_mwh")
             if given and not _lacks(record, plants, needed, "a new gas plant", faults):
@@ -78,6 +96,9 @@ def with_table(case: Case, records: list[Record], idle: Collection[str], notes: 
     raise_any(faults)
     if added := list(units)[len(case.units) :]:
         notes.assumed.append(f"these ids match no generator, so they are new units: {listed(added)}")
+    labelled = (r.values for r in records if r.values["id"] in renewables and r.values["id"] not in units)
+    if named := [row["id"] for row in labelled if {"name", "fuel"} & row.keys()]:
+        notes.left_out.append(f"the name and fuel of renewable {listed(named)}")
     if skipped := [id_ for id_ in rows if id_ in idle]:
         notes.left_out.append(f"the table's rows for generators out of service: {listed(skipped)}")
     return replace(
@@ -100,15 +121,29 @@ def _lacks(
     return bool(missing)
 
 
-def _changed(unit: Unit | None, values: dict[str, Any]) -> Unit:
-    """A price replaces the whole cost curve. A maximum alone cuts it short, or extends its last bid."""
+def _changed(unit: Unit | None, values: dict[str, Any], hours: int) -> Unit:
+    """A price replaces the whole cost curve. A new limit alone cuts it short, or extends its end."""
     unit = unit or Unit(values["id"], values["bus"], (Bid(values["max_mw"], 0.0),))
-    top = values.get("max_mw", unit.max_mw)
+    top, start = values.get("max_mw", unit.max_mw), min(0.0, values.get("min_mw", unit.min_mw))
     if "usd_per_mwh" in values:
-        unit = replace(unit, bids=(Bid(top, values["usd_per_mwh"]),), no_load_usd_per_h=0.0)
+        bids, no_load = bids_from_polynomial((0.0, values["usd_per_mwh"]), (start, top))
     else:
-        below = [bid for bid in unit.bids[:-1] if bid.up_to_mw < top]
-        unit = replace(unit, bids=(*below, Bid(top, unit.bids[len(below)].usd_per_mwh)))
+        bids, no_load = _cut(unit, start, top)
+    unit = replace(unit, bids=bids, no_load_usd_per_h=no_load)
     if "startup_usd" in values:
         unit = replace(unit, startup_costs=(StartupCost(1, values["startup_usd"]),))
+    if "available_mw" in values:
+        unit = replace(unit, available_mw=(values["available_mw"],) * hours)
     return replace(unit, **{name: values[name] for name in _UNIT if name in values})
+
+
+def _cut(unit: Unit, start: float, top: float) -> tuple[tuple[Bid, ...], float]:
+    """The bids of the same curve from `start` to `top` MW, and its cost at `start`."""
+    bids, no_load, old_start = list(unit.bids), unit.no_load_usd_per_h, min(0.0, unit.min_mw)
+    while old_start != start:
+        passed = len(bids) > 1 and bids[0].up_to_mw <= start
+        end = bids[0].up_to_mw if passed else start
+        no_load += by_hour(bids[0].usd_per_mwh, 1)[0] * (end - old_start)
+        bids, old_start = bids[passed:], end
+    below = [bid for bid in bids[:-1] if bid.up_to_mw < top]
+    return (*below, Bid(top, bids[len(below)].usd_per_mwh)), no_load

@@ -10,7 +10,7 @@ from pathlib import Path
 from .case import Case
 from .components import Bus
 from .errors import Fault, InputError
-from .faults import Notes, raise_any, refusal
+from .faults import Notes, listed, raise_any, refusal
 from .formats.cells import Record
 from .formats.link import read_link
 from .formats.matgas import GasFile, read_matgas
@@ -18,6 +18,7 @@ from .formats.matpower import PowerFile, read_matpower
 from .formats.pglib import BUS, is_pglib, parse_pglib
 from .formats.text import FilePath, read_json
 from .import_gas import with_gas
+from .import_limits import spans, with_finite_dc_lines
 from .import_options import LOST_LOAD_USD_PER_MWH, Options, shed_price
 from .import_power import network_case, on_network
 from .import_units import COLUMNS, read_table, with_table
@@ -89,9 +90,12 @@ def import_case(
     files = _read(power, gas, unit_files, options, notes)
     case = _joined(files, link, options, notes)
     case = replace(case, name=name or Path(power or (*unit_files, gas)[0] or "").stem)
-    raise_any(
-        find_faults(case, files.gas.source if files.gas else case.name, _sources(files, link, unit_files))
-    )
+    source = files.gas.source if files.gas else case.name
+    faults = list(find_faults(case, source, _sources(files, link, unit_files)))
+    if files.gas and files.gas.closed and any(fault.source == source for fault in faults):
+        problem = f"the directions and flow limits of {listed(files.gas.closed)} let no gas pass"
+        faults.append(Fault(source, "", problem, "if that cuts off a junction, check flow_direction"))
+    raise_any(faults)
     notes.warnings += [*slips_of_unit(case), *surprises(case)]
     return Imported(case, tuple(notes.assumed), tuple(notes.left_out), tuple(notes.warnings))
 
@@ -119,7 +123,7 @@ def _read(
         if not is_fleet:
             files.table = read_table(path, "units", COLUMNS, notes, options.encoding)
         elif is_pglib(data := read_json(path, options.encoding)):
-            files.fleet = parse_pglib(data, str(path)).case("")
+            files.fleet = parse_pglib(data, str(path), notes).case("")
         else:
             raise refusal(str(path), "", "has no thermal_generators", "give a pglib-uc file, or a CSV table")
 
@@ -144,12 +148,13 @@ def _read(
 def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes) -> Case:
     power, table = files.power, files.table or []
     idle: set[str] = set()
+    usual_mw: dict[str, float] = {}
     if files.fleet:
         case = files.fleet
     elif power:
-        case = network_case(
-            power, {r.values["id"] for r in table if "usd_per_mwh" in r.values}, options, notes
-        )
+        ranges = spans(power, table, notes)
+        usual_mw = {id_: span.usual[1] for id_, span in ranges.items() if span.usual[1] < span.limits[1]}
+        case = network_case(power, ranges, _rows_with(table, "usd_per_mwh"), options, notes)
         idle = {str(row + 1) for row in range(power.generator_rows)} - {unit.id for unit in case.units}
     else:
         notes.assumed.append("there is no power system: one bus, with no load and no units (--power)")
@@ -161,24 +166,34 @@ def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes
             remedy = "give --power and --gas; for pglib-uc units, give junctions and heat rates in a table"
             raise refusal(str(link), "", "ties rows of a MATPOWER file to a matgas file", remedy)
         links = read_link(link, power, files.gas, notes, options.encoding)
-        case, linked = replace(case, plants=links.plants), links.deliveries
+        off = links.without_fuel - _rows_with(table, "junction")
+        if rows := [unit.id for unit in case.units if unit.id in off]:
+            notes.left_out.append(f"generator {listed(rows)}, which gets no gas: its link is out of service")
+        case = replace(
+            case, units=tuple(unit for unit in case.units if unit.id not in off), plants=links.plants
+        )
+        linked, idle = links.deliveries, idle | off
     case = _with_shares(with_table(case, table, idle, notes), table, options, notes)
     if files.fleet and power:
         case = on_network(case, power, notes)
-    case = _with_lost_load(case, bool(power) and not files.fleet, options, notes)
+    case = _with_lost_load(with_finite_dc_lines(case, notes), bool(power) and not files.fleet, options, notes)
     if options.must_run:
         case = replace(case, units=tuple(replace(unit, must_run=True) for unit in case.units))
     if files.gas:
         if case.units and not case.plants:
             notes.warnings.append("no unit burns gas: give --link, or junctions in a table of units")
-        return with_gas(case, files.gas, linked, options, notes)
+        return with_gas(case, files.gas, linked, usual_mw, options, notes)
     if case.plants:
-        notes.left_out.append("the junctions and heat rates in the table of units: there is no gas file")
+        notes.left_out.append("the gas plants' columns in the table of units: there is no gas file")
     return case.without_gas()
 
 
+def _rows_with(table: list[Record], column: str) -> set[str]:
+    return {record.values["id"] for record in table if column in record.values}
+
+
 def _with_shares(case: Case, table: list[Record], options: Options, notes: Notes) -> Case:
-    given = {record.values["id"] for record in table if "bid_share" in record.values}
+    given = _rows_with(table, "bid_share")
     if options.bid_share is None and any(plant.unit not in given for plant in case.plants):
         notes.assumed.append("a gas plant may spend all of its marginal bid on gas (--bid-share)")
     share = options.bid_share or 1.0

@@ -13,7 +13,7 @@ from .components import Bid, Pipe, Profile, StartupCost, Station, Supply, Supply
 from .download import PublicFile, fetch
 from .faults import Notes, refusal
 from .formats.link import read_link
-from .formats.matgas import GasFile, read_matgas
+from .formats.matgas import Arc, GasFile, read_matgas
 from .formats.matpower import Generator, read_matpower
 from .formats.pglib import Thermal, parse_pglib
 from .formats.text import read_json
@@ -71,7 +71,7 @@ def northeast_case(hours: int | None = None) -> Case:
     notes = Notes()
     power, gas = read_matpower(folder / POWER.name, notes), read_matgas(folder / GAS.name, notes)
     links = read_link(folder / LINK.name, power, gas, notes)
-    donors = parse_pglib(read_json(folder / DONORS.name), DONORS.name)
+    donors = parse_pglib(read_json(folder / DONORS.name), DONORS.name, notes)
     shape = _load_shape(donors.demand_mw, 1 if hours is None else hours)
 
     demand: dict[str, float] = {}
@@ -80,7 +80,7 @@ def northeast_case(hours: int | None = None) -> Case:
             demand[delivery.junction] = demand.get(delivery.junction, 0.0) + delivery.nominal
     directions = published_directions(gas, folder)
     arcs = [
-        (a.kind, a.forward if way > 0 else a.backward) for a, way in zip(gas.arcs, directions, strict=True)
+        (a.kind, a.forward if way > 0 else _turned(a)) for a, way in zip(gas.arcs, directions, strict=True)
     ]
     return Case(
         name="northeast",
@@ -110,6 +110,12 @@ def northeast_case(hours: int | None = None) -> Case:
         zones=gas.zones,
         plants=tuple(replace(plant, bid_share=BID_SHARE) for plant in links.plants),
     )
+
+
+def _turned(arc: Arc) -> Pipe | Station:
+    """The arc the other way. In this benchmark a regulator can lower the pressure in either direction."""
+    ends = {"from_junction": arc.backward.from_junction, "to_junction": arc.backward.to_junction}
+    return replace(arc.forward, **ends, max_mmbtu_per_h=arc.backward.max_mmbtu_per_h)
 
 
 def published_directions(gas: GasFile, folder: Path) -> list[int]:

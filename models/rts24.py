@@ -25,7 +25,7 @@ from .components import (
     Zone,
 )
 from .formats.matgas import Arc
-from .formats.matgas_tables import WATTS_PER_MMBTU_PER_H, Scales
+from .formats.matgas_units import WATTS_PER_MMBTU_PER_H, Scales
 from .orientation import orient
 from .rts24_files import Rows, published_tables
 

@@ -12,7 +12,7 @@ from ..faults import Notes, counted, listed
 from ..structure import label
 from .case_columns import DIAMETER_METRES, LENGTH_METRES, PLANT_COLUMNS
 from .cells import Record
-from .matgas_tables import HEATING_VALUE_MJ_PER_KG, WATTS_PER_MMBTU_PER_H, Scales
+from .matgas_units import HEATING_VALUE_MJ_PER_KG, WATTS_PER_MMBTU_PER_H, Scales
 
 BASE_MVA = 100.0
 """The base on which transmission data is usually given."""

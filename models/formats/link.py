@@ -2,25 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from ..components import GasPlant
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any, refusal
 from .json_fields import Fields
 from .matgas import GasFile
-from .matgas_tables import WATTS_PER_MMBTU_PER_H
+from .matgas_units import WATTS_PER_MMBTU_PER_H
 from .matpower import PowerFile
 from .text import FilePath, read_json
+
+# The keys that are read. * stands for the name of any link.
+_LINK = {"gen": {"id": None}, "delivery": {"id": None}, "heat_rate_curve_coefficients": None, "status": None}
+_READ = {"it": {"dep": {"delivery_gen": {"*": _LINK}}}}
 
 
 @dataclass(frozen=True)
 class Links:
-    """The gas plants, and the ids of the deliveries that feed a generator, in service or not."""
+    """The gas plants, and the ids of the deliveries that feed a generator, in service or not.
+
+    `without_fuel` are the generators whose every link is out of service, or ends at a delivery that is.
+    """
 
     plants: tuple[GasPlant, ...]
     deliveries: frozenset[str]
+    without_fuel: frozenset[str]
 
 
 def read_link(
@@ -35,15 +44,15 @@ def read_link(
     junctions = {delivery.id: delivery.junction for delivery in gas.deliveries}
     running = {generator.id for generator in power.generators}
     rows = {str(row + 1) for row in range(power.generator_rows)}
-    plants, deliveries, idle = [], set(), []
+    plants, deliveries, idle, linked = [], set(), [], set()
     for name, entry in entries.items():
         unit = _known(entry.child("gen"), rows, f"a row of mpc.gen in {power.source}, from 1")
         known = junctions.keys() | gas.idle_deliveries
         delivery = _known(entry.child("delivery"), known, f"an id of mgc.delivery in {gas.source}")
         curve = [watts / WATTS_PER_MMBTU_PER_H for watts in entry.numbers("heat_rate_curve_coefficients", 3)]
         is_active = entry.flag("status", True)
-        if is_active:
-            deliveries.add(delivery)
+        deliveries.add(delivery)
+        linked.add(unit)
         if is_active and unit in running and delivery in junctions and curve:
             plants.append(GasPlant(unit, junctions[delivery], curve[1], curve[0], curve[2]))
         else:
@@ -51,9 +60,19 @@ def read_link(
     raise_any(faults)
     if idle:
         notes.left_out.append(f"{counted(len(idle), 'link')} out of service, at either end: {listed(idle)}")
-    if others := [key for key in data if key != "it"]:
-        notes.left_out.append(f"in the link file: {listed(others)}")
-    return Links(tuple(plants), frozenset(deliveries))
+    if others := ", ".join(dict.fromkeys(_unread(data, _READ))):
+        notes.left_out.append(f"in the link file: {others}")
+    without_fuel = (linked & running) - {plant.unit for plant in plants}
+    return Links(tuple(plants), frozenset(deliveries), frozenset(without_fuel))
+
+
+def _unread(data: dict[str, Any], read: dict[str, Any], path: str = "") -> Iterator[str]:
+    for key, value in data.items():
+        known = "*" if "*" in read else key
+        if known not in read:
+            yield path + key
+        elif read[known] is not None:
+            yield from _unread(value, read[known], f"{path}{known}.")
 
 
 def _known(fields: Fields, ids: Collection[str], expected: str) -> str:

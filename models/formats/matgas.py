@@ -9,14 +9,19 @@ from dataclasses import dataclass, replace
 from ..components import Junction, Pipe, Station, Zone
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any, refusal
-from .matgas_tables import TABLES, Row, Scales, rows_of, scales_of
-from .mexpr import Table
+from .matgas_tables import Row, rows_of
+from .matgas_units import PASCALS_PER_BAR, Scales, doubts, scales_of
 from .mfile import MFile, read_mfile
 from .text import FilePath
 
 NO_FLOW_LIMIT = 1e8
 """A flow limit this large, in the file's units, stands for none."""
 
+UNLIMITED_MMBTU_PER_H = 1e8
+"""What a receipt with no limit offers: several times what the world burns."""
+
+_NO_DIAMETER = 1e-9  # below this, in any unit, a resistance would overflow
+_FORWARD_ONLY, _BYPASSED_BACKWARD = 1, 2  # a compressor's `directionality`; with 0 it compresses either way
 _ARCS = ("pipe", "resistor", "compressor", "regulator", "valve", "short_pipe", "loss_resistor")
 _MODELLED_AS = {
     "resistor": "a resistor is a pipe of the same drag",
@@ -52,7 +57,10 @@ class Exchange:
 
 @dataclass(frozen=True)
 class GasFile:
-    """The junctions have no demand yet: which deliveries feed plants is for the link file to say."""
+    """The junctions have no demand yet: which deliveries feed plants is for the link file to say.
+
+    `closed` names the arcs that are left out because the file lets no gas through them either way.
+    """
 
     source: str
     junctions: tuple[Junction, ...]
@@ -62,6 +70,7 @@ class GasFile:
     zones: tuple[Zone, ...]
     scales: Scales
     idle_deliveries: frozenset[str]
+    closed: tuple[str, ...]
 
 
 def read_matgas(
@@ -80,14 +89,24 @@ def read_matgas(
         amount = abs(transfer.nominal)
         fixed = Exchange(f"transfer-{transfer.id}", transfer.junction, amount, amount, False)
         (deliveries if transfer.nominal >= 0 else receipts).append(fixed)
-    names = {row.text("id"): row.text("comment") for row in rows_of(file, "price_zone", reader.faults)}
+    names = {row.text("id"): row.text("comment") for row in rows_of(file, "price_zone", reader.faults, notes)}
     used = dict.fromkeys(junction.zone for junction in junctions if junction.zone is not None)
     zones = tuple(Zone(zone, names.get(zone, "")) for zone in dict.fromkeys((*names, *used)) if zone in used)
     raise_any(reader.faults)
     reader.note_the_rest()
+    if empty := [zone for zone in names if zone not in used]:
+        notes.left_out.append(f"the rows of mgc.price_zone that no junction names: id {listed(empty)}")
     idle = frozenset(reader.idle.get("delivery", ()))
     return GasFile(
-        file.source, junctions, arcs, tuple(receipts), tuple(deliveries), zones, reader.scales, idle
+        file.source,
+        junctions,
+        arcs,
+        tuple(receipts),
+        tuple(deliveries),
+        zones,
+        reader.scales,
+        idle,
+        tuple(reader.closed),
     )
 
 
@@ -97,16 +116,20 @@ class _Reader:
         self.notes = notes
         self.scales = scales
         self.faults: list[Fault] = []
-        self.junction_rows = rows_of(file, "junction", self.faults)
+        self.junction_rows = rows_of(file, "junction", self.faults, notes)
         raise_any(self.faults)  # without its junctions, every other row would look wrong too
         self.is_active = {row.text("id"): row.get("status", 1) > 0 for row in self.junction_rows}
         self.idle: dict[str, list[str]] = {}
+        self.closed: list[str] = []
+        self.forced: list[str] = []
+        self.diameters_m: dict[str, float] = {}
+        self.unplaced: list[str] = []
 
     def fault(self, row: Row, problem: str, remedy: str) -> None:
         self.faults.append(Fault(self.file.source, f"line {row.line}", problem, remedy))
 
     def in_service(self, kind: str, *ends: str) -> Iterator[Row]:
-        for row in rows_of(self.file, kind, self.faults):
+        for row in rows_of(self.file, kind, self.faults, self.notes):
             junctions = [row.text(end) for end in ends]
             if unknown := [junction for junction in junctions if junction not in self.is_active]:
                 problem = f"{kind} {row.text('id')} is at the unknown junction {unknown[0]}"
@@ -124,20 +147,35 @@ class _Reader:
             latitude, longitude = (row.cells.get(column) for column in ("lat", "lon"))
             junction = Junction(
                 row.text("id"),
-                row["p_min"] * self.scales.pascals / 1e5,
-                row["p_max"] * self.scales.pascals / 1e5,
+                row["p_min"] * self.scales.pascals / PASCALS_PER_BAR,
+                row["p_max"] * self.scales.pascals / PASCALS_PER_BAR,
                 zone=None if row.text("price_zone") in ("", "-1") else row.text("price_zone"),
             )
             if isinstance(latitude, float) and isinstance(longitude, float):
                 junction = replace(junction, latitude=latitude, longitude=longitude)
+            elif (latitude, longitude) != (None, None):
+                self.unplaced.append(junction.id)
             yield junction
 
     def arcs(self, kind: str) -> Iterator[Arc]:
         for row in self.in_service(kind, "fr_junction", "to_junction"):
-            if kind in ("pipe", "resistor") and not row["diameter"] > 1e-9:
-                self.fault(row, f"{kind} {row.text('id')} has no diameter", "give one above 0")
+            name = f"{kind} {row.text('id')}"
+            if kind in ("pipe", "resistor") and not row["diameter"] > _NO_DIAMETER:
+                self.fault(row, f"{name} has no diameter", "give one above 0")
                 continue
             low, high = row.get("flow_min", -math.inf), row.get("flow_max", math.inf)
+            design, stated = row.get("directionality", 0), row.get("flow_direction", 0)
+            if design not in (0, _FORWARD_ONLY, _BYPASSED_BACKWARD):
+                self.fault(row, f"{name} has directionality {design:g}", "give 0, 1 or 2")
+            if low > high:
+                self.fault(row, f"{name} has flow_min {low:g} above flow_max {high:g}", "mend one of them")
+            # A stated direction narrows what the design allows; it cannot add to it.
+            is_two_way = design != _FORWARD_ONLY and row.get("is_bidirectional", 1) != 0
+            goes_forward, goes_backward = stated >= 0 and high > 0, stated <= 0 and low < 0 and is_two_way
+            if not (goes_forward or goes_backward):
+                self.closed.append(name)
+                continue
+            self.forced += [name] * (low > 0 or high < 0)
             forward = replace(self.component(kind, row), max_mmbtu_per_h=self.limit(high))
             backward = replace(
                 forward,
@@ -145,12 +183,9 @@ class _Reader:
                 to_junction=forward.from_junction,
                 max_mmbtu_per_h=self.limit(-low),
             )
-            directionality = row.get("directionality", 0)
-            if isinstance(backward, Station) and directionality == 2:  # the other way, gas bypasses it
+            if isinstance(backward, Station) and (kind == "regulator" or design == _BYPASSED_BACKWARD):
                 backward = replace(backward, ratio_min=1.0, ratio_max=1.0)
-            is_one_way = low >= 0 or directionality == 1 or row.get("is_bidirectional", 1) == 0
-            stated = row.get("flow_direction", 0) or (-1 if high <= 0 and low < 0 else int(is_one_way))
-            yield Arc(kind, forward, backward, (stated > 0) - (stated < 0))
+            yield Arc(kind, forward, backward, goes_forward - goes_backward)
 
     def component(self, kind: str, row: Row) -> Pipe | Station:
         # Each matgas table counts its own ids, and several of them share one table of the case.
@@ -158,6 +193,7 @@ class _Reader:
         ends = id_, row.text("fr_junction"), row.text("to_junction")
         if kind in ("pipe", "resistor"):
             diameter = row["diameter"] * self.scales.diameter_metres
+            self.diameters_m[f"{kind} {row.text('id')}"] = diameter
             if kind == "resistor":
                 return Pipe(*ends, self.scales.resistance(row["drag"], diameter))
             drag = row["friction_factor"] * row["length"] * self.scales.metres / diameter
@@ -196,12 +232,14 @@ class _Reader:
             notes.left_out.append(
                 f"{counted(len(ids), 'row')} of mgc.{kind} out of service: id {listed(ids)}"
             )
-        for name, value in self.file.fields.items():
-            if isinstance(value, Table) and value.rows and name.removesuffix("_data") not in TABLES:
-                notes.left_out.append(f"mgc.{name} ({counted(len(value.rows), 'row')})")
-        unread = ["pressure limits on arcs (those of junctions hold)", "minimum flows", "any prices"]
-        unread += ["compressor power and cost"] if table("compressor").rows else []
-        unread += ["the fixed pressure of slack junctions"] * any(
-            row.text("junction_type") == "1" for row in self.junction_rows
-        )
-        notes.left_out.append(f"in the gas file: {', '.join(unread)}")
+        slack = [row.text("id") for row in self.junction_rows if row.text("junction_type") == "1"]
+        for what, names in (
+            ("arcs whose directions and flow limits let no gas pass", self.closed),
+            ("the minimum flow of", self.forced),
+            ("lat or lon that is not a pair of numbers, at junction", self.unplaced),
+            ("the fixed pressure of slack junction", slack),
+        ):
+            if names:
+                notes.left_out.append(f"{what}: {listed(names)}")
+        notes.left_out.extend(self.file.left_out("mgc"))
+        notes.warnings.extend(doubts(self.junction_rows, self.diameters_m, self.scales))

@@ -4,27 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 from ..components import Bus, DcLine, Line
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any, refusal
-from .mexpr import Cell, Table
+from .matpower_columns import positions, unread_columns
+from .mexpr import Cell
 from .mfile import MFile, id_text, read_mfile
 from .text import FilePath
 
 NO_RATING_MW = 1e6
-"""A rating this large stands for none."""
+"""A rating or an output limit this large stands for none."""
 
-# The columns that the DC model reads, from 0.
-_BUS = {"BUS_I": 0, "BUS_TYPE": 1, "PD": 2, "GS": 4}
-_GEN = {"GEN_BUS": 0, "GEN_STATUS": 7, "PMAX": 8, "PMIN": 9}
-_BRANCH = {"F_BUS": 0, "T_BUS": 1, "BR_X": 3, "RATE_A": 5, "TAP": 8, "SHIFT": 9, "BR_STATUS": 10}
-_ANGLES = {"ANGMIN": 11, "ANGMAX": 12}
-_DCLINE = {"F_BUS": 0, "T_BUS": 1, "BR_STATUS": 2, "PMIN": 9, "PMAX": 10, "LOSS0": 15, "LOSS1": 16}
+# The columns that the DC model reads.
+_BUS = positions("bus", "BUS_I BUS_TYPE PD GS")
+_GEN = positions("gen", "GEN_BUS GEN_STATUS PMAX PMIN")
+_RAMPS = positions("gen", "RAMP_AGC RAMP_10 RAMP_30")
+_BRANCH = positions("branch", "F_BUS T_BUS BR_X RATE_A TAP SHIFT BR_STATUS")
+_ANGLES = positions("branch", "ANGMIN ANGMAX")
+_DCLINE = positions("dcline", "F_BUS T_BUS BR_STATUS PMIN PMAX LOSS0 LOSS1")
 _MAY_BE_INFINITE = {"PMAX", "PMIN", "RATE_A", "ANGMIN", "ANGMAX"}
-_READ = {"bus", "gen", "branch", "gencost", "dcline", "bus_name", "bus_geo", "gen_name", "genfuel"}
 _FUELS = {"ng": "gas", "none": "other", "dfo": "oil", "rfo": "oil"}
 
 
@@ -45,7 +46,10 @@ class Generator:
 
 @dataclass(frozen=True)
 class PowerFile:
-    """Bus ids are the file's bus numbers. Every other id is a row number, from 1."""
+    """Bus ids are the file's bus numbers. Every other id is a row number, from 1.
+
+    The limits of generators and DC lines are infinite where the file leaves them open.
+    """
 
     source: str
     buses: tuple[Bus, ...]
@@ -68,8 +72,8 @@ def read_matpower(path: FilePath, notes: Notes, encoding: str | None = None) -> 
             raise refusal(file.source, "", f"has no mpc.{name}", "check that the file was saved in full")
     reader = _Reader(file, notes)
     buses = tuple(reader.buses())
-    lines, dc_lines = tuple(reader.lines(base_mva)), tuple(reader.dc_lines(buses))
-    generators = tuple(reader.generators(buses))
+    lines, dc_lines = tuple(reader.lines(base_mva)), tuple(reader.dc_lines())
+    generators = tuple(reader.generators())
     raise_any(reader.faults)
     reader.note_the_rest()
     return PowerFile(file.source, buses, lines, dc_lines, generators, len(file.table("gen").rows))
@@ -83,8 +87,6 @@ class _Reader:
         self.known = {id_text(row[0]) for row in file.table("bus").rows}
         self.isolated: set[str] = set()
         self.idle: dict[str, list[str]] = {}
-        self.unbounded: list[str] = []
-        self.whole_load = 0.0
 
     def fault(self, line: int, problem: str, remedy: str) -> None:
         self.faults.append(Fault(self.file.source, f"line {line}", problem, remedy))
@@ -97,6 +99,8 @@ class _Reader:
             problem = f"mpc.{name} has {len(table.rows[0])} columns"
             self.fault(table.lines[0], problem, f"give at least {width}, in MATPOWER's order")
             return
+        if unread := unread_columns(name, table, columns):
+            self.notes.left_out.append(f"in mpc.{name}: {', '.join(unread)}")
         for number, (line, row) in enumerate(zip(table.lines, table.rows, strict=True), start=1):
             values = [row[column] for column in columns.values()]
             bad = [
@@ -110,14 +114,26 @@ class _Reader:
             if not bad:
                 yield number, line, cast(list[float], values)
 
-    def beside(self, name: str, parent: str) -> list[list[Cell]]:
-        """The rows of an optional table that has one for each row of `parent`."""
-        rows, count = self.file.table(name).rows, len(self.file.table(parent).rows)
-        if len(rows) == 1 and len(rows[0]) == count:
-            rows = [[cell] for cell in rows[0]]
-        if rows and len(rows) != count:
-            self.notes.left_out.append(f"mpc.{name}, which has {len(rows)} rows for {count} in mpc.{parent}")
-        return rows if len(rows) == count else [[]] * count
+    def beside(self, name: str, parent: str, standard: str, optional: str = "") -> list[dict[str, Cell]]:
+        """The rows of an optional table that has one for each row of `parent`, by the columns that are read.
+
+        Those stand in their `standard` order, unless a `%column_names%` line names one of them.
+        """
+        table, count = self.file.table(name), len(self.file.table(parent).rows)
+        read = [*standard.split(), *optional.split()]
+        if len(table.rows) == 1 and len(table.rows[0]) == count > 1:
+            table = replace(table, rows=[[cell] for cell in table.rows[0]])
+        if len(table.rows) != count:
+            if table.rows:
+                size = f"{counted(len(table.rows), 'row')} for {count} in mpc.{parent}"
+                self.notes.left_out.append(f"mpc.{name}, which has {size}")
+            return [{}] * count
+        columns = (table if {*read} & {*table.header} else replace(table, header=())).columns(
+            standard.split()
+        )
+        if unread := [column for column in columns if column not in read]:
+            self.notes.left_out.append(f"in mpc.{name}: {', '.join(unread)}")
+        return [{c: row[columns.index(c)] for c in read if c in columns} for row in table.rows]
 
     def in_service(self, noun: str, number: int, line: int, status: float, *buses: str) -> bool:
         unknown = [bus for bus in buses if bus not in self.known]
@@ -129,7 +145,10 @@ class _Reader:
         return not unknown
 
     def buses(self) -> Iterator[Bus]:
-        names, places = self.beside("bus_name", "bus"), self.beside("bus_geo", "bus")
+        names, places = (
+            self.beside("bus_name", "bus", "name"),
+            self.beside("bus_geo", "bus", "latitude longitude"),
+        )
         seen: dict[str, int] = {}
         for number, line, (bus, kind, load, shunt) in self.rows("bus", _BUS):
             id_ = id_text(bus)
@@ -139,13 +158,17 @@ class _Reader:
             if kind == 4:
                 self.isolated.add(id_)
                 continue
-            place = [cell for cell in places[number - 1] if isinstance(cell, float) and math.isfinite(cell)]
+            place = [
+                cell
+                for cell in places[number - 1].values()
+                if isinstance(cell, float) and math.isfinite(cell)
+            ]
             yield Bus(
                 id_,
                 load_mw=(load,) if load else (),
                 shunt_mw=shunt,
                 is_reference=kind == 3,
-                name=id_text(names[number - 1][0]) if names[number - 1] else "",
+                name=id_text(names[number - 1].get("name", "")),
                 latitude=place[0] if len(place) == 2 else None,
                 longitude=place[1] if len(place) == 2 else None,
             )
@@ -171,26 +194,21 @@ class _Reader:
                 angle_max_deg=None if is_free or high >= 360 else high,
             )
 
-    def finite(self, what: str, buses: tuple[Bus, ...], low: float, high: float) -> tuple[float, float]:
-        """Limits with the system's whole load in place of infinity."""
-        if math.isfinite(low) and math.isfinite(high):
-            return low, high
-        if not self.unbounded:
-            self.whole_load = sum(abs(mw) for bus in buses for mw in (*bus.load_mw, bus.shunt_mw))
-        self.unbounded.append(what)
-        return (
-            low if math.isfinite(low) else math.copysign(self.whole_load, low),
-            high if math.isfinite(high) else math.copysign(self.whole_load, high),
-        )
+    def limits(self, what: str, line: int, low: float, high: float) -> tuple[float, float]:
+        if low > high:
+            self.fault(line, f"{what} has PMIN {low:g} above PMAX {high:g}", "mend one of them")
+        elif low >= NO_RATING_MW or high <= -NO_RATING_MW:
+            self.fault(line, f"{what} must carry {min(abs(low), abs(high)):g} MW", "give PMIN and PMAX in MW")
+        return -math.inf if low <= -NO_RATING_MW else low, math.inf if high >= NO_RATING_MW else high
 
-    def dc_lines(self, buses: tuple[Bus, ...]) -> Iterator[DcLine]:
+    def dc_lines(self) -> Iterator[DcLine]:
         for number, line, (start, end, status, low, high, loss, share) in self.rows("dcline", _DCLINE):
             ends = id_text(start), id_text(end)
             if self.in_service("DC line", number, line, status, *ends):
-                low, high = self.finite(f"DC line {number}", buses, low, high)
+                low, high = self.limits(f"DC line {number}", line, low, high)
                 yield DcLine(str(number), ends[0], ends[1], low, high, loss, share)
 
-    def generators(self, buses: tuple[Bus, ...]) -> Iterator[Generator]:
+    def generators(self) -> Iterator[Generator]:
         count, costs = len(self.file.table("gen").rows), self.file.table("gencost")
         if len(costs.rows) not in (0, count, 2 * count):
             problem = f"mpc.gencost has {counted(len(costs.rows), 'row')} for {counted(count, 'generator')}"
@@ -198,21 +216,16 @@ class _Reader:
             return
         if costs.rows and len(costs.rows) == 2 * count:
             self.notes.left_out.append("the second half of mpc.gencost, which prices reactive power")
-        labels, fuels = self.beside("gen_name", "gen"), self.beside("genfuel", "gen")
-        header = self.file.table("gen_name").header
-        header = header if "name" in header else ("name",)
+        labels, fuels = (
+            self.beside("gen_name", "gen", "name", "fuel_type comment"),
+            self.beside("genfuel", "gen", "fuel"),
+        )
         for number, line, (bus, status, high, low) in self.rows("gen", _GEN):
             if not self.in_service("generator", number, line, status, id_text(bus)):
                 continue
-            low, high = self.finite(f"generator {number}", buses, low, high)
-            if low > high:
-                self.fault(
-                    line, f"generator {number} has PMIN {low:g} above PMAX {high:g}", "mend one of them"
-                )
-            label = dict(zip(header, map(id_text, labels[number - 1]), strict=False))
-            fuel = (
-                id_text(fuels[number - 1][0]) if fuels[number - 1] else label.get("fuel_type", "")
-            ).lower()
+            low, high = self.limits(f"generator {number}", line, low, high)
+            label = {key: id_text(cell) for key, cell in (labels[number - 1] | fuels[number - 1]).items()}
+            fuel = label.get("fuel", label.get("fuel_type", "")).lower()
             yield Generator(
                 str(number),
                 id_text(bus),
@@ -231,12 +244,9 @@ class _Reader:
             left_out.append(f"{counted(len(self.isolated), 'isolated bus')}: {listed(sorted(self.isolated))}")
         for noun, rows in self.idle.items():
             left_out.append(f"{counted(len(rows), noun)} out of service or isolated: row {listed(rows)}")
-        if any(any(row[16:19]) for row in self.file.table("gen").rows):
+        if any(
+            any(row[at] for at in _RAMPS.values() if at < len(row)) for row in self.file.table("gen").rows
+        ):
             left_out.append("the AGC and reserve ramp rates in mpc.gen: set hourly ones in a table of units")
-        for name, value in self.file.fields.items():
-            if isinstance(value, Table) and value.rows and name not in _READ:
-                left_out.append(f"mpc.{name} ({counted(len(value.rows), 'row')})")
-        if self.unbounded:
-            self.notes.assumed.append(
-                f"infinite limits are the whole load, {self.whole_load:,.0f} MW: {listed(self.unbounded)}"
-            )
+        self.file.get("version")  # the columns that are read are the same in each
+        left_out.extend(self.file.left_out("mpc"))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,12 +41,21 @@ class NotUnderstood(Exception):
 
 @dataclass
 class Table:
-    """A matrix or cell array. `lines` holds each row's line; `header` the words of the comment above it."""
+    """A matrix or cell array. `lines` holds each row's line.
+
+    `header` has the words of the `%column_names%` line above it, and `comment` those of a plain comment.
+    """
 
     line: int
     rows: list[list[Cell]]
     lines: list[int]
     header: tuple[str, ...] = ()
+    comment: tuple[str, ...] = ()
+
+    def columns(self, standard: Sequence[str]) -> list[str]:
+        """A name for each column: from the header if there is one, else from `standard`, else its number."""
+        names, width = self.header or standard, len(self.rows[0]) if self.rows else 0
+        return [names[at] if at < len(names) else f"column {at + 1}" for at in range(width)]
 
 
 Value = Cell | Table

@@ -6,18 +6,17 @@ Every statement is either applied or refused with its line. None is skipped, and
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .. import limits
 from ..errors import InputError
-from ..faults import refusal, shown
+from ..faults import counted, refusal, shown
 from .mexpr import Cell, NotUnderstood, Table, Value, assign, scalar
-from .text import FilePath, read_text
+from .mfile_lines import STRING, Code, code_lines, read_source
+from .text import FilePath
 
-_STRING = r"""'(?:[^']|'')*+'|"(?:[^"]|"")*+\""""
-_CODE = re.compile(rf"""(?:[^'"%#.]++|\.(?!\.\.)|{_STRING})*+""")
-_STATEMENT = re.compile(rf"""(?:[^'";]++|{_STRING})*+""")
-_CELL = re.compile(rf"""{_STRING}|[;\]}}]|[^\s,;\]}}'"]+|['"]""")
+_STATEMENT = re.compile(rf"""(?:[^'";]++|{STRING})*+""")
+_CELL = re.compile(rf"""{STRING}|[;\]}}]|[^\s,;\]}}'"]+|['"]""")
 _NAME = r"[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+"
 _TABLE_START = re.compile(rf"({_NAME})\s*=\s*[\[{{]")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
@@ -31,25 +30,44 @@ _COLUMNS = {
     "PC1=11 PC2 QC1MIN QC1MAX QC2MIN QC2MAX RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF",
     "idx_cost": "PW_LINEAR=1 POLYNOMIAL MODEL=1 STARTUP SHUTDOWN NCOST COST",
 }
+_ENDS = ("end", "endif", "endfunction")
 _SAVE_AGAIN = "write the numbers into the tables (MATPOWER's savecase does), and remove the statement"
 
 
 @dataclass(frozen=True)
 class MFile:
-    """The fields of the struct that a file defines, by their names without the struct's."""
+    """The fields of the struct that a file defines, by their names without the struct's.
+
+    `overruled` says what the file itself sets aside. `asked` gathers the names that a reader has asked for.
+    """
 
     source: str
     fields: dict[str, Value]
+    overruled: tuple[str, ...] = ()
+    asked: set[str] = field(default_factory=set)
+
+    def get(self, name: str) -> Value | None:
+        self.asked.add(name)
+        return self.fields.get(name)
+
+    def left_out(self, struct: str) -> list[str]:
+        """Every table and value that no reader has asked for."""
+        unread = {name: value for name, value in self.fields.items() if name not in self.asked}
+        tables = {name: value.rows for name, value in unread.items() if isinstance(value, Table)}
+        notes = [f"{struct}.{name} ({counted(len(rows), 'row')})" for name, rows in tables.items() if rows]
+        values = ", ".join(f"{struct}.{name}" for name in unread if name not in tables)
+        return [*notes, *filter(None, [values]), *(f"in {self.source}: {what}" for what in self.overruled)]
 
     def table(self, name: str) -> Table:
         """A table that the file lacks has no rows."""
+        self.asked.add(name)
         value = self.fields.get(name, Table(0, [], []))
         if not isinstance(value, Table):
             raise refusal(self.source, name, f"is {shown(value)}, not a table", "write it between [ and ]")
         return value
 
     def positive(self, name: str) -> float | None:
-        value = self.fields.get(name)
+        value = self.get(name)
         if value is None or (isinstance(value, float) and 1e-30 < value < 1e30):
             return value
         found = "a table" if isinstance(value, Table) else shown(value)
@@ -57,14 +75,15 @@ class MFile:
 
 
 def read_mfile(path: FilePath, encoding: str | None = None) -> MFile:
-    return parse_mfile(read_text(path, encoding), str(path))
+    return parse_mfile(read_source(path, encoding), str(path))
 
 
 def parse_mfile(text: str, source: str) -> MFile:
     reader = _Reader(text, source)
     reader.read()
     prefix = reader.struct + "."
-    return MFile(source, {k.removeprefix(prefix): v for k, v in reader.names.items() if k.startswith(prefix)})
+    fields = {k.removeprefix(prefix): v for k, v in reader.names.items() if k.startswith(prefix)}
+    return MFile(source, fields, tuple(reader.overruled))
 
 
 def id_text(cell: Cell) -> str:
@@ -88,9 +107,10 @@ def _unquoted(token: str) -> str:
 class _Reader:
     def __init__(self, text: str, source: str) -> None:
         self.source = source
-        self.lines = enumerate(text.split("\n"), start=1)
+        self.lines = code_lines(text, source)
         self.line = 0
-        self.comment = ""
+        self.above = Code(0, "", (), ())
+        self.overruled: list[str] = []
         self.struct = ""
         self.names: dict[str, Value] = {}
         self.conditions: list[bool] = []
@@ -99,28 +119,11 @@ class _Reader:
         return refusal(self.source, f"line {self.line}", problem, remedy)
 
     def next_code(self) -> str | None:
-        """The next line that holds code, without its comment and with its continuations."""
-        parts: list[str] = []
-        blocks = 0
-        for number, line in self.lines:
-            bare = line.strip()
-            if bare == "%{" or blocks:
-                blocks += (bare == "%{") - (bare == "%}")
-                continue
-            if not parts:
-                self.line = number
-            code = _CODE.match(bare)
-            assert code is not None
-            rest = bare[code.end() :]
-            if rest[:1] in ("'", '"'):
-                raise self.refuse("a quote is not closed", "close it; a transposed table is not read")
-            if code.group() or parts:
-                parts.append(code.group())
-                if not rest.startswith("..."):
-                    break
-            elif rest and not self.comment.startswith("%column_names%"):
-                self.comment = rest
-        return " ".join(parts) if parts else None
+        code = next(self.lines, None)
+        if code is None:
+            return None
+        self.line, self.above = code.line, code
+        return code.text
 
     def read(self) -> None:
         count = 0
@@ -135,8 +138,10 @@ class _Reader:
                     assert statement is not None
                     code = code[statement.end() :]
                     if not self.apply(statement.group().strip()):
+                        if code.strip("; \t") or any(c.text.rstrip("; ") not in _ENDS for c in self.lines):
+                            self.overruled.append(f"all after the `return` on line {self.line}")
                         return
-                self.comment = ""
+                self.above = Code(0, "", (), ())
         if self.conditions:
             raise self.refuse("an `if` has no `end`", "check that the file was saved in full")
 
@@ -176,7 +181,7 @@ class _Reader:
         elif text in _COLUMNS:
             self.names.update(zip(re.findall(r"\w+|~", target), _column_numbers(text).values(), strict=False))
         elif re.fullmatch(_NAME, target):
-            self.store(target, _unquoted(text) if re.fullmatch(_STRING, text) else scalar(text, self.names))
+            self.store(target, _unquoted(text) if re.fullmatch(STRING, text) else scalar(text, self.names))
         else:
             assign(target, text, self.names)
 
@@ -186,6 +191,8 @@ class _Reader:
             if name.partition(".")[0] != self.struct:
                 problem = f"{name} is not part of {self.struct}, which the file defines"
                 raise self.refuse(problem, f"rename it to start with '{self.struct}.'")
+        if isinstance(old := self.names.get(name), Table) and old.rows:
+            self.overruled.append(f"{name} of line {old.line}, which a later one replaces")
         self.names[name] = value
 
     def read_table(self, name: str, code: str | None) -> str:
@@ -193,8 +200,7 @@ class _Reader:
         if "." not in name and all(self.conditions):
             problem = f"the table {name} belongs to no struct, so this is not a version 2 case"
             raise self.refuse(problem, "give a file with tables such as mpc.bus or mgc.junction")
-        words = self.comment.removeprefix("%column_names%").lstrip("%#").replace(",", " ").lower().split()
-        table = Table(self.line, [], [], tuple(words))
+        table = Table(self.line, [], [], self.above.header, self.above.comment)
         while code is not None:
             rows, rest = self.rows_of(code)
             for row in filter(None, rows):
@@ -208,6 +214,8 @@ class _Reader:
                     raise self.refuse(f"{shown(rest.strip())} after a table cannot be applied", _SAVE_AGAIN)
                 if all(self.conditions):
                     self.store(name, table)
+                else:
+                    self.overruled.append(f"{name} of line {table.line}, whose `if` does not hold")
                 return rest
             code = self.next_code()
         self.line = table.line

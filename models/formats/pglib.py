@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,15 +11,28 @@ from .. import limits
 from ..case import Case
 from ..components import Bus, Profile, Renewable, StartupCost, Unit
 from ..errors import Fault
-from ..faults import raise_any
+from ..faults import Notes, raise_any
 from .curves import BadCurve, Point, bids_from_points, is_near
 from .json_fields import Fields
+
+log = logging.getLogger(__name__)
 
 BUS = "system"
 """The one bus of a file that has no network."""
 
 _CURVE_END_MW = 0.01
 """How far, through rounding, a curve may end from an output limit."""
+
+# The keys that are read, by the kind of object that holds them.
+_KEYS = {
+    "": "time_periods demand reserves thermal_generators renewable_generators",
+    "thermal_generators": "must_run power_output_minimum power_output_maximum ramp_up_limit ramp_down_limit "
+    "ramp_startup_limit ramp_shutdown_limit time_up_minimum time_down_minimum power_output_t0 unit_on_t0 "
+    "time_down_t0 time_up_t0 startup piecewise_production",
+    "renewable_generators": "power_output_minimum power_output_maximum",
+    "startup": "lag cost",
+    "piecewise_production": "mw cost",
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +69,8 @@ def is_pglib(data: dict[str, Any]) -> bool:
     return "thermal_generators" in data
 
 
-def parse_pglib(data: dict[str, Any], source: str) -> UnitsFile:
+def parse_pglib(data: dict[str, Any], source: str, notes: Notes | None = None) -> UnitsFile:
+    """Keys that are not read go to `notes`, or else to the log."""
     faults: list[Fault] = []
     top = Fields(data, source, "", faults)
     hours = top.whole("time_periods")
@@ -73,7 +89,24 @@ def parse_pglib(data: dict[str, Any], source: str) -> UnitsFile:
         ).items()
     )
     raise_any(faults)
+    if unread := ", ".join(dict.fromkeys(_unread(data, "", ""))):
+        if notes is None:
+            log.warning("%s: these keys are not part of pglib-uc, and are left out: %s", source, unread)
+        else:
+            notes.left_out.append(f"in {source}: {unread}")
     return UnitsFile(hours, demand, reserve, tuple(filter(None, thermals)), renewables)
+
+
+def _unread(data: dict[str, Any], kind: str, path: str, name: str | None = None) -> Iterator[str]:
+    """The keys that are not read, with * for each member's name or place. A `name` may repeat its key."""
+    for key, value in data.items():
+        if key not in _KEYS[kind].split():
+            if name is None or (key, value) != ("name", name):
+                yield path + key
+        elif key in _KEYS:
+            members = value.items() if isinstance(value, dict) else ((None, member) for member in value)
+            for its_name, member in members:
+                yield from _unread(member, key, f"{path}{key}.*.", its_name)
 
 
 def _thermal(name: str, fields: Fields) -> Thermal | None:
@@ -89,7 +122,7 @@ def _thermal(name: str, fields: Fields) -> Thermal | None:
     initial_mw = next((limit for limit in (low, high) if is_near(initial_mw, limit)), initial_mw)
     rules: dict[str, Any] = {
         "startup_costs": tuple(
-            StartupCost(s.whole("lag"), s.number("cost")) for s in fields.items("startup")
+            dict.fromkeys(StartupCost(s.whole("lag"), s.number("cost")) for s in fields.items("startup"))
         ),
         "min_up_hours": max(1, fields.whole("time_up_minimum")),
         "min_down_hours": max(1, fields.whole("time_down_minimum")),

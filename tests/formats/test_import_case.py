@@ -105,8 +105,8 @@ def test_listed_or_stated_directions_are_kept(triple, write, sample, refused):
 
 @pytest.mark.parametrize(("directionality", "ratio_max"), [(0, 1.4), (2, 1.0)])
 def test_a_turned_compressor_works_as_its_directionality_says(sample, directionality, ratio_max):
-    edits = ("flow_min flow_max", "flow_min flow_max directionality"), ("1\t1\t2\t1\t1.4", "1\t2\t1\t1\t1.4")
-    case = import_case(gas=sample("pipes.m", *edits, ("-50\t100", f"-50\t100\t{directionality}"))).case
+    edits = ("1\t1\t2\t1\t1.4", "1\t2\t1\t1\t1.4"), ("-50\t100", f"-50\t100 0 0 0 0 1 0 {directionality}")
+    case = import_case(gas=sample("pipes.m", *edits)).case
     assert (ends(case.compressors), case.compressors[0].ratio_max) == ([("1", "2")], ratio_max)
     assert case.compressors[0].max_mmbtu_per_h == pytest.approx(50 * 50e6 / 293_071.07)
 
@@ -195,3 +195,20 @@ def test_every_public_network_imports(data):
             assert import_case(gas=file).case.pipes
         else:
             assert import_case(file).case.lines
+
+
+def test_an_input_is_known_under_any_name_and_inside_a_folder(triple, write, tmp_path, refused):
+    units = write("units.csv", "id,min_mw\n1,50\n")
+    (tmp_path / "alias.json").hardlink_to(units)
+    for out in (tmp_path, tmp_path / "alias.json"):
+        words = "import", "--power", triple[0], "--units", units, "--out", out, "--force"
+        assert "is also an input" in refused(run, *words)
+    assert units.read_text() == "id,min_mw\n1,50\n"
+
+
+def test_convert_replaces_its_input_only_by_force(tmp_path, refused):
+    path = tmp_path / "case.json"
+    assert run("convert", "demo", path) == 0
+    assert "input of this run" in refused(run, "convert", path, path, "--hours", "1")
+    assert load_case(path).hours == 6
+    assert run("convert", path, path, "--hours", "1", "--force") == 0 and load_case(path).hours == 1

@@ -108,12 +108,6 @@ def test_negative_load_shunts_and_negative_output(sample):
         assert cost(case.units[1], mw) == pytest.approx(0.05 * mw**2 + 40 * mw)
 
 
-def test_an_infinite_limit_is_the_whole_load(sample):
-    imported = import_case(sample("grid.m", ("200\t40", "Inf\t40")))
-    assert imported.case.units[0].max_mw == 300
-    assert "infinite limits" in str(imported)
-
-
 def test_dc_lines(sample):
     more = "mpc.dcline = [1 7 1 0 0 0 0 1 1 -10 90 0 0 0 0 1.5 0.02];\nmpc.dclinecost = [2 0 0 2 1 0];"
     imported = import_case(sample("grid.m", more=more))

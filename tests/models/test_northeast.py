@@ -60,9 +60,13 @@ def test_more_hours_peak_at_the_published_load(case):
 def test_imported_directions_against_the_published_ones(case, data):
     power, gas, link, published = (data / "northeast" / file.name for file in northeast.FILES[:4])
 
+    def ends(arcs):
+        return {(arc.id, arc.from_junction, arc.to_junction) for arc in arcs}
+
     def agreeing(**options):
         found = import_case(power, gas, link, **options).case
-        return [len({*getattr(found, t)} & {*getattr(case, t)}) for t in ("pipes", "compressors", "valves")]
+        tables = "pipes", "compressors", "valves"
+        return [len(ends(getattr(found, t)) & ends(getattr(case, t))) for t in tables]
 
     assert agreeing(directions=published) == [93, 29, 42]
     assert agreeing() == [69, 19, 28]
