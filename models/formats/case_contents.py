@@ -18,6 +18,7 @@ from .sheets import HEAD_ROWS, WORKBOOKS, Sheet, is_blank, normalised, read_csv,
 _DELIMITED = (".csv", ".tsv", ".tab")
 _READABLE = (*_DELIMITED, ".txt", *WORKBOOKS)
 _REMARKS = ("note", "readme", "read_me")
+_SIGNS_OF_A_TABLE = 2  # known headers in one row, or rows with numbers: prose may well have one of either
 
 
 @dataclass(frozen=True)
@@ -145,9 +146,10 @@ def _if_meant_as_a_table(entry: _Entry, absent: list[str]) -> str | None:
     head = [set(map(normalised, cells)) for cells in rows[:HEAD_ROWS]]
     fit = {name: max((len(_headers(name) & row) for row in head), default=0) for name in (*absent, *NAMES)}
     best = max(fit, key=fit.__getitem__)
-    if fit[best] < 2 and sum(map(_holds_numbers, rows)) < 2 and not closest(title, absent):
+    has_header = fit[best] >= _SIGNS_OF_A_TABLE
+    if not (has_header or sum(map(_holds_numbers, rows)) >= _SIGNS_OF_A_TABLE or closest(title, absent)):
         return None
-    if close := (best if fit[best] > 1 else None) or closest(title, NAMES):
+    if close := best if has_header else closest(title, NAMES):
         return f"rename it to {close!r} if it is that table, in those units"
     return f"rename it to one of {listed(NAMES, len(NAMES))}"
 

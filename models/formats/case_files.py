@@ -56,7 +56,7 @@ def _read(path: Path, encoding: str | None, notes: Notes) -> Case:
         raise refusal(source, "", "is one table, not a case", "name the folder that holds all the tables")
     data = read_json(path, encoding)
     if is_pglib(data):
-        case = parse_pglib(data, source).case(path.stem)
+        case = parse_pglib(data, source, notes).case(path.stem)
     else:
         case, faults = decode_case(data, source)
     raise_any(find_faults(case, source, known=faults))
