@@ -26,7 +26,6 @@ from .result_figures import (
 from .table_figures import hour_starts, on_backup, pipe_loading, plant_earnings
 from .table_files import rounded
 from .table_files import save_tables as save_tables
-from .table_files import table_csv as table_csv
 
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:

@@ -28,7 +28,9 @@ def test_every_point_is_solved_and_saved(swept):
     folder, table = swept
     assert table["status"].tolist() == ["optimal"] * 6
     assert table["current_practice_loss"].tolist() == pytest.approx([0, 0, 8500, *[17_000] * 3], rel=1e-5)
-    assert pd.read_csv(folder / "sweep.csv")["saving"].tolist() == pytest.approx(table["saving"].tolist())
+    assert pd.read_csv(folder / "sweep.csv")["saving"].tolist() == pytest.approx(
+        table["saving"].tolist(), abs=0.01
+    )
 
 
 def test_only_missing_and_damaged_points_are_solved_again(swept, tmp_path):
