@@ -13,7 +13,7 @@ from ..models.schedule import PRICE_TOLERANCE, Floats
 from .wording import MOST_NAMES, joined, named
 
 # The least changes worth a word, in $/mmBtu and mmBtu/h. Smaller ones would print as none.
-_CENT, NO_GAS = 0.01, 0.5
+CENT, NO_GAS = 0.01, 0.5
 
 
 def broken_hours(case: Case, before: Schedule, after: Schedule) -> list[int]:
@@ -61,10 +61,10 @@ def _arcs(case: Case, before: Schedule, after: Schedule, hour: int) -> Iterator[
     """An arc is full when the gas in it gains in price: more would flow if it could."""
     (names, flow, new), (_, _, old) = arc_figures(case, after), arc_figures(case, before)
     rise = new[:, hour] - np.maximum(old[:, hour], 0.0)
-    rows = _largest(np.where(rise > _CENT, rise * flow[:, hour], 0.0))
-    if filled := [names[row] for row in rows if old[row, hour] <= _CENT]:
+    rows = _largest(np.where(rise > CENT, rise * flow[:, hour], 0.0))
+    if filled := [names[row] for row in rows if old[row, hour] <= CENT]:
         yield f"fill {joined(filled, MOST_NAMES)}"
-    if full := [names[row] for row in rows if old[row, hour] > _CENT]:
+    if full := [names[row] for row in rows if old[row, hour] > CENT]:
         yield f"find {joined(full, MOST_NAMES)} already full"
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..benders.result_figures import plant_units
+from ..benders.result_figures import plant_units, rows_of
+from ..benders.table_figures import on_backup
 from ..models import Case, Schedule, Unit
 from ..models.components import by_hour
 from ..models.schedule import Floats, Ints
@@ -16,6 +17,8 @@ from ..solvers.program import Flags
 NO_POWER = 1e-3
 # Output this close to the top of a bid, as a share of the unit's capacity, still lies in that bid.
 _AT_THE_TOP = 1e-6
+# Only this many of the dearest units may make way. With all of them free, a swap is the whole problem again.
+_MOST_RIVALS = 3
 
 
 def bid_prices(unit: Unit, hours: int) -> Floats:
@@ -34,18 +37,13 @@ def lowest_bid(unit: Unit) -> int:
     return 1 + sum(bid.up_to_mw < unit.min_mw for bid in unit.bids[:-1])
 
 
-def on_backup(case: Case, schedule: Schedule) -> Flags:
-    """By plant and hour: whether it runs on its backup fuel."""
-    return (schedule.on[plant_units(case)] > 0) & (schedule.marginal_bid == 0)
-
-
 @dataclass(frozen=True, eq=False)
 class PassedOver:
     """A gas plant whose `bid` (from 1), at `price`, goes unused in `hour` (from 0) though dearer power runs.
 
     `rival` is the row of the dearest unit that runs, at `rival_price`, or None where load is shed.
-    `rivals` marks, by unit and hour, the dearer units all through the `stretch` of hours in which this
-    plant is passed over. `stake` is the dollars that the bid could save in this hour, at the most.
+    `rivals` marks, by unit and hour, the dearest units all through the `stretch` of hours in which this
+    plant is passed over. `stake` is what the bid would earn at its bus's price, in dollars.
     """
 
     plant: int
@@ -66,6 +64,8 @@ def passed_over(case: Case, schedule: Schedule) -> list[PassedOver]:
     lost_load = np.array([[bus.lost_load_usd_per_mwh or 0.0] for bus in case.buses])
     shed_price = np.where(schedule.shed_mw > 0, lost_load, 0.0).max(axis=0)
     hours, found, backup = np.arange(case.hours), [], on_backup(case, schedule)
+    rank = np.argsort(np.argsort(-running, axis=0, kind="stable"), axis=0)
+    worth = schedule.power_price[rows_of(case, "buses", [unit.bus for unit in case.units])]
     for plant, row in enumerate(plant_units(case)):
         unit, held, output = case.units[row], schedule.marginal_bid[plant], schedule.output_mw[row]
         idle = output <= NO_POWER
@@ -75,6 +75,7 @@ def passed_over(case: Case, schedule: Schedule) -> list[PassedOver]:
         is_passed = np.where(burns_backup, dearer[row], dearer.any(axis=0) | (shed > NO_POWER))
         is_passed &= np.isfinite(price)
         dearer[row] = False
+        dearer &= rank < _MOST_RIVALS
         for hour in np.flatnonzero(is_passed).tolist():
             rival: int | None = row if burns_backup[hour] else int(running[:, hour].argmax())
             rival_price, room = running[rival, hour], schedule.output_mw[rival, hour]
@@ -82,7 +83,7 @@ def passed_over(case: Case, schedule: Schedule) -> list[PassedOver]:
                 rival, rival_price, room = None, shed_price[hour], shed[hour]
             bid, offer = int(wanted[hour]), float(price[hour])
             size = unit.bids[bid - 1].up_to_mw - output[hour] * (not burns_backup[hour])
-            stake = float((rival_price - offer) * min(size, room))
+            stake = float((min(rival_price, worth[row, hour]) - offer) * min(size, room))
             stretch = _stretch(is_passed, hour)
             found.append(
                 PassedOver(plant, row, hour, bid, offer, rival, float(rival_price), stretch, dearer, stake)

@@ -11,12 +11,14 @@ import numpy as np
 from ..models import Case, DcLine, Line, Unit
 from .counterfactual import Plan, WhatIf
 from .merit_order import NO_POWER, PassedOver
-from .wording import joined
+from .wording import MOST_NAMES, joined
 
-Rule = Literal["minimum_time", "ramp", "line", "must_run", "reserve", "minimum_output"]
+Rule = Literal["minimum_time", "ramp", "line", "must_run", "reserve", "startup_cost", "minimum_output"]
 # What holds once a rule is lifted, in words, and the plan that shows it. None: nothing has changed.
 Test = Callable[[WhatIf], tuple[str, Plan] | None]
 
+# These bind only the units whose commitment a plan may change.
+_OF_COMMITMENT = ("minimum_time", "must_run", "startup_cost")
 _RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
 
 
@@ -86,6 +88,12 @@ LIFTS = (
     Lift("line", "the line limits", _of_lines, lambda x: f"the limit of line {x.id} ({_limit(x):,.0f} MW)"),
     Lift("reserve", "the reserve requirement", lambda case, _: replace(case, reserve_mw=())),
     Lift(
+        "startup_cost",
+        "the start-up costs",
+        _of_units(startup_costs=()),
+        lambda u: f"the start-up cost of {u.id}",
+    ),
+    Lift(
         "minimum_output",
         "the minimum outputs",
         _of_units(min_mw=0.0),
@@ -102,8 +110,10 @@ def blame(
     Returns the kind of rule, the words for exactly what was lifted in a solve that passed, and what it found.
     """
     case, loose, names = what_if.case, what_if.case, []
+    movers = [case.units[row].id for row in (asked.unit, *np.flatnonzero(asked.rivals[:, asked.hour]))]
     for lift in lifts:
-        if (looser := lift.apply(loose, None)) == loose:
+        ids = movers if lift.rule in _OF_COMMITMENT else None
+        if (looser := lift.apply(loose, ids)) == loose:
             continue
         loose = looser
         names.append(lift.name)
@@ -112,8 +122,8 @@ def blame(
         for parts in _suspects(case, asked, lift, passed[1]):
             narrow = lift.apply(case, [part.id for part in parts])
             if narrow != case and (found := test(what_if.under(narrow))):
-                return lift.rule, joined(map(lift.label, parts)), found[0]
-        if len(names) > 1 and (found := test(what_if.under(lift.apply(case, None)))):
+                return lift.rule, joined(map(lift.label, parts), MOST_NAMES), found[0]
+        if len(names) > 1 and (found := test(what_if.under(lift.apply(case, ids)))):
             return lift.rule, lift.name, found[0]
         return lift.rule, joined(names), passed[0]
     return None

@@ -126,16 +126,58 @@ def test_the_ramp_of_the_dearer_unit():
     assert reason == "ramp" and "Without the ramp limits of oil, it would save $1,000" in text
 
 
-@pytest.mark.parametrize(("coal", "words"), [(60.0, "it would save $2,000"), (200.0, "oil would not run")])
-def test_a_line(coal, words):
-    units = unit("coal", 20.0, coal), gas(), unit("oil", 100.0, bus="b")
-    case = replace(
+def two_areas(*units):
+    return replace(
         one_well([0.0], *units, steps=PLENTY),
-        buses=(Bus("a", (0.0,)), Bus("b", (100.0,)), Bus("c", (0.0,))),
-        lines=(Line("spare", "a", "c", 100.0, 5.0), Line("tie", "a", "b", 100.0, 50.0)),
+        buses=(Bus("a", (0.0,)), Bus("b", (100.0,)), Bus("c", (5.0,))),
+        lines=(Line("spur", "a", "c", 100.0, 5.0), Line("tie", "b", "a", 100.0, 50.0)),
     )
+
+
+def test_a_full_line_is_named_only_if_it_lies_on_the_way():
+    reason, text = why(two_areas(COAL, gas(), unit("oil", 100.0, bus="b")))
+    assert reason == "line"
+    assert "worth 20.00 $/MWh at its bus, a, and 100.00 at bus b, where oil is" in text
+    assert text.endswith("would overload line tie (50 MW), which is full.")
+
+
+def test_a_line_that_cannot_carry_its_minimum_output():
+    reason, text = why(two_areas(gas(min_mw=70.0), unit("oil", 100.0, 200.0, bus="b")))
+    assert reason == "line" and "cannot run, because of the limit of line tie (50 MW)." in text
+
+
+def test_an_outage():
+    case = one_well([120.0] * 2, COAL, gas(available_mw=(100.0, 5.0)), OIL)
+    assert why(case, 2) == (
+        "outage",
+        "gas is off in hour 2 while oil runs at 100.00 $/MWh, though it bids 50.00 $/MWh. "
+        "An outage leaves it 5 MW, against 10 MW, its minimum.",
+    )
+    plant = Unit("gas", "a", (Bid(40.0, 50.0), Bid(100.0, 60.0)), available_mw=(30.0,))
+    reason, text = why(one_well([200.0], COAL, plant, OIL))
+    assert reason == "outage" and "30 MW, against 40 MW, where that bid begins" in text
+
+
+def test_hourly_bids_decide_who_is_passed_over():
+    plant = Unit("gas", "a", (Bid(100.0, (50.0, 150.0)),), min_mw=10.0)
+    result = with_commitment(one_well([120.0] * 2, COAL, plant, OIL), [[1, 1], [0, 0], [1, 1]], [[0, 0]])
+    assert [found.hour for found in explain(result)] == [1]
+
+
+def test_backup_fuel_is_explained_and_tried():
+    case = town()
+    case = replace(case, plants=(replace(case.plants[0], backup_usd_per_mwh=80.0),))
     reason, text = why(case)
-    assert reason == "line" and f"Without the limit of line tie (50 MW), {words}" in text
+    assert reason == "gas_price"
+    assert "burns backup fuel at 80.00 $/MWh" in text and "Running it on gas would fill pipe main" in text
+    (found,) = explain(with_commitment(case, [[0], [1]], [[0]]))
+    assert found.reason == "not_optimal" and "on backup fuel in place of oil is valid" in found.text
+
+
+def test_a_plant_that_no_gas_can_reach():
+    case = town(store=None).stressed(gas=0)
+    case = replace(case, pipes=(replace(case.pipes[0], max_mmbtu_per_h=0.0),))
+    assert why(case)[0] == "gas_delivery"
 
 
 def test_the_rules_of_the_dearer_unit():
