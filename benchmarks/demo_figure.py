@@ -9,8 +9,9 @@ from ucgna.models import load_case
 from ucgna.models.files import write_atomically
 from ucgna.studies import compare
 from ucgna.studies.comparison import METHODS, figures_by_method, schedules
-from ucgna.studies.schedule_charts import BLUE, GREEN, caps_chart, price_scale
-from ucgna.studies.svg import RED, standalone, tag, text
+from ucgna.studies.markup import tag
+from ucgna.studies.plots import BLUE, GREEN, RED
+from ucgna.studies.svg import Plot, Scale, scale, standalone, text
 
 ZONE = "coast"
 WIDTH, HEIGHT = 430, 300
@@ -18,8 +19,15 @@ WIDTH, HEIGHT = 430, 300
 
 def panel(case, method, schedule, figures, zone, y):
     title = f"{METHODS[method]}: ${figures['total']:,.0f} in all"
-    plot = caps_chart(title, case, schedule, zone, y, width=WIDTH, height=HEIGHT)
-    price = schedule.zonal_gas_price[zone]
+    x = Scale(-0.5, case.hours - 0.5, [(hour, str(hour + 1)) for hour in range(case.hours)])
+    plot = Plot(title, x, y, "hour", "$/mmBtu", WIDTH, HEIGHT)
+    price, own = schedule.zonal_gas_price[zone], np.equal(plant_zones(case), zone)
+    steps = [(hour + side, price[hour]) for hour in range(case.hours) for side in (-0.5, 0.5)]
+    plot.line(steps, BLUE, "zonal gas price", stroke_width=2.5)
+    for row, hour in np.argwhere(own[:, None] & (schedule.marginal_bid > 0)).tolist():
+        cap = schedule.price_cap[row, hour]
+        stroke = RED if cap < price[hour] else GREEN
+        plot.line([(hour - 0.3, cap), (hour + 0.3, cap)], stroke, case.plants[row].unit, stroke_width=3)
     peak = int(np.flatnonzero(price > price.max() - 0.01).mean())
     plot.note(
         peak,
@@ -29,9 +37,9 @@ def panel(case, method, schedule, figures, zone, y):
         style=f"fill:{BLUE}",
     )
     for row, plant in enumerate(case.plants):
-        if plant_zones(case)[row] == zone and schedule.marginal_bid[row, peak]:
+        if own[row] and schedule.marginal_bid[row, peak]:
             cap = schedule.price_cap[row, peak]
-            is_lowest = cap == schedule.price_cap[np.equal(plant_zones(case), zone), peak].min()
+            is_lowest = cap == schedule.price_cap[own, peak].min()
             style = f"fill:{RED if cap < price[peak] else GREEN}"
             plot.note(peak, cap, f"{plant.unit} cap", dy=17 if is_lowest else -8, style=style)
     loss = f"Plants lose ${figures['loss']:,.0f}" if figures["loss"] else "Every bid covers its fuel"
@@ -42,7 +50,7 @@ def panel(case, method, schedule, figures, zone, y):
 def draw(comparison):
     case, both = comparison.gas_aware.case, schedules(comparison)
     zone = [each.id for each in case.zones].index(ZONE)
-    y = price_scale(case, both.values(), zone)
+    y = scale(price for schedule in both.values() if schedule for price in schedule.zonal_gas_price[zone])
     parts = []
     for index, (method, figures) in enumerate(figures_by_method(comparison).items()):
         inner = "\n".join(panel(case, method, both[method], figures, zone, y).parts())

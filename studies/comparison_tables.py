@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ..benders.result_figures import ids, plant_units, plant_zones
+from ..benders.table_figures import on_backup, plant_earnings
 from ..models import Case, Schedule
 from .comparison import METHODS, Comparison, figures_by_method, schedules
 from .practice import losses, price_caps
@@ -37,18 +40,24 @@ def _committed(case: Case, both: dict[str, Schedule | None]) -> pd.DataFrame:
         groups.setdefault(("fuel", unit.fuel or ("gas" if row in plants else "other")), []).append(row)
     for index, zone in enumerate(case.zones):
         groups["zone", zone.id] = [row for row, own in plants.items() if own == index]
+    is_dual = any(plant.backup_usd_per_mwh is not None for plant in case.plants)
+
+    def states(one: Schedule) -> list[Any]:
+        return [one.on[rows] for rows in groups.values()] + [on_backup(case, one)] * is_dual
+
+    labels = [*groups, *[("fuel", "gas plants on backup fuel")] * is_dual]
     columns = {
-        f"{method}_{what}": [np.nan if one is None else int(count(one.on[rows])) for rows in groups.values()]
+        f"{method}_{what}": np.nan if one is None else [int(count(on)) for on in states(one)]
         for what, count in (("units", lambda on: on.any(axis=1).sum()), ("unit_hours", np.sum))
         for method, one in both.items()
     }
-    return pd.DataFrame(columns, pd.MultiIndex.from_tuples(list(groups), names=["by", "group"]))
+    return pd.DataFrame(columns, pd.MultiIndex.from_tuples(labels, names=["by", "group"]))
 
 
 def _differences(case: Case, both: dict[str, Schedule | None]) -> pd.DataFrame:
-    """Each gas plant and hour that is on under one method only, runs in another bid, or has a loss.
+    """Each gas plant and hour that is on under one method only, has another fuel or bid, or has a loss.
 
-    A plant that is off has bid 0, and is shown with the cap of its bid under the other method.
+    A plant that burns no gas has bid 0, and is shown with the cap of its bid under the other method.
     """
     names = [f"{method}_{what}" for method in METHODS for what in _PER_METHOD]
     before, after = both.values()
@@ -62,7 +71,10 @@ def _differences(case: Case, both: dict[str, Schedule | None]) -> pd.DataFrame:
         # At the top of a bid, the same output can go under either of two marginal bids.
         moved = ~np.isclose(before.output_mw[units], after.output_mw[units], rtol=1e-5, atol=1e-3)
         rebid = (before.marginal_bid != after.marginal_bid) & moved
-        for plant, hour in np.argwhere((before.on != after.on)[units] | rebid | (loss > 0)).tolist():
+        fuels = [plant_earnings(case, one)["fuel_in_use"] for one in (before, after)]
+        tables += [loss, *fuels]
+        for plant, hour in np.argwhere((fuels[0] != fuels[1]) | rebid | (loss > 0)).tolist():
             label = (case.plants[plant].unit, hour + 1, case.zones[zones[plant]].id)
-            rows.append((*label, *(table[plant, hour] for table in tables), loss[plant, hour]))
-    return pd.DataFrame(rows, columns=["unit", "hour", "zone", *names, "loss"]).set_index(["unit", "hour"])
+            rows.append((*label, *(table[plant, hour] for table in tables)))
+    names += ["loss", *(f"{method}_fuel_in_use" for method in METHODS)]
+    return pd.DataFrame(rows, columns=["unit", "hour", "zone", *names]).set_index(["unit", "hour"])

@@ -1,145 +1,111 @@
-"""Maps of the power network and the gas network in one hour, with congestion and invalid plants."""
+"""The data of the network maps, by hour. The page's script draws the hour that the reader chooses."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from ..benders.result_figures import plant_units, rows_of
+from ..benders.table_figures import on_backup, pipe_loading
 from ..models import Case, Schedule
-from ..models.schedule import Floats
+from .gas_story import CENT, arc_figures
+from .map_layout import places_of
+from .markup import shortened
+from .plots import Figure, numbers, plain
 from .practice import invalid_bids, losses
-from .schedule_charts import BLUE, GREEN, ORANGE
-from .svg import GREY, RED, picture, shortened, tag, text
+from .schedule_charts import Named
 
 MOST_NODES = 3000
-_WIDTH, _HEIGHT, _MARGIN = 520, 340, 38
-_LABELLED, _REFINED, _PIVOTS = 16, 400, 30
+# Nodes and links, times the hours, that the maps of one schedule hold: about 1.5 MB of the page.
+_MOST_VALUES = 100_000
 _AT_LIMIT = 0.999
-_PRICE_RISE = 0.05
+# Only a small network has room for its names.
+_LABELLED, _MOST_LETTERS = 16, 14
+# Colour does not spread over a narrower range of prices than this share, which would show noise.
+_LEAST_SPREAD = 0.05
 
-Edge = tuple[int, int, bool, str]  # the ends, whether it is congested, and what to say of it
 
-
-def hour_to_map(case: Case, schedules: Iterable[Schedule]) -> int:
-    """An hour with undelivered gas, else that of the largest loss, else of the highest gas price or load."""
-    first = next(iter(schedules))
+def hours_to_map(case: Case, named: Named) -> list[int]:
+    """As many hours as fit, the most telling first: undelivered gas, then loss, shed load, price, output."""
+    first = next(iter(named.values()))
     prices = first.gas_price.max(axis=0, initial=0.0)
-    keys = (first.output_mw.sum(axis=0), prices.round(2), losses(case, first).sum(axis=0), np.isnan(prices))
-    return int(np.lexsort(np.nan_to_num(keys))[-1])
+    keys = [first.output_mw.sum(axis=0), prices.round(2), first.shed_mw.sum(axis=0).round()]
+    keys += [losses(case, first).sum(axis=0), np.isnan(prices)]
+    parts = (case.buses, case.lines, case.dc_lines, case.junctions, case.pipes, case.compressors, case.valves)
+    most = max(_MOST_VALUES // sum(map(len, parts)), 1)
+    return np.lexsort(np.nan_to_num(keys))[::-1][:most].tolist()
 
 
-def power_map(title: str, case: Case, schedule: Schedule, hour: int) -> str:
+def power_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str, Figure]]:
     links = [*case.lines, *case.dc_lines]
-    flows = [*schedule.flow_mw[:, hour], *schedule.dc_flow_mw[:, hour]]
-    limits = [line.limit_mw for line in case.lines] + [max(d.max_mw, -d.min_mw) for d in case.dc_lines]
-    tails, heads = (
-        rows_of(case, "buses", [getattr(x, end) for x in links]) for end in ("from_bus", "to_bus")
-    )
-    edges = [
-        (tail, head, bool(limit and abs(flow) >= _AT_LIMIT * limit), f"line {link.id}: {flow:,.0f} MW")
-        for link, tail, head, flow, limit in zip(links, tails, heads, flows, limits, strict=True)
-    ]
-    tips = [
-        f"bus {bus.name or bus.id}: {price:,.2f} $/MWh" + f", {shed:,.1f} MW shed" * bool(shed)
-        for bus, price, shed in zip(
-            case.buses, schedule.power_price[:, hour], schedule.shed_mw[:, hour], strict=True
-        )
-    ]
+    ends = [rows_of(case, "buses", [getattr(x, end) for x in links]) for end in ("from_bus", "to_bus")]
     sites = rows_of(case, "buses", [case.units[unit].bus for unit in plant_units(case)])
-    plants = _plants(case, schedule, hour, sites)
-    return _draw(title, case.buses, tips, schedule.shed_mw[:, hour] > 0, edges, plants)
+    shape = _shape(case, "bus", case.buses, [f"line {link.id}" for link in links], ends, sites)
+    shape |= _scale([one.power_price[:, hours] for one in named.values()], "$/MWh", "MW")
+    forward = [line.limit_mw for line in case.lines] + [link.max_mw for link in case.dc_lines]
+    backward = [line.limit_mw for line in case.lines] + [-link.min_mw for link in case.dc_lines]
+    for label, one in named.items():
+        flow = np.vstack([one.flow_mw, one.dc_flow_mw])
+        limit = np.where(flow.T >= 0, np.array(forward, float), np.array(backward, float)).T
+        loading = np.divide(np.abs(flow), limit, out=np.full(flow.shape, np.nan), where=limit > 0)
+        values = _values(case, one, hours, one.power_price, one.shed_mw, flow, loading, loading >= _AT_LIMIT)
+        yield f"{label}: power network" + shape["note"], {"map": shape | values}
 
 
-def gas_map(title: str, case: Case, schedule: Schedule, hour: int) -> str:
-    """A pipe or station counts as congested if the gas that it carries gains over 5 % in price along it."""
-    price, shed = schedule.gas_price[:, hour], schedule.gas_shed_mmbtu_per_h[:, hour]
-    arcs = [*case.pipes, *case.compressors, *case.valves]
-    by_kind = (schedule.pipe_mmbtu_per_h, schedule.compressor_mmbtu_per_h, schedule.valve_mmbtu_per_h)
-    flows = np.concatenate(by_kind)[:, hour]
-    ends = (
-        rows_of(case, "junctions", [getattr(a, end) for a in arcs])
-        for end in ("from_junction", "to_junction")
-    )
-    edges = []
-    for arc, flow, tail, head in zip(arcs, flows, *ends, strict=True):
-        rises = price[head] - price[tail] > _PRICE_RISE * max(abs(price[tail]), 1.0)
-        tip = f"{arc.id}: {flow:,.0f} mmBtu/h" if math.isfinite(flow) else arc.id
-        edges.append((tail, head, bool(rises and flow > 1e-4 * flows.max()), tip))
-    tips = [
-        f"junction {junction.name or junction.id}"
-        + f": {price[row]:,.2f} $/mmBtu" * math.isfinite(price[row])
-        + f", {shed[row]:,.1f} mmBtu/h shed" * bool(shed[row] > 0)
-        for row, junction in enumerate(case.junctions)
-    ]
+def gas_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str, Figure]]:
+    arcs, sides = [*case.pipes, *case.compressors, *case.valves], ("from_junction", "to_junction")
+    ends = [rows_of(case, "junctions", [getattr(arc, side) for arc in arcs]) for side in sides]
     sites = rows_of(case, "junctions", [plant.junction for plant in case.plants])
-    return _draw(title, case.junctions, tips, shed > 0, edges, _plants(case, schedule, hour, sites))
+    names = arc_figures(case, next(iter(named.values())))[0]
+    shape = _shape(case, "junction", case.junctions, names, ends, sites)
+    shape |= _scale([one.gas_price[:, hours] for one in named.values()], "$/mmBtu", "mmBtu/h")
+    for label, one in named.items():
+        (_, flow, rise), pipes = arc_figures(case, one), pipe_loading(case, one)
+        loading, limiting = np.full(flow.shape, np.nan), rise > CENT
+        loading[: len(case.pipes)], limiting[: len(case.pipes)] = pipes["loading"], pipes["limiting"]
+        values = _values(case, one, hours, one.gas_price, one.gas_shed_mmbtu_per_h, flow, loading, limiting)
+        yield f"{label}: gas network" + shape["note"], {"map": shape | values}
 
 
-def _plants(case: Case, schedule: Schedule, hour: int, sites: list[int]) -> dict[int, list[tuple[str, bool]]]:
-    """By node: its committed gas plants, and whether each one's bid is invalid."""
-    invalid, found = invalid_bids(case, schedule)[:, hour], {}
-    for row in np.flatnonzero(schedule.marginal_bid[:, hour]):
-        found.setdefault(sites[row], []).append((case.plants[row].unit, bool(invalid[row])))
-    return found
+def _shape(
+    case: Case, noun: str, nodes: Sequence[Any], links: list[str], ends: list[list[int]], sites: list[int]
+) -> Figure:
+    places, is_geographic = places_of(nodes, *ends)
+    places = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1.0)
+    names = [node.name or node.id for node in nodes]
+    return {
+        "note": " (schematic)" * (not is_geographic),
+        "x": numbers(places[:, 0], 5),
+        "y": numbers(places[:, 1], 5),
+        "nodes": [plain(f"{noun} {name}") for name in names],
+        "labels": [plain(shortened(name, _MOST_LETTERS)) for name in names] * (len(nodes) <= _LABELLED),
+        "links": list(map(plain, links)),
+        "tail": ends[0],
+        "head": ends[1],
+        "plants": [plain(plant.unit) for plant in case.plants],
+        "site": sites,
+    }
 
 
-def _draw(
-    title: str, nodes: Sequence[Any], tips: list[str], sheds: Any, edges: list[Edge], plants: Any
-) -> str:
-    places, geographic = _places(nodes, edges)
-    xy, few = _fitted(places).tolist(), len(nodes) <= _LABELLED
-    parts = [text(0, 16, title + " (schematic)" * (not geographic), class_="head")]
-    for tail, head, congested, tip in sorted(edges, key=lambda edge: edge[2]):
-        (x1, y1), (x2, y2) = xy[tail], xy[head]
-        style = {"stroke": ORANGE, "stroke_width": 3.5} if congested else {"stroke": GREY, "opacity": 0.6}
-        parts.append(tag("line", "", tip, x1=x1, y1=y1, x2=x2, y2=y2, stroke_linecap="round", **style))
-    for (x, y), tip, shed in zip(xy, tips, sheds, strict=True):
-        radius = 4.5 if shed else 3.5 if few else 2.0
-        parts.append(tag("circle", "", tip, cx=x, cy=y, r=radius, fill=BLUE if shed else GREY))
-    for node, own in sorted(plants.items(), key=lambda item: any(bad for _, bad in item[1])):
-        tip = "; ".join([tips[node], *(f"plant {name}" + ": invalid bid" * bad for name, bad in own)])
-        ring = RED if any(bad for _, bad in own) else GREEN
-        style = {"fill": ring, "fill_opacity": 0.25, "stroke": ring, "stroke_width": 2}
-        parts.append(tag("circle", "", tip, cx=xy[node][0], cy=xy[node][1], r=8, **style))
-    for node, (x, y) in zip(nodes if few else (), xy, strict=False):
-        crowded = any(abs(x - u) < 80 and 0 < y - v < 26 for u, v in xy)
-        parts.append(text(x, y + (22 if crowded else -13), shortened(node.name or node.id, 14), "middle"))
-    return picture(_WIDTH, _HEIGHT, parts, title)
+def _scale(prices: list[Any], price_unit: str, flow_unit: str) -> Figure:
+    """By hour, the range of the colours. The maps side by side share it."""
+    every = np.vstack(prices)
+    low, high = np.nan_to_num([np.fmin.reduce(every), np.fmax.reduce(every)])
+    high = np.maximum(high, low + _LEAST_SPREAD * np.maximum(np.abs(low), 1.0))
+    return {"low": numbers(low), "high": numbers(high), "priceUnit": price_unit, "flowUnit": flow_unit}
 
 
-def _places(nodes: Sequence[Any], edges: list[Edge]) -> tuple[Floats, bool]:
-    """Coordinates if every node has them, or else a layout in which distance follows the number of links."""
-    given = np.array([(node.longitude, node.latitude) for node in nodes], dtype=float)
-    if np.isfinite(given).all() and np.ptp(given, axis=0).any():
-        return given * [math.cos(math.radians(given[:, 1].mean())), -1], True
-    count = len(nodes)
-    ends = np.array([edge[:2] for edge in edges], int).reshape(-1, 2).T.astype(np.int32)
-    graph = sparse.csr_array((np.ones(len(edges)), (ends[0], ends[1])), (count, count))
-    pivots = np.linspace(0, count - 1, count if count <= _REFINED else _PIVOTS).astype(np.int32)
-    hops = csgraph.shortest_path(graph, directed=False, unweighted=True, indices=pivots).T
-    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
-    # Pivot MDS (Brandes and Pich, 2006), then stress majorisation (Gansner, Koren and North, 2004).
-    centred = hops**2 - (hops**2).mean(axis=0)
-    vectors, sizes, _ = np.linalg.svd(centred - centred.mean(axis=1, keepdims=True), full_matrices=False)
-    places = np.pad(vectors * np.sqrt(sizes), ((0, 0), (0, 1)))[:, :2]
-    if 2 < count <= _REFINED:
-        places += np.random.default_rng(0).normal(0, 0.01, places.shape)
-        weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
-        for _ in range(100):
-            apart = places[:, None] - places
-            pull = weight * hops / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
-            places = (weight @ places + (pull[..., None] * apart).sum(axis=1)) / weight.sum(axis=1)[:, None]
-    return places, False
-
-
-def _fitted(places: Floats) -> Floats:
-    room = np.array([_WIDTH - 2 * _MARGIN - 20, _HEIGHT - 2 * _MARGIN - 10])
-    factor = (room / np.maximum(np.ptp(places, axis=0), 1e-9)).min()
-    middle = (places.min(axis=0) + places.max(axis=0)) / 2
-    return (places - middle) * factor + [_WIDTH / 2, _HEIGHT / 2 + 10]
+def _values(case: Case, schedule: Schedule, hours: list[int], *by_part: Any) -> Figure:
+    """Each is by hour, then by part. A plant's state is 0 off, 1 on gas, 2 on backup fuel, 3 invalid."""
+    price, shed, flow, loading, limiting = (values[:, hours].T for values in by_part)
+    state = schedule.on[plant_units(case)] + on_backup(case, schedule) + 2 * invalid_bids(case, schedule)
+    return {
+        "price": numbers(price),
+        "shed": numbers(shed, 1),
+        "flow": numbers(flow, 1),
+        "loading": numbers(loading),
+        "limiting": limiting.astype(int).tolist(),
+        "state": state[:, hours].T.tolist(),
+    }

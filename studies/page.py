@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import base64
+import hashlib
+import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .svg import STYLE, safe, tag
+from .markup import safe, tag
+from .page_script import SCRIPT
+from .plots import Figure
 
 _CSS = """
 :root{color-scheme:light dark;--ink:#1c2128;--soft:#59636e;--paper:#fff;--card:#f5f7f9;--rule:#d8dee4}
@@ -23,29 +28,69 @@ p,ul{max-width:820px;margin:6px 0 12px}.soft{color:var(--soft)}.lead{font-size:1
 .cards b{display:block;font-size:22px;color:var(--ink)}
 .pair{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(420px,100%),1fr));gap:16px 32px;
 margin:14px 0}
-svg{display:block;width:100%;height:auto}.scroll{overflow-x:auto;margin:12px 0}
+.pair>*{min-width:0}figure{margin:0;overflow-wrap:normal}
+figcaption{font-size:14px;font-weight:600;overflow-wrap:anywhere}
+details{margin:6px 0}summary{cursor:pointer;font-weight:600}details li{margin:6px 0}
+select{font:inherit;max-width:100%;margin-left:8px}
+.scroll{overflow-x:auto;margin:12px 0}
 table{border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums;overflow-wrap:normal}
 th,td{padding:5px 12px;text-align:right;border-bottom:1px solid var(--rule)}td{white-space:nowrap}
 th{color:var(--soft);font-weight:600;vertical-align:bottom}.left{text-align:left}
 tr.marked{background:#e0443e1c}
 .legend{display:flex;flex-wrap:wrap;gap:4px 18px;font-size:13px;color:var(--soft);margin:8px 0}
 .legend i{display:inline-block;width:11px;height:11px;border-radius:2px;margin:0 6px -1px 0}
-@media print{svg,tr{break-inside:avoid}h2,h3{break-after:avoid}*{print-color-adjust:exact}}
+@media print{figure,tr{break-inside:avoid}h2,h3{break-after:avoid}*{print-color-adjust:exact}}
 """
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+# Plotly styles its elements inline, and paints a heat map as an image of its own making.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _MOST_ROWS = 500
+_NO_SCRIPT = "The charts need JavaScript. The text and the tables do not."
 
 
 def document(subject: str, answer: str, body: Iterable[str]) -> str:
-    """`body` is markup. The page has no script, and its policy forbids it to load anything."""
+    """`body` is markup. The page's policy lets it load nothing, and run only plotly and its own script."""
+    main = "\n".join([paragraph(subject, "soft"), heading(answer, 1), *filter(None, body)])
+    scripts, policy = [], _POLICY
+    if "<figure>" in main:
+        from plotly.offline import get_plotlyjs
+
+        scripts = [get_plotlyjs(), SCRIPT]
+        digests = (base64.b64encode(hashlib.sha256(code.encode()).digest()).decode() for code in scripts)
+        policy += "; script-src " + " ".join(f"'sha256-{digest}'" for digest in digests)
+        main = tag("noscript", paragraph(_NO_SCRIPT)) + main
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f"<title>{safe(subject)}</title><style>{_CSS}{STYLE}</style></head>\n<body><main>"
-        + "\n".join([paragraph(subject, "soft"), heading(answer, 1), *filter(None, body)])
-        + "</main></body></html>\n"
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
+        f"<title>{safe(subject)}</title><style>{_CSS}</style></head>\n<body><main>{main}</main>\n"
+        + "".join(tag("script", code) for code in scripts)
+        + "</body></html>\n"
     )
+
+
+def plots(figures: Iterable[tuple[str, Figure]]) -> str:
+    """Figures under their titles, two abreast. The script draws each from the data that follows it."""
+
+    def one(title: str, figure: Figure) -> str:
+        # With no "<" in it, no name can end the element.
+        data = json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+        place = tag("div", class_="plot", role="img", aria_label=title)
+        caption = tag("figcaption", safe(title))
+        return tag("figure", caption + place + tag("script", data, type="application/json"))
+
+    return pair(one(*each) for each in figures)
+
+
+def hour_chooser(names: Sequence[str], chosen: int) -> str:
+    options = (
+        tag("option", safe(name), selected="" if i == chosen else None) for i, name in enumerate(names)
+    )
+    return tag("p", tag("label", "Show" + tag("select", "".join(options), id="hour")))
+
+
+def folded(summary: str, inner: str, is_open: bool) -> str:
+    """`inner` is markup."""
+    return tag("details", tag("summary", safe(summary)) + inner, open="" if is_open else None)
 
 
 def heading(words: str, level: int = 2) -> str:

@@ -6,14 +6,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ..models import Case
 from ..models.faults import counted
 from . import page
-from .comparison import FIGURES, METHODS
+from .comparison import METHODS
+from .gas_charts import zone_name
+from .plots import BLUE, GREY, ORANGE, RED, Figure, axis, bars, colour, figure, line, numbers, value_axis
 from .report_sections import TOTALS
-from .schedule_charts import BLUE, ORANGE, zone_name
-from .svg import RED, Plot, categories, colour, scale
-from .verdict import Outcome, Range, outcome_of, range_text, total_range
+from .verdict import Outcome, Range, range_text
 from .wording import dollars, number
 
 Row = dict[str, Any]
@@ -38,34 +40,23 @@ def _solved(rows: list[Row]) -> list[Row]:
 
 
 def _span(row: Row) -> Range | None:
-    if not math.isfinite(row["saving"]):
-        return None
-    proven = 0.0 if row["current_practice_status"] == "optimal" else None
-    before, after = (
-        total_range({name: row[f"{method}_{name}"] for name in FIGURES}, gap, row["alpha"])
-        for method, gap in zip(METHODS, (row.get("current_practice_gap", proven), row["gap"]), strict=True)
-    )
-    return before[0] - after[1], before[1] - after[0]
-
-
-def _outcome(row: Row) -> Outcome:
-    return outcome_of(_span(row), row["current_practice_total"])
+    return None if math.isnan(row["saving_low"]) else (row["saving_low"], row["saving_high"])
 
 
 def _with_outcome(rows: list[Row], outcome: Outcome) -> list[Row]:
-    return [row for row in rows if _outcome(row) == outcome]
+    return [row for row in rows if row["outcome"] == outcome]
 
 
-def _label(row: Row, axis: str) -> str:
-    return "the case's" if math.isnan(row[axis]) else f"{row[axis]:.12g}"
+def _label(row: Row, key: str) -> str:
+    return "the case's" if math.isnan(row[key]) else f"{row[key]:.12g}"
 
 
 def _varied(rows: list[Row]) -> list[str]:
-    return [axis for axis in AXES if len({_label(row, axis) for row in rows}) > 1] or ["gas_stress"]
+    return [key for key in AXES if len({_label(row, key) for row in rows}) > 1] or ["gas_stress"]
 
 
 def where(row: Row, rows: list[Row]) -> str:
-    return ", ".join(f"{AXES[axis]} {_label(row, axis)}" for axis in _varied(rows))
+    return ", ".join(f"{AXES[key]} {_label(row, key)}" for key in _varied(rows))
 
 
 def sweep_answer(rows: list[Row]) -> tuple[str, str]:
@@ -139,55 +130,75 @@ def _chart_sections(rows: list[Row], case: Case) -> Iterator[str]:
     along, *others = _varied(rows)
     groups: dict[str, list[Row]] = {}
     for row in rows:
-        groups.setdefault(", ".join(f"{AXES[axis]} {_label(row, axis)}" for axis in others), []).append(row)
+        groups.setdefault(", ".join(f"{AXES[key]} {_label(row, key)}" for key in others), []).append(row)
     yield page.heading(f"Cost and zonal price against {AXES[along]}")
-    note = "A hollow dot marks a schedule that is not proven the best, and a cross a point with no total."
+    note = "Whiskers on the saving show the range that the gaps leave. A hollow dot marks a schedule that is "
+    note += "not proven the best, and a cross a point with no total."
     note += " Prices are means over the hours." * (case.hours > 1)
     note += f" The first {_MOST_GROUPS} of {len(groups)} series are drawn." * (len(groups) > _MOST_GROUPS)
     yield page.paragraph(note, "soft")
     for name, group in list(groups.items())[:_MOST_GROUPS]:
         yield page.heading(name.capitalize(), 3) if name else ""
-        yield page.legend(_COSTS.values())
-        yield page.pair(_cost_chart(group, method, along) for method in METHODS)
-        yield page.legend((zone_name(zone), colour(index + 2)) for index, zone in enumerate(case.zones))
-        yield page.pair(_price_chart(group, method, along, case) for method in METHODS)
+        yield page.plots([*_cost_charts(group, along), *_price_charts(group, along, case)])
+        yield page.plots([("Saving from gas awareness", _saving_chart(group, along))])
 
 
-def _cost_chart(rows: list[Row], method: str, along: str) -> str:
-    y = scale(row[f"{each}_{name}"] for row in rows for each in METHODS for name in ("total", "power_cost"))
-    plot = Plot(f"{METHODS[method]}: cost", categories([_label(r, along) for r in rows]), y, AXES[along], "$")
-    for place, row in enumerate(rows):
-        top = 0.0
-        for name, (label, fill) in _COSTS.items():
-            value = row[f"{method}_{name}"]
-            if math.isfinite(value):
-                plot.box(place, 0.36, top, top + value, fill, f"{label}: {dollars(value)}")
-                top += value
-        status = row["status" if method == "gas_aware" else "current_practice_status"]
-        mark = "×" if math.isnan(row[f"{method}_total"]) else "○" * (status != "optimal")
-        if mark:
-            plot.note(place, top, mark, tip=status, dy=-4)
-    return plot.svg()
+def _places(rows: list[Row], along: str) -> tuple[list[str], Figure]:
+    return [_label(row, along) for row in rows], axis(AXES[along], type="category", showgrid=False)
 
 
-def _price_chart(rows: list[Row], method: str, along: str, case: Case) -> str:
-    def prices(of: str, zone: str) -> list[float]:
-        return [row.get(f"{of}_price_{zone}", math.nan) for row in rows]
+def _cost_charts(rows: list[Row], along: str) -> Iterator[tuple[str, Figure]]:
+    tops = [row[f"{method}_{name}"] for row in rows for method in METHODS for name in ("total", "power_cost")]
+    (places, x), y = _places(rows, along), value_axis("$", tops, form=",.0f")
+    for method, label in METHODS.items():
+        costs = {name: [row[f"{method}_{name}"] for row in rows] for name in _COSTS}
+        traces = [bars(words, places, costs[name], fill) for name, (words, fill) in _COSTS.items()]
+        statuses = [row["status" if method == "gas_aware" else "current_practice_status"] for row in rows]
+        marks = [
+            "×" if math.isnan(row[f"{method}_total"]) else "○" * (status != "optimal")
+            for row, status in zip(rows, statuses, strict=True)
+        ]
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "text",
+                "x": places,
+                "y": numbers(np.nansum([*costs.values()], axis=0)),
+            }
+            | {"text": marks, "textposition": "top center", "cliponaxis": False, "showlegend": False}
+            | {"name": "Total", "hovertext": statuses}
+        )
+        yield f"{label}: cost", figure(traces, x, y, barmode="relative")
 
-    y = scale((p for each in METHODS for zone in case.zones for p in prices(each, zone.id)), may_log=True)
-    x = categories([_label(row, along) for row in rows])
-    plot = Plot(f"{METHODS[method]}: zonal gas price", x, y, AXES[along], "$/mmBtu", height=250)
-    for index, zone in enumerate(case.zones):
-        plot.line(enumerate(prices(method, zone.id)), colour(index + 2))
-        for place, price in enumerate(prices(method, zone.id)):
-            plot.dot(place, price, colour(index + 2), f"{zone_name(zone)}: {price:,.2f} $/mmBtu")
-    return plot.svg()
+
+def _price_charts(rows: list[Row], along: str, case: Case) -> Iterator[tuple[str, Figure]]:
+    prices = {
+        method: [[row.get(f"{method}_price_{zone.id}", math.nan) for row in rows] for zone in case.zones]
+        for method in METHODS
+    }
+    (places, x), y = _places(rows, along), value_axis("$/mmBtu", [*prices.values()], may_log=True)
+    for method, label in METHODS.items():
+        traces = [
+            line(zone_name(zone), places, values, colour(index), "linear") | {"mode": "lines+markers"}
+            for index, (zone, values) in enumerate(zip(case.zones, prices[method], strict=True))
+        ]
+        yield f"{label}: zonal gas price", figure(traces, x, y)
+
+
+def _saving_chart(rows: list[Row], along: str) -> Figure:
+    places, x = _places(rows, along)
+    saving, low, high = (np.array([row[f"saving{end}"] for row in rows]) for end in ("", "_low", "_high"))
+    fills = [{"saves": BLUE, "costs": RED}.get(row["outcome"], GREY) for row in rows]
+    whiskers = {"array": numbers(high - saving), "arrayminus": numbers(saving - low), "color": GREY}
+    trace = bars("Saving", places, saving, GREY) | {"marker": {"color": fills}, "error_y": whiskers}
+    trace["hovertext"] = [row["outcome"] for row in rows]
+    return figure([trace], x, axis("$", hoverformat=",.0f"), showlegend=False)
 
 
 def _verdict_cell(row: Row) -> str:
-    outcome, span = _outcome(row), _span(row)
+    outcome, span = row["outcome"], _span(row)
     if span is None or span[0] == span[1] or not all(map(math.isfinite, span)):
-        return outcome if _solved([row]) else "–"
+        return outcome or "–"
     return f"{outcome}: {dollars(span[0])} to {dollars(span[1])}"
 
 
@@ -195,11 +206,11 @@ def _points_table(rows: list[Row]) -> str:
     axes = sorted(_varied(rows), key=["bid_share", "alpha", "power_stress", "gas_stress"].index)
     money = {"Current practice": "current_practice_total", "of which loss": "current_practice_loss"}
     money |= {"Gas-aware": "gas_aware_total", "Saving": "saving"}
-    head = [*(AXES[axis].capitalize() for axis in axes), *money]
+    head = [*(AXES[key].capitalize() for key in axes), *money]
     head += ["Verdict", "MWh shed, practice", "MWh shed, aware", "Status", "Gap", "Seconds"]
     body = [
         [
-            *(_label(row, axis) for axis in axes),
+            *(_label(row, key) for key in axes),
             *(dollars(row[name]) for name in money.values()),
             _verdict_cell(row),
             *(number(row[f"{method}_power_shed_mwh"]) for method in METHODS),

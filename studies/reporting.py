@@ -1,4 +1,4 @@
-"""`report`: one page that needs no network and no script."""
+"""`report`: one page that works offline."""
 
 from __future__ import annotations
 

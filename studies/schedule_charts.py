@@ -1,128 +1,149 @@
-"""Pictures of one schedule, or of two side by side: commitment, prices against caps, and convergence."""
+"""Figures of the power side of a schedule. Each takes all the schedules shown, so that they share axes."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ..benders import Result
-from ..benders.result_figures import plant_units, plant_zones
-from ..models import Case, Schedule, Zone
+from ..benders.result_figures import plant_units
+from ..benders.table_figures import on_backup
+from ..models import Case, Schedule
+from ..models.assembly.tables import profiles
+from ..models.schedule import Floats
+from .markup import shortened
+from .merit_order import NO_POWER
+from .plots import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    Figure,
+    bars,
+    colour,
+    figure,
+    hour_axis,
+    hour_names,
+    line,
+    named_axis,
+    numbers,
+    plain,
+    value_axis,
+)
 from .practice import invalid_bids
-from .svg import COLOURS, GREY, RED, Plot, Scale, categories, picture, scale, shortened, tag, text
-from .wording import number
 
-BLUE, ORANGE, GREEN = COLOURS[:3]
-_MOST_CELLS, _MOST_UNITS, _MOST_RECORDS = 3000, 40, 400
+Named = Mapping[str, Schedule]
 
-
-def zone_name(zone: Zone) -> str:
-    return zone.name or zone.id
-
-
-def units_to_show(case: Case, schedules: Iterable[Schedule]) -> list[int]:
-    """Units that run. If there are too many: invalid plants, units that differ, gas plants, large units."""
-    schedules = list(schedules)
-    on, plants = np.array([schedule.on for schedule in schedules]), np.array(plant_units(case), int)
-    rank = 4 * (on != on[0]).any(axis=(0, 2)) + (on != on[:, :, :1]).any(axis=(0, 2))
-    rank[plants] += 2 + 8 * np.any([invalid_bids(case, one).any(axis=1) for one in schedules], axis=0)
-    running = sorted(np.flatnonzero(on.any(axis=(0, 2))), key=lambda u: (-rank[u], -case.units[u].max_mw))
-    most = min(_MOST_UNITS, max(_MOST_CELLS // case.hours, 5))
-    return sorted(map(int, running[:most]), key=lambda unit: (unit not in plants, unit))
+STATES = {"Other unit": BLUE, "Gas plant": ORANGE, "On backup fuel": PURPLE, "On an invalid bid": RED}
+_FUELS = {"gas": ORANGE, "backup fuel": PURPLE, "renewables": GREEN, "load shed": RED}
+# More rows, cells, lines or letters than these cannot be read.
+_MOST_UNITS, _FEWEST_UNITS, _MOST_CELLS, _MOST_LINES, _MOST_BARS, _MOST_LETTERS = 40, 5, 7000, 8, 40, 20
+_ROW_PIXELS, _FRAME_PIXELS = 18, 90
 
 
-def commitment_chart(title: str, case: Case, schedule: Schedule, units: list[int]) -> str:
-    """A cell for each unit and hour, filled to the share of its capacity that the unit produces."""
-    left, top, row_height = 150.0, 46.0, 22.0 if len(units) <= 15 else 16.0
-    width = (520 - left) / case.hours
-    invalid = dict(zip(plant_units(case), invalid_bids(case, schedule), strict=True))
-    parts = [text(0, 16, title, class_="head"), text(left - 8, top - 8, "hour", "end")]
-    for hour, label in categories(range(1, case.hours + 1), 12).ticks:
-        parts.append(text(left + (hour + 0.5) * width, top - 8, label, "middle"))
-    for row, index in enumerate(units):
-        unit, y = case.units[index], top + row * row_height
-        label = f"{unit.id} ({unit.fuel})" if unit.fuel and unit.id.isdigit() else unit.id
-        parts.append(
-            text(left - 8, y + row_height / 2 + 3, shortened(label, 20), "end", unit.name or unit.id)
-        )
-        for hour in range(case.hours):
-            cell: dict[str, Any] = {"x": left + hour * width, "y": y, "height": row_height - 3}
-            room, mw = width - min(2.0, width / 5), schedule.output_mw[index, hour]
-            if not schedule.on[index, hour]:
-                parts.append(tag("rect", width=room, fill=GREY, opacity=0.1, **cell))
-                continue
-            fill = BLUE if index not in invalid else RED if invalid[index][hour] else ORANGE
-            filled = room * float(np.clip(mw / (unit.max_mw or 1.0), 0, 1))
-            bars = tag("rect", width=room, opacity=0.35, **cell) + tag("rect", width=filled, **cell)
-            tip = f"{unit.id}, hour {hour + 1}: {mw:,.1f} MW" + ", invalid bid" * (fill == RED)
-            parts.append(tag("g", bars, tip, fill=fill))
-    return picture(520, top + len(units) * row_height + 4, parts, f"Commitment by hour: {title}")
+def dispatch_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
+    """Output stacked by fuel, with shed load on top."""
+    stacks = {label: _by_fuel(case, one) for label, one in named.items()}
+    both = np.array([list(stack.values()) for stack in stacks.values()])
+    y = value_axis("MW", [both.clip(min=0).sum(axis=1), both.clip(max=0).sum(axis=1)], form=",.0f")
+    used = np.abs(both).max(axis=(0, 2)) > NO_POWER
+    fuels = [fuel for fuel, is_used in zip(next(iter(stacks.values())), used, strict=True) if is_used]
+    spare = [*(c for c in COLOURS if c not in _FUELS.values()), GREY]
+    others = [fuel for fuel in fuels if fuel not in _FUELS]
+    fills = _FUELS | {fuel: spare[index % len(spare)] for index, fuel in enumerate(others)}
+    hours, x = hour_axis(case)
+    for label, stack in stacks.items():
+        traces = [bars(fuel, hours, stack[fuel], fills[fuel]) for fuel in fuels]
+        yield label, figure(traces, x, y, barmode="relative", bargap=0.08 if case.hours > 1 else 0.6)
 
 
-def price_scale(case: Case, schedules: Iterable[Schedule], zone: int) -> Scale:
-    own = np.array(plant_zones(case)) == zone
-    values = [one.price_cap[own][one.marginal_bid[own] > 0] for one in schedules]
-    values += [one.zonal_gas_price[zone] for one in schedules]
-    return scale(np.concatenate(values), may_log=True)
+def _by_fuel(case: Case, schedule: Schedule) -> dict[str, Floats]:
+    """Renewables first, then fuels from the cheapest first bid up. The keys depend on the case alone."""
+    plants = plant_units(case)
+    backup = np.zeros(schedule.on.shape, dtype=bool)
+    backup[plants] = on_backup(case, schedule)
+    stack = {"renewables": schedule.renewable_mw.sum(axis=0)}
+    for row in np.argsort([np.mean(unit.bids[0].usd_per_mwh) for unit in case.units], kind="stable"):
+        fuel = "gas" if row in plants else case.units[row].fuel or "other"
+        stack[fuel] = stack.get(fuel, 0.0) + schedule.output_mw[row] * ~backup[row]
+    for name, mw in (("backup fuel", schedule.output_mw * backup), ("load shed", schedule.shed_mw)):
+        stack[name] = stack.get(name, 0.0) + mw.sum(axis=0)
+    return stack
 
 
-def caps_chart(title: str, case: Case, schedule: Schedule, zone: int, y: Scale, **size: Any) -> Plot:
-    """The zone's price, and the cap of each of its committed plants, which is red if the price passes it.
-
-    It runs over the hours, or over the plants if there is only one hour.
-    """
-    price, invalid = schedule.zonal_gas_price[zone], invalid_bids(case, schedule)
-    own = np.array(plant_zones(case)) == zone
-    cells = np.argwhere(own[:, None] & (schedule.marginal_bid > 0) & np.isfinite(schedule.price_cap)).tolist()
-    if case.hours == 1:
-        cells.sort(key=lambda cell: schedule.price_cap[cell[0], 0])
-        most = max(56 // max(len(cells), 1), 4)
-        names = [shortened(case.plants[plant].unit, most) for plant, _ in cells] or ["none"]
-        plot = Plot(title, categories(names, 16), y, "committed gas plant", "$/mmBtu", **size)
-        steps = [(plot.x.low, price[0]), (plot.x.high, price[0])]
-    else:
-        plot = Plot(title, categories(range(1, case.hours + 1)), y, "hour", "$/mmBtu", **size)
-        steps = [(hour + side, price[hour]) for hour in range(case.hours) for side in (-0.5, 0.5)]
-    plot.line(steps, BLUE, "zonal gas price", stroke_width=2.5)
-    for place, (plant, hour) in enumerate(cells[:_MOST_CELLS]):
-        x, cap = place if case.hours == 1 else hour, schedule.price_cap[plant, hour]
-        tip = (
-            f"{case.plants[plant].unit}, hour {hour + 1}: cap {cap:,.2f}, price {number(price[hour], ',.2f')}"
-        )
-        plot.line(
-            [(x - 0.3, cap), (x + 0.3, cap)], RED if invalid[plant, hour] else GREEN, tip, stroke_width=3
-        )
-    for hour in np.flatnonzero(np.isnan(price)).tolist():
-        plot.box(hour, 0.5 if case.hours > 1 else math.inf, y.low, y.high, RED, "no gas price", opacity=0.12)
-    return plot
+def power_price_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
+    """By bus if the hours or the buses are few, and otherwise their spread."""
+    y = value_axis("$/MWh", [one.power_price for one in named.values()], may_log=True)
+    names, (hours, x) = [bus.name or bus.id for bus in case.buses], hour_axis(case)
+    weight = np.maximum(profiles((bus.load_mw for bus in case.buses), case.hours), 0.0)
+    weight[:, ~weight.any(axis=0)] = 1.0
+    for label, one in named.items():
+        price = one.power_price
+        if case.hours == 1 and len(names) <= _MOST_BARS:
+            trace = bars("price", range(len(names)), price[:, 0], BLUE)
+            trace |= {"hovertext": list(map(plain, names)), "hoverinfo": "text+y"}
+            buses = named_axis("bus", (shortened(name, _MOST_LETTERS) for name in names))
+            yield label, figure([trace], buses, y, showlegend=False, hovermode="closest")
+        elif len(names) <= _MOST_LINES:
+            yield label, figure((line(n, hours, price[i], colour(i)) for i, n in enumerate(names)), x, y)
+        else:
+            traces = [
+                line("dearest bus", hours, price.max(axis=0), ORANGE),
+                line("mean, by load", hours, np.average(price, axis=0, weights=weight), BLUE),
+                line("cheapest bus", hours, price.min(axis=0), GREEN),
+            ]
+            yield label, figure(traces, x, y)
 
 
-def convergence_charts(result: Result) -> list[str]:
-    history = result.history
-    records = [*history[:-1][:: math.ceil(len(history) / _MOST_RECORDS) or 1], *history[-1:]]
-    series: Mapping[str, list[float]] = {
-        name: [math.nan if getattr(r, name) is None else getattr(r, name) for r in records]
-        for name in ("best", "bound", "gap")
-    }
-    if not any(map(math.isfinite, series["best"] + series["bound"])):
-        return []
-    seconds = [record.seconds for record in records]
-    gaps = [max(100 * gap, 1e-3) for gap in series["gap"]]
-    # The first schedules can cost many times the last, and would flatten the rest of the picture.
-    ceiling = math.inf if result.objective is None else result.objective + 0.5 * abs(result.objective)
-    y = scale((min(value, ceiling) for value in series["best"] + series["bound"]), zero=False)
-    costs = Plot("Best schedule and bound", scale(seconds), y, "seconds", "objective, $")
-    gap = Plot("Proven gap", scale(seconds), scale(gaps, may_log=True), "seconds", "%, from 0.001")
-    best = [value if value <= y.high else math.nan for value in series["best"]]
-    for plot, values, colour in ((costs, best, ORANGE), (costs, series["bound"], BLUE), (gap, gaps, GREEN)):
-        plot.line(staircase(seconds, values), colour)
-        plot.dot(seconds[-1], values[-1], colour)
-    return [costs.svg(), gap.svg()]
+def units_to_show(case: Case, named: Named) -> list[int]:
+    """Gas plants and units that run. Of too many: invalid plants, units that differ, plants, large units."""
+    on, plants = np.array([one.on for one in named.values()]), np.array(plant_units(case), int)
+    is_plant = np.isin(np.arange(len(case.units)), plants)
+    invalid = np.zeros(len(case.units), dtype=bool)
+    invalid[plants] = np.any([invalid_bids(case, one).any(axis=1) for one in named.values()], axis=0)
+    runs, differs, changes = ((flags).any(axis=(0, 2)) for flags in (on, on != on[0], on != on[:, :, :1]))
+    sizes = [unit.max_mw for unit in case.units]
+    order = np.lexsort(np.array([sizes, changes, is_plant, runs, differs, invalid]))[::-1]
+    most = min(_MOST_UNITS, max(_MOST_CELLS // case.hours, _FEWEST_UNITS))
+    return sorted(order[(runs | is_plant)[order]][:most].tolist(), key=lambda row: (not is_plant[row], row))
 
 
-def staircase(xs: list[float], ys: list[float]) -> list[tuple[float, float]]:
-    """Each value holds until the next."""
-    return [(x, y) for start, end, y in zip(xs, [*xs[1:], xs[-1]], ys, strict=True) for x in (start, end)]
+def commitment_charts(case: Case, named: Named, rows: list[int]) -> Iterator[tuple[str, Figure]]:
+    """A cell for each unit and hour: its hue is one of the `STATES`, and its depth the share of capacity."""
+    units, plants, (hours, x) = [case.units[row] for row in rows], plant_units(case), hour_axis(case)
+    labels = (f"{u.id} ({u.fuel})" if u.fuel and u.id.isdigit() else u.id for u in units)
+    y = named_axis("", (shortened(name, _MOST_LETTERS) for name in labels), showgrid=False)
+    y["range"] = [len(rows) - 0.5, -0.5]
+    # State n takes the values from 2n to 2n + 1, so that no two states blend.
+    top, when = 2 * len(STATES) - 1, hour_names(case)
+    scale = [
+        [(2 * index + end) / top, _faded(fill, opacity)]
+        for index, fill in enumerate(STATES.values())
+        for end, opacity in ((0, 0.3), (1, 1.0))
+    ]
+    for label, one in named.items():
+        state = np.zeros(one.on.shape, dtype=int)
+        state[plants] = 1 + on_backup(case, one) + 2 * invalid_bids(case, one)
+        share = one.output_mw[rows] / np.array([[unit.max_mw or 1.0] for unit in units])
+        notes = ("", "", ", on backup fuel", ", invalid bid")
+        tips = [
+            [
+                f"{plain(unit.name or unit.id)}<br>{name}: " + (f"{mw:,.1f} MW{notes[kind]}" if on else "off")
+                for name, on, mw, kind in zip(when, one.on[row], one.output_mw[row], state[row], strict=True)
+            ]
+            for unit, row in zip(units, rows, strict=True)
+        ]
+        z = np.where(one.on[rows], 2 * state[rows] + share.clip(0, 1), np.nan)
+        trace = {"type": "heatmap", "x": hours, "y": list(range(len(rows))), "z": numbers(z)}
+        trace |= {"zmin": 0, "zmax": top, "colorscale": scale, "showscale": False, "xgap": 1, "ygap": 2}
+        trace |= {"text": tips, "hoverinfo": "text"}
+        height = _FRAME_PIXELS + _ROW_PIXELS * len(rows)
+        yield label, figure([trace], x, y, height=height, hovermode="closest", showlegend=False)
+
+
+def _faded(fill: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(fill[1:])
+    return f"rgba({red},{green},{blue},{opacity})"

@@ -1,4 +1,4 @@
-"""Small charts as SVG text. Their colours suit both a light and a dark page.
+"""Line charts as SVG files, which plotly can write only through a browser. They suit white and black pages.
 
 Every piece of text passes through `tag` or `text`, which escape it.
 """
@@ -6,52 +6,25 @@ Every piece of text passes through `tag` or `text`, which escape it.
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from html import escape
 
-COLOURS = ("#2a78c8", "#e08a1e", "#1f9e89", "#9a6fd0", "#c9679f", "#8a8f2a", "#8c6d55", "#4aa8c4")
-RED, GREY = "#e0443e", "#8b949e"
+from .markup import safe, tag
+from .markup import shortened as shortened
+from .plots import colour as colour
+
 STYLE = (
     "svg text{font:12px system-ui,-apple-system,'Segoe UI',Helvetica,Arial,sans-serif;"
-    "fill:var(--soft,#768390)}"
-    "svg .head{font-size:14px;font-weight:600;fill:var(--ink,#768390)}"
+    "fill:#768390}"
+    "svg .head{font-size:14px;font-weight:600}"
     "svg .grid{stroke:#8b949e;stroke-opacity:.25}svg .axis{stroke:#8b949e}"
 )
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def safe(value: object) -> str:
-    return escape(_NOT_XML.sub("\ufffd", str(value)))
-
-
-def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
-
-
-def shortened(name: str, most: int) -> str:
-    return name if len(name) <= most else name[: most - 1] + "…"
-
-
-def tag(name: str, inner: str = "", tip: str = "", **attributes: object) -> str:
-    """`inner` is markup. `tip` is text shown on hover. In attribute names, `_` stands for `-`."""
-    pairs = "".join(
-        f' {key.strip("_").replace("_", "-")}="{f"{value:.2f}" if isinstance(value, float) else safe(value)}"'
-        for key, value in attributes.items()
-        if value is not None
-    )
-    return f"<{name}{pairs}>{f'<title>{safe(tip)}</title>' if tip else ''}{inner}</{name}>"
 
 
 def text(
     x: float, y: float, words: object, anchor: str = "start", tip: str = "", **attributes: object
 ) -> str:
     return tag("text", safe(words), tip, x=x, y=y, text_anchor=anchor, **attributes)
-
-
-def picture(width: float, height: float, parts: Iterable[str], label: str) -> str:
-    return tag("svg", "".join(parts), viewBox=f"0 0 {width:.0f} {height:.0f}", role="img", aria_label=label)
 
 
 def standalone(width: int, height: int, parts: Iterable[str], label: str) -> str:
@@ -83,34 +56,14 @@ class Scale:
         return (value - self.low) / (self.high - self.low)
 
 
-def scale(values: Iterable[float], zero: bool = True, may_log: bool = False) -> Scale:
-    """A scale with round ticks. With `may_log`, it is logarithmic if the values span a wide range."""
-    finite = [float(value) for value in values if math.isfinite(value)] or [0.0]
-    low, high = min(finite), max(finite)
-    if may_log and low > 0 and high > 12 * low:
-        first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
-        marks = [
-            m * 10.0**e for e in range(first, last + 1) for m in ((1, 2, 5) if last - first < 5 else (1,))
-        ]
-        low, high = max((m for m in marks if m <= low), default=low), min(m for m in marks if m >= high)
-        return Scale(low, high, [(m, compact(m)) for m in marks if low <= m <= high], log=True)
-    if zero:
-        low, high = min(low, 0.0), max(high, 0.0)
-    if high - low <= 1e-5 * max(abs(low), abs(high), 1e-3):
-        room = 0.01 * abs(high) or 1.0
-        low, high = low - room * (low != 0), high + room
+def scale(values: Iterable[float]) -> Scale:
+    """A linear scale that takes in zero, with round ticks."""
+    finite = [0.0, *(float(value) for value in values if math.isfinite(value))]
+    low, high = min(finite), max(finite) if any(finite) else 1.0
     power = 10 ** math.floor(math.log10((high - low) / 5))
     step = next(m * power for m in (1, 2, 2.5, 5, 10, 20) if (high - low) / (m * power) <= 5)
     marks = [n * step for n in range(math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6) + 1)]
     return Scale(marks[0], marks[-1], [(mark, compact(mark, 7)) for mark in marks])
-
-
-def categories(labels: Sequence[object], most: int = 14) -> Scale:
-    """Evenly spaced places 0, 1, 2 and so on."""
-    every = math.ceil(len(labels) / most) or 1
-    return Scale(
-        -0.5, len(labels) - 0.5, [(i, str(label)) for i, label in enumerate(labels) if i % every == 0]
-    )
 
 
 @dataclass
@@ -148,17 +101,6 @@ class Plot:
             cx, cy = self.at(x, y)
             self.marks.append(tag("circle", "", tip, cx=cx, cy=cy, r=radius, fill=fill))
 
-    def box(
-        self, x: float, half: float, low: float, high: float, fill: str, tip: str = "", **style: object
-    ) -> None:
-        if math.isfinite(low) and math.isfinite(high):
-            (left, top), (right, bottom) = (
-                self.at(x - half, max(low, high)),
-                self.at(x + half, min(low, high)),
-            )
-            size = {"x": left, "y": top, "width": right - left, "height": bottom - top}
-            self.marks.append(tag("rect", "", tip, fill=fill, **size, **style))
-
     def note(
         self, x: float, y: float, words: str, anchor: str = "middle", tip: str = "", **style: object
     ) -> None:
@@ -182,6 +124,3 @@ class Plot:
             text((left + right) / 2, bottom + 35, self.x_label + ", log scale" * self.x.log, "middle")
         )
         return frame + self.marks
-
-    def svg(self) -> str:
-        return picture(self.width, self.height, self.parts(), self.title)

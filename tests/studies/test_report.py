@@ -1,62 +1,17 @@
-import json
-import os
 import re
 import shutil
-import subprocess
 from dataclasses import replace
-from html import unescape
 
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
-from ucgna.benders import solve
-from ucgna.models import InputError
-from ucgna.studies import compare, report, sweep
-
-NAME = '<img src="x"> & </svg>'
-
-# The report allows no script, so a page around it takes the measurements.
-FRAME = """<iframe src="report.html" width="{width}" height="900" onload="
-const page = this.contentDocument, all = query => [...page.querySelectorAll(query)];
-document.body.textContent = JSON.stringify({{
-  answer: page.querySelector('h1').textContent, text: page.body.textContent,
-  foreign: all('img,script,link,iframe,a').length,
-  loaded: this.contentWindow.performance.getEntriesByType('resource').length,
-  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-  charts: all('svg').map(svg => Math.min(svg.getBBox().width, svg.getBoundingClientRect().height)),
-}})"></iframe>"""
+from ucgna.benders import load_result, solve
+from ucgna.models import InputError, load_case
+from ucgna.studies import Comparison, compare, report, run_sections
+from ucgna.studies.practice import current_practice
 
 
-def in_browser(folder, width):
-    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if browser is None:
-        pytest.skip("Chromium is not on the path")
-    (folder / "frame.html").write_text(FRAME.format(width=width))
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
-    flags += " disable-component-update allow-file-access-from-files dump-dom"
-    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [browser, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={folder / 'profile'}"]
-    run = subprocess.run([*command, (folder / "frame.html").as_uri()], capture_output=True, timeout=90)
-    return json.loads(unescape(re.search(r"<body>(.*)</body>", run.stdout.decode(), re.S)[1]))
-
-
-@pytest.fixture(scope="module")
-def swept(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("sweep")
-    case = replace(town(plant=NAME, zone=NAME), name=NAME)
-    sweep(case, folder, power_stress=[0.5, 1, 1e300], gas_stress=[1, 3], workers=1, time_limit=20)
-    return folder
-
-
-@pytest.mark.parametrize("width", [1200, 380])
-def test_a_sweeps_page_in_a_browser(swept, tmp_path, width):
-    report(swept, tmp_path / "report.html")
-    seen = in_browser(tmp_path, width)
-    assert seen["answer"].startswith("Gas awareness saves money at 3 of 6 points")
-    assert NAME in seen["text"]
-    assert "At 2 points the run failed" in seen["text"]
-    assert (seen["foreign"], seen["loaded"], seen["overflow"]) == (0, 0, 0)
-    assert len(seen["charts"]) >= 20
-    assert min(seen["charts"]) > 30
+def text_of(path):
+    return re.sub(r"<script.*?</script>", "", path.read_text("utf-8"), flags=re.S)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +27,7 @@ def test_a_sweeps_page_in_a_browser(swept, tmp_path, width):
 )
 def test_each_kind_of_page_gives_its_answer(tmp_path, source, words):
     report(source(), tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text("utf-8")
+    page = text_of(tmp_path / "report.html")
     assert words in page
     assert not re.search(r"\b(nan|inf|None)\b|https?:", page)
 
@@ -84,3 +39,31 @@ def test_bad_input_writes_nothing(tmp_path):
     copy = shutil.copy(DEMO_RESULT, tmp_path / "result.json")
     with pytest.raises(InputError, match="also the input"):
         report(copy, copy)
+
+
+def test_certified_figures_show_only_when_they_differ(tmp_path):
+    result = replace(load_result(DEMO_RESULT), assumptions=("prices never fall",))
+    for bound, is_shown in ((result.bound, False), (0.9 * result.objective, True)):
+        report(replace(result, certified_bound=bound), tmp_path / "report.html")
+        assert ("the certified gap 10.0000%" in text_of(tmp_path / "report.html")) == is_shown
+        assert ("certified" in text_of(tmp_path / "report.html")) == is_shown
+
+
+def test_it_says_how_many_explanations_its_time_left_out(tmp_path, monkeypatch):
+    report(DEMO_RESULT, tmp_path / "report.html")
+    assert text_of(tmp_path / "report.html").count("bring in supply lng-tank") == 3
+    monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
+    report(DEMO_RESULT, tmp_path / "report.html")
+    assert "0 of 3 plant-hours are explained here" in text_of(tmp_path / "report.html")
+
+
+def test_a_northeast_day_stays_under_ten_megabytes(data, tmp_path, monkeypatch):
+    # Any schedule makes a page of the same size, so the quickest stands in for both methods.
+    case = load_case("northeast", hours=24)
+    practice = current_practice(case, 0.99, gap=0.5, time_limit=60, threads=1)
+    aware = replace(load_result(DEMO_RESULT), case=case, schedule=practice.schedule)
+    monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
+    monkeypatch.setattr("ucgna.studies.schedule_sections._MOST_HEADROOM_WORK", 0)
+    report(Comparison(practice, aware), tmp_path / "report.html")
+    assert text_of(tmp_path / "report.html").count("<option") == 24
+    assert (tmp_path / "report.html").stat().st_size < 10e6
