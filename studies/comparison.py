@@ -14,6 +14,7 @@ from ..benders.result import Status
 from ..benders.result_figures import conditions
 from ..benders.result_file import Node, read_causes, read_result, read_schedule, require_version
 from ..benders.result_writer import FORMAT_VERSION, json_text, plain, schedule_to_dict
+from ..benders.table_figures import on_backup
 from ..models import Case, Schedule, validate
 from ..models.faults import counted, listed, refusal
 from ..models.files import write_atomically
@@ -183,6 +184,8 @@ def _verdict(comparison: Comparison) -> list[str]:
         said.append(f"Current practice commits {count}, at a loss of ${before['loss']:,.0f}.")
     else:
         said.append("Every bid stays valid under current practice.")
+    if practice.schedule is not None and (switched := int(on_backup(aware.case, practice.schedule).sum())):
+        said.append(f"It burns backup fuel in {counted(switched, 'plant-hour')}.")
     if aware.schedule is None:
         said.append(f"There is no gas-aware schedule ({aware.status}).")
     elif saving is None:

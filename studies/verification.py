@@ -14,6 +14,7 @@ from ..benders.result_writer import plain, schedule_to_dict
 from ..models import Case, Violation, check, load_case
 from ..models.formats.text import read_json
 
+# A stated figure may differ from the true one by this share, which covers a file's rounding.
 _RELATIVE = 1e-6
 
 
@@ -58,14 +59,21 @@ def _stated_figures(root: Node, result: Result) -> Iterator[Violation]:
     allowed = _RELATIVE * max(abs(objective), 1.0)
     if abs(result.objective - objective) > allowed:
         yield Violation("stated_objective", "objective", None, abs(result.objective - objective), "$")
-    if result.bound is not None and result.bound > objective + allowed:
-        yield Violation("stated_bound", "bound", None, result.bound - objective, "$")
+    for name in ("bound", "certified_bound"):
+        if (
+            name in root.mapping()
+            and (bound := getattr(result, name)) is not None
+            and bound > objective + allowed
+        ):
+            yield Violation("stated_bound", name, None, bound - objective, "$")
     asked = result.options.get("gap")
     if result.status == "optimal" and isinstance(asked, int | float):
         excess = math.inf if result.gap is None else result.gap - asked
         if excess > _RELATIVE:
             yield Violation("stated_status", "gap of an optimal result", None, excess, "")
     derived = {"gap": plain(result.gap)} | schedule_to_dict(result.case, result.schedule)
+    if "certified_gap" in root.mapping():
+        derived["certified_gap"] = plain(result.certified_gap)
     for key, expected in derived.items():
         yield from _differences(root[key], expected, root[key].place, None)
 
