@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from oracle import evaluate, gas_blind
+from ucgna.benders import solve
 from ucgna.models import check, load_case
 from ucgna.models.checker.tables import plant_zones
 
@@ -45,3 +46,13 @@ def test_leaving_the_coastal_peaker_off_is_valid_and_cheaper_in_all(blind):
 def test_everything_can_be_put_on_a_map():
     assert all(place.name and place.latitude and place.longitude for place in CASE.buses + CASE.junctions)
     assert all(unit.name and unit.fuel for unit in CASE.units)
+
+
+def test_in_the_cold_snap_gas_is_dearer_at_the_peak_and_the_peaker_burns_its_own_oil():
+    case = load_case("demo-cold-snap", hours=3)
+    result = solve(case, threads=1, time_limit=120)
+    schedule, peaker = result.schedule, [unit.id for unit in case.units].index("bayside-ct")
+    assert result.status == "optimal" and check(case, schedule) == []
+    assert schedule.zonal_gas_price[0, [0, 2]] == pytest.approx([2.8, 3.2 * 1.3], abs=1e-4)
+    assert schedule.output_mw[peaker, 2] > 49
+    assert schedule.burn_mmbtu_per_h[[p.unit for p in case.plants].index("bayside-ct"), 2] < 1e-4
