@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve
 from ..benders.result_figures import rows_of
 from ..models import Case, Line, Schedule
 from .merit_order import NO_POWER, PassedOver
-from .wording import MOST_NAMES, joined
+from .wording import MOST_NAMES, joined, unit_name
 
 # Prices, in $/MWh, that differ by less would print alike.
 _CENT = 0.01
@@ -26,7 +26,7 @@ def congestion_story(case: Case, schedule: Schedule, asked: PassedOver) -> str |
         sink, there = int(schedule.shed_mw[:, hour].argmax()), "load is shed"
     else:
         (sink,) = rows_of(case, "buses", [case.units[asked.rival].bus])
-        there = f"{case.units[asked.rival].id} is"
+        there = f"{unit_name(case.units[asked.rival].id)} is"
     if not price[source] <= asked.price + _CENT < price[sink]:
         return None
     if not (lines := _blocking(case, schedule, hour, source, sink)):

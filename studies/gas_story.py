@@ -10,7 +10,7 @@ from ..benders.result_figures import margins, plant_zones, rows_of
 from ..models import Case, Schedule, Supply
 from ..models.components import by_hour
 from ..models.schedule import PRICE_TOLERANCE, Floats
-from .wording import MOST_NAMES, joined, named
+from .wording import MOST_NAMES, joined, named, unit_name
 
 # The least changes worth a word, in $/mmBtu and mmBtu/h. Smaller ones would print as none.
 CENT, NO_GAS = 0.01, 0.5
@@ -41,7 +41,10 @@ def gas_story(case: Case, before: Schedule, after: Schedule, hour: int, plant: i
         places = [case.junctions[row].id for row in _largest(shed) if shed[row] > NO_GAS / len(shed)]
         said.append(f"shed {shed.sum():,.0f} mmBtu/h more of gas demand at {named('junction', places)}")
     said += _prices(case, before, after, hour, [zones[row] for row in broken])
-    names = [f"{case.plants[row].unit} (cap {after.price_cap[row, hour]:,.2f})" for row in broken]
+    names = [
+        f"{unit_name(case.plants[row].unit, 'plant')} (cap {after.price_cap[row, hour]:,.2f})"
+        for row in broken
+    ]
     said.append(f"put {joined(names, 2 * MOST_NAMES)} past {'their caps' if names[1:] else 'its cap'}")
     return joined(said, comma=True)
 
@@ -65,7 +68,7 @@ def _arcs(case: Case, before: Schedule, after: Schedule, hour: int) -> Iterator[
     if filled := [names[row] for row in rows if old[row, hour] <= CENT]:
         yield f"fill {joined(filled, MOST_NAMES)}"
     if full := [names[row] for row in rows if old[row, hour] > CENT]:
-        yield f"find {joined(full, MOST_NAMES)} already full"
+        yield f"find {joined(full, MOST_NAMES)} already limiting"
 
 
 def _supplies(case: Case, before: Schedule, after: Schedule, hour: int) -> Iterator[str]:

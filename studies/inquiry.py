@@ -16,7 +16,7 @@ from .gas_story import broken_hours, gas_story
 from .merit_order import NO_POWER, bid_prices
 from .question import Question
 from .rule_lifting import LIFTS, MINIMUM_TIMES, Rule, blame
-from .wording import dollars, hours_text, joined, named
+from .wording import dollars, hours_text, joined, named, unit_name
 
 Reason = (
     Rule
@@ -167,7 +167,7 @@ class Inquiry(Question):
         if not self._rival_runs(without) and self._rival_is_needed:
             if asked.rival is None:
                 return "no load would be shed in that hour", without
-            return f"{self.case.units[asked.rival].id} would not run at that price", without
+            return f"{unit_name(self.case.units[asked.rival].id)} would not run at that price", without
         return None
 
     def _alone(self, what_if: WhatIf) -> tuple[str, Plan] | None:

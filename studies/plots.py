@@ -6,6 +6,7 @@ Plotly reads tags in any text, so every name passes through `plain`, and none go
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ RED, GREY = "#e0443e", "#8b949e"
 _LOG_SPAN = 12.0
 # The share of an axis left free beyond the data.
 _PADDING = 0.06
-_HEIGHT = 300
+_HEIGHT, _MOST_TICKS, _MILLISECONDS_AN_HOUR = 300, 8, 3_600_000
 
 
 def colour(index: int) -> str:
@@ -85,11 +86,17 @@ def hour_names(case: Case) -> list[str]:
 
 def hour_axis(case: Case) -> tuple[list[Any], Figure]:
     """Each hour's place on the axis, and the axis."""
-    if times := [f"{time:%Y-%m-%d %H:%M}" for time in hour_starts(case)]:
-        kind = "date" if case.hours > 1 else "category"
-        return times, axis("hour beginning", type=kind, hoverformat="%Y-%m-%d %H:%M", showgrid=False)
-    ticks = {"tick0": 0, "dtick": 1 + (case.hours - 1) // 12, "range": [0.5, case.hours + 0.5]}
-    return list(range(1, case.hours + 1)), axis("hour", showgrid=False, **ticks)
+    every, starts = 1 + (case.hours - 1) // _MOST_TICKS, hour_starts(case)
+    if not starts:
+        ticks = {"tick0": 0, "dtick": every, "range": [0.5, case.hours + 0.5]}
+        return list(range(1, case.hours + 1)), axis("hour", showgrid=False, **ticks)
+    # A tick between two hours would read as the time of a step.
+    half = timedelta(minutes=30)
+    *times, first, last = (
+        f"{time:%Y-%m-%d %H:%M}" for time in (*starts, starts[0] - half, starts[-1] + half)
+    )
+    ticks = {"tick0": times[0], "dtick": every * _MILLISECONDS_AN_HOUR, "range": [first, last]}
+    return times, axis("hour beginning", type="date", hoverformat="%Y-%m-%d %H:%M", showgrid=False, **ticks)
 
 
 def line(name: str, x: Any, y: Any, stroke: str, shape: str = "hvh", **style: Any) -> Figure:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .counterfactual import Trial, WhatIf
 from .merit_order import NO_POWER, PassedOver
-from .wording import MOST_NAMES, dollars, hours_text, joined
+from .wording import MOST_NAMES, dollars, hours_text, joined, unit_name
 
 # A saving counts if it passes the solvers' error, as a share of the objective, and rounds to a dollar.
 _NOISE, _LEAST_SAVING = 1e-6, 0.5
@@ -24,14 +24,14 @@ class Question:
         self.runs = self.before.output_mw[asked.unit, asked.hour] > NO_POWER
 
     def situation(self) -> str:
-        asked, name, when = self.asked, self.unit.id, hours_text([self.asked.hour])
+        asked, name, when = self.asked, unit_name(self.unit.id, "Plant"), hours_text([self.asked.hour])
         price, dear = f"{asked.price:,.2f} $/MWh", f"{asked.rival_price:,.2f} $/MWh"
         if asked.rival == asked.unit:
             return f"{name} burns backup fuel at {dear} in {when}, though it bids {price} on gas."
         if asked.rival is None:
             instead = f"{self.before.shed_mw[:, asked.hour].sum():,.1f} MW of load is shed"
         else:
-            instead = f"{self.case.units[asked.rival].id} runs at {dear}"
+            instead = f"{unit_name(self.case.units[asked.rival].id)} runs at {dear}"
         if self.runs:
             return f"{name} is held to bid {self.held} in {when} while {instead}, though its next is {price}."
         state = "produces nothing" if self.before.on[asked.unit, asked.hour] else "is off"
@@ -67,5 +67,8 @@ class Question:
         how = " on gas" if asked.rival == asked.unit else " on backup fuel" * (not bid)
         how += f" on bid {bid}" * bool(bid and (bid != asked.bid or (self.held and self.runs)))
         when = f" in {hours_text(plan.hours)}" * (len(plan.hours) > 1)
-        stopped = [self.case.units[row].id for row in np.flatnonzero((plan.on < self.before.on).any(axis=1))]
+        stopped = [
+            unit_name(self.case.units[row].id)
+            for row in np.flatnonzero((plan.on < self.before.on).any(axis=1))
+        ]
         return f"Running it{how}{when}" + f" in place of {joined(stopped, MOST_NAMES)}" * bool(stopped)

@@ -11,7 +11,7 @@ import numpy as np
 from ..models import Case, DcLine, Line, Unit
 from .counterfactual import Plan, WhatIf
 from .merit_order import NO_POWER, PassedOver
-from .wording import MOST_NAMES, joined
+from .wording import MOST_NAMES, joined, unit_name
 
 Rule = Literal["minimum_time", "ramp", "line", "must_run", "reserve", "startup_cost", "minimum_output"]
 # What holds once a rule is lifted, in words, and the plan that shows it. None: nothing has changed.
@@ -64,13 +64,13 @@ MINIMUM_TIMES = (
         "minimum_time",
         "the minimum up times",
         _of_units(min_up_hours=1),
-        lambda unit: f"the minimum up time of {unit.id} ({unit.min_up_hours} h)",
+        lambda unit: f"the minimum up time of {unit_name(unit.id)} ({unit.min_up_hours} h)",
     ),
     Lift(
         "minimum_time",
         "the minimum down times",
         _of_units(min_down_hours=1),
-        lambda unit: f"the minimum down time of {unit.id} ({unit.min_down_hours} h)",
+        lambda unit: f"the minimum down time of {unit_name(unit.id)} ({unit.min_down_hours} h)",
     ),
 )
 # Minimum output comes last: without it, almost any unit could make way.
@@ -80,10 +80,13 @@ LIFTS = (
         "must_run",
         "the must-run rules",
         _of_units(must_run=False),
-        lambda u: f"the rule that {u.id} must run",
+        lambda u: f"the rule that {unit_name(u.id)} must run",
     ),
     Lift(
-        "ramp", "the ramp limits", _of_units(**dict.fromkeys(_RAMPS)), lambda u: f"the ramp limits of {u.id}"
+        "ramp",
+        "the ramp limits",
+        _of_units(**dict.fromkeys(_RAMPS)),
+        lambda u: f"the ramp limits of {unit_name(u.id)}",
     ),
     Lift("line", "the line limits", _of_lines, lambda x: f"the limit of line {x.id} ({_limit(x):,.0f} MW)"),
     Lift("reserve", "the reserve requirement", lambda case, _: replace(case, reserve_mw=())),
@@ -91,13 +94,13 @@ LIFTS = (
         "startup_cost",
         "the start-up costs",
         _of_units(startup_costs=()),
-        lambda u: f"the start-up cost of {u.id}",
+        lambda u: f"the start-up cost of {unit_name(u.id)}",
     ),
     Lift(
         "minimum_output",
         "the minimum outputs",
         _of_units(min_mw=0.0),
-        lambda unit: f"the minimum output of {unit.id} ({unit.min_mw:,.0f} MW)",
+        lambda unit: f"the minimum output of {unit_name(unit.id)} ({unit.min_mw:,.0f} MW)",
     ),
 )
 

@@ -11,7 +11,7 @@ from ..models.faults import counted
 from . import page
 from .explaining import Explanation, explain_within
 from .plots import BLUE, GREEN, GREY, ORANGE, Figure, axis, figure, line
-from .wording import dollars, hours_text, joined, number
+from .wording import dollars, hours_text, joined, number, unit_name
 
 # Enough for every explanation of a small case, and short beside the solve of a large one.
 EXPLAIN_SECONDS = 10.0
@@ -47,7 +47,7 @@ def explanation_sections(result: Result) -> Iterator[str]:
         by_plant[each.unit].append(each)
     for index, (unit, own) in enumerate(item for item in by_plant.items() if item[1]):
         reasons = joined(dict.fromkeys(each.reason.replace("_", " ") for each in own))
-        summary = f"{unit}, {hours_text(each.hour - 1 for each in own)}: {reasons}"
+        summary = f"{unit_name(unit, 'Plant')}, {hours_text(each.hour - 1 for each in own)}: {reasons}"
         yield page.folded(summary, page.bullets(own), len(found) <= _MOST_UNFOLDED or index == 0)
 
 

@@ -39,6 +39,11 @@ def named(noun: str, names: Sequence[str]) -> str:
     return f"{noun}{'s' * (len(names) > 1)} {joined(names, MOST_NAMES)}"
 
 
+def unit_name(unit: str, noun: str = "unit") -> str:
+    """A bare number would read as a quantity."""
+    return f"{noun} {unit}" if unit.isdigit() else unit
+
+
 def hours_text(hours: Iterable[int]) -> str:
     """Hours counted from 0, as users count them: "hour 4", or "hours 1, 2 and 5 to 8"."""
     numbers, parts = sorted(hour + 1 for hour in hours), []
