@@ -66,7 +66,7 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
 
 def _priced_by_dearest_use(pricing: GasPricing, price: Floats) -> Floats:
     """Outside all zones, a junction that no gas can reach shows the dearest price that it could sell at."""
-    unpriced = ~pricing.is_reached & ~pricing.takes_gas & ~pricing.member.any(axis=0)[:, None]
+    unpriced = ~pricing.is_reached & ~pricing.takes_gas & (pricing.member.sum(axis=0) == 0)[:, None]
     return -least_upstream(-price, pricing.head, pricing.tail, unpriced[pricing.tail])
 
 
@@ -106,7 +106,7 @@ def _with_true_pressures(m: Matrices, x_g: Floats) -> Floats:
     rows = np.setdiff1d(
         rows, np.concatenate([m.gas_rows[name].ravel() for name in ("pipe_loading", "supply_minimum")])
     )
-    weymouth = m.gas_rows["weymouth"].ravel()
+    weymouth = m.gas_rows["weymouth"][m.x_g["pressure_drop"] >= 0]
     program = Program(
         cost=np.ones(len(weymouth)) @ m.D_g[weymouth],
         matrix=m.D_g[rows],

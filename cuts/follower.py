@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -15,11 +16,13 @@ from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.highs import HighsLp
 from ..solvers.program import Flags, Floats, Ints, Program
 from ..solvers.protocols import ConicResult, ConicSolver
-from ..solvers.robust import solve_checked
+from ..solvers.robust import is_certified, solve_checked
 
 # A purchase of less gas than this, in the matrices' scale, is what an interior point leaves behind.
 _NO_PURCHASE = 1e-5
 _ON_CURVE = 1e-5
+_MISSING_GAS_WORTH = 1e-6  # of the objective: less cannot make a bound pass a schedule's cost
+_OTHER_SETTINGS = (1, 2, 3)  # the solver's attempts after its first, fast one
 _MOST_ON_SALE = 1.0  # one typical flow: any purchase settles the matter, and the program must stay bounded
 _NUDGE = 1e-3  # free gas that is enough to draw a dual to the low end of a kink
 
@@ -82,12 +85,35 @@ class Follower:
     def evaluate(self, z: Floats, time_limit: float = math.inf) -> Evaluation:
         """z is valid if some optimal dual keeps each zone's price within its lowest cap."""
         program, caps = self.at(z), self.matrices.bids.zone_caps(z)
-        result = self._on_heat_curves(program, solve_checked(self.solver, program, time_limit), time_limit)
+        result = self._on_heat_curves(program, self._solve_in_balance(program, time_limit), time_limit)
         if result.status != "optimal":
             return self.no_answer(result.status, z)
         price = self.zonal_price(result.duals)
         found = Evaluation("valid", z, result.objective, result.x, result.duals, price, caps)
         return self._with_other_duals(program, found, time_limit) if found.broken.any() else found
+
+    def _solve_in_balance(self, program: Program, time_limit: float) -> ConicResult:
+        """An optimum whose gas balances hold in sum too, if any of the solver's settings finds one.
+
+        Each may miss by the solver's tolerance. Over hundreds of junctions that can hide a real shortage,
+        and with it the cost and the price of shedding.
+        """
+        deadline, rows = time.monotonic() + time_limit, self._balance.ravel()
+        dearest = (1 - self.alpha) * self.matrices.c_g.max(initial=0.0)
+
+        def error(result: ConicResult) -> float:
+            missing = np.maximum(program.row_lower - program.matrix @ result.x, 0)[rows].sum()
+            return float(dearest * missing / (1 + abs(result.objective)))
+
+        best = solve_checked(self.solver, program, time_limit)
+        for attempt in _OTHER_SETTINGS:
+            left = deadline - time.monotonic()
+            if best.status != "optimal" or error(best) <= _MISSING_GAS_WORTH or left <= 0:
+                break
+            other = self.solver.solve(program, left, attempt)
+            if other.status == "optimal" and is_certified(program, other):
+                best = min(best, other, key=error)
+        return best
 
     def _with_other_duals(self, program: Program, found: Evaluation, time_limit: float) -> Evaluation:
         """The verdict on an answer whose first duals break a cap.

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...solvers.program import ONE, Flags, Ints
+from ...solvers.program import ONE, Ints
 from ..case import Case
 from ..components import Pipe, Station
 from .blocks import AxisBuilder, Ref, terms
+from .pressures import Rules
 from .routes import Routes
 from .tables import Scale, column
 
@@ -45,26 +46,25 @@ def add_gas(
     terms(balance, (1, x.add("gas_shed", ids, 0, np.maximum(demand, 0), penalty, where=sheds)))
     _add_supply(x, rows, case, routes, balance, scale)
 
-    least = (column(j.pressure_min_bar for j in case.junctions) / scale.bar) ** 2
-    most = (column(j.pressure_max_bar for j in case.junctions) / scale.bar) ** 2
-    pressure = x.add("pressure", ids, least, most)
+    limits = routes.pressures
+    pressure = x.add("pressure", ids, (limits.least / scale.bar) ** 2, (limits.most / scale.bar) ** 2)
 
-    def add_arcs(name: str, arcs: Sequence[Pipe | Station], first: int) -> tuple[Ref, Ref, Ref]:
-        own = slice(first, first + len(arcs))
+    def add_arcs(name: str, arcs: Sequence[Pipe | Station], own: slice) -> tuple[Ref, Ref, Ref]:
         tail, head = routes.tail[own], routes.head[own]
         flow = x.add(name, [arc.id for arc in arcs], 0, routes.limit[own] / scale.mmbtu)
         terms(balance[tail], (-1, flow))
         terms(balance[head], (1, flow))
         return flow, pressure[tail], pressure[head]
 
-    for name, stations, first in (
-        ("compressor", case.compressors, len(case.pipes)),
-        ("valve", case.valves, len(case.pipes) + len(case.compressors)),
+    pipes, valves = slice(len(case.pipes)), slice(len(case.pipes) + len(case.compressors), None)
+    for name, stations, own in (
+        ("compressor", case.compressors, slice(pipes.stop, valves.start)),
+        ("valve", case.valves, valves),
     ):
-        _, inlet, outlet = add_arcs(name, stations, first)
-        _add_ratios(rows, name, stations, inlet, outlet)
-    flow, inlet, outlet = add_arcs("pipe", case.pipes, 0)
-    return balance, _add_weymouth(x, rows, case.pipes, routes.is_blocked, flow, inlet, outlet, scale)
+        _, inlet, outlet = add_arcs(name, stations, own)
+        _add_ratios(rows, name, stations, inlet, outlet, limits.floors[own], limits.ceilings[own])
+    flow, inlet, outlet = add_arcs("pipe", case.pipes, pipes)
+    return balance, _add_weymouth(x, rows, case.pipes, flow, inlet, outlet, limits.ceilings[pipes], scale)
 
 
 def _add_supply(
@@ -78,39 +78,47 @@ def _add_supply(
     terms(rows.add("supply_minimum", [s.id for s in case.supplies], least, where=least > 0)[owner], (1, step))
 
 
-def _add_ratios(rows: AxisBuilder, name: str, stations: Sequence[Station], inlet: Ref, outlet: Ref) -> None:
+def _add_ratios(
+    rows: AxisBuilder,
+    name: str,
+    stations: Sequence[Station],
+    inlet: Ref,
+    outlet: Ref,
+    floors: Rules,
+    ceilings: Rules,
+) -> None:
     """ratio_min² * inlet <= outlet <= ratio_max² * inlet."""
     ids = [station.id for station in stations]
     least, most = column(s.ratio_min for s in stations) ** 2, column(s.ratio_max for s in stations) ** 2
-    floor = rows.add(f"{name}_ratio_min", ids, 0, np.where(least == most, 0, np.inf), where=least > 0)
+    slack = np.where(floors.is_tight | (least == most), 0, np.inf)
+    floor = rows.add(f"{name}_ratio_min", ids, 0, slack, where=(least > 0) & ~floors.is_implied)
     terms(floor, (1, outlet), (-least, inlet))
-    terms(
-        rows.add(f"{name}_ratio_max", ids, where=(least < most) & np.isfinite(most)),
-        (most, inlet),
-        (-1, outlet),
-    )
+    slack = np.where(ceilings.is_tight, 0, np.inf)
+    ceiling = rows.add(f"{name}_ratio_max", ids, 0, slack, where=~ceilings.is_implied)
+    terms(ceiling, (most, inlet), (-1, outlet))
 
 
 def _add_weymouth(
     x: AxisBuilder,
     rows: AxisBuilder,
     pipes: Sequence[Pipe],
-    blocked: Flags,
     flow: Ref,
     inlet: Ref,
     outlet: Ref,
+    level: Rules,
     scale: Scale,
 ) -> Ints:
     """inlet - outlet >= drop >= (sqrt(resistance) * flow)², the cone of Borraz-Sánchez et al. (2016).
 
-    Both sides of the cone are then below 1, whatever the pipe's size. A blocked pipe needs no cone.
+    Both sides of the cone are then below 1, whatever the pipe's size. A level pipe needs no cone.
     """
     ids = [pipe.id for pipe in pipes]
     root = np.sqrt(column(pipe.resistance_bar2_h2_per_mmbtu2 for pipe in pipes)) * scale.mmbtu / scale.bar
-    root[blocked] = 0.0
+    root[level.is_tight] = 0.0
     loading = x.add("pipe_loading", ids, -np.inf, where=root > 0)
     drop = x.add("pressure_drop", ids, -np.inf, where=root > 0)
     terms(rows.add("pipe_loading", ids, 0, 0, where=root > 0), (1, loading), (-root, flow))
-    terms(rows.add("weymouth", ids, 0, np.where(root > 0, 0, np.inf)), (1, inlet), (-1, outlet), (-1, drop))
+    slack = np.where((root > 0) | level.is_tight, 0, np.inf)
+    terms(rows.add("weymouth", ids, 0, slack, where=~level.is_implied), (1, inlet), (-1, outlet), (-1, drop))
     rough = drop.index >= 0
     return np.column_stack([loading.index[rough], drop.index[rough], np.full(rough.sum(), ONE)])

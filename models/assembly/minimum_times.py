@@ -8,8 +8,8 @@ from ...solvers.program import Floats
 from .blocks import ABSENT, AxisBuilder, Ref, terms
 from .tables import UnitTable
 
-# Written out, the sums grow with the hours times the minimum time. Past this many entries, which take
-# about a gigabyte, the long ones get columns of their own. Checkpoints store columns, so it must not change.
+# Written out, the sums grow with the hours times the minimum time. Past this many entries (about 1.5 GB)
+# the long ones get columns of their own. Checkpoints are written over the columns, so it must not change.
 _MOST_ENTRIES = 20_000_000
 _SHORT_HOURS = 5  # a running sum has this many entries, so it saves nothing on a shorter one
 

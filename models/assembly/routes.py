@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ...solvers.program import Flags, Floats, Ints
 from ..case import Case
+from .pressures import reduced_pressures
 from .tables import column, hourly, positions, profiles
 
-_SAME_PRESSURE = 1e-10  # relative: far above rounding, and far below a drop that would drive any gas
 _LOOSE_LIMIT = 2.0  # times all the gas there is: a limit on an arc that never binds
 
 
@@ -36,6 +34,7 @@ class Routes:
     """Arcs are the pipes, then the compressors, then the valves. Amounts are in mmBtu/h, by hour.
 
     `source_price` is that of a junction's cheapest gas: infinite with none, minus that if forced in.
+    `is_blocked` marks the pipes whose ends the pressure rules hold level, so that friction lets nothing pass.
     `limit` is 0 where an arc is closed: by its own limit, by the pressures, or because no gas reaches it.
     """
 
@@ -60,7 +59,9 @@ class Routes:
         self.source_price = np.where(self.demand < 0, -np.inf, np.inf)
         np.minimum.at(self.source_price, self.step_junction, offers)
 
-        self.is_blocked = _blocked_pipes(case, self.tail, self.head)
+        self.pressures = reduced_pressures(case, self.tail, self.head)
+        has_friction = column(pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes) > 0
+        self.is_blocked = (self.pressures.ceilings.is_tight[: len(case.pipes)] & has_friction)[:, 0]
         limit = hourly((arc.max_mmbtu_per_h for arc in arcs), hours) * np.ones(hours)
         limit[np.flatnonzero(self.is_blocked)] = 0.0
         self.is_reached = downstream_of(self.source_price < np.inf, self.tail, self.head, limit > 0)
@@ -69,36 +70,3 @@ class Routes:
         all_gas = self.step_size.sum(axis=0) + np.maximum(-self.demand, 0).sum(axis=0)
         closes = np.isinf(limit) & ~self.is_open.all(axis=1, keepdims=True)
         self.limit = np.where(self.is_open, np.where(closes, _LOOSE_LIMIT * all_gas, limit), 0.0)
-
-
-def _blocked_pipes(case: Case, tail: Ints, head: Ints) -> Flags:
-    """The pipes with friction whose ends the pressure rules hold level, such as one beside a compressor.
-
-    No gas can pass them, and their cones would leave the program with no interior, and so with no duals.
-    Each rule reads `pressure[low] <= ratio * pressure[high]`, with one more node at 1 bar for the limits.
-    A rule is tight at all feasible pressures exactly when it lies on a cycle of rules that are tight at one.
-    """
-    count, pipes, stations = len(case.junctions), len(case.pipes), case.compressors + case.valves
-    least = column(j.pressure_min_bar for j in case.junctions)[:, 0]
-    pressure = column(j.pressure_max_bar for j in case.junctions)[:, 0]
-    ratio_min = column(s.ratio_min for s in stations)[:, 0]
-    floored, one_bar = pipes + np.flatnonzero(ratio_min > 0), np.full(count, count)
-    low = np.concatenate([head, tail[floored], np.arange(count), one_bar[least > 0]])
-    high = np.concatenate([tail, head[floored], one_bar, np.flatnonzero(least > 0)])
-    ratio_max = column(s.ratio_max for s in stations)[:, 0]
-    ratio = np.concatenate(
-        [np.ones(pipes), ratio_max, 1 / ratio_min[floored - pipes], pressure, 1 / least[least > 0]]
-    )
-    pressure = np.append(pressure, 1.0)
-    for _ in range(count + 1):  # Bellman-Ford, down to the highest feasible pressures
-        allowed = ratio * pressure[high]
-        if (pressure[low] <= allowed * (1 + _SAME_PRESSURE)).all():
-            break
-        np.minimum.at(pressure, low, allowed)
-    else:  # the rules contradict each other, which is for the diagnosis to explain
-        return np.zeros(pipes, dtype=bool)
-    tight = pressure[low] >= allowed * (1 - _SAME_PRESSURE)
-    rules = sparse.coo_array((np.ones(tight.sum()), (low[tight], high[tight])), (count + 1, count + 1))
-    _, cycle = connected_components(rules, connection="strong")
-    level = (tight & (cycle[low] == cycle[high])) | (pressure[high] == 0)
-    return level[:pipes] & (column(p.resistance_bar2_h2_per_mmbtu2 for p in case.pipes)[:, 0] > 0)

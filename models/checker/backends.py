@@ -1,4 +1,7 @@
-"""Solve a `Program`: by HiGHS if it is linear and the caller wants a vertex, else by Clarabel."""
+"""Solve a `Program`: by HiGHS if it is linear and the caller wants a vertex, else by Clarabel.
+
+Where Clarabel stalls, HiGHS takes over with tangents in place of the curves. That needs no interior.
+"""
 
 from __future__ import annotations
 
@@ -14,16 +17,16 @@ from .program import Program
 FEASIBILITY = 1e-9
 """How far, in typical sizes, a limit may be passed before a program counts as infeasible."""
 
-_CLARABEL_ATTEMPTS: tuple[dict[str, Any], ...] = (
-    {},
-    {"equilibrate_enable": False},
-    {"max_step_fraction": 0.9, "static_regularization_constant": 1e-10},
-    {"max_step_fraction": 0.8, "static_regularization_constant": 1e-7},
-)
+_ON_CURVE = 1e-8  # in typical sizes: as much as Clarabel is allowed
+_TANGENT_ROUNDS = 200  # a round quarters a curve's error, so this is ample
 
 
 class SolveError(RuntimeError):
     """The solver found neither an optimum nor a proof that there is none."""
+
+
+class _Stalled(Exception):
+    """Clarabel found neither."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,10 @@ def solve(program: Program, usd: float, *, simplex: bool) -> Solution | None:
         limits = lower[free], upper[free], floor[rows], ceiling[rows]
         cost = (program.cost * size / usd)[free]
         reduced = _Reduced(matrix[rows], cost, *limits, squared, np.sqrt(weight[curved]))
-        found = _highs(reduced) if simplex and not curved.any() else _clarabel(reduced)
+        try:
+            found = _highs(reduced) if simplex and not curved.any() else _clarabel(reduced)
+        except _Stalled:
+            found = _highs(reduced)
         if found is None:
             return None
         x[free], dual[rows[: linear.sum()]] = found
@@ -85,6 +91,7 @@ def solve(program: Program, usd: float, *, simplex: bool) -> Solution | None:
 
 
 def _highs(lp: _Reduced) -> tuple[Floats, Floats] | None:
+    """Kelley's cutting planes: each curved row starts as its tangent at zero, and gains one while broken."""
     import highspy
 
     model = highspy.HighsLp()
@@ -97,15 +104,34 @@ def _highs(lp: _Reduced) -> tuple[Floats, Floats] | None:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.passModel(model)
-    highs.run()
-    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
-    # Every column with a cost is bounded, so the program is never unbounded.
-    if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
-        return None
-    if status != statuses.kOptimal:
-        raise SolveError(f"HiGHS stopped with {status.name}")
-    solution = highs.getSolution()
-    return np.array(solution.col_value), np.array(solution.row_dual)
+    linear = len(lp.floor) - len(lp.root)
+    if len(lp.root):
+        highs.setOptionValue("primal_feasibility_tolerance", FEASIBILITY)
+    for _ in range(_TANGENT_ROUNDS):
+        highs.run()
+        status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+        # Every column with a cost is bounded, so the program is never unbounded.
+        if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+            return None
+        if status != statuses.kOptimal:
+            raise SolveError(f"HiGHS stopped with {status.name}")
+        solution = highs.getSolution()
+        x = np.array(solution.col_value)
+        rows, floor = _tangents(lp, x)
+        if not len(floor):
+            return x, np.array(solution.row_dual)[:linear]
+        ceiling = np.full(len(floor), np.inf)
+        highs.addRows(len(floor), floor, ceiling, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    raise SolveError("the tangents did not reach the curves")
+
+
+def _tangents(lp: _Reduced, x: Floats) -> tuple[Any, Floats]:
+    """The rows and floors of the tangents to the curves that `x` breaks."""
+    linear, at = len(lp.floor) - len(lp.root), lp.root * x[lp.squared]
+    broken = np.flatnonzero(lp.floor[linear:] + at**2 - (lp.matrix @ x)[linear:] > _ON_CURVE)
+    places = np.arange(len(broken)), lp.squared[broken]
+    slopes = sparse.csr_array(((2 * lp.root * at)[broken], places), (len(broken), len(x)))
+    return lp.matrix[linear + broken] - slopes, (lp.floor[linear:] - at**2)[broken]
 
 
 def _clarabel(program: _Reduced) -> tuple[Floats, Floats] | None:
@@ -134,31 +160,24 @@ def _clarabel(program: _Reduced) -> tuple[Floats, Floats] | None:
     a.data *= np.repeat(factors, np.diff(a.indptr))
     cones = [api.ZeroConeT(len(equal)), api.NonnegativeConeT(len(below) + len(above))]
     cones += [api.SecondOrderConeT(3)] * curved
-    result = _best_attempt(api, sparse.csc_array((columns, columns)), program.cost, a.tocsc(), b, cones)
+    result = _run_clarabel(api, sparse.csc_array((columns, columns)), program.cost, a.tocsc(), b, cones)
     if result is None:
         return None
     dual = np.bincount(picked[: len(signs)], -signs * np.array(result.z)[: len(signs)], len(floor))
     return np.array(result.x), dual[:linear].astype(float)
 
 
-def _best_attempt(api: Any, *problem: Any) -> Any:
+def _run_clarabel(api: Any, *problem: Any) -> Any:
     """Aim at 1e-12, and settle for 1e-8: gas weighs little in the objective, yet its duals matter."""
-    statuses = []
-    for attempt in _CLARABEL_ATTEMPTS:
-        settings = api.DefaultSettings()
-        settings.verbose = False
-        settings.direct_solve_method = "qdldl"  # the default turns to faer on long cases, and is slower
-        settings.tol_gap_abs = settings.tol_gap_rel = 1e-12
-        settings.tol_feas = 1e-10
-        settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = 1e-8
-        for name, value in attempt.items():
-            setattr(settings, name, value)
-        result = api.DefaultSolver(*problem, settings).solve()
-        statuses.append(str(result.status))
-        if statuses[-1] in ("Solved", "AlmostSolved"):
-            return result
-        if statuses[-1] == "PrimalInfeasible":
-            return None
-    if "AlmostPrimalInfeasible" in statuses:
+    settings = api.DefaultSettings()
+    settings.verbose = False
+    settings.direct_solve_method = "qdldl"  # the default turns to faer on long cases, and is slower
+    settings.tol_gap_abs = settings.tol_gap_rel = 1e-12
+    settings.tol_feas = 1e-10
+    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = 1e-8
+    result = api.DefaultSolver(*problem, settings).solve()
+    if str(result.status) == "PrimalInfeasible":
         return None
-    raise SolveError(f"Clarabel stopped with {', '.join(statuses)}")
+    if str(result.status) not in ("Solved", "AlmostSolved"):
+        raise _Stalled
+    return result

@@ -10,6 +10,7 @@ import numpy as np
 from ..case import Case
 from ..schedule import PRICE_TOLERANCE, Costs, Schedule
 from . import tables
+from .backends import SolveError
 from .commitment import commitment_costs, price_caps
 from .follower import Follower
 from .tables import Sizes, column
@@ -65,6 +66,13 @@ def bid_violations(case: Case, schedule: Schedule) -> Iterator[Violation]:
 
 def follower_violations(case: Case, schedule: Schedule, alpha: float) -> Iterator[Violation]:
     """Solve the follower afresh. The dispatch must cost no more, and the prices must be optimal duals."""
+    try:
+        yield from _against_the_follower(case, schedule, alpha)
+    except SolveError as error:  # what cannot be confirmed does not pass
+        yield Violation("follower_solved", f"commitment ({error})", None, 1.0, "solve")
+
+
+def _against_the_follower(case: Case, schedule: Schedule, alpha: float) -> Iterator[Violation]:
     follower = Follower(case, alpha)
     program = follower.committed(schedule.on, schedule.marginal_bid)
     best = follower.solve(program)

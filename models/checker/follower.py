@@ -120,7 +120,9 @@ class Follower:
         caps = zonal_caps(case, marginal_bid) + PRICE_TOLERANCE
         places = positions(case.plants, "junction", case.junctions)
         stranded = (marginal_bid > 0) & ~network.reached[places]  # no cap covers gas that cannot be had
-        lacking = total_at(plant_zones(case), self.sizes.mmbtu_per_h * stranded, len(case.zones))
+        lacking = total_at(
+            plant_zones(case), np.where(stranded, self.sizes.mmbtu_per_h, 0.0), len(case.zones)
+        )
         if lacking.any() or (zonal_mean(case, answer.gas_price) <= caps).all():
             return answer, lacking
         passing = self.passing(answer)

@@ -107,7 +107,7 @@ class Network:
     def zone_shares(self) -> tuple[Ints, Ints, Floats]:
         """The zones' junctions, their zones, and their weights by hour: 0 with no price of their own."""
         members, zones, _ = tables.zone_members(self._case)
-        counted = 1.0 * (self.reached | self._has_demand)[members]
+        counted = (self.reached | self._has_demand)[members].astype(float)
         sizes = tables.total_at(zones, counted, len(self._case.zones))
         return members, zones, counted / np.maximum(sizes[zones], 1)
 

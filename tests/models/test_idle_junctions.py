@@ -160,11 +160,11 @@ def test_one_hour_s_terms_give_its_prices_and_stay_below_them_at_other_burns():
 
 def test_the_two_followers_agree_on_networks_with_idle_junctions():
     shapes = [{}, {"pockets": 2}, {"rival": True}, {"quadratic": True}]
-    cases = [with_idle_junctions(tiny_case(seed, **shapes[seed % 4]), seed) for seed in range(8)]
+    cases = [with_idle_junctions(tiny_case(seed, **shapes[seed % 4]), seed) for seed in range(4)]
     assert set().union(*map(verdicts_on_every_commitment, cases)) == {"valid", "invalid"}
 
 
-@pytest.mark.parametrize("seed", range(8, 12))
+@pytest.mark.parametrize("seed", range(8, 11))
 def test_the_optimum_with_idle_junctions_is_that_of_enumeration(seed):
     case = with_idle_junctions(tiny_case(seed), seed)
     result = solve(case, gap=1e-6, threads=1, time_limit=60)

@@ -1,0 +1,107 @@
+"""The pressure rules that can never be slack, such as those of a pipe and a compressor side by side.
+
+Written as inequalities they leave the gas program without an interior. Its duals then grow without bound,
+and an interior-point method loses its digits. So they become equations, and those that others imply are
+left out: a facial reduction (Borwein and Wolkowicz 1981).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ...solvers.program import Flags, Floats, Ints
+from ..case import Case
+from .tables import column
+
+_SAME = 1e-10  # relative: far above rounding, and far below a drop in pressure that would drive any gas
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Columns by arc: whether its rule is tight at all feasible pressures, and whether others imply it."""
+
+    is_tight: Flags
+    is_implied: Flags
+
+    def __getitem__(self, arcs: slice) -> Rules:
+        return Rules(self.is_tight[arcs], self.is_implied[arcs])
+
+
+@dataclass(frozen=True)
+class Pressures:
+    """`ceilings` bound an outlet's pressure from above, and `floors` from below. Limits are in bar."""
+
+    ceilings: Rules
+    floors: Rules
+    least: Floats
+    most: Floats
+
+
+def reduced_pressures(case: Case, tail: Ints, head: Ints) -> Pressures:
+    """Arcs are the pipes, then the compressors, then the valves. A pipe's ratios are 0 and 1."""
+    count, stations = len(case.junctions), case.compressors + case.valves
+    least = column(j.pressure_min_bar for j in case.junctions)
+    most = column(j.pressure_max_bar for j in case.junctions)
+    ratio_min = np.append(np.zeros(len(case.pipes)), [station.ratio_min for station in stations])
+    ratio_max = np.append(np.ones(len(case.pipes)), [station.ratio_max for station in stations])
+
+    # Each rule reads pressure[low] <= ratio * pressure[high]. One more node, at 1 bar, holds the limits.
+    junction, one_bar = np.arange(count), np.full(count, count)
+    low, high = (
+        np.concatenate([tail, head, junction, one_bar]),
+        np.concatenate([head, tail, one_bar, junction]),
+    )
+    with np.errstate(divide="ignore"):
+        ratio = np.concatenate([1 / ratio_min, ratio_max, most[:, 0], 1 / least[:, 0]])
+    is_rule = np.isfinite(ratio)
+    tight, arcs = np.zeros(len(ratio), dtype=bool), 2 * len(tail)
+    tight[is_rule], pressure, group = _always_tight(low[is_rule], high[is_rule], ratio[is_rule], most[:, 0])
+
+    is_fixed = group == group[count]
+    implied = tight & is_fixed[low]
+    implied[len(tail) : arcs] |= (ratio_min == ratio_max) & (ratio_min > 0)  # one equation stands for both
+    rest = np.flatnonzero((tight & ~implied)[:arcs])
+    implied[rest] = _closes_a_loop(low[rest], high[rest])
+    both = Rules(tight[:arcs, None], implied[:arcs, None])
+    least, most = (np.where(is_fixed[:-1], pressure[:-1], side[:, 0])[:, None] for side in (least, most))
+    return Pressures(both[len(tail) :], both[: len(tail)], least, most)
+
+
+def _always_tight(low: Ints, high: Ints, ratio: Floats, most: Floats) -> tuple[Flags, Floats, Ints]:
+    """Those rules, the highest feasible pressures, and the groups of nodes whose pressures move as one.
+
+    A rule is tight at all feasible pressures exactly when it lies on a cycle of rules that are tight at one.
+    """
+    pressure = np.append(most, 1.0)
+    nodes = len(pressure)
+    for _ in range(nodes):  # Bellman-Ford
+        allowed = ratio * pressure[high]
+        if (pressure[low] <= allowed * (1 + _SAME)).all():
+            tight = pressure[low] >= allowed * (1 - _SAME)
+            rules = sparse.coo_array((np.ones(tight.sum()), (low[tight], high[tight])), (nodes, nodes))
+            _, group = connected_components(rules, connection="strong")
+            return tight & (group[low] == group[high]), pressure, group
+        np.minimum.at(pressure, low, allowed)
+    # The rules contradict each other, which is for the diagnosis to explain.
+    return np.zeros(len(low), dtype=bool), pressure, np.arange(nodes)
+
+
+def _closes_a_loop(ones: Ints, others: Ints) -> Flags:
+    """For each link in turn: whether the earlier ones already join its ends."""
+    parent: dict[int, int] = {}
+
+    def root(node: int) -> int:
+        while (above := parent.get(node, node)) != node:
+            parent[node] = parent.get(above, above)
+            node = above
+        return node
+
+    closes = np.zeros(len(ones), dtype=bool)
+    for link, (one, other) in enumerate(zip(ones.tolist(), others.tolist(), strict=True)):
+        one, other = root(one), root(other)
+        closes[link], parent[one] = one == other, other
+    return closes

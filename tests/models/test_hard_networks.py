@@ -1,0 +1,62 @@
+"""Gas networks on which an interior-point method loses its digits."""
+
+import gzip
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from oracle import best_valid, enumerate_schedules
+from tiny import tiny_case
+from ucgna.benders import load_result, solve
+from ucgna.models import build_matrices, check, import_case, load_case
+from ucgna.models.checker import backends
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def test_the_solver_and_the_checker_agree_on_pipes_beside_a_compressor():
+    case = load_case(SAMPLES / "beside_a_compressor.json")
+    result = solve(case, threads=1)
+    assert result.status == "optimal" and check(case, result.schedule) == []
+    assert result.objective == pytest.approx(best_valid(case).objective, rel=1e-6)
+    assert result.schedule.pipe_mmbtu_per_h.max() == 0 and len(build_matrices(case).pipe_cones) == 0
+
+
+def test_gaslib_582_sheds_the_little_that_its_supplies_lack(data):
+    case = import_case(gas=data / "gasmodels" / "gaslib-582-G.m").case
+    result = solve(case, threads=1)
+    assert result.status == "optimal" and check(case, result.schedule) == []
+    assert result.objective == pytest.approx(10_020.90, rel=1e-5)
+    demand = sum(sum(junction.demand_mmbtu_per_h) for junction in case.junctions)
+    lack = demand - sum(supply.steps[-1].up_to_mmbtu_per_h for supply in case.supplies)
+    assert result.schedule.gas_shed_mmbtu_per_h.sum() == pytest.approx(lack, rel=0.05) and lack > 0.05
+
+
+def test_a_generated_half_day_on_which_clarabel_stalls_gets_its_verdict(tmp_path):
+    path = tmp_path / "result.json"
+    path.write_bytes(gzip.decompress((SAMPLES / "stalling.result.json.gz").read_bytes()))
+    result = load_result(path)
+    assert check(result.case, result.schedule, result.alpha) == []
+
+
+def stall(*_):
+    raise backends._Stalled
+
+
+def test_tangents_give_the_same_verdicts_where_clarabel_stalls(monkeypatch):
+    case = tiny_case(0, pockets=2, quadratic=True)
+    outcomes = list(enumerate_schedules(case))[::3]
+    expected = [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes]
+    assert set() in expected and any(expected)
+    monkeypatch.setattr(backends, "_run_clarabel", stall)
+    assert [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes] == expected
+    valid = outcomes[expected.index(set())].schedule
+    assert "gas_price" in {v.rule for v in check(case, replace(valid, gas_price=0.9 * valid.gas_price))}
+
+
+def test_a_follower_that_no_solver_can_solve_is_a_verdict_too(monkeypatch):
+    case = tiny_case(0)
+    schedule = best_valid(case).schedule
+    monkeypatch.setattr(backends, "_run_clarabel", stall)
+    monkeypatch.setattr(backends, "_TANGENT_ROUNDS", 0)
+    assert [violation.rule for violation in check(case, schedule)] == ["follower_solved"]
