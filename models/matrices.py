@@ -60,7 +60,6 @@ class Matrices:
     bids: PlantBids
     units: UnitTable
     warm_starts: Ints
-    pricing: GasPricing
 
     def __repr__(self) -> str:
         names = ("L", "A", "B", "D_p", "D_g", "E", "M")
@@ -71,6 +70,11 @@ class Matrices:
         """The columns of z that say which units are on, on which fuel and at which bids. The rest follows."""
         columns = np.concatenate([self.z[name].ravel() for name in ("on", "bid", "on_gas", "on_backup")])
         return columns[columns >= 0]
+
+    @cached_property
+    def pricing(self) -> GasPricing:
+        """How the duals of the gas balances become prices, also where no gas passes."""
+        return gas_pricing(self.case, Routes(self.case), self.x_g)
 
     def leader(self, alpha: float) -> Program:
         """The unit rules alone, over z."""
@@ -142,5 +146,4 @@ def build_matrices(case: Case) -> Matrices:
         bids=bids,
         units=units,
         warm_starts=leader.warm_starts,
-        pricing=pricing,
     )

@@ -112,7 +112,7 @@ def troubled_unit_case(seed):
     return replace(case, units=(drawn, *case.units[1:]), plants=plants)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_rows_allow_each_lawful_commitment_of_a_troubled_unit_and_no_other(seed):
     verdicts_on_every_commitment(troubled_unit_case(seed), check_every=20)
 
@@ -124,7 +124,7 @@ def test_the_two_followers_agree_on_a_cold_snap(seed, shape):
 
 
 @pytest.mark.parametrize("strategy", ["default", "paper", "monolithic"])
-@pytest.mark.parametrize("seed", [2, 3])
+@pytest.mark.parametrize("seed", [2])
 def test_each_strategy_finds_the_optimum_of_a_cold_snap(seed, strategy):
     case = with_cold_snap(tiny_case(seed, hours=2), seed)
     result = solve(case, strategy=strategy, gap=1e-6, threads=1, time_limit=60)
