@@ -70,8 +70,10 @@ def passed_over(case: Case, schedule: Schedule) -> list[PassedOver]:
         unit, held, output = case.units[row], schedule.marginal_bid[plant], schedule.output_mw[row]
         idle = output <= NO_POWER
         wanted = np.where((held == 0) | idle, np.maximum(held, lowest_bid(unit)), held + 1)
+        burns_backup = backup[plant] & ~idle
+        wanted = np.where(burns_backup, bid_of(unit, output), wanted)
         price = np.vstack([bid_prices(unit, case.hours), np.full(case.hours, np.inf)])[wanted - 1, hours]
-        dearer, burns_backup = running > price, backup[plant] & ~idle
+        dearer = running > price
         is_passed = np.where(burns_backup, dearer[row], dearer.any(axis=0) | (shed > NO_POWER))
         is_passed &= np.isfinite(price)
         dearer[row] = False

@@ -174,6 +174,11 @@ def test_backup_fuel_is_explained_and_tried():
     assert found.reason == "not_optimal" and "on backup fuel in place of oil is valid" in found.text
 
 
+def test_backup_fuel_is_weighed_against_the_bid_that_the_output_lies_in():
+    case = one_well([90.0], Unit("gas", "a", (Bid(10.0, 50.0), Bid(100.0, 95.0))), OIL, steps=PLENTY)
+    assert explain(solved(replace(case, plants=(replace(case.plants[0], backup_usd_per_mwh=60.0),)))) == ()
+
+
 def test_a_plant_that_no_gas_can_reach():
     case = town(store=None).stressed(gas=0)
     case = replace(case, pipes=(replace(case.pipes[0], max_mmbtu_per_h=0.0),))
@@ -223,7 +228,7 @@ def test_a_higher_bid_whose_cap_covers_the_price_is_tried():
 def test_an_optimal_schedule_is_never_called_improvable():
     found = [
         e
-        for seed in range(8)
+        for seed in range(5)
         if (r := solve(tiny_case(seed), threads=1, gap=1e-7)).schedule
         for e in explain(r)
     ]

@@ -1,7 +1,9 @@
 import json
 import math
+import shutil
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import pytest
 from fixtures.result_cases import town
@@ -64,3 +66,15 @@ def test_no_bound_carries_no_verdict_and_survives_a_file(tmp_path):
     again = load_comparison(tmp_path / "c.json")
     assert again.saving_range == (-math.inf, math.inf)
     assert "inconclusive" in again.verdict and "no bound" in again.verdict
+
+
+def test_a_released_sweep_counts_its_inconclusive_points(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[1] / "released" / "5e5821d" / "sweep", tmp_path / "s")
+    point = folder / "points" / "power1.0_gas1.1_alpha0.99.json"
+    data = json.loads(point.read_text("utf-8"))
+    data["current_practice"] |= {"status": "time_limit", "gap": 0.9}
+    point.write_text(json.dumps(data), "utf-8")
+    report(folder, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert "and is inconclusive at 1.</h1>" in page
+    assert "least conclusive point is gas stress 1.1: the gaps leave it between an extra cost of $" in page
