@@ -4,14 +4,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from ucgna.benders.result_figures import plant_zones
+from ucgna.benders.results.figures import plant_zones
 from ucgna.models import load_case
 from ucgna.models.files import write_atomically
 from ucgna.studies import compare
-from ucgna.studies.comparison import METHODS, figures_by_method, schedules
-from ucgna.studies.markup import tag
-from ucgna.studies.plots import BLUE, GREEN, RED
-from ucgna.studies.svg import Plot, Scale, scale, standalone, text
+from ucgna.studies.comparisons.comparison import METHODS, figures_by_method, schedules
+from ucgna.studies.reports.markup import tag
+from ucgna.studies.reports.plots import BLUE, GREEN, RED
+from ucgna.studies.reports.svg import Plot, Scale, scale, standalone, text
 
 ZONE = "coast"
 WIDTH, HEIGHT = 430, 300

@@ -13,7 +13,7 @@ from collections import defaultdict
 
 from ucgna.benders import load_result
 from ucgna.studies import explain
-from ucgna.studies.merit_order import passed_over
+from ucgna.studies.explanations.merit_order import passed_over
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

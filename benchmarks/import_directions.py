@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ucgna.benders import solve
 from ucgna.models import import_case, load_case, northeast
-from ucgna.models.download import fetch
+from ucgna.models.instances.download import fetch
 
 TABLES = ("pipes", "compressors", "valves")
 

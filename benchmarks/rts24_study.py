@@ -10,10 +10,10 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from ucgna.benders.table_figures import on_backup
+from ucgna.benders.results.table_figures import on_backup
 from ucgna.models import Case, load_case
 from ucgna.studies import Comparison, compare
-from ucgna.studies.comparison import figures_by_method, schedules
+from ucgna.studies.comparisons.comparison import figures_by_method, schedules
 from ucgna.studies.wording import dollars, joined, number
 
 GAS_STRESSES = (0.8, 0.85, 0.9, 0.95, 1.0, 1.05)

@@ -14,7 +14,7 @@ from typing import Any
 from measuring import in_fresh_process, measure, northeast, print_table
 from ucgna.models import Case, build_matrices, generate_case
 from ucgna.models.files import write_atomically
-from ucgna.studies.svg import Plot, colour, scale, standalone, tag
+from ucgna.studies.reports.svg import Plot, colour, scale, standalone, tag
 
 FACTORS = (1, 2, 5, 10)
 WIDTH, HEIGHT = 430, 290

@@ -1,17 +1,22 @@
 """`solve`, its strategies, and its result."""
 
-from .baselines import Monolithic, Paper
-from .default import Default
 from .history import Iteration
-from .result import Result
-from .result_file import load_result
+from .loop import BendersLoop
+from .master import Master
+from .results.reader import load_result
+from .results.result import Result
 from .run import Run
 from .solving import solve
-from .strategies import Strategy
+from .strategies.contract import Strategy
+from .strategies.default import Default
+from .strategies.monolithic import Monolithic
+from .strategies.paper import Paper
 
 __all__ = [
+    "BendersLoop",
     "Default",
     "Iteration",
+    "Master",
     "Monolithic",
     "Paper",
     "Result",

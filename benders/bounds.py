@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+
+# By this much, as a share and in the matrices' scale, solvers' tolerances let a bound pass a true cost.
+_CROSSING_SHARE, _CROSSING = 2e-6, 1e-6
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,17 @@ class Bounds:
     def value(self) -> float:
         return min(self.best.value, self.unresolved)
 
+    @property
+    def certified(self) -> float:
+        """The highest bound that rests on no assumption."""
+        return self._highest(proof for proof in self.proofs if not proof.assumptions)
+
+    def without(self, assumption: str) -> float:
+        return self._highest(proof for proof in self.proofs if assumption not in proof.assumptions)
+
+    def _highest(self, proofs: Iterable[Proof]) -> float:
+        return min(max((proof.value for proof in proofs), default=-math.inf), self.unresolved)
+
     def add(self, proof: Proof) -> None:
         def covers(one: Proof, other: Proof) -> bool:
             return (
@@ -42,14 +57,13 @@ class Bounds:
         if proof.value > -math.inf and not any(covers(known, proof) for known in self.proofs):
             self.proofs = [*(known for known in self.proofs if not covers(proof, known)), proof]
 
-    def withdraw_from(self, cut: int) -> None:
-        """Forget every proof that may have used the pool's cut at this position."""
-        self.proofs = [proof for proof in self.proofs if proof.cuts <= cut]
+    def withdraw_from(self, cut: int, assumes: str = "") -> None:
+        """Forget every proof that may have used the pool's cut at this position, which `assumes` that."""
+        self.proofs = [p for p in self.proofs if p.cuts <= cut or (assumes and assumes not in p.assumptions)]
 
-    def withdraw_above(self, objective: float) -> bool:
-        """Forget the proofs that a valid schedule of this cost contradicts. True if there were any."""
-        before = len(self.proofs)
-        self.proofs = [
-            proof for proof in self.proofs if proof.value <= objective + 2e-6 * abs(objective) + 1e-6
-        ]
-        return len(self.proofs) < before
+    def withdraw_above(self, objective: float) -> list[Proof]:
+        """Forget, and return, the proofs that a valid schedule of this cost contradicts."""
+        limit = objective + _CROSSING_SHARE * abs(objective) + _CROSSING
+        crossed = [proof for proof in self.proofs if proof.value > limit]
+        self.proofs = [proof for proof in self.proofs if proof.value <= limit]
+        return crossed

@@ -9,17 +9,18 @@ import math
 import os
 import zipfile
 import zlib
-from dataclasses import asdict
+from bisect import bisect_left
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..cuts.contracts import PRICES_NEVER_FALL
+from ..cuts.inequalities import PRICES_NEVER_FALL, last_column, sets_aside
 from ..cuts.storage import cuts_from_arrays, cuts_to_arrays
 from ..models.commitment import decode, encode
 from ..models.errors import Fault, InputError
-from ..models.files import require_writable, write_atomically
+from ..models.files import is_stream, require_writable, write_atomically
 from ..models.formats.case_json import case_to_dict
 from ..models.matrices import Matrices
 from .bounds import Proof
@@ -27,7 +28,7 @@ from .history import Iteration
 from .run import Run
 
 FORMAT_VERSION = 1
-_EVERY_SECONDS = 2.0
+_EVERY_SECONDS = 2.0  # what a killed run loses; a write takes a hundredth of this
 _START_AFRESH = "name another checkpoint file, or delete this one, to start afresh"
 
 
@@ -44,6 +45,10 @@ class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], run: Run, strategy: str) -> None:
         require_writable(path)
         self._path, self._run = Path(path), run
+        if is_stream(path):
+            raise self._refusal(
+                "", "a checkpoint is read back, which a pipe or device cannot be", "name a file"
+            )
         case = json.dumps(case_to_dict(run.subproblems.matrices.case), sort_keys=True)
         # Read back with whole numbers as floats, so that 1 and 1.0 give the same fingerprint.
         case = json.dumps(json.loads(case, parse_int=float))
@@ -53,7 +58,8 @@ class Checkpoint:
             "strategy": strategy,
         }
         self._saved_at, self._saved_state = 0.0, None
-        if self._path.exists():
+        self.resumed = self._path.exists()
+        if self.resumed:
             try:
                 self._resume(self._read())
             except (
@@ -86,8 +92,15 @@ class Checkpoint:
         run = self._run
         # The schedule is read last: a cut may set aside only schedules that are no better than it.
         with run.lock:
-            proofs, history = list(run.bounds.proofs), list(run.history)
-            arrays = cuts_to_arrays(list(run.pool.entries) if run.pool else run.saved_cuts)
+            # Auxiliary columns are numbered anew in each run, so the cuts on them are made anew too.
+            entries, first = (
+                (run.pool.entries[:] if run.pool else run.saved_cuts),
+                run.subproblems.auxiliary.first,
+            )
+            kept = [entry for entry in entries if last_column(entry.cut) < first]
+            positions = [entry.position for entry in kept]
+            proofs = [replace(p, cuts=bisect_left(positions, p.cuts)) for p in run.bounds.proofs]
+            arrays, history = cuts_to_arrays(kept), list(run.history)
             unresolved, best = run.bounds.unresolved, run.subproblems.best
         if best is not None:
             arrays["on"], arrays["marginal_bid"] = decode(run.subproblems.matrices, best.z)
@@ -142,8 +155,14 @@ class Checkpoint:
             entry.withdrawn |= entry.cut.assumes == banned
         if "on" in saved:
             z = encode(subproblems.matrices, saved["on"], saved["marginal_bid"])
-            subproblems.best = subproblems.follower.evaluate(z, math.inf)
-            if subproblems.best.status != "valid":
+            answer = subproblems.follower.evaluate(z, math.inf)
+            if answer.status == "valid":
+                subproblems.best = answer
+            elif answer.status == "invalid":  # the file's writer priced an idle junction too low
+                run.warn("the checkpoint's schedule breaks a price cap, and was dropped")
+                for entry in run.saved_cuts:
+                    entry.withdrawn |= sets_aside(entry.cut)
+            else:
                 raise self._refusal("on", "its schedule is not valid for this case", _START_AFRESH)
         for (value, cuts), assumptions in zip(saved["proofs"], state["assumptions"], strict=True):
             if banned not in assumptions:

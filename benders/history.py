@@ -1,4 +1,4 @@
-"""One record for each iteration. It feeds the log, the stopping rules, the plots and the checkpoint."""
+"""One record for each iteration. It feeds the log, the callback, the plots and the checkpoint."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
 
 @dataclass(frozen=True)
 class Iteration:
-    """The state of a run. `bound` and `best` are in dollars, or None while there is none.
+    """The state of a run. `bound` and `best`, the incumbent's objective, are in dollars, or None.
 
     `number` counts the master's solutions so far. It repeats when only the bound or the schedule moved.
     """

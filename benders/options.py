@@ -14,7 +14,7 @@ from ..models.case import Case
 from ..models.errors import Fault, InputError
 from ..solvers import Clarabel, Gurobi, GurobiConic, Highs, Scip
 from ..solvers.program import Ints
-from .result import Result
+from .results.result import Result
 
 MASTERS: dict[str, Callable[[], Any]] = {"highs": Highs, "scip": Scip, "gurobi": Gurobi}
 SUBPROBLEM_SOLVERS: dict[str, Callable[[], Any]] = {"clarabel": Clarabel, "gurobi": GurobiConic}

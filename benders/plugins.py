@@ -13,7 +13,7 @@ from typing import Any
 from ..models.faults import refusal
 from ..solvers import ConicSolver, MipSolver
 from .options import MASTERS, SUBPROBLEM_SOLVERS, chosen
-from .strategies import STRATEGIES, Strategy
+from .strategies.contract import STRATEGIES, Strategy
 
 _ROLES: dict[str, tuple[Mapping[str, Callable[[], Any]], type, str]] = {
     "strategy": (STRATEGIES, Strategy, "name and solve(run)"),

@@ -3,45 +3,53 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..cuts.contracts import Candidate, Cut
-from ..cuts.pool import VIOLATED, Entry
-from ..cuts.relaxation import as_rows
+from ..cuts.pool import Entry
+from ..cuts.relaxation import Relaxation, as_rows
 from ..cuts.unit_pricing import gains_if_free, is_huge, with_held
-from ..heuristics.self_scheduling import SelfSchedules
+from ..heuristics.lagrangian_fixing import SelfSchedules
 from ..solvers.highs import WarmLp
-from ..solvers.program import Flags, Floats, Program
+from ..solvers.program import Flags, Floats
 from ..solvers.protocols import ConicResult
+from .master import Master, with_cuts
 from .run import Run
+from .separation import Separation
 
-_STALLED_ROUNDS = 3
-_PRICINGS = 2
-_MARGINS = (0.04, 0.15, 0.6)
-_WORTH_FREEING = 2e-3
+_STALLED_ROUNDS = 3  # without progress, after which branching is the better use of time
+_CUT_ERROR_SHARE = 0.1  # of the gap: an error in the objective that is not worth a cut
+_FREEING_ROUNDS = 2  # in which the fixed units that would gain are freed; each is a whole LP
+_PRICE_MARGINS = (0.04, 0.15, 0.6)  # over which a decision must hold to be fixed: the next if that fails
+_WORTH_FREEING = 2e-3  # the share of the objective that freeing must promise, to pay for another LP
+_NO_GAIN = 1e-6  # as a share of the objective: an LP's error
 
 
 class Root:
-    """`program` holds the pool's `entries`. `lp` is its LP, in which a huge case has some decisions held."""
+    """`program` is the master with the root's cuts, `lp` its LP, and `x` the last solution of that.
 
-    def __init__(self, run: Run, program: Program, entries: list[Entry], has_dispatch: bool) -> None:
+    On a huge case `lp` has the decisions fixed that Lagrangian relaxation shows not to be in doubt.
+    """
+
+    def __init__(self, run: Run, master: Master, separation: Separation) -> None:
         m = run.subproblems.matrices
-        self._run, self._entries, self.program = run, entries, program
+        self._run, self._separation = run, separation
+        self._entries: list[Entry] = []
         self._on = self._off = np.zeros(m.z["on"].shape, dtype=bool)
-        self._holds: Iterator[tuple[Flags, Flags]] = iter(())
-        if has_dispatch and is_huge(m):
-            self._holds = map(SelfSchedules(m).settled, _MARGINS)
-            self._on, self._off = next(self._holds)
-        self.lp = WarmLp(with_held(m, program, self._on, self._off))
+        self._fixings: Iterator[tuple[Flags, Flags]] = iter(())
+        if master.has_dispatch and is_huge(m):
+            self._fixings = map(SelfSchedules(m, run.clock).settled, _PRICE_MARGINS)
+            self._on, self._off = next(self._fixings)
+        self.program = with_cuts(run.subproblems, master, []).program
+        self.lp = WarmLp(with_held(m, self.program, self._on, self._off))
         self.x: Floats | None = None
+        self._add(run.usable(separation.pool.entries))
 
-    def solve(self, separate: Callable[[Candidate], list[Entry]], size: int, rounds: int) -> None:
-        """`separate` sees the first `size` columns."""
+    def solve(self, rounds: int) -> None:
         run, m = self._run, self._run.subproblems.matrices
-        for left in reversed(range(_PRICINGS + len(_MARGINS))):
-            result, held = self._cut(separate, size, rounds), np.asarray((self._on | self._off).any(axis=1))
+        for left in reversed(range(_FREEING_ROUNDS + len(_PRICE_MARGINS))):
+            result, held = self._cut(rounds), np.asarray((self._on | self._off).any(axis=1))
             if not held.any() or run.finished:
                 break
             if result.status == "optimal":
@@ -52,32 +60,41 @@ class Root:
                 run.prove(result.objective - gains.sum(), cuts=self._entries)
                 if gains.sum() <= max(_WORTH_FREEING, run.gap / 2) * abs(result.objective) or not left:
                     break
-                on = off = (gains <= 1e-6 * abs(result.objective))[:, None]
+                on = off = (gains <= _NO_GAIN * abs(result.objective))[:, None]
             else:
-                on, off = next(self._holds, (False, False))
+                on, off = next(self._fixings, (False, False))
             self._on, self._off = self._on & on, self._off & off
             self.lp = WarmLp(with_held(m, self.program, self._on, self._off))
         run.report()
 
-    def _cut(self, separate: Callable[[Candidate], list[Entry]], size: int, rounds: int) -> ConicResult:
+    def _cut(self, rounds: int) -> ConicResult:
         run, stalled, last = self._run, 0, -math.inf
         while True:
             with run.clock.timing("master"):
                 result = self.lp.solve(run.clock.left)
             if result.status != "optimal":
                 return result
-            self.x = x = result.x[:size]
-            run.subproblems.tolerance = 0.1 * run.gap * abs(result.objective)
+            self.x = result.x
+            run.subproblems.tolerance = _CUT_ERROR_SHARE * run.gap * abs(result.objective)
             if not (self._on | self._off).any():
                 run.prove(result.objective, cuts=self._entries)
             stalled = stalled + 1 if result.objective < last + run.subproblems.tolerance else 0
             last, rounds = result.objective, rounds - 1
             if stalled >= _STALLED_ROUNDS or rounds < 0 or run.finished:
                 return result
-            new = [(entry, entry.cut) for entry in separate(Candidate(x)) if isinstance(entry.cut, Cut)]
-            if not any(cut.violation(x) > VIOLATED for _, cut in new):
+            candidate = self._separation.fractional(result.x)
+            new = self._separation.separate(candidate)
+            if not self._separation.any_violated(new, candidate):
                 return result
-            rows = as_rows([cut for _, cut in new], len(result.x))
-            self._entries = self._entries + [entry for entry, _ in new]
-            self.program = self.program.with_rows(rows.matrix, rows.lower)
-            self.lp.add(rows)
+            self._add(new)
+
+    def _add(self, entries: list[Entry]) -> None:
+        """Those that need no binaries of their own, with the auxiliary columns that are new."""
+        size, program = len(self.program.cost), self._run.subproblems.auxiliary.extend(self.program)
+        writer = Relaxation(program, [])
+        written = [(entry, rows) for entry in entries if (rows := writer.rows_for(entry.cut)) is not None]
+        rows = as_rows([row for _, rows in written for row in rows], len(program.cost))
+        self._entries = self._entries + [entry for entry, _ in written]
+        self.program = program.with_rows(rows.matrix, rows.lower)
+        self.lp.add_columns(program.lower[size:], program.upper[size:])
+        self.lp.add(rows)

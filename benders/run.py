@@ -8,21 +8,23 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from ..cuts.contracts import AnyCut
-from ..cuts.follower import Evaluation
+from ..cuts.inequalities import PRICES_NEVER_FALL, sets_aside
 from ..cuts.pool import CutPool, Entry
-from ..cuts.price_caps import CornerCut
-from ..cuts.subproblems import Stopped, Subproblems
+from ..cuts.subproblems.follower import Evaluation
+from ..cuts.subproblems.subproblems import Subproblems
+from ..solvers.clock import Stopped
 from ..solvers.program import Floats, Program
 from ..solvers.protocols import MipSolver
 from .bounds import Bounds, Proof
+from .certification import Certification
+from .cut_audit import CutAudit
 from .history import Iteration, relative_gap
-from .result import Status
+from .results.result import Status
 
 _log = logging.getLogger("ucgna")
 
-_REFUTED = 1e-4
-_QUIET_SECONDS = 2.0
+_QUIET_SECONDS = 2.0  # a rising bound alone is reported no more often, which keeps the history short
+_CUTOFF_SHARE = 0.98  # of the gap: a bound at the cutoff must close the gap in spite of rounding
 
 
 class Run:
@@ -51,40 +53,71 @@ class Run:
         self.earlier_seconds = 0.0
         self.lock = threading.RLock()
         self._iteration_limit, self._callback = iteration_limit, callback
-        self._as_solution: Callable[[Evaluation], Floats] | None = None
-        self._first_iteration = self._observed = self._tested = 0
+        self.audit = CutAudit(subproblems, self.bounds, self.warn)
+        self.certification = Certification(subproblems)
+        self.busy_threads = 0  # taken by heuristics
+        self._first_iteration = 0
         subproblems.on_valid.append(self._on_valid)
 
     def open_pool(self, base: Program, as_solution: Callable[[Evaluation], Floats] | None = None) -> CutPool:
         """The pool of cuts for this master. With `as_solution`, each is tested on the valid schedules met."""
-        pool = CutPool(base.lower, base.upper)
+        pool = CutPool(base.lower, base.upper, self.subproblems.auxiliary)
         with self.lock:
             pool.restore(self.saved_cuts)
-            self.pool, self._as_solution, self._first_iteration = pool, as_solution, self.iterations
+            self.pool, self._first_iteration = pool, self.iterations
+            self.audit.watch(pool, as_solution)
+            self.certification.update(self.proven)
         return pool
+
+    def usable(self, entries: list[Entry]) -> list[Entry]:
+        """Those that are not withdrawn, and that assume no more than the run now may."""
+        assuming = self.subproblems.assume_monotone_prices
+        return [
+            entry for entry in entries[:] if not entry.withdrawn and (assuming or not entry.assumes_prices)
+        ]
+
+    def master_threads(self) -> int:
+        """The threads that heuristics leave to the master solver."""
+        return max(self.subproblems.threads - self.busy_threads, 1)
 
     @property
     def bound(self) -> float:
+        """The lower bound, under the assumptions that it names."""
         return min(self.bounds.value, self.subproblems.best_objective)
 
     @property
     def cutoff(self) -> float:
         """A master need not look at anything that costs this much: it could not widen the gap asked for."""
         best = self.subproblems.best_objective
-        return best - 0.98 * self.gap * abs(best) if best < math.inf else best
+        return best - _CUTOFF_SHARE * self.gap * abs(best) if best < math.inf else best
 
     @property
     def proven(self) -> bool:
-        if self.bounds.value == math.inf:
-            return True
-        gap = relative_gap(self.in_dollars(self.subproblems.best_objective), self.in_dollars(self.bound))
-        return gap is not None and gap <= self.gap
+        """Whether the gap is closed, or no valid schedule exists."""
+        return self._closes_gap(self.bounds.value)
 
     @property
     def finished(self) -> bool:
-        return self.clock.left <= 0 or self.proven
+        """Whether time is up, or the gap is closed and no time is left for proving it without assuming."""
+        if self.clock.left <= 0 or not self.proven:
+            return self.clock.left <= 0
+        with self.lock:
+            self.watch_prices()
+            is_certain = self._closes_gap(self.bounds.without(PRICES_NEVER_FALL))
+            return self.proven and (is_certain or not self.certification.has_time)
+
+    def drop_needless_assumption(self) -> None:
+        """If the gap closes without the price assumption, forget the digits that it adds to the bound."""
+        if self._closes_gap(self.bounds.without(PRICES_NEVER_FALL)):
+            self.bounds.withdraw_from(-1, PRICES_NEVER_FALL)
+
+    def _closes_gap(self, bound: float) -> bool:
+        best = self.subproblems.best_objective
+        gap = relative_gap(self.in_dollars(best), self.in_dollars(min(bound, best)))
+        return bound == math.inf or (gap is not None and gap <= self.gap)
 
     def in_dollars(self, value: float) -> float | None:
+        """None if the value is not finite."""
         return float(value * self.subproblems.matrices.scale.usd) if math.isfinite(value) else None
 
     def prove(self, value: float, assumptions: Iterable[str] = (), cuts: list[Entry] | None = None) -> None:
@@ -94,15 +127,17 @@ class Run:
         """
         with self.lock:
             used = cuts or []
-            self._test_new_cuts()
+            self.audit.test_new_cuts()
             if any(entry.withdrawn for entry in used):
                 return
             known = 1 + max((entry.position for entry in used), default=-1)
             rests_on = {*assumptions, *(entry.cut.assumes for entry in used)} - {""}
             best = self.subproblems.best_objective
-            sets_aside = any(entry.family == "no_good" for entry in used)
-            self.bounds.add(Proof(min(value, best) if sets_aside else value, known, tuple(sorted(rests_on))))
-            self._check_crossing()
+            value = min(value, best) if any(sets_aside(entry.cut) for entry in used) else value
+            if value == best == math.inf and PRICES_NEVER_FALL in rests_on:
+                return self.certification.drop_assumption()
+            self.bounds.add(Proof(value, known, tuple(sorted(rests_on))))
+            self._check_bounds()
             if (
                 not self.history
                 or self.earlier_seconds + self.clock.elapsed > self.history[-1].seconds + _QUIET_SECONDS
@@ -122,15 +157,18 @@ class Run:
             raise Stopped
 
     def stop(self, status: Status) -> None:
+        """End the run. The first status given stands."""
         self.stopped_by = self.stopped_by or status
         self.clock.stop.set()
 
     def warn(self, message: str) -> None:
+        """Log the message, and put it in the result, once."""
         if message not in self.warnings:
             self.warnings.append(message)
             _log.warning(message)
 
     def report(self, final: bool = False) -> None:
+        """Add the present state to the history, and show it to the log and the callback."""
         with self.lock:
             if self.clock.stop.is_set() and not final:
                 return
@@ -139,51 +177,29 @@ class Run:
             cuts = dict(Counter(entry.family for entry in entries if not entry.withdrawn))
             record = Iteration(self.iterations, self.earlier_seconds + self.clock.elapsed, bound, best, cuts)
             self.history.append(record)
-            _log.info("iteration %d: bound %s, best %s, cuts %s", record.number, bound, best, cuts)
+            _log.info("iteration %d: lower bound %s, incumbent %s, cuts %s", record.number, bound, best, cuts)
             if self._callback is not None and self._callback(record) is True:
                 self.stop("interrupted")
 
     def watch_prices(self) -> None:
         """Withdraw each cut that a gas solve since the last call shows to rest on a false assumption."""
         with self.lock:
-            seen = self.subproblems.gas.observed[self._observed :]
-            self._observed += len(seen)
-            self._withdraw(lambda cut: isinstance(cut, CornerCut) and cut.refuted_by(self.subproblems, seen))
+            self.audit.test_on_gas_prices()
+            self.certification.update(self.proven)
 
     def _on_valid(self, evaluation: Evaluation) -> None:
         with self.lock:
-            self._test_cuts(evaluation)
-            self._check_crossing()
+            self.audit.test_on_schedule(evaluation)
+            self._check_bounds()
             if evaluation is self.subproblems.best:
                 self.report()
 
-    def _test_new_cuts(self) -> None:
-        """A cut made after the best schedule was found has not met it yet."""
-        best, known = self.subproblems.best, len(self.pool.entries) if self.pool else 0
-        if best is not None and known > self._tested:
-            self._test_cuts(best, self._tested)
-        self._tested = known
-
-    def _test_cuts(self, valid: Evaluation, first: int = 0) -> None:
-        if self._as_solution is not None:
-            x = self._as_solution(valid)
-            self._withdraw(
-                lambda cut: cut.violation(x) > _REFUTED * (1 + abs(getattr(cut, "lower", 0.0))), first
-            )
-
-    def _withdraw(self, is_refuted: Callable[[AnyCut], bool], first: int = 0) -> None:
-        for entry in self.pool.entries[first:] if self.pool else ():
-            if not entry.withdrawn and entry.family != "no_good" and is_refuted(entry.cut):
-                entry.withdrawn = True
-                self.bounds.withdraw_from(entry.position)
-                reason = (
-                    f"to the assumption that {entry.cut.assumes}" if entry.cut.assumes else "to its validity"
-                )
-                self.warn(
-                    f"a {entry.family} cut met a counter-example {reason}, and was withdrawn with its bounds"
-                )
-
-    def _check_crossing(self) -> None:
-        if self.bounds.withdraw_above(self.subproblems.best_objective):
+    def _check_bounds(self) -> None:
+        crossed = self.bounds.withdraw_above(self.subproblems.best_objective)
+        if crossed:
+            self.audit.withdrawals += 1
             self.warn("a bound passed the cost of a valid schedule, and was withdrawn")
+            self.certification.drop_assumption()
+        if any(PRICES_NEVER_FALL not in proof.assumptions for proof in crossed):
             self.stop("numerical_trouble")
+        self.certification.update(self.proven)

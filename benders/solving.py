@@ -10,26 +10,29 @@ from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from ..cuts.subproblems import Clock, Stopped, Subproblems
+from ..cuts.subproblems.subproblems import Subproblems
 from ..heuristics.turn_off import turn_off_violated
 from ..models.case import Case
 from ..models.commitment import encode
 from ..models.matrices import build_matrices
-from ..models.validation import check_alpha, validate
+from ..models.validation.plausibility import doubts
+from ..models.validation.validating import check_alpha, validate
 from ..solvers import ConicSolver, MipSolver
+from ..solvers.clock import Clock, Stopped
 from .checkpoint import Checkpoint
-from .diagnosis import diagnose
-from .extraction import to_schedule
 from .history import Iteration
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen, starting_commitment
-from .result import Result, Status
+from .results.diagnosis import diagnose
+from .results.extraction import to_schedule
+from .results.result import Result, Status
 from .run import Run
-from .strategies import STRATEGIES, Strategy
+from .strategies.contract import STRATEGIES, Strategy
 
 logging.getLogger("ucgna").addHandler(logging.NullHandler())
 
 # How long to wait for a solver that has been told to stop. After that it is left to end by itself.
 _GRACE_SECONDS = 1.5
+_POLL_SECONDS = 0.05  # between looks at the clock and the gap: below what a user notices
 # No solver's tolerances support a proof closer than this.
 _SMALLEST_GAP = 1e-8
 
@@ -56,7 +59,8 @@ def solve(
     (seconds), or Ctrl-C, returns its best schedule. `master` is by default the strategy's own choice
     of open solver, and `threads` is 2 where the machine has them.
 
-    `assume_monotone_prices` lets the bound assume that zonal prices never fall as plants burn more.
+    `assume_monotone_prices` lets the bound assume that zonal prices never fall as plants burn more,
+    where no other cut serves. A gap that closes so is then proven again without, for half as long again.
     `callback` sees each `Iteration`, on the solver's thread, and stops the run by returning True.
     `start` is an earlier result, of this case or a similar one. `checkpoint` names a file that the run
     keeps up to date, and resumes from if it exists. Bad input raises `InputError`.
@@ -73,6 +77,7 @@ def solve(
 
     subproblems = Subproblems(build_matrices(case), alpha, conic, clock, threads, assume_monotone_prices)
     run = Run(subproblems, mip, max(gap, _SMALLEST_GAP), iteration_limit, callback)
+    run.warnings += doubts(case)
     saved = None if checkpoint is None else Checkpoint(checkpoint, run, method.name)
 
     def work() -> None:
@@ -92,7 +97,7 @@ def solve(
         "iteration_limit": iteration_limit,
         "assume_monotone_prices": assume_monotone_prices,
     }
-    return _result(run, out_of_time, options)
+    return _result(run, out_of_time, options, saved is not None and saved.resumed)
 
 
 def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None) -> bool:
@@ -117,7 +122,7 @@ def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None
 
     try:
         threading.Thread(target=guarded, name="ucgna-solve").start()
-        while not ended.wait(0.05) and not run.finished:
+        while not ended.wait(_POLL_SECONDS) and not run.finished:
             if checkpoint is not None:
                 checkpoint.save_if_due()
     except KeyboardInterrupt:
@@ -126,7 +131,8 @@ def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None
         out_of_time = run.clock.left <= 0
         run.clock.stop.set()
         ended.wait(_GRACE_SECONDS)
-        run.watch_prices()
+        if out_of_time:
+            run.watch_prices()
         if checkpoint is not None:
             checkpoint.save()
     if errors:
@@ -134,11 +140,13 @@ def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None
     return out_of_time
 
 
-def _result(run: Run, out_of_time: bool, options: dict[str, Any]) -> Result:
+def _result(run: Run, out_of_time: bool, options: dict[str, Any], resumed: bool) -> Result:
     subproblems, m = run.subproblems, run.subproblems.matrices
     with run.lock:
+        run.drop_needless_assumption()
         run.report(final=True)
         best, last, assumptions = subproblems.best, run.history[-1], run.bounds.best.assumptions
+        certified = run.in_dollars(min(run.bounds.certified, subproblems.best_objective))
         status: Status = run.stopped_by or ("time_limit" if out_of_time else "numerical_trouble")
         if run.proven and run.stopped_by != "numerical_trouble":
             status = "infeasible" if best is None else "optimal"
@@ -157,6 +165,8 @@ def _result(run: Run, out_of_time: bool, options: dict[str, Any]) -> Result:
         history=history,
         timings={work: run.clock.spent[work] for work in ("master", "subproblems", "cuts", "heuristics")},
         options=options,
+        certified_bound=certified,
+        resumed=resumed,
     )
 
 

@@ -23,7 +23,7 @@ def register(subparsers: Any) -> None:
 
 def _explain(arguments: argparse.Namespace) -> int:
     from ..benders import load_result
-    from ..benders.result_figures import conditions
+    from ..benders.results.figures import conditions
     from ..studies import explain
     from .solving import show_notes
 

@@ -20,7 +20,7 @@ def add_force(group: Any) -> None:
 
 def require_outputs(arguments: argparse.Namespace, json_kind: Kind) -> None:
     """Refuse, before any long work, what `solve` or `compare` could not write after it, or should not."""
-    from ..benders.table_files import require_table_folder
+    from ..benders.results.table_files import require_table_folder
     from ..models.outputs import require_not_input, require_output
 
     given = vars(arguments)

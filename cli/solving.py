@@ -54,7 +54,7 @@ def register(subparsers: Any) -> None:
 
 def _solve(arguments: argparse.Namespace) -> int:
     from ..benders import load_result, solve
-    from ..benders.result_figures import conditions
+    from ..benders.results.figures import conditions
 
     require_outputs(arguments, "result")
     options = shared.parts(arguments) | shared.limits(arguments)
@@ -90,7 +90,7 @@ def _sizes(case: Case) -> str:
 
 
 def show_result(result: Result) -> None:
-    from ..benders.result import headline_texts
+    from ..benders.results.result import headline_texts
     from ..models.faults import counted
 
     found = "" if result.schedule is not None else ", no schedule"
@@ -118,8 +118,8 @@ def show_notes(result: Result) -> None:
 
 
 def _show_costs(case: Case, schedule: Schedule) -> None:
-    from ..benders.result_figures import plant_units
-    from ..benders.table_figures import on_backup
+    from ..benders.results.figures import plant_units
+    from ..benders.results.table_figures import on_backup
     from ..models.faults import listed
 
     costs = schedule.costs
@@ -143,7 +143,7 @@ def _show_costs(case: Case, schedule: Schedule) -> None:
 
 
 def _show_prices(case: Case, schedule: Schedule) -> None:
-    from ..benders.table_figures import hour_starts
+    from ..benders.results.table_figures import hour_starts
 
     if not case.zones:
         return
@@ -161,7 +161,7 @@ def _show_prices(case: Case, schedule: Schedule) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from ..benders.result_figures import conditions
+    from ..benders.results.figures import conditions
     from ..models.faults import counted
     from ..studies.verification import verify
 

@@ -68,12 +68,12 @@ def register(subparsers: Any) -> None:
 
 
 def _compare(arguments: argparse.Namespace) -> int:
-    from ..benders.result_figures import conditions
-    from ..benders.result_writer import json_text
-    from ..benders.table_files import save_tables
+    from ..benders.results.figures import conditions
+    from ..benders.results.table_files import save_tables
+    from ..benders.results.writer import json_text
     from ..models.files import write_atomically
     from ..studies import compare, report
-    from ..studies.comparison import comparison_to_dict
+    from ..studies.comparisons.comparison import comparison_to_dict
 
     require_outputs(arguments, "comparison")
     options = shared.parts(arguments) | shared.limits(arguments)
@@ -96,8 +96,8 @@ def _compare(arguments: argparse.Namespace) -> int:
 
 
 def _show_comparison(comparison: Comparison) -> None:
-    from ..studies.comparison import FIGURES, METHODS
-    from ..studies.report_sections import difference_rows
+    from ..studies.comparisons.comparison import FIGURES, METHODS
+    from ..studies.reports.report_sections import difference_rows
 
     tables, methods = comparison.tables(), list(METHODS.values())
     say("\n" + paragraph(comparison.verdict) + "\n")
@@ -138,7 +138,7 @@ def _show_comparison(comparison: Comparison) -> None:
 
 def _sweep(arguments: argparse.Namespace) -> int:
     from ..studies import report, sweep
-    from ..studies.report_sweep import sweep_answer
+    from ..studies.reports.report_sweep import sweep_answer
 
     out = Path(arguments.out)
     _require_sweep_outputs(arguments)
@@ -202,7 +202,7 @@ def _show_point(row: dict[str, Any], finished: int, total: int) -> None:
 
 
 def _saving(row: dict[str, Any]) -> str:
-    from ..studies.verdict import range_text
+    from ..studies.comparisons.verdict import range_text
 
     if row["outcome"] == "inconclusive":
         return f"inconclusive: {range_text((row['saving_low'], row['saving_high']))}"

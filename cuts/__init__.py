@@ -1,15 +1,20 @@
 """Subproblems and cut families, and the contract that a family from outside the package follows."""
 
-from .contracts import PRICES_NEVER_FALL, AtMost, Candidate, Cut, CutFamily, Disjunction, Linear
-from .directions import DirectionCuts
+from .contracts import Candidate, CutFamily
+from .follower_optimality.complementarity import ComplementarityCuts
+from .follower_optimality.improving_direction import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
-from .price_caps import PriceCapCuts
-from .subproblems import Subproblems
+from .inequalities import PRICES_NEVER_FALL, AtMost, Cut, Disjunction, Linear
+from .paper.dual_splitting import ValidityCuts, ValueCuts
+from .price_cap.corner_cuts import PriceCapCuts
+from .price_cap.regime_cuts import RegimeCuts
+from .subproblems.subproblems import Subproblems
 
 __all__ = [
     "PRICES_NEVER_FALL",
     "AtMost",
     "Candidate",
+    "ComplementarityCuts",
     "Cut",
     "CutFamily",
     "DirectionCuts",
@@ -18,5 +23,8 @@ __all__ = [
     "HeatCurveCuts",
     "Linear",
     "PriceCapCuts",
+    "RegimeCuts",
     "Subproblems",
+    "ValidityCuts",
+    "ValueCuts",
 ]

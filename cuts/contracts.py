@@ -1,99 +1,36 @@
-"""What a cut is, and what a cut family must do to be plugged in.
-
-Cuts are written over the master's columns, in the matrices' scale. The leader's z always comes first;
-`Subproblems.columns` says where the others stand.
-"""
+"""What a cut family must do to be plugged in."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Protocol, runtime_checkable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..solvers.program import Floats, Ints
-
-if TYPE_CHECKING:
-    from .follower import Evaluation
-    from .subproblems import Subproblems
-
-PRICES_NEVER_FALL = "zonal gas prices do not fall as plants burn more"
-
-
-class Linear:
-    """`weights @ x[columns]`. Terms on column -1, which marks an absent one, are left out."""
-
-    def __init__(self, columns: ArrayLike, weights: ArrayLike = 1.0) -> None:
-        where, values = np.broadcast_arrays(
-            np.asarray(columns, dtype=np.int64), np.asarray(weights, dtype=float)
-        )
-        keep = (where >= 0) & (values != 0)
-        self.columns: Ints = where[keep]
-        self.weights: Floats = values[keep]
-
-    def __call__(self, x: Floats) -> float:
-        return float(self.weights @ x[self.columns])
-
-    @cached_property
-    def key(self) -> bytes:
-        return self.columns.tobytes() + self.weights.tobytes()
-
-
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """`form(x) >= lower` in every valid schedule, if `assumes` (when given) is true."""
-
-    form: Linear
-    lower: float
-    assumes: str = ""
-
-    def violation(self, x: Floats) -> float:
-        return self.lower - self.form(x)
-
-
-@dataclass(frozen=True, eq=False)
-class AtMost:
-    """`form(x) <= limit`. No schedule at all has `form(x)` above `ceiling`."""
-
-    form: Linear
-    limit: float
-    ceiling: float
-
-
-@dataclass(frozen=True, eq=False)
-class Disjunction:
-    """One of the options holds in every valid schedule, if `assumes` (when given) is true.
-
-    With `when`, whose forms are 0 or 1 in every schedule, it must hold only if one of them is 1.
-    The master makes the binaries that this takes, and shares them between cuts.
-    """
-
-    options: tuple[AtMost, ...]
-    when: tuple[Linear, ...] = ()
-    assumes: str = ""
-
-    @property
-    def forms(self) -> tuple[Linear, ...]:
-        return (*(option.form for option in self.options), *self.when)
-
-    def violation(self, x: Floats) -> float:
-        if self.when and max(form(x) for form in self.when) < 1e-3:
-            return 0.0
-        return min((option.form(x) - option.limit for option in self.options), default=1.0)
-
-
-AnyCut = Cut | Disjunction
+from ..solvers.program import Floats, Program
+from .inequalities import AnyCut
+from .subproblems.follower import Evaluation
+from .subproblems.subproblems import Subproblems
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A solution `x` of the master. `evaluation` is the follower's answer, or None if z is fractional."""
+    """A solution `x` of the master. `evaluation` is the follower's answer, or None if z is fractional.
+
+    `auxiliary` holds the columns that families had added by then. `relaxation()` gives the master's LP with
+    the cuts that assume nothing, where the caller has one.
+    """
 
     x: Floats
     evaluation: Evaluation | None = None
+    auxiliary: Floats = field(default_factory=lambda: np.empty(0))
+    relaxation: Callable[[], Program] | None = None
+
+    def padded(self, size: int) -> Floats:
+        """`x`, then `auxiliary`, then 0 in the columns that were added since."""
+        x = np.append(self.x, self.auxiliary)
+        return np.append(x, np.zeros(max(size - len(x), 0)))
 
 
 @runtime_checkable

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .contracts import Candidate, Cut, Linear, Separator
-from .gas import GasPoint
-from .subproblems import Subproblems
+from .contracts import Candidate, Separator
+from .inequalities import Cut, Linear
+from .subproblems.gas import GasPoint
+from .subproblems.subproblems import Subproblems
 
 _SLACK = 1e-7
 _FIRST_TANGENTS = 5

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from ..models.matrices import Matrices
 from ..solvers.program import Floats
-from .contracts import Cut, Linear
+from .inequalities import Cut, Linear
+
+NO_GOOD = "no_good"
+"""The name that results and checkpoints give these cuts."""
 
 
 def no_good(matrices: Matrices, z: Floats) -> Cut:
     """At least one decision differs from z. The bound must then allow for z's own objective."""
     chosen = z[matrices.decisions]
-    return Cut(Linear(matrices.decisions, 1 - 2 * chosen), 1 - chosen.sum())
+    return Cut(Linear(matrices.decisions, 1 - 2 * chosen), 1 - chosen.sum(), sets_aside=True)

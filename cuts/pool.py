@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..solvers.program import Floats
 from . import kernels
-from .contracts import AnyCut, Cut, Disjunction, Linear
+from .inequalities import PRICES_NEVER_FALL, AnyCut, Cut, Disjunction, Linear, last_column
+from .subproblems.auxiliary import AuxiliaryColumns
 
-_TINY = 1e-9
-VIOLATED = 1e-6
+_TINY = 1e-9  # as a share of a cut's largest weight: solvers drop smaller ones without relaxing the side
+VIOLATED = 1e-6  # the MIP solvers' feasibility tolerance
+_SAME_LIMIT_DIGITS = 9  # disjunctions whose limits agree this far are one
+_FIRST_ROOM = 64  # rows and entries; it doubles as needed
 
 
 @dataclass(eq=False)
@@ -23,19 +26,26 @@ class Entry:
     position: int
     withdrawn: bool = False
 
+    @property
+    def assumes_prices(self) -> bool:
+        return self.cut.assumes == PRICES_NEVER_FALL
+
 
 class CutPool:
     """Entries are only ever appended, so a count names the cuts that were known at some moment."""
 
-    def __init__(self, lower: Floats, upper: Floats) -> None:
+    def __init__(self, lower: Floats, upper: Floats, auxiliary: AuxiliaryColumns | None = None) -> None:
         self.entries: list[Entry] = []
-        self._lower, self._upper = lower, upper
+        self._lower, self._upper, self._auxiliary = lower, upper, auxiliary
         self._lock = threading.Lock()
         self._seen: set[object] = set()
         # The linear cuts again, as compressed rows with room to grow.
         self._linear: list[Entry] = []
-        self._starts, self._columns = np.zeros(64, dtype=np.int64), np.empty(64, dtype=np.int64)
-        self._values, self._sides = np.empty(64), np.empty(64)
+        self._starts, self._columns = (
+            np.zeros(_FIRST_ROOM, dtype=np.int64),
+            np.empty(_FIRST_ROOM, dtype=np.int64),
+        )
+        self._values, self._sides = np.empty(_FIRST_ROOM), np.empty(_FIRST_ROOM)
 
     def add(self, family: str, cuts: Iterable[AnyCut]) -> list[Entry]:
         """Returns the entries of the cuts that were new."""
@@ -55,16 +65,16 @@ class CutPool:
     def restore(self, entries: Iterable[Entry]) -> None:
         """Take an earlier pool's entries as they are, into an empty one."""
         for entry in entries:
-            if isinstance(entry.cut, Cut):
-                self._check_columns(entry.family, entry.cut.form)
+            self._check_columns(entry.family, entry.cut)
             self._append(entry)
 
     def active(self) -> list[Entry]:
         return [entry for entry in self.entries[:] if not entry.withdrawn]
 
     def violated(self, x: Floats) -> list[Entry]:
-        """The linear cuts that x breaks, deepest first."""
+        """The linear cuts that x breaks, deepest first. Auxiliary columns that x lacks count as 0."""
         with self._lock:
+            x = np.append(x, np.zeros(max(len(self._lower) - len(x), 0)))
             distance = kernels.score(*self._rows(), x)
             broken = [self._linear[row] for row in np.argsort(-distance)[: (distance > VIOLATED).sum()]]
         return [entry for entry in broken if not entry.withdrawn]
@@ -77,7 +87,7 @@ class CutPool:
         weights = np.bincount(where, cut.form.weights, len(columns)).astype(float)
         if not (np.isfinite(weights).all() and np.isfinite(cut.lower)):
             raise ValueError(f"cut family {family!r} made a cut that is not finite")
-        self._check_columns(family, cut.form)
+        self._check_columns(family, cut)
         columns, weights, side = kernels.scale(
             columns, weights, float(cut.lower), self._lower, self._upper, _TINY
         )
@@ -87,14 +97,17 @@ class CutPool:
                 starts[first:], all_columns, values, sides[first:], columns, weights, side
             )
         ) >= 0:
-            if self._linear[first + k].cut.assumes in ("", cut.assumes):
+            twin = self._linear[first + k]
+            if twin.cut.assumes in ("", cut.assumes) and not (twin.withdrawn and cut.sets_aside):
                 return None
             first += k + 1
-        return Entry(family, Cut(Linear(columns, weights), side, cut.assumes), len(self.entries))
+        return Entry(family, replace(cut, form=Linear(columns, weights), lower=side), len(self.entries))
 
-    def _check_columns(self, family: str, form: Linear) -> None:
+    def _check_columns(self, family: str, cut: AnyCut) -> None:
         """The kernels check no index."""
-        if (last := form.columns.max(initial=-1)) >= len(self._lower):
+        if (last := last_column(cut)) >= len(self._lower) and self._auxiliary is not None:
+            self._lower, self._upper = self._auxiliary.bounds(self._lower, self._upper)
+        if last >= len(self._lower):
             raise ValueError(f"cut family {family!r} used column {last}; the master has {len(self._lower)}")
 
     def _append(self, entry: Entry) -> None:
@@ -121,13 +134,12 @@ class CutPool:
     def _other_entry(self, family: str, cut: Disjunction) -> Entry | None:
         if not all(np.isfinite([option.limit, option.ceiling]).all() for option in cut.options):
             raise ValueError(f"cut family {family!r} made a disjunction whose limit or ceiling is not finite")
-        for form in (*(option.form for option in cut.options), *cut.when):
-            self._check_columns(family, form)
+        self._check_columns(family, cut)
         if _key(cut) in self._seen or any(option.limit >= option.ceiling for option in cut.options):
             return None
         return Entry(family, cut, len(self.entries))
 
 
 def _key(cut: Disjunction) -> object:
-    options = frozenset((option.form.key, round(option.limit, 9)) for option in cut.options)
+    options = frozenset((option.form.key, round(option.limit, _SAME_LIMIT_DIGITS)) for option in cut.options)
     return options, frozenset(form.key for form in cut.when), cut.assumes

@@ -9,7 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from ..solvers.program import Floats, Program, Rows
-from .contracts import AnyCut, AtMost, Cut, Disjunction, Linear
+from .inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, last_column, row
+
+_AT_LIMIT = 1e-7  # a form this far past its limit meets it, within an LP's tolerance
 
 
 def as_rows(cuts: Sequence[Cut], columns: int) -> Rows:
@@ -21,82 +23,79 @@ def as_rows(cuts: Sequence[Cut], columns: int) -> Rows:
     return Rows(matrix, np.array([cut.lower for cut in cuts], dtype=float))
 
 
-def _row(parts: Iterable[tuple[Linear, float]], lower: float) -> Cut:
-    columns, weights = zip(*((form.columns, factor * form.weights) for form, factor in parts), strict=True)
-    return Cut(Linear(np.concatenate(columns), np.concatenate(weights)), lower)
-
-
 class Relaxation:
     """`program` is the base with the cuts' rows, and after the base's columns those that disjunctions need.
 
-    All the limits on one form make a ladder: a binary for each, ordered, and a single row in which each
-    takes its step off the ceiling. That is the convex hull of the limits, far tighter than a big-M each.
+    All the limits on one form share the incremental formulation: an ordered binary for each, and one row in
+    which each takes its step off the big-M. That is their convex hull, far tighter than a big-M for each.
     """
 
     def __init__(self, base: Program, cuts: Iterable[AnyCut]) -> None:
         cuts = list(cuts)
-        self._size = self._base_size = len(base.cost)
-        self._rungs: dict[tuple[bytes, float], tuple[int, AtMost]] = {}
-        self._switches: dict[frozenset[bytes], tuple[int, tuple[Linear, ...]]] = {}
+        self._size = self.base_size = len(base.cost)
+        self._increments: dict[tuple[bytes, float], tuple[int, AtMost]] = {}
+        self._triggers: dict[frozenset[bytes], tuple[int, tuple[Linear, ...]]] = {}
         disjunctions = [cut for cut in cuts if isinstance(cut, Disjunction)]
-        rows = self._add_ladders([o for cut in disjunctions if len(cut.options) > 1 for o in cut.options])
-        binaries = np.arange(self._base_size, self._size)
-        rows += [row for cut in disjunctions for row in self._add_switch(cut.when)]
-        rows += [row for cut in cuts for row in self.rows_for(cut) or ()]
+        rows = self._add_increments([o for cut in disjunctions if len(cut.options) > 1 for o in cut.options])
+        binaries = np.arange(self.base_size, self._size)
+        rows += [each for cut in disjunctions for each in self._add_trigger(cut.when)]
+        rows += [each for cut in cuts for each in self.rows_for(cut) or ()]
         written = as_rows(rows, self._size)
-        program = base.with_columns(np.zeros(self._size - self._base_size), 0, 1)
+        program = base.with_columns(np.zeros(self._size - self.base_size), 0, 1)
         program = replace(program, integer=np.concatenate([base.integer, binaries]))
         self.program = program.with_rows(written.matrix, written.lower)
 
-    def _add_ladders(self, options: list[AtMost]) -> list[Cut]:
-        ladders: dict[bytes, dict[float, AtMost]] = {}
+    def _add_increments(self, options: list[AtMost]) -> list[Cut]:
+        by_form: dict[bytes, dict[float, AtMost]] = {}
         for option in options:
-            ladders.setdefault(option.form.key, {})[option.limit] = option
+            by_form.setdefault(option.form.key, {})[option.limit] = option
         rows = []
-        for key, ladder in ladders.items():
-            limits = sorted(ladder)
-            form, ceiling = ladder[limits[0]].form, max(option.ceiling for option in ladder.values())
-            rungs = np.arange(self._size, self._size + len(limits))
+        for key, by_limit in by_form.items():
+            limits = sorted(by_limit)
+            form, ceiling = by_limit[limits[0]].form, max(option.ceiling for option in by_limit.values())
+            steps = np.arange(self._size, self._size + len(limits))
             self._size += len(limits)
-            self._rungs |= {
-                (key, limit): (int(k), ladder[limit]) for limit, k in zip(limits, rungs, strict=True)
+            self._increments |= {
+                (key, limit): (int(k), by_limit[limit]) for limit, k in zip(limits, steps, strict=True)
             }
-            rows += [Cut(Linear([rung + 1, rung], [1, -1]), 0) for rung in rungs[:-1]]
-            rows.append(_row([(form, -1), (Linear(rungs, np.diff([*limits, ceiling])), -1)], -ceiling))
+            rows += [Cut(Linear([step + 1, step], [1, -1]), 0) for step in steps[:-1]]
+            rows.append(row(-ceiling, (-1, form), (-1, Linear(steps, np.diff([*limits, ceiling])))))
         return rows
 
-    def _add_switch(self, when: tuple[Linear, ...]) -> list[Cut]:
+    def _add_trigger(self, when: tuple[Linear, ...]) -> list[Cut]:
         """A column that is at least each form. It need not be a binary."""
         key = frozenset(form.key for form in when)
-        if len(when) < 2 or key in self._switches:
+        if len(when) < 2 or key in self._triggers:
             return []
-        self._switches[key] = (self._size, when)
+        self._triggers[key] = (self._size, when)
         self._size += 1
-        return [_row([(Linear([self._size - 1]), 1), (form, -1)], 0) for form in when]
+        return [row(0, (1, self._size - 1), (-1, form)) for form in when]
 
     def rows_for(self, cut: AnyCut) -> list[Cut] | None:
         """The cut over this program's columns, or None if it needs a column that is not there."""
+        if last_column(cut) >= self.base_size:
+            return None
         if isinstance(cut, Cut):
             return [cut]
-        switch = self._switches.get(frozenset(form.key for form in cut.when))
-        triggers = [Linear([switch[0]])] if switch else list(cut.when)
+        shared = self._triggers.get(frozenset(form.key for form in cut.when))
+        triggers = [Linear([shared[0]])] if shared else list(cut.when)
         if len(cut.options) == 1:
             (option,) = cut.options
             room = option.ceiling - option.limit
             if not triggers:
-                return [_row([(option.form, -1)], -option.limit)]
-            return [_row([(option.form, -1), (trigger, -room)], -option.ceiling) for trigger in triggers]
-        rungs = [self._rungs.get((option.form.key, option.limit)) for option in cut.options]
-        if None in rungs:
+                return [row(-option.limit, (-1, option.form))]
+            return [row(-option.ceiling, (-1, option.form), (-room, trigger)) for trigger in triggers]
+        steps = [self._increments.get((option.form.key, option.limit)) for option in cut.options]
+        if None in steps:
             return None
-        some = Linear([rung[0] for rung in rungs if rung])
-        return [_row([(some, 1), (trigger, -1)], 0) for trigger in triggers] or [Cut(some, 1)]
+        some = Linear([step[0] for step in steps if step])
+        return [row(0, (1, some), (-1, trigger)) for trigger in triggers] or [Cut(some, 1)]
 
     def extended(self, x: Floats) -> Floats:
         """A solution of the base, with the values it implies for the added columns."""
-        full = np.concatenate([x, np.zeros(self._size - self._base_size)])
-        for column, option in self._rungs.values():
-            full[column] = option.form(x) <= option.limit + 1e-7
-        for column, when in self._switches.values():
+        full = np.concatenate([x, np.zeros(self._size - self.base_size)])
+        for column, option in self._increments.values():
+            full[column] = option.form(x) <= option.limit + _AT_LIMIT
+        for column, when in self._triggers.values():
             full[column] = max(form(x) for form in when)
         return full

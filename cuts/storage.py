@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .contracts import AnyCut, AtMost, Cut, Disjunction, Linear
+from .inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, sets_aside
+from .no_good import NO_GOOD
 from .pool import Entry
-from .price_caps import CornerCut
+from .price_cap.corner_cuts import CornerCut
 
 _LINEAR, _DISJUNCTION, _CORNER = range(3)
 
@@ -36,6 +37,7 @@ def cuts_to_arrays(entries: Sequence[Entry]) -> dict[str, Any]:
     return {
         "cut_family": np.array([entry.family for entry in entries], dtype=str),
         "cut_assumes": np.array([entry.cut.assumes for entry in entries], dtype=str),
+        "cut_sets_aside": np.array([sets_aside(entry.cut) for entry in entries], dtype=bool),
         "cut_shape": np.array(shapes, dtype=np.int64).reshape(-1, 4),
         "cut_corner": np.array(corners, dtype=float).reshape(-1, 3),
         "form_starts": np.cumsum([0, *(len(form.columns) for form, _, _ in forms)]),
@@ -53,6 +55,8 @@ def cuts_from_arrays(arrays: Mapping[str, Any]) -> list[Entry]:
         AtMost(Linear(columns[starts[n] : starts[n + 1]], weights[starts[n] : starts[n + 1]]), limit, ceiling)
         for n, (limit, ceiling) in enumerate(arrays["form_limits"].tolist())
     ]
+    # Files without this array set schedules aside by no-good cuts alone.
+    aside = arrays.get("cut_sets_aside", arrays["cut_family"] == NO_GOOD)
     entries, first = [], 0
     for position, (kind, withdrawn, option_count, trigger_count) in enumerate(arrays["cut_shape"].tolist()):
         options = tuple(forms[first : first + option_count])
@@ -62,7 +66,7 @@ def cuts_from_arrays(arrays: Mapping[str, Any]) -> list[Entry]:
         hour, zone, cap = arrays["cut_corner"][position].tolist()
         cut: AnyCut = Disjunction(options, when, assumes)
         if kind == _LINEAR:
-            cut = Cut(options[0].form, options[0].limit, assumes)
+            cut = Cut(options[0].form, options[0].limit, assumes, bool(aside[position]))
         elif kind == _CORNER:
             cut = CornerCut(options, when, assumes, int(hour), int(zone), cap)
         entries.append(Entry(str(arrays["cut_family"][position]), cut, position, bool(withdrawn)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Iterator
 
-from ..cuts.subproblems import Clock, Stopped
+from ..solvers.clock import Clock, Stopped
 
 Steps = Callable[[Callable[[], bool]], Iterator[None]]
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..cuts.subproblems import Subproblems
+from ..cuts.subproblems.subproblems import Subproblems
 from ..cuts.unit_pricing import is_huge
 from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Ints, Program

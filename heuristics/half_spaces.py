@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cuts.contracts import AtMost, Disjunction, Linear
-from ..cuts.gas import GasNetwork
-from ..cuts.pockets import first_true
-from ..cuts.price_caps import broken_caps
-from ..cuts.subproblems import Subproblems
+from ..cuts.inequalities import AtMost, Disjunction, Linear
+from ..cuts.price_cap.corner_cuts import broken_caps
+from ..cuts.price_cap.corner_search import first_true
+from ..cuts.subproblems.gas import GasNetwork
+from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Floats
 
 _INSIDE = 2e-5
@@ -71,7 +71,8 @@ def _half_space(subproblems: Subproblems, hour: int, zone: int, cap: float, burn
     if normal is None or not normal @ step > 0:
         return None
     # After a jump in price, the plane serves every cap that was jumped over.
-    passed = bids.cap[(bids.zone == zone) & (bids.cap < gas.price(hour, outside).zonal_price[zone])]
+    caps = bids.caps[:, hour]
+    passed = caps[(bids.zone == zone) & (caps < gas.price(hour, outside).zonal_price[zone])]
     # From afar the plane errs on the wide side: the next burn to break the cap gives a finer one.
     limit = float(normal @ inside) * (1 - _INSIDE) if steps and step is steps[0] else float(normal @ outside)
     return HalfSpace(hour, zone, float(passed.max(initial=cap)), normal[gas.site_of_plant], limit)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
-from ..cuts.follower import Evaluation
-from ..cuts.subproblems import Subproblems
+from ..cuts.subproblems.follower import Evaluation
+from ..cuts.subproblems.subproblems import Subproblems
 from ..models.commitment import decode, encode, obeys_unit_rules
 from ..solvers.program import Floats, Ints
 from .annealing import HourModel, Planes
@@ -112,7 +112,7 @@ class Hour:
             on[unit, hour], span, cap = choice > 0, np.array([least, most]) * (choice > 0), 1e30
             if plant is not None and choice > 0:
                 span = np.array([max(least, floor[choice - 1]), min(most, (floor + width)[choice - 1])])
-                cap = min(m.bids.cap[m.bids.plant == plant][choice - 1], 1e30)
+                cap = min(m.bids.caps[m.bids.plant == plant, self._hour][choice - 1], 1e30)
             if plant is not None:
                 bid[plant, hour] = choice
             z = encode(m, on, bid)

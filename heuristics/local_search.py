@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..cuts.follower import Evaluation
-from ..cuts.subproblems import Subproblems
+from ..cuts.subproblems.follower import Evaluation
+from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags
 from .annealing import anneal
 from .half_spaces import HalfSpace, half_spaces

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..cuts.subproblems import Subproblems
+from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags, Floats, Program
 
 _LARGE = 1000

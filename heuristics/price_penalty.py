@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..cuts.follower import Evaluation
-from ..cuts.subproblems import Subproblems
+from ..cuts.subproblems.follower import Evaluation
+from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags, Floats
 from ..solvers.robust import solve_checked
 

@@ -9,24 +9,28 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..cuts.contracts import AnyCut, Candidate, Cut, Disjunction
-from ..cuts.directions import SHORT, DirectionCuts
-from ..cuts.follower import Evaluation
+from ..cuts.contracts import Candidate
+from ..cuts.follower_optimality.improving_direction import SHORT, DirectionCuts
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
+from ..cuts.inequalities import AnyCut, Cut, Disjunction
 from ..cuts.no_good import no_good
 from ..cuts.pool import CutPool
 from ..cuts.relaxation import Relaxation
-from ..cuts.subproblems import Subproblems
+from ..cuts.subproblems.follower import Evaluation
+from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
+from ..cuts.price_cap.regime_cuts import RegimeCuts
+from .full_bids import *
+import os
 from .diving import dive
 from .half_spaces import HalfSpace, half_spaces
 from .hour_model import can_anneal
+from .large_neighbourhood import Windows
 from .local_search import improve
 from .neighbourhood import is_large
 from .price_penalty import duality_gap, prices_if_held_back
-from .windows import Windows
 
 _GAP = 2e-4
 _STEPS = 60
@@ -73,7 +77,7 @@ class Search:
             solver,
             stop,
         )
-        self._families = [(f.name, f.start(subproblems)) for f in (GasCostCuts(), HeatCurveCuts())]
+        self._families = [(f.name, f.start(subproblems)) for f in (GasCostCuts(), HeatCurveCuts(), RegimeCuts())]
         self._planes: list[HalfSpace] = []
         self._visited: list[Cut] = []
         self._random = np.random.default_rng(0)
@@ -105,6 +109,34 @@ class Search:
                 yield
             if attempt % 2 and not self._large:
                 self._planes = [plane for plane in self._planes if self._random.random() < 0.5]
+            yield
+
+    def full_bids(self, relaxed):
+        subproblems, clock, size = self._subproblems, self._subproblems.clock, len(self._base.cost)
+        mode = os.environ.get("FB", "eq")
+        if mode == "no" or subproblems.auxiliary.end == subproblems.auxiliary.first: return
+        hours = np.ones(subproblems.matrices.case.hours, dtype=bool)
+        planes = []
+        for _ in range(20):
+            entries = [e for e in self._pool.active() if e.family in ("regime", "gas_cost", "heat_curve")]
+            cuts = [(e.family == "regime", e.cut) for e in entries] + [(True, p.as_cut(subproblems)) for p in planes]
+            cuts = [top_cut(subproblems, c, hours) if t and mode == "top" else c for t, c in cuts]
+            relaxation = Relaxation(subproblems.auxiliary.extend(self._base), cuts)
+            program = relaxation.program
+            if mode == "eq": program = at_full_bids(subproblems, program, hours)
+            def on_solution(x):
+                e = subproblems.evaluate(subproblems.commitment_of(x))
+            request = MipRequest(clock.left, 3e-4, cutoff=subproblems.best_objective, on_progress=lambda _: self._stop(), seeks_solutions=True, on_solution=on_solution)
+            x = self._solver.solve(program, request).x
+            if x is None: return
+            e = subproblems.evaluate(subproblems.commitment_of(x))
+            if os.environ.get("V"): print(f"  fb {clock.elapsed:.1f} {e.status} {e.objective*subproblems.matrices.scale.usd:.0f} planes {len(planes)}")
+            x = with_top_burn(subproblems, x, hours)
+            c = Candidate(x[:size], e, x[size:relaxation.base_size])
+            new = [self._pool.add(name, separate(c)) for name, separate in self._families]
+            if e.status == "valid": return
+            if not any(k.cut.violation(c.padded(subproblems.auxiliary.end)) > 1e-5 for k in new[2]):
+                planes += half_spaces(subproblems, x)
             yield
 
     def _walk(self, seed: Evaluation, planes: list[HalfSpace]) -> Iterator[None]:
@@ -194,11 +226,10 @@ class Search:
     def _program(self, more: list[AnyCut]) -> Program:
         """The master with the half-spaces, and with those of its own cuts that need no binaries."""
         subproblems = self._subproblems
-        cuts = [e.cut for e in self._pool.active() if e.family != "no_good" and _is_plain(e.cut)]
+        cuts = [e.cut for e in self._pool.active() if e.family not in ("no_good", "complementarity") and _is_plain(e.cut)]
         cuts += [plane.as_cut(subproblems) for plane in self._planes] + more
-        return Relaxation(
-            subproblems.with_free_bids(self._base, cuts) if self._large else self._base, cuts
-        ).program
+        base = subproblems.auxiliary.extend(self._base)
+        return Relaxation(subproblems.with_free_bids(base, cuts) if self._large else base, cuts).program
 
     def _solve(self, state: _Descent) -> Floats | None:
         subproblems, clock = self._subproblems, self._subproblems.clock

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..cuts.contracts import AnyCut, Cut, Disjunction, Linear
-from ..cuts.follower import Evaluation
+from ..cuts.inequalities import AnyCut, Cut, Disjunction, Linear
 from ..cuts.relaxation import Relaxation
-from ..cuts.subproblems import Subproblems
+from ..cuts.subproblems.follower import Evaluation
+from ..cuts.subproblems.subproblems import Subproblems
 from ..models.commitment import decode, encode, obeys_unit_rules, rounded
 from ..models.matrices import Matrices
 from ..solvers.program import Ints
@@ -21,7 +21,7 @@ def turn_off_violated(subproblems: Subproblems, evaluation: Evaluation) -> Evalu
     m, bids = subproblems.matrices, subproblems.matrices.bids
     while evaluation.status == "invalid":
         on, marginal_bid = decode(m, evaluation.z)
-        worst = (bids.marginal(evaluation.z) > 0.5) & (bids.cap[:, None] <= evaluation.caps[bids.zone])
+        worst = (bids.marginal(evaluation.z) > 0.5) & (bids.caps <= evaluation.caps[bids.zone])
         stopped = [
             _stop(m, on, marginal_bid, int(bids.plant[b]), t)
             for b, t in np.argwhere(worst & evaluation.broken[bids.zone])
@@ -62,7 +62,7 @@ def _dearest_plant(subproblems: Subproblems, evaluation: Evaluation, zone: int, 
     running = np.flatnonzero(
         (bids.rank == 1) & (bids.zone == zone) & (evaluation.z[bids.selected[:, hour]] > 0.5)
     )
-    dearest = running[m.units.bid_price[bids.row[running], 0].argmax()]
+    dearest = running[m.x_p.take(m.c_p, "fill")[bids.row[running], hour].argmax()]
     return Cut(Linear([bids.selected[dearest, hour]], -1.0), 0.0)
 
 

@@ -19,12 +19,12 @@ from .components import (
     Zone,
 )
 from .errors import InputError
-from .generator import generate_case
-from .importing import import_case
+from .importers.importing import import_case
+from .instances.generator import generate_case
 from .loading import load_case, save_case
 from .matrices import Matrices, build_matrices
 from .schedule import Schedule
-from .validation import validate
+from .validation.validating import validate
 
 __all__ = [
     "Bid",

@@ -7,15 +7,15 @@ import os
 from pathlib import Path
 
 from .case import Case
-from .demo import demo_case
-from .demo_cold_snap import cold_snap_case
 from .faults import refusal, shown
 from .formats.case_files import read_case, require_room, write_case
-from .northeast import northeast_case
-from .plausibility import slips_of_unit
-from .rts24 import rts24_case
+from .instances.demo import demo_case
+from .instances.demo_cold_snap import cold_snap_case
+from .instances.northeast import northeast_case
+from .instances.rts24 import rts24_case
 from .structure import TABLES
-from .validation import check_size, validate
+from .validation.plausibility import slips_of_unit
+from .validation.validating import check_size, validate
 
 log = logging.getLogger(__name__)
 

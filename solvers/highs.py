@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .highs_model import HighsModel
 from .program import Floats, Ints, Program, Rows
@@ -63,13 +64,32 @@ class WarmLp:
     def set_cost(self, columns: Ints, cost: Floats) -> None:
         self._model.set_cost(columns, cost)
 
+    def add_columns(self, lower: Floats, upper: Floats) -> None:
+        """They cost nothing, and stand in no row yet."""
+        self._model.add_columns(lower, upper)
+
     def add(self, rows: Rows) -> None:
         self._model.add(rows)
 
+    def admits(self, columns: Ints, weights: Floats, least: float, cutoff: float, time_limit: float) -> bool:
+        """False only if no solution below the cutoff has `weights @ x[columns] >= least`."""
+        model, size = self._model, self._model.highs.getNumCol()
+        model.add(Rows(sparse.csr_array((weights, columns, [0, len(columns)]), (1, size)), np.array([least])))
+        model.set("objective_bound", cutoff)
+        self._limit_time(time_limit)
+        status = model.run()
+        too_dear = status == "kOptimal" and model.highs.getObjectiveValue() > cutoff
+        model.set("objective_bound", math.inf)
+        model.free_last_row()
+        return not (too_dear or status in ("kInfeasible", "kObjectiveBound"))
+
     def solve(self, time_limit: float = math.inf) -> ConicResult:
+        self._limit_time(time_limit)
+        return _lp_result(self._model)
+
+    def _limit_time(self, time_limit: float) -> None:
         # The limit counts all of this object's runs.
         self._model.set("time_limit", self._model.highs.getRunTime() + max(time_limit, 0.0))
-        return _lp_result(self._model)
 
 
 class Highs:
@@ -90,7 +110,12 @@ class Highs:
             "objective_bound": request.cutoff,
         }
         open_choices = np.count_nonzero((program.lower < program.upper)[program.integer])
-        model = HighsModel(program, options | (_LEAN if open_choices <= _SMALL else {}) | self._options)
+        model = HighsModel(
+            program,
+            options
+            | (_LEAN if open_choices <= _SMALL and not request.seeks_solutions else {})
+            | self._options,
+        )
         if request.start is not None:
             model.start_from(request.start)
 

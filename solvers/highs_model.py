@@ -71,12 +71,19 @@ class HighsModel:
     def set_cost(self, columns: Ints, cost: Floats) -> None:
         self._require(self.highs.changeColsCost(len(columns), columns.astype(np.int32), cost), "costs")
 
+    def add_columns(self, lower: Floats, upper: Floats) -> None:
+        self._require(self.highs.addVars(len(lower), lower, upper), "columns")
+
     def add(self, rows: Rows) -> None:
         matrix, count = rows.matrix, len(rows.lower)
         starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
         upper = np.full(count, np.inf)
         status = self.highs.addRows(count, rows.lower, upper, matrix.nnz, starts, columns, matrix.data)
         self._require(status, "rows")
+
+    def free_last_row(self) -> None:
+        """Deleting it would lose the basis."""
+        self._require(self.highs.changeRowBounds(self.highs.getNumRow() - 1, -np.inf, np.inf), "bounds")
 
     def start_from(self, x: Floats) -> None:
         if self._is_whole and _failed(self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x)):

@@ -23,6 +23,7 @@ class MipRequest:
     breaks one. `on_progress(bound)` wants the proven bound now and then; True asks the solver to stop.
     Solutions that cost `cutoff` or more are of no interest. `start` is a feasible solution, and
     `better()` gives a newer one if one was found elsewhere in the meantime. `threads` is the most to use.
+    `seeks_solutions` says that a good solution is wanted soon, and that the bound is of no use.
     """
 
     time_limit: float = math.inf
@@ -34,6 +35,7 @@ class MipRequest:
     on_solution: Callable[[Floats], Rows | None] = lambda x: None
     on_progress: Callable[[float], bool] = lambda bound: False
     better: Callable[[], Floats | None] = lambda: None
+    seeks_solutions: bool = False
 
 
 @dataclass(frozen=True, eq=False)

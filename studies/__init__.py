@@ -1,10 +1,10 @@
 """Explanations, comparisons with current practice, sweeps over stresses, reports, and benchmarks."""
 
 from .benchmark import Benchmark, benchmark
-from .comparison import Comparison, compare, load_comparison
-from .explaining import Explanation, explain
-from .reporting import report
-from .sweeping import sweep
+from .comparisons.comparison import Comparison, compare, load_comparison
+from .explanations.explaining import Explanation, explain
+from .reports.reporting import report
+from .sweeps.sweeping import sweep
 
 __all__ = [
     "Benchmark",

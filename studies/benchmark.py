@@ -17,15 +17,15 @@ import pandas as pd
 from ..benders import solve
 from ..benders.options import check_limits
 from ..benders.plugins import is_plugin, resolved
-from ..benders.result_figures import conditions
-from ..benders.table_files import table_csv
+from ..benders.results.figures import conditions
+from ..benders.results.table_files import table_csv
 from ..models import Case, load_case, validate
 from ..models.faults import refusal
 from ..models.files import write_folder
 from ..models.outputs import require_output_folder
-from ..models.validation import check_alpha
+from ..models.validation.validating import check_alpha
 from ..solvers import SolverUnavailable
-from .profile_picture import profile_picture
+from .reports.profile_picture import profile_picture
 
 # The shift of the geometric mean, which keeps the shortest runs from ruling it.
 _SHIFT_SECONDS = 1.0

@@ -11,8 +11,8 @@ from typing import Any
 from ..benders.plugins import with_plugins
 from ..models import Case
 from ..models.faults import refusal, shown
-from ..models.validation import check_alpha
-from .comparison import compare, comparison_to_dict
+from ..models.validation.validating import check_alpha
+from .comparisons.comparison import compare, comparison_to_dict
 
 Values = float | Iterable[float]
 _MOST_POINTS = 10_000

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..benders.result import Result
-from ..benders.result_file import Node, read_result, read_schedule
-from ..benders.result_writer import plain, schedule_to_dict
+from ..benders.results.reader import Node, read_result, read_schedule
+from ..benders.results.result import Result
+from ..benders.results.writer import plain, schedule_to_dict
 from ..models import Case, Violation, check, load_case
 from ..models.formats.text import read_json
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..case import Case
 from ..schedule import Schedule
-from ..validation import check_alpha, validate
+from ..validation.validating import check_alpha, validate
 from . import economics, form, physics
 from .tables import sizes
 from .violation import Violation

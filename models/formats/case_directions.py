@@ -10,7 +10,7 @@ from ..case import Case
 from ..components import Pipe, by_hour
 from ..errors import Fault
 from ..faults import Notes, counted, listed, shown
-from ..orientation import orient
+from ..importers.orientation import orient
 from .case_tables import KEEP
 from .cells import Record
 from .matgas import Arc

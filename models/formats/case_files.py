@@ -10,8 +10,8 @@ from ..case import Case
 from ..errors import Fault
 from ..faults import Notes, listed, raise_any, refusal
 from ..files import is_stream, require_writable, require_writable_folder, write_atomically, write_folder
-from ..plausibility import already_included, doubts
-from ..validation import find_faults
+from ..validation.plausibility import already_included, doubts
+from ..validation.validating import find_faults
 from .case_contents import folder_sheets, table_files, workbook_sheets
 from .case_json import case_to_json, decode_case
 from .case_sheets import case_from_sheets

@@ -11,10 +11,10 @@ from .. import limits
 from ..case import Adjustments, Case
 from ..errors import Fault
 from ..faults import Notes, listed, raise_any, shown
-from ..plausibility import STALLED, already_included, stalled_pipes
 from ..structure import TABLES, fields_of, key_of, label
-from ..validation import check_size, find_faults
-from ..validation_rules import UNREACHED
+from ..validation.plausibility import STALLED, already_included, stalled_pipes
+from ..validation.rules import UNREACHED
+from ..validation.validating import check_size, find_faults
 from .case_columns import aliases_of, readable_columns
 from .case_directions import UNKNOWN, directions_of, oriented
 from .case_json import FORMAT_VERSION, decode_case, require_known_version

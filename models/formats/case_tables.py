@@ -7,8 +7,8 @@ from dataclasses import MISSING, dataclass, replace
 from typing import Any
 
 from ..case import Adjustments, Case
-from ..plausibility import stalled_pipes
 from ..structure import TABLES, Field, fields_of, noun
+from ..validation.plausibility import stalled_pipes
 from .case_json import version_of
 from .cells import NONE
 from .sheets import Rows

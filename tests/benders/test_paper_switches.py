@@ -5,7 +5,7 @@ import pytest
 from engine import evaluated, one_bus, one_well, solved_tiny, subproblems_of, unit
 from ucgna.benders import Monolithic, Paper, solve
 from ucgna.cuts import Candidate
-from ucgna.cuts.dual_splitting import ValueCuts
+from ucgna.cuts.paper.dual_splitting import ValueCuts
 from ucgna.models import InputError
 
 PLAIN = {"normalise": False, "perturb": False}

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
 from ucgna.benders import load_result, solve
-from ucgna.benders.table_figures import pipe_loading
+from ucgna.benders.results.table_figures import pipe_loading
 from ucgna.cli.solving import show_result
 from ucgna.models import Junction, Pipe, Supply, SupplyStep
 

@@ -9,9 +9,9 @@ from oracle import best_valid
 from ucgna.benders import Default, solve
 from ucgna.benders.bounds import Bounds, Proof
 from ucgna.cuts import Cut, Linear
-from ucgna.cuts.contracts import PRICES_NEVER_FALL
-from ucgna.cuts.pockets import Corner
-from ucgna.cuts.price_caps import corner_cut
+from ucgna.cuts.inequalities import PRICES_NEVER_FALL
+from ucgna.cuts.price_cap.corner_cuts import corner_cut
+from ucgna.cuts.price_cap.corner_search import Corner
 from ucgna.models import check
 from ucgna.solvers import Clarabel, ConicResult
 

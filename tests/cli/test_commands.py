@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
 from ucgna.benders.options import MASTERS
-from ucgna.benders.strategies import STRATEGIES
+from ucgna.benders.strategies.contract import STRATEGIES
 from ucgna.cli import arguments, studying
 from ucgna.models import save_case
 

@@ -9,9 +9,9 @@ from engine import enumerated_tiny, evaluated, one_well, subproblems_of, unit
 from oracle import enumerate_schedules
 from tiny import tiny_case
 from ucgna.cuts import Candidate, DirectionCuts, GasCostCuts, HeatCurveCuts, PriceCapCuts
-from ucgna.cuts.dual_splitting import ValidityCuts, ValueCuts
-from ucgna.cuts.single_level import DualBounds
-from ucgna.heuristics.preprocessing import hopeless_bids
+from ucgna.cuts.paper.dual_splitting import ValidityCuts, ValueCuts
+from ucgna.cuts.paper.single_level import DualBounds
+from ucgna.cuts.price_cap.preprocessing import hopeless_bids
 from ucgna.models import Bid
 from ucgna.solvers.highs import HighsLp
 

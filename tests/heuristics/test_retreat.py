@@ -1,7 +1,7 @@
 """Banning the bids that lose money, and diving for replacements."""
 
 from engine import evaluated, one_well, subproblems_of, unit
-from ucgna.heuristics.retreat import retreat
+from ucgna.heuristics.repair import retreat
 from ucgna.models.commitment import decode
 from ucgna.solvers import Highs
 

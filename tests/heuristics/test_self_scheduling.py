@@ -4,8 +4,9 @@ import pytest
 from engine import one_bus, unit
 from ucgna.benders import solve
 from ucgna.cuts import unit_pricing
-from ucgna.heuristics.self_scheduling import SelfSchedules
+from ucgna.heuristics.lagrangian_fixing import SelfSchedules
 from ucgna.models import build_matrices, check, generate_case
+from ucgna.solvers.clock import Clock
 
 
 def test_base_load_is_held_on_a_dear_unit_off_and_a_unit_s_rules_come_first():
@@ -16,7 +17,7 @@ def test_base_load_is_held_on_a_dear_unit_off_and_a_unit_s_rules_come_first():
         unit("dear", 300, no_load_usd_per_h=10),
         unit("bound to run", 300, **rules),
     ]
-    on, off = SelfSchedules(build_matrices(one_bus([150] * 4, *units))).settled(0.1)
+    on, off = SelfSchedules(build_matrices(one_bus([150] * 4, *units)), Clock()).settled(0.1)
     assert on.tolist() == [[1] * 4, [0] * 4, [0] * 4, [1, 1, 0, 0]]
     assert off.tolist() == [[0] * 4, [0] * 4, [1] * 4, [0, 0, 1, 1]]
 

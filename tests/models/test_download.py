@@ -6,7 +6,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 from ucgna.models import InputError
-from ucgna.models.download import PublicFile, fetch
+from ucgna.models.instances.download import PublicFile, fetch
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from oracle import evaluate, gas_blind
 from ucgna.models import InputError, check, generate_case
 from ucgna.models.checker import tables
 from ucgna.models.checker.commitment import price_caps
-from ucgna.models.validation import validate
+from ucgna.models.validation.validating import validate
 
 SMALL = {"buses": 10, "units": 14, "junctions": 20}
 TENFOLD = {"buses": 360, "units": 910, "junctions": 1460}

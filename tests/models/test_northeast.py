@@ -1,7 +1,8 @@
 from collections import Counter
 
 import pytest
-from ucgna.models import Bid, InputError, import_case, load_case, northeast, validate
+from ucgna.models import Bid, InputError, import_case, load_case, validate
+from ucgna.models.instances import northeast
 
 
 @pytest.fixture(scope="module")

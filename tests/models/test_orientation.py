@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from ucgna.models import Pipe
 from ucgna.models.formats.matgas import Arc
-from ucgna.models.orientation import orient
+from ucgna.models.importers.orientation import orient
 
 
 def arc(start, end, resistance=1.0, direction=0):

@@ -4,7 +4,7 @@ from dataclasses import asdict
 import pytest
 from surface import losses
 from ucgna.models import InputError, load_case, validate
-from ucgna.models.rts24_files import FILES
+from ucgna.models.instances.rts24_files import FILES
 
 
 @pytest.fixture(scope="module")

@@ -22,7 +22,7 @@ from ucgna.models import (
     Zone,
     validate,
 )
-from ucgna.models.validation import check_alpha
+from ucgna.models.validation.validating import check_alpha
 
 CASE = Case(
     "small",

@@ -7,7 +7,7 @@ from fixtures.result_cases import town
 from ucgna.benders import load_result
 from ucgna.models import InputError, check, load_case
 from ucgna.studies import compare, load_comparison
-from ucgna.studies.practice import current_practice, losses
+from ucgna.studies.comparisons.practice import current_practice, losses
 
 
 def compared(**changes):

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 from engine import one_well, unit
 from fixtures.result_cases import town
-from ucgna.models import Bid, Unit, check
+from ucgna.models import Bid, SupplyStep, Unit, check
 from ucgna.studies import compare, load_comparison
-from ucgna.studies.practice import current_practice, losses
-from ucgna.studies.report_sections import difference_rows
+from ucgna.studies.comparisons.practice import current_practice, losses
+from ucgna.studies.reports.report_sections import difference_rows
 
 
 def with_backup(case, *prices):
@@ -72,3 +72,17 @@ def test_a_comparison_shows_backup_fuel_and_keeps_it_in_its_file(tmp_path):
     ]
     (row,) = difference_rows(comparison)
     assert (row[3], row[7]) == ("backup fuel, 100 MW", "off")
+
+
+def test_gas_is_priced_at_each_hours_own_offers_and_limits():
+    # The plant burns 1,000 mmBtu/h and the town 100. The pipe is short in hour 3 only.
+    case = town(hours=3)
+    field, store = case.supplies
+    case = replace(
+        case,
+        supplies=(replace(field, steps=(SupplyStep(5000.0, (2.0, 4.0, 2.0)),)), store),
+        pipes=(replace(case.pipes[0], max_mmbtu_per_h=(2000.0, 2000.0, 700.0)),),
+    )
+    schedule = practice(case)
+    assert schedule.zonal_gas_price[0].tolist() == pytest.approx([2, 4, 20], rel=1e-5)
+    assert losses(case, schedule)[0].tolist() == pytest.approx([0, 1000, 17_000], rel=1e-5)

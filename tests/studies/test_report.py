@@ -6,8 +6,9 @@ import pytest
 from fixtures.result_cases import DEMO_RESULT, town
 from ucgna.benders import load_result, solve
 from ucgna.models import InputError, load_case
-from ucgna.studies import Comparison, compare, report, run_sections
-from ucgna.studies.practice import current_practice
+from ucgna.studies import Comparison, compare, report
+from ucgna.studies.comparisons.practice import current_practice
+from ucgna.studies.reports import run_sections
 
 
 def text_of(path):
@@ -63,7 +64,7 @@ def test_a_northeast_day_stays_under_ten_megabytes(data, tmp_path, monkeypatch):
     practice = current_practice(case, 0.99, gap=0.5, time_limit=60, threads=1)
     aware = replace(load_result(DEMO_RESULT), case=case, schedule=practice.schedule)
     monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
-    monkeypatch.setattr("ucgna.studies.schedule_sections._MOST_HEADROOM_WORK", 0)
+    monkeypatch.setattr("ucgna.studies.reports.schedule_sections._MOST_HEADROOM_WORK", 0)
     report(Comparison(practice, aware), tmp_path / "report.html")
     assert text_of(tmp_path / "report.html").count("<option") == 24
     assert (tmp_path / "report.html").stat().st_size < 10e6

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from fixtures.result_cases import town
 from ucgna.models import InputError
-from ucgna.studies import executors, sweep
+from ucgna.studies import sweep
+from ucgna.studies.sweeps import executors
 
 GRID = {"power_stress": [0.5, 1], "gas_stress": [1, 2, 3], "time_limit": 20, "threads": 1}
 

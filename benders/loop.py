@@ -1,0 +1,72 @@
+"""Benders decomposition: the loop that every built-in strategy runs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from ..cuts.contracts import Candidate, CutFamily
+from ..solvers.protocols import MipResult
+from .branch_and_cut import BranchAndCut
+from .master import Master
+from .nodes import Nodes
+from .root import Root
+from .run import Run
+from .separation import Separation
+from .tree import Tree
+
+_MOST_FAILURES = 3  # a master solver that has failed this often will not recover
+
+
+class BendersLoop:
+    """Cuts a `master` with the `families` until its bound meets the incumbent.
+
+    `after(candidate)` is called for each integer solution that was separated: the place for a heuristic.
+    `pool` holds the cuts.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        master: Master,
+        families: Sequence[CutFamily],
+        after: Callable[[Candidate], None] = lambda _: None,
+    ) -> None:
+        run.certification.ask()
+        self._run, self._master, self._failures = run, master, 0
+        self.pool = run.open_pool(master.program, master.as_solution)
+        self._separation = Separation(run, master, self.pool, families, after)
+        self._nodes = Nodes(run, master, self.pool)
+
+    def solve_root(self, rounds: int) -> Root:
+        """Cut the linear relaxation at most `rounds` times. The master must rest on no assumption."""
+        root = Root(self._run, self._master, self._separation)
+        root.solve(rounds)
+        return root
+
+    def close_gap(self) -> None:
+        """Returns once the gap is closed, or the run must stop."""
+        run, last_was_valid = self._run, True
+        while not (run.finished or self._nodes.exhausted):
+            tree = self._new_tree()
+            result = self._solve_master(tree, exactly=last_was_valid)
+            tree.raise_bound(result.bound)
+            if result.status != "optimal" or result.x is None or tree.is_done:
+                continue
+            for x in tree.runners_up(result.x):
+                self._separation.separate(tree.evaluate(x))
+            candidate = tree.evaluate(result.x)
+            self._separation.cut_off(candidate)
+            last_was_valid = candidate.evaluation is not None and candidate.evaluation.status == "valid"
+            run.next_iteration()
+
+    def _new_tree(self) -> Tree:
+        kind = BranchAndCut if self._master.takes_lazy_cuts else Tree
+        return kind(self._run, self._master, self._separation, self._nodes)
+
+    def _solve_master(self, tree: Tree, exactly: bool) -> MipResult:
+        result = tree.solve(exactly)
+        self._failures += result.status == "failed"
+        if self._failures >= _MOST_FAILURES:
+            self._run.warn(f"the master solver {self._master.solver.name} failed")
+            self._run.stop("numerical_trouble")
+        return result

@@ -1,0 +1,144 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from ...models.case import Case
+from ...models.files import write_atomically
+from ...models.outputs import require_not_case
+from ...models.schedule import Schedule
+from ..history import Iteration, relative_gap
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Status = Literal["optimal", "time_limit", "iteration_limit", "interrupted", "infeasible", "numerical_trouble"]
+
+
+@dataclass(frozen=True)
+class Cause:
+    """One reason for having no schedule: a component falls short by `size` `unit` in `hour` (from 1)."""
+
+    kind: Literal["unit_rules", "power_network", "gas_network", "bid_validity"]
+    component: str
+    hour: int
+    size: float
+    unit: str
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """`status` says why the run stopped. Whether there is a `schedule` is a separate fact.
+
+    `objective` and `bound` are in dollars, or None where there is none. No valid schedule costs less
+    than `bound` if the `assumptions` hold, nor less than `certified_bound` whether they hold or not.
+    `timings` gives the seconds in "master", "subproblems", "cuts" and "heuristics", summed over threads.
+    `causes` explain the status `infeasible`. `resumed` says that the run went on from a checkpoint.
+    """
+
+    status: Status
+    case: Case
+    alpha: float
+    schedule: Schedule | None
+    objective: float | None
+    bound: float | None
+    seconds: float
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    causes: tuple[Cause, ...] = ()
+    history: tuple[Iteration, ...] = ()
+    timings: dict[str, float] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    certified_bound: float | None = None
+    resumed: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """`(objective - bound) / |objective|`, or None without both."""
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def certified_gap(self) -> float | None:
+        """The gap that is proven with no assumption: that to `certified_bound`."""
+        return relative_gap(self.objective, self.certified_bound)
+
+    @property
+    def iterations(self) -> int:
+        """How many solutions of the master were examined."""
+        return self.history[-1].number if self.history else 0
+
+    @property
+    def cuts(self) -> dict[str, int]:
+        """How many cuts of each family stood at the end."""
+        return dict(self.history[-1].cuts) if self.history else {}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the result file holds: plain JSON data, with the case inside."""
+        from .writer import result_to_dict
+
+        return result_to_dict(self)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the result file, whole or not at all. `load_result` reads it back without loss.
+
+        A case's file is replaced only with `overwrite`.
+        """
+        from .writer import json_text
+
+        if not overwrite:
+            require_not_case(path)
+        write_atomically(path, json_text(self.to_dict()))
+
+    def tables(self) -> dict[str, DataFrame]:
+        """`summary`, `history`, and a table for each kind of component, indexed by id and hour (from 1).
+
+        The zones' headroom takes a few gas solves for each zone and hour, so keep what this returns.
+        """
+        from .tables import result_tables
+
+        return result_tables(self)
+
+    def save_csv(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the `tables` as CSV files in `folder`, all or none.
+
+        Those of an earlier result are replaced, and other CSV files only with `overwrite`.
+        """
+        from .table_files import save_tables
+
+        save_tables(self.tables(), folder, overwrite)
+
+    def _repr_html_(self) -> str:
+        from .tables import result_html
+
+        return result_html(self)
+
+    def __repr__(self) -> str:
+        shown = [f"{name} {text}" for name, text in headline_texts(self).items()]
+        parts = [self.status, *shown, f"{self.seconds:.1f} s", *["resumed"] * self.resumed]
+        return f"<Result {', '.join(parts)}>"
+
+
+def headline(result: Result) -> dict[str, float | None]:
+    """The objective, bound and gap, and the certified ones where an assumption makes them differ."""
+    names = ["objective", "bound", "gap"]
+    if result.assumptions and result.certified_bound != result.bound:
+        names += ["certified_bound", "certified_gap"]
+    return {name: getattr(result, name) for name in names}
+
+
+def headline_texts(result: Result) -> dict[str, str]:
+    """The `headline` for people. It omits what does not exist, but says so if nothing is certified."""
+    texts = {}
+    for name, value in headline(result).items():
+        if value is not None:
+            texts[name.replace("_", " ")] = format(value, "z.4%" if name.endswith("gap") else "z,.2f")
+        elif name == "certified_bound":
+            texts["certified bound"] = "none"
+    return texts

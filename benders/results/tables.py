@@ -1,0 +1,115 @@
+"""A result as labelled pandas tables, and as a notebook shows it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...models.case import Case
+from ...models.schedule import Schedule
+from .figures import (
+    GROUPS,
+    conditions,
+    costs_by_kind,
+    figures,
+    ids,
+    plant_units,
+    plant_zones,
+    shed_totals,
+)
+from .headroom import zone_headroom
+from .result import Result, headline
+from .table_figures import hour_starts, on_backup, pipe_loading, plant_earnings
+from .table_files import rounded
+from .table_files import save_tables as save_tables
+
+
+def result_tables(result: Result) -> dict[str, pd.DataFrame]:
+    schedule = result.schedule
+    head = {"status": result.status, **headline(result), "seconds": result.seconds, "alpha": result.alpha}
+    if schedule is not None:
+        head |= _totals(schedule)
+    history = pd.DataFrame(
+        [(r.number, r.seconds, r.bound, r.best, r.gap, sum(r.cuts.values())) for r in result.history],
+        columns=["iteration", "seconds", "bound", "best", "gap", "cuts"],
+    ).astype({"bound": float, "best": float, "gap": float})
+    summary = pd.DataFrame({"value": pd.Series(head, dtype=object)}).rename_axis("figure")
+    by_component = {} if schedule is None else schedule_tables(result.case, schedule)
+    return {"summary": summary} | by_component | {"history": history}
+
+
+def _totals(schedule: Schedule) -> dict[str, float]:
+    costs = {f"{kind}_cost": usd for kind, usd in costs_by_kind(schedule).items()}
+    return costs | {f"shed_{kind}": amount for kind, amount in shed_totals(schedule).items()}
+
+
+def schedule_tables(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
+    """A table for each kind of component that the case has, with a row for each component and hour."""
+    found, zones = figures(case, schedule), plant_zones(case)
+
+    def label(texts: Iterable[str]) -> Any:
+        return np.repeat(np.array(list(texts), dtype=object), case.hours)
+
+    units = case.units
+    found["units"] = {"name": label(u.name for u in units), "fuel": label(u.fuel for u in units)} | found[
+        "units"
+    ]
+    found["plants"] = {"zone": label(case.zones[zone].id for zone in zones)} | found["plants"]
+    found["plants"] |= {"gas_price": schedule.zonal_gas_price[zones]} | plant_earnings(case, schedule)
+    found["zones"] |= zone_headroom(case, schedule)
+    found["pipes"] |= pipe_loading(case, schedule)
+    times = hour_starts(case)
+    return {
+        group: pd.DataFrame(
+            ({"time": times * len(keys)} if times else {})
+            | {name: _column(values) for name, values in named.items()},
+            pd.MultiIndex.from_product([keys, range(1, case.hours + 1)], names=[GROUPS[group].noun, "hour"]),
+        )
+        for group, named in found.items()
+        if (keys := ids(case, group))
+    }
+
+
+def _column(values: Any) -> Any:
+    return np.ravel(rounded(values) if values.dtype == float else values)
+
+
+def html_table(table: pd.DataFrame) -> str:
+    return table.to_html(escape=True, na_rep="", float_format="{:z,.2f}".format, max_rows=30, max_cols=26)
+
+
+def _views(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
+    """What a notebook shows. None of it takes a solve."""
+    times = [f"{time:%Y-%m-%d %H:%M}" for time in hour_starts(case)]
+    hours = pd.Index(times, name="time") if times else pd.RangeIndex(1, case.hours + 1, name="hour")
+
+    def by_hour(group: str, values: Any) -> pd.DataFrame:
+        return pd.DataFrame(values, pd.Index(ids(case, group), name=GROUPS[group].noun), hours)
+
+    backup = on_backup(case, schedule)
+    on_stored_fuel = by_hour("plants", backup * schedule.output_mw[plant_units(case)])
+    return {
+        "Costs and shed load, unweighted": pd.DataFrame(_totals(schedule), pd.Index(["value"])),
+        "Output, MW": by_hour("units", schedule.output_mw),
+        "Of that on backup fuel, MW": on_stored_fuel.loc[backup.any(axis=1)],
+        "Gas price, $/mmBtu": by_hour("zones", schedule.zonal_gas_price),
+    }
+
+
+def result_html(result: Result) -> str:
+    parts = [f"<p><b>{escape(conditions(result.case))}</b>: {escape(repr(result)[8:-1])}</p>"]
+    if result.schedule is not None:
+        views = _views(result.case, result.schedule)
+        parts += [f"<p>{title}</p>{html_table(table)}" for title, table in views.items() if len(table)]
+    notes = [
+        *(f"The bound assumes that {text}" for text in result.assumptions),
+        *result.warnings,
+        *result.causes,
+    ]
+    parts += [f"<p>{escape(str(note))}</p>" for note in notes]
+    # The classes keep a notebook from reading the text between two dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

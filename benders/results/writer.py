@@ -1,0 +1,93 @@
+"""A result as plain JSON data."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ...models.case import Case
+from ...models.formats import case_to_dict
+from ...models.schedule import Schedule
+from .figures import costs_by_kind, figures, ids, shed_totals
+from .result import Result
+
+FORMAT_VERSION = 1
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    case = result.case
+    head = {
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": result.gap,
+        "certified_bound": result.certified_bound,
+        "certified_gap": result.certified_gap,
+        "seconds": result.seconds,
+        "resumed": result.resumed,
+        "alpha": result.alpha,
+        "stresses": asdict(case.adjustments) | {"hours": case.hours},
+        "options": result.options,
+        "assumptions": result.assumptions,
+        "warnings": result.warnings,
+        "causes": [asdict(cause) for cause in result.causes],
+    }
+    tail = {"timings": result.timings, "history": [asdict(record) for record in result.history]}
+    return plain(head) | schedule_to_dict(case, result.schedule) | plain(tail) | {"case": case_to_dict(case)}
+
+
+def schedule_to_dict(case: Case, schedule: Schedule | None) -> dict[str, Any]:
+    if schedule is None:
+        return {"costs": None, "shed": None, "units": {}, "zonal_gas_price": {}}
+    groups = {
+        group: {key: {name: table[row] for name, table in named.items()} for row, key in enumerate(keys)}
+        for group, named in figures(case, schedule).items()
+        for keys in [ids(case, group)]
+    }
+    for unit, of_plant in groups.pop("plants").items():
+        groups["units"][unit] |= of_plant
+    zonal = {zone: named["gas_price"] for zone, named in groups.pop("zones").items()}
+    totals = {"costs": costs_by_kind(schedule), "shed": shed_totals(schedule), "zonal_gas_price": zonal}
+    return plain(totals | groups)
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types, with None for a number that is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value if isinstance(value, int | str | None) else repr(value)
+
+
+def json_text(data: dict[str, Any]) -> str:
+    """JSON with a line for each component or record."""
+
+    def text(value: Any, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and (not indent or any(map(_holds_records, value.values()))):
+            lines = [f"{inner}{text(key, inner)}: {text(item, inner)}" for key, item in value.items()]
+            return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+        if isinstance(value, list) and _holds_records(value):
+            return "[\n" + ",\n".join(inner + _line(item) for item in value) + f"\n{indent}]"
+        return _line(value)
+
+    return text(data, "") + "\n"
+
+
+def _holds_records(value: Any) -> bool:
+    return isinstance(value, dict) or (isinstance(value, list) and bool(value) and isinstance(value[0], dict))
+
+
+def _line(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)

@@ -1,0 +1,87 @@
+"""Evaluating a solution of the master, and asking the cut families to cut it off."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..cuts.contracts import Candidate, CutFamily
+from ..cuts.inequalities import Cut
+from ..cuts.no_good import NO_GOOD, no_good
+from ..cuts.pool import VIOLATED, CutPool, Entry
+from ..models.commitment import rounded
+from ..solvers.highs import WarmLp
+from ..solvers.program import Floats, Program
+from .master import Master, with_cuts
+from .run import Run
+
+_CUT_OFF = 10 * VIOLATED  # a violation that no solver's feasibility tolerance lets through again
+
+
+class Separation:
+    def __init__(
+        self,
+        run: Run,
+        master: Master,
+        pool: CutPool,
+        families: Sequence[CutFamily],
+        after: Callable[[Candidate], None],
+    ) -> None:
+        self.pool, self._run, self._master, self._after = pool, run, master, after
+        self._subproblems = run.subproblems
+        self._separators = [(family.name, family.start(run.subproblems)) for family in families]
+
+    def fractional(self, x: Floats) -> Candidate:
+        """`x` runs over the master's own columns and the auxiliary ones."""
+        size = len(self._master.program.cost)
+        return Candidate(x[:size], None, x[size:], self._assumption_free_lp)
+
+    def evaluate(self, x: Floats) -> Candidate:
+        """With the follower's answer to its commitment, which becomes the incumbent if it deserves to."""
+        subproblems, size = self._subproblems, len(self._master.program.cost)
+        z = subproblems.commitment_of(x) if self._master.has_dispatch else rounded(subproblems.matrices, x)
+        return Candidate(x[:size], subproblems.evaluate(z), x[size:], self._assumption_free_lp)
+
+    def separate(self, candidate: Candidate, first_only: bool = False) -> list[Entry]:
+        """The families' new cuts. `first_only` stops at the first family that cuts the candidate off."""
+        new: list[Entry] = []
+        for name, separator in self._separators:
+            if self._run.finished:
+                return new
+            with self._run.clock.timing("cuts"):
+                new += self.pool.add(name, separator(candidate))
+            if first_only and self.any_violated(new, candidate):
+                break
+        if candidate.evaluation is not None:
+            self._after(candidate)
+        return new
+
+    def cut_off(self, candidate: Candidate, first_only: bool = False) -> list[Entry]:
+        """As `separate`, with a no-good cut if no other keeps the master from returning the candidate."""
+        assert candidate.evaluation is not None
+        known, z = len(self.pool.entries), candidate.evaluation.z
+        new = self.separate(candidate, first_only)
+        if self._run.finished or self.any_violated(self._run.usable(self.pool.entries[known:]), candidate):
+            return new
+        if candidate.evaluation.status == "failed":
+            self._set_aside(z)
+        return new + self.pool.add(NO_GOOD, [no_good(self._subproblems.matrices, z)])
+
+    def any_violated(self, entries: Sequence[Entry], candidate: Candidate) -> bool:
+        x = candidate.padded(self._subproblems.auxiliary.end)
+        return any(entry.cut.violation(x) > _CUT_OFF for entry in entries)
+
+    def _assumption_free_lp(self) -> Program:
+        cuts = [e.cut for e in self.pool.active() if isinstance(e.cut, Cut) and not e.cut.assumes]
+        return with_cuts(self._subproblems, self._master, cuts).program.without_cones().relaxed()
+
+    def _set_aside(self, z: Floats) -> None:
+        """The follower gave no answer for z, so the bound may never pass what z is known to cost at least."""
+        run = self._run
+        result = WarmLp(self._assumption_free_lp().with_fixed(np.arange(len(z)), z)).solve(run.clock.left)
+        unknown = min(run.bounds.certified, run.bound)
+        floor = {"optimal": result.objective, "infeasible": math.inf}.get(result.status, unknown)
+        run.bounds.unresolved = min(run.bounds.unresolved, floor)
+        run.warn("the follower could not be solved for some commitments; the bound allows for them")

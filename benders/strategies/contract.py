@@ -1,0 +1,24 @@
+"""The built-in strategies, and what another one must do to be plugged in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Protocol, runtime_checkable
+
+from ..run import Run
+from .default import Default
+from .monolithic import Monolithic
+from .paper import Paper
+
+
+@runtime_checkable
+class Strategy(Protocol):
+    """`solve` should return once `run.finished` is true. It may be called for several runs."""
+
+    @property
+    def name(self) -> str: ...
+
+    def solve(self, run: Run) -> None: ...
+
+
+STRATEGIES: dict[str, Callable[[], Strategy]] = {"default": Default, "paper": Paper, "monolithic": Monolithic}

@@ -1,0 +1,1 @@
+"""Cuts that hold the master to the dispatch that the follower would choose."""

@@ -1,0 +1,1 @@
+"""The paper's dual splitting, with ray normalisation and core-point perturbation."""

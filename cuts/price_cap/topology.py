@@ -1,0 +1,124 @@
+"""The gas network as a graph: its pockets, and the most that each arc carries at an optimum."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from ...models.assembly.tables import column, positions
+from ...models.matrices import Matrices
+from ...solvers.program import Flags, Floats, Ints
+
+_ARC_BLOCKS = ("pipe", "compressor", "valve")
+_TIGHTENING_SWEEPS = 100  # flow bounds are true after any number of sweeps; more only sharpen them
+
+
+class Topology:
+    """Arcs are the pipes, then the compressors, then the valves. All is in the matrices' scale.
+
+    A junction *dominates* another if all gas must pass it on the way there. A *gate* is a junction that no
+    other dominates: it has a supply, or gas from several meets there. Its *pocket* is all that it dominates.
+    """
+
+    def __init__(self, matrices: Matrices, most_burn: Floats) -> None:
+        """`most_burn` is by plant."""
+        m, case = matrices, matrices.case
+        ids, arcs = [j.id for j in case.junctions], (*case.pipes, *case.compressors, *case.valves)
+        self.size = len(ids)
+        self.tail = positions(ids, (arc.from_junction for arc in arcs))
+        self.head = positions(ids, (arc.to_junction for arc in arcs))
+        self.arc_columns: Ints = np.concatenate([m.x_g[name] for name in _ARC_BLOCKS])
+        self.capacity: Floats = np.append(m.x_g.upper, 0.0)[self.arc_columns]  # by arc and hour
+        self.resistance = np.zeros(len(arcs))
+        self.resistance[: len(case.pipes)] = [pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes]
+        self.resistance *= (m.scale.mmbtu / m.scale.bar) ** 2
+        # The limits on outlet over inlet, for squared pressure. A pipe's outlet is at most its inlet.
+        stations = arcs[len(case.pipes) :]
+        self.ratio_min = np.append(np.zeros(len(case.pipes)), column(s.ratio_min for s in stations) ** 2)
+        self.ratio_max = np.append(np.ones(len(case.pipes)), column(s.ratio_max for s in stations) ** 2)
+        self.pressure_min = m.x_g.take(m.x_g.lower, "pressure")[:, 0]
+        self.pressure_max = m.x_g.take(m.x_g.upper, "pressure")[:, 0]
+
+        at = positions(ids, (supply.junction for supply in case.supplies))
+        self.step_junction: Ints = np.repeat(at, [len(supply.steps) for supply in case.supplies])
+        steps = m.x_g.take(m.x_g.upper, "supply_step").max(axis=1)
+        self.most_supply = np.bincount(self.step_junction, steps, self.size)
+        burn = np.bincount(positions(ids, (plant.junction for plant in case.plants)), most_burn, self.size)
+        self.most_drawn: Floats = m.gas_rows.take(m.gas_rows.lower, "gas_balance").max(axis=1) + burn
+
+        self.is_open: Flags = self.capacity.max(axis=1) > 0
+        self.order, self.dominator = self._dominators()
+        self.gate = np.arange(self.size)
+        for junction in self.order[self.dominator[self.order] >= 0]:
+            self.gate[junction] = self.gate[self.dominator[junction]]
+        self.is_fed: Flags = np.isin(np.arange(self.size), self.order)
+        self.is_open &= self.is_fed[self.tail]
+        self.into_gate: Flags = self.is_open & (self.gate[self.head] == self.head)
+
+    def _dominators(self) -> tuple[Ints, Ints]:
+        """The junctions that gas can reach, each after its dominators; and the nearest of those, or -1.
+
+        The iteration is that of Cooper, Harvey and Kennedy (2001), from a source that feeds every supply.
+        """
+        source, supplied = self.size, np.flatnonzero(self.most_supply > 0)
+        tail = np.append(self.tail[self.is_open], np.full(len(supplied), source))
+        head = np.append(self.head[self.is_open], supplied)
+        order, nearest = breadth_first_order(_graph(tail, head, source + 1), source)
+        rank = np.full(source + 1, -1)
+        rank[order] = np.arange(len(order))
+        arcs = sorted(
+            (rank[b], a, b) for a, b in zip(tail.tolist(), head.tolist(), strict=True) if rank[a] >= 0
+        )
+        changed = True
+        while changed:
+            changed = False
+            for _, feeder, junction in arcs:
+                common = nearest[junction]
+                while feeder != common:
+                    if rank[feeder] > rank[common]:
+                        feeder = nearest[feeder]
+                    else:
+                        common = nearest[common]
+                changed |= common != nearest[junction]
+                nearest[junction] = common
+        own = nearest[:source].astype(np.int64)
+        return order[1:].astype(np.int64), np.where((own < 0) | (own == source), -1, own)
+
+    def over_dominated(self, values: Floats) -> Floats:
+        """For each junction, the sum of the values at it and at all that it dominates."""
+        total = values.astype(float)
+        for junction in self.order[self.dominator[self.order] >= 0][::-1]:
+            total[self.dominator[junction]] += total[junction]
+        return total
+
+    @cached_property
+    def most_flow(self) -> Floats:
+        """By arc. Some optimum has no circulation, so an arc carries at most what can enter its tail's
+        pocket, and what can be drawn from its head's pocket downstream of it."""
+        tail, head, inner = self.tail, self.head, self.is_open & ~self.into_gate
+        graph = _graph(tail[inner], head[inner], self.size)
+        reached = [breadth_first_order(graph, j, return_predecessors=False) for j in range(self.size)]
+        starts = np.cumsum([0, *map(len, reached)])
+        reach = sparse.csr_array((np.ones(starts[-1]), np.concatenate(reached), starts))
+        room = np.maximum(self.pressure_max[tail] - self.pressure_min[head], 0)
+        squared = np.divide(room, self.resistance, out=np.full(len(room), np.inf), where=self.resistance > 0)
+        flow = self.is_open * np.minimum(self.capacity.max(axis=1), self.most_drawn.sum())
+        flow = np.minimum(flow, np.sqrt(squared))
+        for _ in range(_TIGHTENING_SWEEPS):
+            leaving = self.most_drawn + np.bincount(tail, flow, self.size)
+            entering = self.most_supply + np.bincount(head, flow, self.size)
+            downstream = reach @ self.most_leaving(flow)
+            limits = [flow, leaving[head], downstream[head], entering[tail], entering[self.gate[tail]]]
+            flow = np.minimum.reduce(limits)
+        return flow
+
+    def most_leaving(self, flow: Floats) -> Floats:
+        """By junction: the most gas that leaves its pocket there, for customers, plants or another gate."""
+        return self.most_drawn + np.bincount(self.tail, flow * self.into_gate, self.size)
+
+
+def _graph(tail: Ints, head: Ints, size: int) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(tail)), (tail, head)), (size, size))

@@ -1,0 +1,1 @@
+"""The follower and the gas subproblem, and the columns of the master that they cut."""

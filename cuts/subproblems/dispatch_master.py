@@ -1,0 +1,125 @@
+"""The master that holds the dispatch: its program, and how to read and write its columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...models.assembly.capacity import capacity_rows
+from ...models.commitment import rounded
+from ...models.matrices import Matrices
+from ...solvers.program import Floats, Ints, Program
+from ..inequalities import AnyCut, Linear
+from .auxiliary import AuxiliaryColumns
+from .follower import Evaluation
+
+_INTO_BID = 1e-7  # output above a bid's floor, in the matrices' scale, that is not an LP's error
+_INTEGER = 1e-5  # ten times the MIP solvers' integrality tolerance
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Where things stand in a master that holds the dispatch: z, then x_p, then each hour's gas cost."""
+
+    x_p: int
+    burn: Ints  # by plant and hour
+    gas_cost: Ints  # by hour
+
+
+class DispatchMaster:
+    """Cut families may append `auxiliary` columns to those of `columns`."""
+
+    def __init__(self, matrices: Matrices, alpha: float) -> None:
+        m = self.matrices = matrices
+        self.alpha, self.has_gas = alpha, len(m.x_g) > 0
+        gas_cost = len(m.z) + len(m.x_p) + np.arange(m.case.hours * self.has_gas)
+        self.columns = Columns(len(m.z), len(m.z) + m.x_p["burn"], gas_cost)
+        self.auxiliary = AuxiliaryColumns(len(m.z) + len(m.x_p) + len(gas_cost))
+
+    def dispatch_master(self) -> Program:
+        """Commitment and dispatch, with each hour's gas cost left to cuts."""
+        m = self.matrices
+        floor = self._least_gas_cost()
+        program = m.commitment(self.alpha).with_columns(np.full(len(floor), 1 - self.alpha), floor, np.inf)
+        lower = program.lower.copy()
+        lower[self.columns.x_p + m.heat_cones[:, 1]] = 0
+        capacity = capacity_rows(m)
+        return replace(program, lower=lower).with_rows(capacity.matrix, capacity.lower)
+
+    def _least_gas_cost(self) -> Floats:
+        m = self.matrices
+        return self._gas_cost_by_hour(np.where(m.c_g < 0, m.x_g.upper, 0))
+
+    def _gas_cost_by_hour(self, x_g: Floats) -> Floats:
+        m = self.matrices
+        return np.bincount(m.x_g.hour, m.c_g * x_g, len(self.columns.gas_cost)).astype(float)
+
+    def least_follower_cost(self) -> float:
+        """Only offers at negative prices can take it below zero."""
+        m, units = self.matrices, self.matrices.units
+        widths = (("fill", units.bid_width), ("backup_output", units.span[units.plant_unit]))
+        power = sum(float((np.minimum(m.x_p.take(m.c_p, name), 0) * most).sum()) for name, most in widths)
+        return self.alpha * power + (1 - self.alpha) * float(self._least_gas_cost().sum())
+
+    def as_master_solution(self, evaluation: Evaluation) -> Floats:
+        """The follower's answer in the master's columns, without the auxiliary ones."""
+        m = self.matrices
+        x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
+        return np.concatenate([evaluation.z, x_p, self._gas_cost_by_hour(x_g)])
+
+    def with_free_bids(self, master: Program, cuts: Iterable[AnyCut]) -> Program:
+        """The master with the bid binaries made continuous in the hours where no cut holds them.
+
+        There the dispatch says which bids are selected, unless reserve could count on more of them.
+        """
+        m = self.matrices
+        if any(m.case.reserve_mw):
+            return master
+        forms = [form for cut in cuts for form in cut.forms]
+        held = np.concatenate([np.empty(0, dtype=np.int64), *(form.columns for form in forms)])
+        bid = m.z["bid"]
+        free = bid[:, ~np.isin(np.arange(m.case.hours), m.z.hour[held[held < len(m.z)]])]
+        return replace(master, integer=np.setdiff1d(master.integer, free))
+
+    def commitment_of(self, x: Floats) -> Floats:
+        """The exact z of a dispatch master's solution. A bid is selected if output reaches into it."""
+        m, bids = self.matrices, self.matrices.bids
+        above = m.x_p.take(x[self.columns.x_p :], "above_minimum")[m.units.bid_unit[bids.row]]
+        z, value = x[: len(m.z)].copy(), x[bids.selected]
+        reached = (above > m.units.bid_floor[bids.row] + _INTO_BID) & (value > _INTEGER)
+        z[bids.selected] = np.where(bids.rank[:, None] > 1, reached | (value > 1 - _INTEGER), value)
+        return rounded(m, z)
+
+    def most_burn(self) -> Floats:
+        """By plant: its burn at full output."""
+        m = self.matrices
+        top = np.array([m.case.units[u].max_mw for u in m.units.plant_unit])
+        return self._burn_at(np.arange(len(top)), top)
+
+    def burn_at_top(self) -> Floats:
+        """By gas bid: its plant's burn at the top of it."""
+        m = self.matrices
+        return self._burn_at(m.bids.plant, m.units.bid_top[m.bids.row, 0] * m.scale.mw)
+
+    def _burn_at(self, plants: Ints, mw: Floats) -> Floats:
+        m = self.matrices
+        fuel = [
+            (p.curvature_mmbtu_per_mw2h, p.heat_rate_mmbtu_per_mwh, p.no_load_mmbtu_per_h)
+            for p in m.case.plants
+        ]
+        curve, rate, idle = np.array(fuel, dtype=float).reshape(-1, 3)[plants].T
+        return (idle + rate * mw + curve * mw**2) / m.scale.mmbtu
+
+    def marginal_within(self, zone: int, cap: float, hour: int) -> tuple[Linear, ...]:
+        """For each plant of the zone that has such bids: 1 if its marginal bid's cap is `cap` or less."""
+        bids = self.matrices.bids
+        low = (bids.zone == zone) & (bids.caps[:, hour] <= cap)
+        forms = []
+        for plant in np.unique(bids.plant[low]):
+            own = low & (bids.plant == plant)
+            plus, minus = bids.selected[own, hour], bids.above[own, hour]
+            plus, minus = np.setdiff1d(plus, minus), np.setdiff1d(minus, plus)
+            forms.append(Linear(np.concatenate([plus, minus]), np.repeat([1, -1], [len(plus), len(minus)])))
+        return tuple(forms)

@@ -1,0 +1,81 @@
+"""A master solver that sees the grid through shift factors, and only the limits that solutions approach."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ...solvers.program import Flags, Floats, Program
+from ...solvers.protocols import MipRequest, MipResult, MipSolver
+from .shift_factors import ShiftFactors
+
+_WATCHED_LOADING = 0.9  # a limit used this far in one solution is likely to be passed in the next
+_PASSED = 1e-6  # the MIP solvers' feasibility tolerance
+_MOST_GROWTH = 3.0  # in the matrix's entries: past this the dense rows are slower than the angles
+
+
+class LazyLines:
+    """It wraps a solver without lazy cuts, and solves again whenever a solution passes a hidden limit.
+
+    Each solve is of a relaxation, so its bounds hold. Only solutions within every limit are passed on.
+    """
+
+    def __init__(self, solver: MipSolver, grid: ShiftFactors, hours: int) -> None:
+        self.name, self.lazy_cuts, self.cones = solver.name, solver.lazy_cuts, solver.cones
+        self._solver, self._grid = solver, grid
+        self._watched: Flags = np.zeros((len(grid.upper), hours), dtype=bool)
+
+    def watch(self, x: Floats) -> None:
+        """From now on the master holds the limits that x is near."""
+        grid, flows = self._grid, self._grid.flows(x)
+        for sign, limit in ((1, grid.upper[:, None]), (-1, grid.lower[:, None])):
+            margin = (1 - _WATCHED_LOADING) * np.abs(np.where(np.isfinite(limit), limit, 0))
+            self._watched |= sign * (flows - limit) >= -margin
+
+    def solve(self, program: Program, request: MipRequest) -> MipResult:
+        deadline, bound = time.monotonic() + request.time_limit, -math.inf
+        while True:
+            request, watched = replace(request, time_limit=deadline - time.monotonic()), self._watched.copy()
+            if self._grid.entries_of(program, watched) > _MOST_GROWTH * program.matrix.nnz:
+                return self._solver.solve(program, request)
+            result, again = self._solve_reduced(program, request, watched)
+            bound = max(bound, result.bound)
+            if not again:
+                return replace(result, bound=bound)
+            if time.monotonic() >= deadline or request.on_progress(bound):
+                return MipResult("stopped", result.x, bound)
+
+    def _solve_reduced(self, program: Program, request: MipRequest, watched: Flags) -> tuple[MipResult, bool]:
+        """The result with a solution of `program`, or none; and whether a hidden limit spoiled it."""
+        grid, passed, kept = self._grid, [], [None]
+
+        def within_limits(reduced: Floats) -> Floats | None:
+            x = grid.with_angles(program, reduced)
+            if (grid.excess(x)[~watched] <= _PASSED).all():
+                return x
+            self.watch(x)
+            passed.append(True)
+            return None
+
+        def on_solution(reduced: Floats) -> None:
+            if (x := within_limits(reduced)) is not None:
+                kept.append(x)
+                request.on_solution(x)
+
+        def without_angles(x: Floats | None) -> Floats | None:
+            return None if x is None else grid.without_angles(x)
+
+        inner = replace(
+            request,
+            start=without_angles(request.start),
+            better=lambda: without_angles(request.better()),
+            on_solution=on_solution,
+            on_progress=lambda bound: request.on_progress(bound) or bool(passed),
+        )
+        result = self._solver.solve(grid.reduced(program, watched), inner)
+        x = None if result.x is None else within_limits(result.x)
+        done = result.status in ("infeasible", "failed") or (result.status == "optimal" and x is not None)
+        return replace(result, x=kept[-1] if x is None else x), bool(passed) and not done

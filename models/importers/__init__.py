@@ -1,0 +1,1 @@
+"""Joining the files that users hold into one case."""

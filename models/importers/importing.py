@@ -1,0 +1,225 @@
+"""Joining the files that users hold into one case, and saying what had to be assumed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..case import Case
+from ..components import Bus
+from ..errors import Fault, InputError
+from ..faults import Notes, listed, raise_any, refusal
+from ..formats.cells import Record
+from ..formats.link import read_link
+from ..formats.matgas import GasFile, read_matgas
+from ..formats.matpower import PowerFile, read_matpower
+from ..formats.pglib import BUS, is_pglib, parse_pglib
+from ..formats.text import FilePath, read_json
+from ..validation.plausibility import slips_of_unit, surprises
+from ..validation.validating import find_faults
+from .gas import with_gas
+from .limits import spans, with_finite_dc_lines
+from .options import LOST_LOAD_USD_PER_MWH, Options, shed_price
+from .power import network_case, on_network
+from .units import COLUMNS, read_table, with_table
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A valid case, with what was assumed, what the model has no place for, and what looks like a slip."""
+
+    case: Case
+    assumed: tuple[str, ...]
+    left_out: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __str__(self) -> str:
+        parts = (("Assumed", self.assumed), ("Left out", self.left_out), ("Warnings", self.warnings))
+        return "\n".join(
+            f"{title}:" + "".join(f"\n  - {n}" for n in notes) for title, notes in parts if notes
+        )
+
+
+def import_case(
+    power: FilePath | None = None,
+    gas: FilePath | None = None,
+    link: FilePath | None = None,
+    units: FilePath | Sequence[FilePath] | None = None,
+    *,
+    name: str | None = None,
+    bids: int | None = None,
+    energy_price: float | None = None,
+    lost_load: float | None = None,
+    must_run: bool = False,
+    gas_price: float | None = None,
+    supply_prices: Mapping[str, float] | None = None,
+    supply_scale: float | None = None,
+    gas_shed_price: float | None = None,
+    heating_value: float | None = None,
+    bid_share: float | None = None,
+    add_fuel_cost: bool = False,
+    zones: Mapping[str, str] | None = None,
+    directions: FilePath = "flow",
+    encoding: str | None = None,
+) -> Imported:
+    """Join a MATPOWER file, a matgas file, their link JSON, and units from pglib-uc or from a table.
+
+    The result's `case` is ready to solve; print the result to see what was assumed. The keywords are the
+    options of `ucgna import`, in $/MWh, $/mmBtu and MJ/kg. Raises an InputError with every fault found.
+    """
+    options = Options(
+        bids=bids,
+        energy_price=energy_price,
+        lost_load=lost_load,
+        must_run=must_run,
+        gas_price=gas_price,
+        supply_prices=supply_prices or {},
+        supply_scale=supply_scale,
+        gas_shed_price=gas_shed_price,
+        heating_value=heating_value,
+        bid_share=bid_share,
+        add_fuel_cost=add_fuel_cost,
+        zones=zones or {},
+        directions=directions,
+        encoding=encoding,
+    )
+    unit_files = [Path(file) for file in ([units] if isinstance(units, str | os.PathLike) else units or ())]
+    notes = Notes()
+    files = _read(power, gas, unit_files, options, notes)
+    case = _joined(files, link, options, notes)
+    case = replace(case, name=name or Path(power or (*unit_files, gas)[0] or "").stem)
+    source = files.gas.source if files.gas else case.name
+    faults = list(find_faults(case, source, _sources(files, link, unit_files)))
+    if files.gas and files.gas.closed and any(fault.source == source for fault in faults):
+        problem = f"the directions and flow limits of {listed(files.gas.closed)} let no gas pass"
+        faults.append(Fault(source, "", problem, "if that cuts off a junction, check flow_direction"))
+    raise_any(faults)
+    notes.warnings += [*slips_of_unit(case), *surprises(case)]
+    return Imported(case, tuple(notes.assumed), tuple(notes.left_out), tuple(notes.warnings))
+
+
+@dataclass
+class _Files:
+    power: PowerFile | None = None
+    gas: GasFile | None = None
+    fleet: Case | None = None
+    table: list[Record] | None = None
+
+
+def _read(
+    power: FilePath | None, gas: FilePath | None, units: list[Path], options: Options, notes: Notes
+) -> _Files:
+    """Every file is read, whatever is wrong with the others."""
+    files, faults = _Files(), []
+
+    def read_units(path: Path) -> None:
+        is_fleet = path.suffix.lower() == ".json"
+        if files.fleet if is_fleet else files.table:
+            raise refusal(
+                str(path), "", "is one file of units too many", "give one pglib-uc file and one table"
+            )
+        if not is_fleet:
+            files.table = read_table(path, "units", COLUMNS, notes, options.encoding)
+        elif is_pglib(data := read_json(path, options.encoding)):
+            files.fleet = parse_pglib(data, str(path), notes).case("")
+        else:
+            raise refusal(str(path), "", "has no thermal_generators", "give a pglib-uc file, or a CSV table")
+
+    for role, path in (("power", power), ("gas", gas), *(("units", file) for file in units)):
+        try:
+            if path is not None and role == "power":
+                files.power = read_matpower(path, notes, options.encoding)
+            elif path is not None and role == "gas":
+                files.gas = read_matgas(path, notes, options.heating_value, options.encoding)
+            elif path is not None:
+                read_units(Path(path))
+        except InputError as error:
+            faults += error.faults
+    if not faults and not (files.power or files.fleet) and (files.table or not files.gas):
+        faults.append(
+            Fault("", "--power", "is missing", "give a MATPOWER file, or a pglib-uc file as --units")
+        )
+    raise_any(faults)
+    return files
+
+
+def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes) -> Case:
+    power, table = files.power, files.table or []
+    idle: set[str] = set()
+    usual_mw: dict[str, float] = {}
+    if files.fleet:
+        case = files.fleet
+    elif power:
+        ranges = spans(power, table, notes)
+        usual_mw = {id_: span.usual[1] for id_, span in ranges.items() if span.usual[1] < span.limits[1]}
+        case = network_case(power, ranges, _rows_with(table, "usd_per_mwh"), options, notes)
+        idle = {str(row + 1) for row in range(power.generator_rows)} - {unit.id for unit in case.units}
+    else:
+        notes.assumed.append("there is no power system: one bus, with no load and no units (--power)")
+        case = Case("", 1, (Bus(BUS),), ())
+
+    linked: frozenset[str] = frozenset()
+    if link is not None:
+        if not (power and files.gas) or files.fleet:
+            remedy = "give --power and --gas; for pglib-uc units, give junctions and heat rates in a table"
+            raise refusal(str(link), "", "ties rows of a MATPOWER file to a matgas file", remedy)
+        links = read_link(link, power, files.gas, notes, options.encoding)
+        off = links.without_fuel - _rows_with(table, "junction")
+        if rows := [unit.id for unit in case.units if unit.id in off]:
+            notes.left_out.append(f"generator {listed(rows)}, which gets no gas: its link is out of service")
+        case = replace(
+            case, units=tuple(unit for unit in case.units if unit.id not in off), plants=links.plants
+        )
+        linked, idle = links.deliveries, idle | off
+    case = _with_shares(with_table(case, table, idle, notes), table, options, notes)
+    if files.fleet and power:
+        case = on_network(case, power, notes)
+    case = _with_lost_load(with_finite_dc_lines(case, notes), bool(power) and not files.fleet, options, notes)
+    if options.must_run:
+        case = replace(case, units=tuple(replace(unit, must_run=True) for unit in case.units))
+    if files.gas:
+        if case.units and not case.plants:
+            notes.warnings.append("no unit burns gas: give --link, or junctions in a table of units")
+        return with_gas(case, files.gas, linked, usual_mw, options, notes)
+    if case.plants:
+        notes.left_out.append("the gas plants' columns in the table of units: there is no gas file")
+    return case.without_gas()
+
+
+def _rows_with(table: list[Record], column: str) -> set[str]:
+    return {record.values["id"] for record in table if column in record.values}
+
+
+def _with_shares(case: Case, table: list[Record], options: Options, notes: Notes) -> Case:
+    given = _rows_with(table, "bid_share")
+    if options.bid_share is None and any(plant.unit not in given for plant in case.plants):
+        notes.assumed.append("a gas plant may spend all of its marginal bid on gas (--bid-share)")
+    share = options.bid_share or 1.0
+    return replace(
+        case, plants=tuple(p if p.unit in given else replace(p, bid_share=share) for p in case.plants)
+    )
+
+
+def _with_lost_load(case: Case, is_matpower: bool, options: Options, notes: Notes) -> Case:
+    value = shed_price(options.lost_load, LOST_LOAD_USD_PER_MWH if is_matpower else None)
+    if options.lost_load is None and case.units:
+        rule = "load must be served" if value is None else f"load can be shed at {value:,.0f} $/MWh"
+        notes.assumed.append(f"{rule} (--lost-load)")
+    return replace(case, buses=tuple(replace(bus, lost_load_usd_per_mwh=value) for bus in case.buses))
+
+
+def _sources(files: _Files, link: FilePath | None, units: list[Path]) -> dict[str, str]:
+    """The files that each table of the power side came from."""
+
+    def either(*paths: FilePath | None) -> str:
+        return " or ".join(str(path) for path in paths if path is not None)
+
+    network = files.power.source if files.power else either(*units)
+    fleet = either(*units) if files.fleet else either(*units, network)
+    tables = (path for path in units if path.suffix.lower() != ".json")
+    return dict.fromkeys(("buses", "lines", "dc_lines"), network) | {
+        **dict.fromkeys(("units", "renewables", "reserve_mw"), fleet),
+        "plants": either(link, *tables),
+    }

@@ -1,0 +1,62 @@
+"""What an import assumes where its files are silent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+from .. import limits
+from ..errors import Fault
+from ..faults import raise_any, shown
+from ..formats.text import FilePath
+
+GAS_USD_PER_MMBTU = 3.0
+GAS_SHED_USD_PER_MMBTU = 130.0
+LOST_LOAD_USD_PER_MWH = 10_000.0
+BIDS = 4
+
+
+@dataclass(frozen=True)
+class Options:
+    """`None` asks for the default, which the import then reports. A price of infinity forbids shedding."""
+
+    bids: int | None = None
+    energy_price: float | None = None
+    lost_load: float | None = None
+    must_run: bool = False
+    gas_price: float | None = None
+    supply_prices: Mapping[str, float] = field(default_factory=dict)
+    supply_scale: float | None = None
+    gas_shed_price: float | None = None
+    heating_value: float | None = None
+    bid_share: float | None = None
+    add_fuel_cost: bool = False
+    zones: Mapping[str, str] = field(default_factory=dict)
+    directions: FilePath = "flow"
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        faults = []
+
+        def require(name: str, value: object, low: float, high: float, remedy: str) -> None:
+            if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
+                faults.append(Fault("", f"--{name.replace('_', '-')}", f"is {shown(value)}", remedy))
+
+        bids = self.bids if self.bids is None or isinstance(self.bids, Integral) else str(self.bids)
+        require("bids", bids, 1, limits.BIDS, f"give a whole number from 1 to {limits.BIDS:,}")
+        require("energy_price", self.energy_price, -limits.MAGNITUDE, limits.MAGNITUDE, "give $/MWh")
+        require("heating_value", self.heating_value, 1, 200, "give MJ/kg; natural gas holds about 50")
+        require("gas_price", self.gas_price, 0, limits.MAGNITUDE, "give 0 or more, in $/mmBtu")
+        for price in self.supply_prices.values():
+            require("supply_price", price, 0, limits.MAGNITUDE, "give 0 or more, in $/mmBtu")
+        for name in ("lost_load", "gas_shed_price"):
+            require(name, getattr(self, name), 0, math.inf, "give 0 or more, or inf to forbid shedding")
+        for name in ("bid_share", "supply_scale"):
+            require(name, getattr(self, name), 1e-9, 1e9, "give more than 0")
+        raise_any(faults)
+
+
+def shed_price(given: float | None, default: float | None) -> float | None:
+    return default if given is None else None if math.isinf(given) else float(given)

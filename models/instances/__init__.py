@@ -1,0 +1,1 @@
+"""The built-in cases, the generator, and the download of public data."""

@@ -1,0 +1,1 @@
+"""What a case must satisfy, and what is allowed but unlikely."""

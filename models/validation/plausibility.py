@@ -1,0 +1,136 @@
+"""Values that are allowed, but more likely a slip than meant."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..case import Adjustments, Case
+from ..components import Unit, by_hour
+from ..faults import listed
+
+PERFECT_HEAT_RATE = 3.412
+"""mmBtu/MWh of a plant that wastes nothing."""
+
+_WORST_HEAT_RATE = 50.0
+_HIGHEST_BAR = 1000.0
+_GAS_FUEL = re.compile(r"(nat(ural|\.)?[\W_]*)?gas(?![a-z]).*|l?ng|ccgt|ocgt", re.IGNORECASE)
+
+STALLED = (
+    "gas cannot flow: pipes that run in opposite directions, or in a circle, hold their ends at one pressure",
+    "list a two-way pipe once, in the direction of its flow, or in a table of pipes with 'unknown' in the "
+    "column direction, to have a base flow orient it",
+)
+"""The problem and the remedy for `stalled_pipes`."""
+
+
+def stalled_pipes(case: Case) -> list[str]:
+    """Pipes on a circle of arcs that cannot raise pressure. It can then fall along none, so nothing flows."""
+    arcs = [*case.pipes, *(arc for arc in (*case.compressors, *case.valves) if arc.ratio_max <= 1)]
+    if not arcs:
+        return []
+    index = {junction.id: position for position, junction in enumerate(case.junctions)}
+    ends = [index[arc.from_junction] for arc in arcs], [index[arc.to_junction] for arc in arcs]
+    graph = sparse.coo_matrix((np.ones(len(arcs)), ends), (len(index), len(index)))
+    _, circle = connected_components(graph, connection="strong")
+    return [
+        pipe.id
+        for pipe, tail, head in zip(case.pipes, *ends, strict=False)
+        if circle[tail] == circle[head] and pipe.resistance_bar2_h2_per_mmbtu2 > 0
+    ]
+
+
+def doubts(case: Case) -> Iterator[str]:
+    """Where a valid case probably does not do what its author meant."""
+    if stalled := stalled_pipes(case):
+        yield f"pipe {listed(stalled)}: {STALLED[0]}. Remedy: {STALLED[1]}"
+    if case.units and not any(any(bus.load_mw) or bus.shunt_mw for bus in case.buses):
+        yield "no bus has any load: give load_mw"
+    spellings = Counter(zone.id.casefold() for zone in case.zones)
+    if twins := [zone.id for zone in case.zones if spellings[zone.id.casefold()] > 1]:
+        yield f"these zones are priced apart, though only their capitals differ: {listed(twins)}"
+    plants = {plant.unit for plant in case.plants}
+    if unfed := [unit.id for unit in case.units if _GAS_FUEL.fullmatch(unit.fuel) and unit.id not in plants]:
+        yield f"the fuel is gas, but none is burnt, for unit {listed(unfed)}: list it among the plants"
+    if free := [unit.id for unit in case.units if _escapes_startup_limit(unit)]:
+        yield (
+            f"the start-up limit does not hold in hour 1 for unit {listed(free)}, which starts off "
+            "with no initial_mw: give initial_mw 0 to make it hold"
+        )
+
+
+def _escapes_startup_limit(unit: Unit) -> bool:
+    may_start = not unit.initially_on and (
+        unit.initial_hours is None or unit.initial_hours >= unit.min_down_hours
+    )
+    is_limited = unit.startup_limit_mw is not None and unit.startup_limit_mw < unit.max_mw
+    return may_start and is_limited and unit.initial_mw is None
+
+
+def already_included(adjustments: Adjustments) -> list[str]:
+    """For a file in which a record of what was applied looks like a setting."""
+    text = (
+        f"the file's numbers are taken to include {adjustments} already, so editing that changes nothing. "
+        "To apply more, pass --power-stress, --gas-stress or --bid-share"
+    )
+    return [text] * (adjustments != Adjustments())
+
+
+def slips_of_unit(case: Case) -> Iterator[str]:
+    """Numbers that look as if they were given in another unit."""
+    if high := [plant.unit for plant in case.plants if plant.heat_rate_mmbtu_per_mwh > _WORST_HEAT_RATE]:
+        yield (
+            f"the heat rate is above {_WORST_HEAT_RATE:g} mmBtu/MWh for unit {listed(high)}; "
+            "if it is in Btu/kWh, divide it by 1,000"
+        )
+    if high := [plant.unit for plant in case.plants if plant.bid_share > 10]:
+        yield f"the bid share is above 10 for unit {listed(high)}; if it is a percentage, divide it by 100"
+    if high := [junction.id for junction in case.junctions if junction.pressure_max_bar > _HIGHEST_BAR]:
+        yield f"pressure may pass {_HIGHEST_BAR:,.0f} bar at junction {listed(high)}; is it in Pa or psi?"
+
+
+def surprises(case: Case) -> Iterator[str]:
+    """What a user should hear before trusting the first schedule of an imported case."""
+    if case.junctions:
+        yield from doubts(case)
+    units = {unit.id: unit for unit in case.units}
+    cheapest = min((min(by_hour(supply.steps[0].usd_per_mmbtu, 1)) for supply in case.supplies), default=0.0)
+    too_good, priced_out = [], []
+    for plant in case.plants:
+        rates = [
+            (
+                max(by_hour(bid.usd_per_mwh, 1)),
+                plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * bid.up_to_mw,
+            )
+            for bid in units[plant.unit].bids
+        ]
+        if rates[-1][1] < PERFECT_HEAT_RATE:
+            too_good.append(plant.unit)
+        if plant.backup_usd_per_mwh is None and all(
+            plant.bid_share * p < cheapest * rate for p, rate in rates
+        ):
+            priced_out.append(plant.unit)
+    if too_good:
+        yield (
+            f"the heat rate is below {PERFECT_HEAT_RATE} mmBtu/MWh, an efficiency above 100 %, "
+            f"for unit {listed(too_good)}"
+        )
+    if priced_out:
+        yield (
+            f"no bid covers even the cheapest gas, so it can never run: unit {listed(priced_out)}. "
+            "If the costs leave out fuel, pass --add-fuel-cost"
+        )
+    value = min(
+        (b.lost_load_usd_per_mwh for b in case.buses if b.lost_load_usd_per_mwh is not None), default=None
+    )
+    if dear := [
+        unit.id
+        for unit in case.units
+        if value is not None and max(by_hour(unit.bids[-1].usd_per_mwh, 1)) > value
+    ]:
+        yield f"load is shed before the last bid is taken, for unit {listed(dear)} (--lost-load)"

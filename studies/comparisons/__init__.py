@@ -1,0 +1,1 @@
+"""Gas-aware commitment beside current practice."""

@@ -1,0 +1,1 @@
+"""Why a gas plant is passed over, from counterfactual solves."""

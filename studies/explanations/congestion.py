@@ -1,0 +1,61 @@
+"""Which lines stand between a plant and the dearer power that it could replace."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import spsolve
+
+from ...benders.results.figures import rows_of
+from ...models import Case, Line, Schedule
+from ..wording import MOST_NAMES, joined, unit_name
+from .merit_order import NO_POWER, PassedOver
+
+# Prices, in $/MWh, that differ by less would print alike.
+_CENT = 0.01
+# A line that takes less of a transfer than this does not stand in its way.
+_LEAST_SHARE = 1e-3
+
+
+def congestion_story(case: Case, schedule: Schedule, asked: PassedOver) -> str | None:
+    """If power is worth no more than the plant's bid at its own bus, but more where the dearer power is."""
+    hour, price = asked.hour, schedule.power_price[:, asked.hour]
+    (source,) = rows_of(case, "buses", [case.units[asked.unit].bus])
+    if asked.rival is None:
+        sink, there = int(schedule.shed_mw[:, hour].argmax()), "load is shed"
+    else:
+        (sink,) = rows_of(case, "buses", [case.units[asked.rival].bus])
+        there = f"{unit_name(case.units[asked.rival].id)} is"
+    if not price[source] <= asked.price + _CENT < price[sink]:
+        return None
+    if not (lines := _blocking(case, schedule, hour, source, sink)):
+        return None
+    names = joined((f"{line.id} ({line.limit_mw:,.0f} MW)" for line in lines), MOST_NAMES)
+    full = f"lines {names}, which are full" if lines[1:] else f"line {names}, which is full"
+    return (
+        f"Power is worth {price[source]:z,.2f} $/MWh at its bus, {case.buses[source].id}, and "
+        f"{price[sink]:,.2f} at bus {case.buses[sink].id}, where {there}. Sending more there would "
+        f"overload {full}."
+    )
+
+
+def _blocking(case: Case, schedule: Schedule, hour: int, source: int, sink: int) -> list[Line]:
+    """The full lines that a transfer from `source` to `sink` would load further, by their share of it."""
+    count, size = len(case.lines), len(case.buses)
+    ends = [rows_of(case, "buses", [getattr(x, end) for x in case.lines]) for end in ("from_bus", "to_bus")]
+    incidence = sparse.csr_array(
+        (np.repeat([1.0, -1.0], count), (np.tile(np.arange(count), 2), np.array(ends, int).ravel())),
+        (count, size),
+    )
+    _, island = connected_components(incidence.T @ incidence, directed=False)
+    if island[source] != island[sink]:
+        return []
+    flows = sparse.diags_array([line.susceptance_mw_per_rad for line in case.lines]) @ incidence
+    free = np.flatnonzero((island == island[sink]) & (np.arange(size) != sink))
+    angle = np.zeros(size)
+    laplacian = sparse.csc_array((incidence.T @ flows)[free][:, free])
+    angle[free] = np.asarray(spsolve(laplacian, 1.0 * (free == source)))
+    flow, limit = schedule.flow_mw[:, hour], np.array([line.limit_mw for line in case.lines], dtype=float)
+    share = (flows @ angle) * np.sign(flow) * (np.abs(flow) >= limit - NO_POWER)
+    return [case.lines[row] for row in np.argsort(-share) if share[row] > _LEAST_SHARE]

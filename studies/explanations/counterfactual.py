@@ -1,0 +1,172 @@
+"""What if a passed-over plant ran? The least change of commitment that runs it, and the follower's answer."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...benders.results.extraction import to_schedule
+from ...cuts.subproblems.follower import Evaluation, Follower
+from ...models import Case, Schedule, build_matrices
+from ...models.assembly.grid import LineTable
+from ...models.commitment import decode, encode
+from ...models.schedule import Floats, Ints
+from ...solvers import Clarabel, Highs, MipRequest
+from ...solvers.robust import solve_checked
+from .merit_order import PassedOver, lowest_bid
+
+# Plans are compared with each other, and few of their decisions are free, so they are solved exactly.
+_PLAN_GAP = 1e-9
+
+
+class Undecided(Exception):
+    """A solver failed, or the time ran out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A commitment with its cheapest dispatch, blind to gas. `cost` is its power cost in dollars.
+
+    `hours` (from 0) are those in which the plant runs more than it does in the schedule.
+    """
+
+    on: Ints
+    marginal_bid: Ints
+    hours: tuple[int, ...]
+    cost: float
+    output_mw: Floats
+    shed_mw: Floats  # by hour
+    flow_mw: Floats  # by line, then DC line
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A plan, and what the follower makes of it. There is no `schedule` if its gas cannot be delivered."""
+
+    plan: Plan
+    valid: bool
+    schedule: Schedule | None
+
+
+class WhatIf:
+    """Changes to one schedule, under the rules of `case`. No solve runs past `deadline` (monotonic time)."""
+
+    def __init__(self, case: Case, alpha: float, schedule: Schedule, deadline: float) -> None:
+        self.case, self.alpha, self.schedule, self.deadline = case, alpha, schedule, deadline
+        self.matrices = build_matrices(case)
+        self._program = self.matrices.commitment(1.0)
+
+    def under(self, case: Case) -> WhatIf:
+        return WhatIf(case, self.alpha, self.schedule, self.deadline)
+
+    def plan(
+        self,
+        asked: PassedOver,
+        bid: int | None,
+        swap: bool = False,
+        wide: bool = False,
+        barred: Sequence[int] = (),
+    ) -> Plan | None:
+        """The plant on `bid` in its hour, and on in as few other hours as the unit rules allow.
+
+        Bid 0 is backup fuel, and None leaves the plant as it is. With `swap`, dearer units may stop in
+        that hour. With `wide`, they may stop and the plant may take any bid all through its stretch.
+        It starts in no `barred` hour. All other decisions stay. None: no such commitment exists.
+        """
+        m, unit, plant, hour = self.matrices, asked.unit, asked.plant, asked.hour
+        least = self.schedule.on.copy(), self.schedule.marginal_bid.copy()
+        most = self.schedule.on.copy(), self.schedule.marginal_bid.copy()
+        free = np.isin(np.arange(self.case.hours), asked.stretch if wide else [hour])
+        if swap or wide:
+            stops = asked.rivals & free
+            least[0][stops], least[1][stops[m.units.plant_unit]] = 0, 0
+        added = np.zeros(self.case.hours, dtype=bool)
+        if bid is not None:
+            added = (self.schedule.on[unit] == 0) & ~free & ~np.isin(np.arange(self.case.hours), barred)
+            most[0][unit, added | free] = least[0][unit, hour] = 1
+            most[1][plant, added] = min(bid, lowest_bid(self.case.units[unit]))
+            most[1][plant, free] = len(self.case.units[unit].bids) if wide else bid
+            least[1][plant, hour] = bid
+        x = self._cheapest(encode(m, *least), encode(m, *most), m.z["on"][unit, added])
+        return None if x is None else self._read(asked, x)
+
+    def trial(self, plan: Plan) -> Trial:
+        found = self._evaluate(plan)
+        if found.status == "failed":
+            raise Undecided
+        schedule = None if found.status == "infeasible" else to_schedule(self.matrices, self.alpha, found)
+        return Trial(plan, found.status == "valid", schedule)
+
+    def missing_gas(self, plan: Plan) -> Floats:
+        """By junction and hour: the least gas, in mmBtu/h, that would have to appear for the plan to run."""
+        m = self.matrices
+        program = self._follower.at(encode(m, plan.on, plan.marginal_bid))
+        rows = len(m.power_rows) + m.gas_rows["gas_balance"]
+        ones, size = np.ones(rows.size), len(program.cost)
+        gifts = sparse.csr_array(
+            (ones, (rows.ravel(), np.arange(rows.size))), (len(program.row_lower), rows.size)
+        )
+        elastic = replace(program, cost=np.zeros(size), offset=0.0).with_columns(ones, 0, np.inf, gifts)
+        found = solve_checked(Clarabel(), elastic, self._left())
+        if found.status != "optimal":
+            raise Undecided
+        return found.x[size:].reshape(rows.shape) * m.scale.mmbtu
+
+    @cached_property
+    def blind_cost(self) -> float:
+        """The power cost of the schedule's own commitment, dispatched blind to gas as a plan is."""
+        z = encode(self.matrices, self.schedule.on, self.schedule.marginal_bid)
+        if (x := self._cheapest(z, z, np.empty(0, dtype=np.int64))) is None:
+            raise Undecided
+        return float(self._program.cost @ x) * self.matrices.scale.usd
+
+    @cached_property
+    def _follower(self) -> Follower:
+        return Follower(self.matrices, self.alpha, Clarabel())
+
+    def _evaluate(self, plan: Plan) -> Evaluation:
+        return self._follower.evaluate(encode(self.matrices, plan.on, plan.marginal_bid), self._left())
+
+    def _left(self) -> float:
+        if (left := self.deadline - time.monotonic()) <= 0:
+            raise Undecided
+        return left
+
+    def _cheapest(self, least: Floats, most: Floats, unwanted: Ints) -> Floats | None:
+        """The cheapest (z, x_p) between two commitments, among those with the fewest `unwanted` columns."""
+        m, program = self.matrices, self._program
+        columns = np.union1d(m.z["on"], m.bids.selected)
+        lower, upper, cost = program.lower.copy(), program.upper.copy(), program.cost.copy()
+        lower[columns] = np.maximum(lower[columns], least[columns])
+        upper[columns] = np.minimum(upper[columns], most[columns])
+        if (lower > upper).any():
+            return None
+        # No added hour can save more than the whole schedule costs.
+        cost[unwanted] += 1 + abs(self.schedule.costs.power) / m.scale.usd
+        request = MipRequest(time_limit=self._left(), gap=_PLAN_GAP)
+        found = Highs().solve(replace(program, lower=lower, upper=upper, cost=cost), request)
+        if found.status not in ("optimal", "infeasible"):
+            raise Undecided
+        return found.x
+
+    def _read(self, asked: PassedOver, x: Floats) -> Plan:
+        m, before, mw = self.matrices, self.schedule, self.matrices.scale.mw
+        z, x_p = np.split(x, [len(m.z)])
+        on, bids = decode(m, z)
+        more = (on > before.on)[asked.unit] | (bids > before.marginal_bid)[asked.plant]
+        lines, angle = LineTable(self.case, m.scale), m.x_p.take(x_p, "angle")
+        flow = lines.susceptance * (angle[lines.tail] - angle[lines.head] - lines.shift)
+        return Plan(
+            on=on,
+            marginal_bid=bids,
+            hours=tuple(sorted({asked.hour, *np.flatnonzero(more).tolist()})),
+            cost=float(self._program.cost @ x) * m.scale.usd,
+            output_mw=on * (m.units.minimum + m.x_p.take(x_p, "above_minimum")) * mw,
+            shed_mw=m.x_p.take(x_p, "power_shed").sum(axis=0) * mw,
+            flow_mw=np.vstack([flow, m.x_p.take(x_p, "dc_flow")]) * mw,
+        )

@@ -1,0 +1,110 @@
+"""`explain`: why a gas plant is off, or held to a lower bid, while something dearer runs."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+from numbers import Integral
+
+from ...benders import Result
+from ...benders.results.figures import ids
+from ...models import Case
+from ...models.faults import closest, listed, refusal, shown
+from .counterfactual import Undecided, WhatIf
+from .inquiry import Inquiry, Reason
+from .merit_order import passed_over
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why the gas plant `unit` is passed over in `hour` (from 1). `text` says it in full.
+
+    `reason` is one of "gas_price", "gas_delivery", "gas_cost", "outage", "minimum_time", "ramp", "line",
+    "must_run", "reserve", "minimum_output", "startup_cost", "no_load_cost" and "not_optimal". It is
+    "power_cost" if running costs more and no rule accounts for that, and "unknown" if a solver failed.
+    """
+
+    unit: str
+    hour: int
+    reason: Reason
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def explain(result: Result, unit: str | None = None, hour: int | None = None) -> tuple[Explanation, ...]:
+    """Say why each gas plant is off, on backup fuel or held to a lower bid while dearer power runs.
+
+    Shed load counts as dearer power. Each answer comes from solving the case with that plant running.
+    `unit` and `hour` (from 1) narrow the question. The answers come by hour, and there are none for a
+    plant that is not passed over. A result without a schedule raises `InputError`.
+    """
+    _check(result, unit, hour)
+    assert result.schedule is not None
+    case = result.case
+    questions = [
+        asked
+        for asked in sorted(passed_over(case, result.schedule), key=lambda asked: asked.hour)
+        if unit in (None, case.units[asked.unit].id) and hour in (None, asked.hour + 1)
+    ]
+    if not questions:
+        return ()
+    what_if = WhatIf(case, result.alpha, result.schedule, math.inf)
+    return tuple(_answer(Inquiry(what_if, asked)) for asked in questions)
+
+
+def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], int]:
+    """As many explanations as the time allows, by hour, and the number left out.
+
+    Every plant gets a turn before any gets another, and its hours with the most money at stake go first.
+    """
+    deadline = time.monotonic() + seconds
+    if result.schedule is None or not (questions := passed_over(result.case, result.schedule)):
+        return [], 0
+    questions.sort(key=lambda asked: -asked.stake)
+    turns, queue = dict.fromkeys(range(len(result.case.plants)), 0), []
+    for asked in questions:
+        turns[asked.plant] += 1
+        queue.append((turns[asked.plant], asked))
+    what_if, found = WhatIf(result.case, result.alpha, result.schedule, deadline), []
+    for _, asked in sorted(queue, key=lambda item: item[0]):
+        answer = _answer(Inquiry(what_if, asked))
+        if answer.reason == "unknown" and time.monotonic() >= deadline:
+            break
+        found.append((asked.hour, asked.plant, answer))
+    return [answer for *_, answer in sorted(found)], len(questions) - len(found)
+
+
+def _answer(inquiry: Inquiry) -> Explanation:
+    try:
+        reason, why = inquiry.cause()
+    except Undecided:
+        reason, why = "unknown", "The solver could not settle what running it would do."
+    return Explanation(inquiry.unit.id, inquiry.asked.hour + 1, reason, f"{inquiry.situation()} {why}")
+
+
+def _check(result: object, unit: object, hour: object) -> None:
+    if not isinstance(result, Result):
+        remedy = "give what solve or load_result returned, or a comparison's gas_aware"
+        raise refusal("explain", "result", f"a {type(result).__name__} is not a result", remedy)
+    case = result.case
+    if result.schedule is None:
+        remedy = "read its causes" if result.causes else "solve it again, with more time"
+        raise refusal(case.name, "", f"the result has no schedule to explain ({result.status})", remedy)
+    if unit is not None and unit not in ids(case, "plants"):
+        kind = "a gas plant" if unit in ids(case, "units") else "the id of a unit"
+        raise refusal(case.name, "unit", f"{shown(unit)} is not {kind}", _plants_to_name(case, unit))
+    whole = isinstance(hour, Integral) and not isinstance(hour, bool)
+    if hour is not None and not (whole and hour in range(1, case.hours + 1)):
+        remedy = f"give a whole number from 1 to {case.hours}"
+        raise refusal(case.name, "hour", f"{shown(hour)} is not an hour of this result", remedy)
+
+
+def _plants_to_name(case: Case, unit: object) -> str:
+    plants = ids(case, "plants")
+    if not plants:
+        return "leave it out: this case has no gas plant"
+    close = None if unit in ids(case, "units") else closest(str(unit), plants)
+    return f"give {close!r} if you mean that" if close else f"give one of {listed(plants)}"

@@ -1,0 +1,88 @@
+"""Figures of the gas side of a schedule: prices against caps, and the room below the caps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...benders.results.figures import plant_zones
+from ...benders.results.headroom import zone_headroom
+from ...models import Case, Schedule, Zone
+from ..comparisons.practice import invalid_bids
+from ..wording import MOST_NAMES, joined
+from .markup import shortened
+from .plots import (
+    BLUE,
+    GREEN,
+    RED,
+    Figure,
+    bars,
+    colour,
+    figure,
+    hour_axis,
+    hour_names,
+    line,
+    named_axis,
+    numbers,
+    plain,
+    value_axis,
+)
+from .schedule_charts import Named
+
+_HEIGHT, _MOST_LETTERS = 250, 12
+
+
+def zone_name(zone: Zone) -> str:
+    return zone.name or zone.id
+
+
+def caps_charts(case: Case, named: Named, zone: int) -> Iterator[tuple[str, Figure]]:
+    """The zone's price and its committed plants' caps, over the hours, or over the plants if there is one."""
+    own = (np.array(plant_zones(case)) == zone)[:, None]
+    capped = {label: own & (s.marginal_bid > 0) & np.isfinite(s.price_cap) for label, s in named.items()}
+    values = [[*one.price_cap[capped[label]], *one.zonal_gas_price[zone]] for label, one in named.items()]
+    y, when = value_axis("$/mmBtu", np.concatenate(values), may_log=True), hour_names(case)
+    for label, one in named.items():
+        cells = sorted(np.argwhere(capped[label]).tolist(), key=lambda cell: one.price_cap[cell[0], cell[1]])
+        price, invalid = one.zonal_gas_price[zone], invalid_bids(case, one)
+        if case.hours == 1:
+            names = [shortened(case.plants[plant].unit, _MOST_LETTERS) for plant, _ in cells] or ["none"]
+            x = named_axis("committed gas plant", names, showgrid=False)
+            traces = [line("Zonal price", [-0.5, len(names) - 0.5], [price[0]] * 2, BLUE)]
+            places = list(range(len(cells)))
+        else:
+            hours, x = hour_axis(case)
+            traces, places = [line("Zonal price", hours, price, BLUE)], [hours[hour] for _, hour in cells]
+        marks: dict[tuple[bool, object, float, int], list[str]] = {}
+        for place, (plant, hour) in zip(places, cells, strict=True):
+            key = bool(invalid[plant, hour]), place, round(one.price_cap[plant, hour], 2), hour
+            marks.setdefault(key, []).append(plain(case.plants[plant].unit))
+        for is_invalid, stroke in ((False, GREEN), (True, RED)):
+            shown = {key[1:]: names for key, names in marks.items() if key[0] == is_invalid}
+            tips = [
+                f"{joined(names, 2 * MOST_NAMES)}<br>{when[hour]}: cap {cap:,.2f}, price {price[hour]:,.2f}"
+                if np.isfinite(price[hour])
+                else f"{joined(names, 2 * MOST_NAMES)}<br>{when[hour]}: cap {cap:,.2f}, no price"
+                for (_, cap, hour), names in shown.items()
+            ]
+            traces.append(
+                {"type": "scatter", "mode": "markers", "hovertext": tips, "hoverinfo": "text"}
+                | {"x": [key[0] for key in shown], "y": numbers([key[1] for key in shown])}
+                | {"marker": {"symbol": "line-ew", "size": 9, "line": {"color": stroke, "width": 3}}}
+            )
+        title = f"{label}: {zone_name(case.zones[zone])}"
+        yield title, figure(traces, x, y, height=_HEIGHT, hovermode="closest", showlegend=False)
+
+
+def headroom_chart(case: Case, schedule: Schedule, zones: list[int]) -> Figure:
+    room, (hours, x) = zone_headroom(case, schedule)["headroom_mmbtu_per_h"][zones], hour_axis(case)
+    names = [zone_name(case.zones[zone]) for zone in zones]
+    if case.hours == 1:
+        traces = [bars(name, hours, room[row], colour(row)) for row, name in enumerate(names)]
+    else:
+        traces = [
+            line(name, hours, room[row], colour(row)) | {"mode": "lines+markers"}
+            for row, name in enumerate(names)
+        ]
+    return figure(traces, x, value_axis("mmBtu/h", room, form=",.0f"))

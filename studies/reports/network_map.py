@@ -1,0 +1,111 @@
+"""The data of the network maps, by hour. The page's script draws the hour that the reader chooses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...benders.results.figures import plant_units, rows_of
+from ...benders.results.table_figures import on_backup, pipe_loading
+from ...models import Case, Schedule
+from ..comparisons.practice import invalid_bids, losses
+from ..explanations.gas_story import CENT, arc_figures
+from .map_layout import places_of
+from .markup import shortened
+from .plots import Figure, numbers, plain
+from .schedule_charts import Named
+
+MOST_NODES = 3000
+# Nodes and links, times the hours, that the maps of one schedule hold: about 1.5 MB of the page.
+_MOST_VALUES = 100_000
+_AT_LIMIT = 0.999
+# Only a small network has room for its names.
+_LABELLED, _MOST_LETTERS = 16, 14
+# Colour does not spread over a narrower range of prices than this share, which would show noise.
+_LEAST_SPREAD = 0.05
+
+
+def hours_to_map(case: Case, named: Named) -> list[int]:
+    """As many hours as fit, the most telling first: undelivered gas, then loss, shed load, price, output."""
+    first = next(iter(named.values()))
+    prices = first.gas_price.max(axis=0, initial=0.0)
+    keys = [first.output_mw.sum(axis=0), prices.round(2), first.shed_mw.sum(axis=0).round()]
+    keys += [losses(case, first).sum(axis=0), np.isnan(prices)]
+    parts = (case.buses, case.lines, case.dc_lines, case.junctions, case.pipes, case.compressors, case.valves)
+    most = max(_MOST_VALUES // sum(map(len, parts)), 1)
+    return np.lexsort(np.nan_to_num(keys))[::-1][:most].tolist()
+
+
+def power_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str, Figure]]:
+    links = [*case.lines, *case.dc_lines]
+    ends = [rows_of(case, "buses", [getattr(x, end) for x in links]) for end in ("from_bus", "to_bus")]
+    sites = rows_of(case, "buses", [case.units[unit].bus for unit in plant_units(case)])
+    shape = _shape(case, "bus", case.buses, [f"line {link.id}" for link in links], ends, sites)
+    shape |= _scale([one.power_price[:, hours] for one in named.values()], "$/MWh", "MW")
+    forward = [line.limit_mw for line in case.lines] + [link.max_mw for link in case.dc_lines]
+    backward = [line.limit_mw for line in case.lines] + [-link.min_mw for link in case.dc_lines]
+    for label, one in named.items():
+        flow = np.vstack([one.flow_mw, one.dc_flow_mw])
+        limit = np.where(flow.T >= 0, np.array(forward, float), np.array(backward, float)).T
+        loading = np.divide(np.abs(flow), limit, out=np.full(flow.shape, np.nan), where=limit > 0)
+        values = _values(case, one, hours, one.power_price, one.shed_mw, flow, loading, loading >= _AT_LIMIT)
+        yield f"{label}: power network" + shape["note"], {"map": shape | values}
+
+
+def gas_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str, Figure]]:
+    arcs, sides = [*case.pipes, *case.compressors, *case.valves], ("from_junction", "to_junction")
+    ends = [rows_of(case, "junctions", [getattr(arc, side) for arc in arcs]) for side in sides]
+    sites = rows_of(case, "junctions", [plant.junction for plant in case.plants])
+    names = arc_figures(case, next(iter(named.values())))[0]
+    shape = _shape(case, "junction", case.junctions, names, ends, sites)
+    shape |= _scale([one.gas_price[:, hours] for one in named.values()], "$/mmBtu", "mmBtu/h")
+    for label, one in named.items():
+        (_, flow, rise), pipes = arc_figures(case, one), pipe_loading(case, one)
+        loading, limiting = np.full(flow.shape, np.nan), rise > CENT
+        loading[: len(case.pipes)], limiting[: len(case.pipes)] = pipes["loading"], pipes["limiting"]
+        values = _values(case, one, hours, one.gas_price, one.gas_shed_mmbtu_per_h, flow, loading, limiting)
+        yield f"{label}: gas network" + shape["note"], {"map": shape | values}
+
+
+def _shape(
+    case: Case, noun: str, nodes: Sequence[Any], links: list[str], ends: list[list[int]], sites: list[int]
+) -> Figure:
+    places, is_geographic = places_of(nodes, *ends)
+    places = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1.0)
+    names = [node.name or node.id for node in nodes]
+    return {
+        "note": " (schematic)" * (not is_geographic),
+        "x": numbers(places[:, 0], 5),
+        "y": numbers(places[:, 1], 5),
+        "nodes": [plain(f"{noun} {name}") for name in names],
+        "labels": [plain(shortened(name, _MOST_LETTERS)) for name in names] * (len(nodes) <= _LABELLED),
+        "links": list(map(plain, links)),
+        "tail": ends[0],
+        "head": ends[1],
+        "plants": [plain(plant.unit) for plant in case.plants],
+        "site": sites,
+    }
+
+
+def _scale(prices: list[Any], price_unit: str, flow_unit: str) -> Figure:
+    """By hour, the range of the colours. The maps side by side share it."""
+    every = np.vstack(prices)
+    low, high = np.nan_to_num([np.fmin.reduce(every), np.fmax.reduce(every)])
+    high = np.maximum(high, low + _LEAST_SPREAD * np.maximum(np.abs(low), 1.0))
+    return {"low": numbers(low), "high": numbers(high), "priceUnit": price_unit, "flowUnit": flow_unit}
+
+
+def _values(case: Case, schedule: Schedule, hours: list[int], *by_part: Any) -> Figure:
+    """Each is by hour, then by part. A plant's state is 0 off, 1 on gas, 2 on backup fuel, 3 invalid."""
+    price, shed, flow, loading, limiting = (values[:, hours].T for values in by_part)
+    state = schedule.on[plant_units(case)] + on_backup(case, schedule) + 2 * invalid_bids(case, schedule)
+    return {
+        "price": numbers(price),
+        "shed": numbers(shed, 1),
+        "flow": numbers(flow, 1),
+        "loading": numbers(loading),
+        "limiting": limiting.astype(int).tolist(),
+        "state": state[:, hours].T.tolist(),
+    }

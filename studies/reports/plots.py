@@ -1,0 +1,109 @@
+"""What the report's plotly figures share. A figure is plain data: `{"data": traces, "layout": ...}`.
+
+Plotly reads tags in any text, so every name passes through `plain`, and none goes into a hover template.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from ...benders.results.table_figures import hour_starts
+from ...models import Case
+from .markup import safe
+
+Figure = dict[str, Any]
+
+# These can be told apart on a light page and on a dark one.
+COLOURS = ("#2a78c8", "#e08a1e", "#1f9e89", "#9a6fd0", "#c9679f", "#8a8f2a", "#8c6d55", "#4aa8c4")
+BLUE, ORANGE, GREEN, PURPLE = COLOURS[:4]
+RED, GREY = "#e0443e", "#8b949e"
+# Prices that span more than this factor go on a log scale, or a spike would flatten the rest.
+_LOG_SPAN = 12.0
+# The share of an axis left free beyond the data.
+_PADDING = 0.06
+_HEIGHT, _MOST_TICKS, _MILLISECONDS_AN_HOUR = 300, 8, 3_600_000
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def plain(name: object) -> str:
+    return safe(name, quote=False)
+
+
+def numbers(values: Any, digits: int = 2) -> Any:
+    """Nested lists for JSON: rounded, with null for what is not finite."""
+    array = np.asarray(values, dtype=float).round(digits) + 0.0
+    return np.where(np.isfinite(array), array.astype(object), np.full(array.shape, None)).tolist()
+
+
+def figure(traces: Iterable[Figure], x: Figure, y: Figure, **layout: Any) -> Figure:
+    base = {"xaxis": x, "yaxis": y, "height": _HEIGHT, "hovermode": "x unified", "showlegend": True}
+    if "hovermode" not in layout:
+        base["hoverdistance"] = -1  # the nearest hour, however far
+    return {"data": list(traces), "layout": base | layout}
+
+
+def axis(title: str, **settings: Any) -> Figure:
+    return {"title": {"text": plain(title)}} | settings
+
+
+def value_axis(title: str, values: Any, may_log: bool = False, form: str = ",.2f") -> Figure:
+    """An axis that holds all `values`, so that figures side by side can share it."""
+    finite = np.asarray(values, dtype=float).ravel()
+    finite = finite[np.isfinite(finite)]
+    if may_log and len(finite) and 0 < _LOG_SPAN * finite.min() < finite.max():
+        low, high = np.log10([finite.min(), finite.max()])
+        room = _PADDING * (high - low)
+        ends = {
+            "type": "log",
+            "range": [low - room, high + room],
+            "dtick": "D2",
+            "minorloglabels": "complete",
+        }
+        return axis(f"{title}, log scale", hoverformat=form, tickformat=",~r", **ends)
+    low, high = finite.min(initial=0.0), finite.max(initial=0.0)
+    room = _PADDING * (high - low) or 1.0
+    return axis(title, hoverformat=form, range=[low - room * (low < 0), high + room])
+
+
+def named_axis(title: str, names: Iterable[object], **settings: Any) -> Figure:
+    """Places 0, 1, 2 and so on, under names that may repeat or look like numbers."""
+    labels = [plain(name) for name in names]
+    return axis(title, tickvals=list(range(len(labels))), ticktext=labels, zeroline=False, **settings)
+
+
+def hour_names(case: Case) -> list[str]:
+    """Such as "hour 3", with its time if the case has a start."""
+    times = [f" ({time:%Y-%m-%d %H:%M})" for time in hour_starts(case)] or [""] * case.hours
+    return [f"hour {hour}{time}" for hour, time in enumerate(times, start=1)]
+
+
+def hour_axis(case: Case) -> tuple[list[Any], Figure]:
+    """Each hour's place on the axis, and the axis."""
+    every, starts = 1 + (case.hours - 1) // _MOST_TICKS, hour_starts(case)
+    if not starts:
+        ticks = {"tick0": 0, "dtick": every, "range": [0.5, case.hours + 0.5]}
+        return list(range(1, case.hours + 1)), axis("hour", showgrid=False, **ticks)
+    # A tick between two hours would read as the time of a step.
+    half = timedelta(minutes=30)
+    *times, first, last = (
+        f"{time:%Y-%m-%d %H:%M}" for time in (*starts, starts[0] - half, starts[-1] + half)
+    )
+    ticks = {"tick0": times[0], "dtick": every * _MILLISECONDS_AN_HOUR, "range": [first, last]}
+    return times, axis("hour beginning", type="date", hoverformat="%Y-%m-%d %H:%M", showgrid=False, **ticks)
+
+
+def line(name: str, x: Any, y: Any, stroke: str, shape: str = "hvh", **style: Any) -> Figure:
+    trace = {"type": "scatter", "mode": "lines" if len(x) > 1 else "markers", "name": plain(name)}
+    look = {"line": {"color": stroke, "shape": shape, "width": 2} | style, "marker": {"color": stroke}}
+    return trace | {"x": list(x), "y": numbers(y, 4)} | look
+
+
+def bars(name: str, x: Any, y: Any, fill: str) -> Figure:
+    return {"type": "bar", "name": plain(name), "x": list(x), "y": numbers(y), "marker": {"color": fill}}

@@ -1,0 +1,67 @@
+"""`report`: one page that works offline."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ...benders import Result
+from ...benders.results.figures import conditions
+from ...benders.results.reader import Node, read_result
+from ...models.faults import counted, refusal
+from ...models.files import require_writable, write_atomically
+from ...models.formats.text import read_json
+from ..comparisons.comparison import Comparison, read_comparison
+from ..sweeps.folder import MANIFEST, SweepFolder, sweep_table
+from ..wording import number
+from . import page
+from .report_sections import comparison_sections, result_answer, result_sections
+from .report_sweep import most_telling, sweep_answer, sweep_sections, where
+
+
+def report(source: Result | Comparison | str | os.PathLike[str], out: str | os.PathLike[str]) -> None:
+    """Write an HTML page on a result, a comparison, the file of either, or a sweep's folder."""
+    require_writable(out)
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        if Path(out).resolve() in (path.resolve(), (path / MANIFEST).resolve()):
+            raise refusal(str(out), "", "is also the input", "choose another name")
+        if path.is_dir() or path.name == MANIFEST:
+            write_atomically(out, _sweep_page(SweepFolder.read(path if path.is_dir() else path.parent)))
+            return
+        root = Node(read_json(path), str(path))
+        source = read_comparison(root) if "current_practice" in root.mapping() else read_result(root)
+    if isinstance(source, Comparison):
+        answer, _, rest = source.verdict.partition(". ")
+        body = [page.paragraph(rest, "lead"), *comparison_sections(source)]
+        markup = page.document(_subject(source.gas_aware), answer.removesuffix(".") + ".", body)
+    elif isinstance(source, Result):
+        markup = page.document(_subject(source), result_answer(source), result_sections(source))
+    else:
+        problem = f"a {type(source).__name__} cannot be reported on"
+        raise refusal("report", "source", problem, "give a result, a comparison, or the folder of a sweep")
+    write_atomically(out, markup)
+
+
+def _subject(result: Result) -> str:
+    return f"Unit commitment with gas network awareness · {conditions(result.case)}, alpha {result.alpha:g}"
+
+
+def _sweep_page(folder: SweepFolder) -> str:
+    points = folder.points
+    table = sweep_table([folder.row(point, folder.load(point)) for point in points])
+    rows: list[Any] = table.to_dict("records")
+    chosen = most_telling(rows)
+    detail = None if chosen is None else folder.load(points[chosen])
+    answer, rest = sweep_answer(rows)
+    body = [page.paragraph(rest, "lead"), *sweep_sections(rows, detail and detail.gas_aware.case)]
+    if chosen is not None and detail is not None:
+        body.append(page.heading(f"Where current practice does worst: {where(rows[chosen], rows)}"))
+        body += [page.paragraph(detail.verdict, "lead"), *comparison_sections(detail)]
+    settings = [folder.case_name, counted(len(points), "point")]
+    if len(alphas := {point.alpha for point in points}) == 1:
+        settings.append(f"alpha {alphas.pop():g}")
+    if (limit := folder.options.get("time_limit")) is not None:
+        settings.append(f"at most {number(limit, 'g')} s a solve")
+    return page.document(f"Unit commitment with gas network awareness · {', '.join(settings)}", answer, body)

@@ -1,0 +1,101 @@
+"""The sections of a report on the gas-aware run: why plants are passed over, and how it converged."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ...benders import Result
+from ...benders.results.result import headline
+from ...models.faults import counted
+from ..explanations.explaining import Explanation, explain_within
+from ..wording import dollars, hours_text, joined, number, unit_name
+from . import page
+from .plots import BLUE, GREEN, GREY, ORANGE, Figure, axis, figure, line
+
+# Enough for every explanation of a small case, and short beside the solve of a large one.
+EXPLAIN_SECONDS = 10.0
+# More explanations than this start folded, by plant.
+_MOST_UNFOLDED = 6
+_MOST_RECORDS = 400
+# The first schedules can cost many times the last. Those dearer by this share would flatten the picture.
+_DEAREST_SHOWN = 0.5
+# A log scale needs a floor, in per cent.
+_LEAST_GAP = 1e-3
+
+
+def explanation_sections(result: Result) -> Iterator[str]:
+    if result.schedule is None or not result.case.plants:
+        return
+    found, left_out = explain_within(result, EXPLAIN_SECONDS)
+    yield page.heading("Why gas plants are off or held back")
+    if not found and not left_out:
+        yield page.paragraph("No gas plant is off or held to a lower bid while dearer power runs.")
+        return
+    note = "Each answer comes from solving the gas-aware schedule again with that plant running."
+    if left_out:
+        note += (
+            f" {len(found):,} of {counted(len(found) + left_out, 'plant-hour')} are explained here: as many "
+            f"as {EXPLAIN_SECONDS:g} s allowed, each plant's costliest hours first. The command ucgna "
+            "explain gives the rest."
+        )
+    yield page.paragraph(note, "soft")
+    if any(each.reason == "not_optimal" for each in found):
+        yield page.paragraph("The schedule is not optimal: a valid and cheaper one is given below.")
+    by_plant: dict[str, list[Explanation]] = {plant.unit: [] for plant in result.case.plants}
+    for each in found:
+        by_plant[each.unit].append(each)
+    for index, (unit, own) in enumerate(item for item in by_plant.items() if item[1]):
+        reasons = joined(dict.fromkeys(each.reason.replace("_", " ") for each in own))
+        summary = f"{unit_name(unit, 'Plant')}, {hours_text(each.hour - 1 for each in own)}: {reasons}"
+        yield page.folded(summary, page.bullets(own), len(found) <= _MOST_UNFOLDED or index == 0)
+
+
+def certified_note(result: Result) -> str:
+    """What is proven with no assumption, where that is less than the bound says."""
+    if "certified_bound" not in headline(result):
+        return ""
+    if result.certified_bound is None:
+        return "The bound rests on an assumption, and none is certified without it."
+    gap = "" if result.certified_gap is None else f", and the certified gap {result.certified_gap:.4%}"
+    bound = dollars(result.certified_bound)
+    return f"The bound rests on an assumption. Without it, the certified bound is {bound}{gap}."
+
+
+def run_sections(result: Result) -> Iterator[str]:
+    yield page.heading("Convergence")
+    method = ", ".join(
+        f"{name} {result.options[name]}" for name in ("strategy", "master") if name in result.options
+    )
+    yield page.paragraph(
+        f"The gas-aware run ended {result.status} after {result.seconds:,.1f} s and {result.iterations:,} "
+        f"iterations{f' ({method})' * bool(method)}, with objective {dollars(result.objective)}, bound "
+        f"{dollars(result.bound)} and gap {number(result.gap, '.4%')}. {certified_note(result)}",
+        "soft",
+    )
+    yield page.plots(_convergence_charts(result))
+    notes = [f"The bound assumes that {assumption}." for assumption in result.assumptions]
+    yield page.bullets(notes + [f"Warning: {warning}." for warning in result.warnings])
+
+
+def _convergence_charts(result: Result) -> Iterator[tuple[str, Figure]]:
+    history = result.history
+    records = [*history[:-1][:: math.ceil(len(history) / _MOST_RECORDS) or 1], *history[-1:]]
+    if all(record.best is None and record.bound is None for record in records):
+        return
+    seconds, x = [round(record.seconds, 3) for record in records], axis("seconds", rangemode="tozero")
+    top = math.inf if result.objective is None else result.objective + _DEAREST_SHOWN * abs(result.objective)
+    best = [None if record.best is None or record.best > top else record.best for record in records]
+    gaps = [None if record.gap is None else max(100 * record.gap, _LEAST_GAP) for record in records]
+
+    def steps(name: str, values: list[float | None], stroke: str) -> Figure:
+        dots = {"color": stroke, "size": [0] * (len(values) - 1) + [7], "opacity": 1}
+        return line(name, seconds, values, stroke, "hv") | {"mode": "lines+markers", "marker": dots}
+
+    traces = [steps("Best schedule", best, ORANGE), steps("Bound", [r.bound for r in records], BLUE)]
+    if headline(result).get("certified_bound") is not None:
+        ends = [result.certified_bound] * 2
+        traces.append(line("Certified bound, at the end", [0, seconds[-1]], ends, GREY, dash="dot"))
+    yield "Best schedule and bound", figure(traces, x, axis("objective, $", hoverformat=",.0f"))
+    y = axis(f"%, from {_LEAST_GAP:g}, log scale", type="log", hoverformat=".3f", tickformat=",~r")
+    yield "Proven gap", figure([steps("Gap", gaps, GREEN)], x, y, showlegend=False)

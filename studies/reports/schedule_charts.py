@@ -1,0 +1,149 @@
+"""Figures of the power side of a schedule. Each takes all the schedules shown, so that they share axes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ...benders.results.figures import plant_units
+from ...benders.results.table_figures import on_backup
+from ...models import Case, Schedule
+from ...models.assembly.tables import profiles
+from ...models.schedule import Floats
+from ..comparisons.practice import invalid_bids
+from ..explanations.merit_order import NO_POWER
+from .markup import shortened
+from .plots import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    Figure,
+    bars,
+    colour,
+    figure,
+    hour_axis,
+    hour_names,
+    line,
+    named_axis,
+    numbers,
+    plain,
+    value_axis,
+)
+
+Named = Mapping[str, Schedule]
+
+STATES = {"Other unit": BLUE, "Gas plant": ORANGE, "On backup fuel": PURPLE, "On an invalid bid": RED}
+_FUELS = {"gas": ORANGE, "backup fuel": PURPLE, "renewables": GREEN, "load shed": RED}
+# More rows, cells, lines or letters than these cannot be read.
+_MOST_UNITS, _FEWEST_UNITS, _MOST_CELLS, _MOST_LINES, _MOST_BARS, _MOST_LETTERS = 40, 5, 7000, 8, 40, 20
+_ROW_PIXELS, _FRAME_PIXELS = 18, 90
+
+
+def dispatch_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
+    """Output stacked by fuel, with shed load on top."""
+    stacks = {label: _by_fuel(case, one) for label, one in named.items()}
+    both = np.array([list(stack.values()) for stack in stacks.values()])
+    y = value_axis("MW", [both.clip(min=0).sum(axis=1), both.clip(max=0).sum(axis=1)], form=",.0f")
+    used = np.abs(both).max(axis=(0, 2)) > NO_POWER
+    fuels = [fuel for fuel, is_used in zip(next(iter(stacks.values())), used, strict=True) if is_used]
+    spare = [*(c for c in COLOURS if c not in _FUELS.values()), GREY]
+    others = [fuel for fuel in fuels if fuel not in _FUELS]
+    fills = _FUELS | {fuel: spare[index % len(spare)] for index, fuel in enumerate(others)}
+    hours, x = hour_axis(case)
+    for label, stack in stacks.items():
+        traces = [bars(fuel, hours, stack[fuel], fills[fuel]) for fuel in fuels]
+        yield label, figure(traces, x, y, barmode="relative", bargap=0.08 if case.hours > 1 else 0.6)
+
+
+def _by_fuel(case: Case, schedule: Schedule) -> dict[str, Floats]:
+    """Renewables first, then fuels from the cheapest first bid up. The keys depend on the case alone."""
+    plants = plant_units(case)
+    backup = np.zeros(schedule.on.shape, dtype=bool)
+    backup[plants] = on_backup(case, schedule)
+    stack = {"renewables": schedule.renewable_mw.sum(axis=0)}
+    for row in np.argsort([np.mean(unit.bids[0].usd_per_mwh) for unit in case.units], kind="stable"):
+        fuel = "gas" if row in plants else case.units[row].fuel or "other"
+        stack[fuel] = stack.get(fuel, 0.0) + schedule.output_mw[row] * ~backup[row]
+    for name, mw in (("backup fuel", schedule.output_mw * backup), ("load shed", schedule.shed_mw)):
+        stack[name] = stack.get(name, 0.0) + mw.sum(axis=0)
+    return stack
+
+
+def power_price_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
+    """By bus if the hours or the buses are few, and otherwise their spread."""
+    y = value_axis("$/MWh", [one.power_price for one in named.values()], may_log=True)
+    names, (hours, x) = [bus.name or bus.id for bus in case.buses], hour_axis(case)
+    weight = np.maximum(profiles((bus.load_mw for bus in case.buses), case.hours), 0.0)
+    weight[:, ~weight.any(axis=0)] = 1.0
+    for label, one in named.items():
+        price = one.power_price
+        if case.hours == 1 and len(names) <= _MOST_BARS:
+            trace = bars("price", range(len(names)), price[:, 0], BLUE)
+            trace |= {"hovertext": list(map(plain, names)), "hoverinfo": "text+y"}
+            buses = named_axis("bus", (shortened(name, _MOST_LETTERS) for name in names))
+            yield label, figure([trace], buses, y, showlegend=False, hovermode="closest")
+        elif len(names) <= _MOST_LINES:
+            yield label, figure((line(n, hours, price[i], colour(i)) for i, n in enumerate(names)), x, y)
+        else:
+            traces = [
+                line("dearest bus", hours, price.max(axis=0), ORANGE),
+                line("mean, by load", hours, np.average(price, axis=0, weights=weight), BLUE),
+                line("cheapest bus", hours, price.min(axis=0), GREEN),
+            ]
+            yield label, figure(traces, x, y)
+
+
+def units_to_show(case: Case, named: Named) -> list[int]:
+    """Gas plants and units that run. Of too many: invalid plants, units that differ, plants, large units."""
+    on, plants = np.array([one.on for one in named.values()]), np.array(plant_units(case), int)
+    is_plant = np.isin(np.arange(len(case.units)), plants)
+    invalid = np.zeros(len(case.units), dtype=bool)
+    invalid[plants] = np.any([invalid_bids(case, one).any(axis=1) for one in named.values()], axis=0)
+    runs, differs, changes = ((flags).any(axis=(0, 2)) for flags in (on, on != on[0], on != on[:, :, :1]))
+    sizes = [unit.max_mw for unit in case.units]
+    order = np.lexsort(np.array([sizes, changes, is_plant, runs, differs, invalid]))[::-1]
+    most = min(_MOST_UNITS, max(_MOST_CELLS // case.hours, _FEWEST_UNITS))
+    return sorted(order[(runs | is_plant)[order]][:most].tolist(), key=lambda row: (not is_plant[row], row))
+
+
+def commitment_charts(case: Case, named: Named, rows: list[int]) -> Iterator[tuple[str, Figure]]:
+    """A cell for each unit and hour: its hue is one of the `STATES`, and its depth the share of capacity."""
+    units, plants, (hours, x) = [case.units[row] for row in rows], plant_units(case), hour_axis(case)
+    labels = (f"{u.id} ({u.fuel})" if u.fuel and u.id.isdigit() else u.id for u in units)
+    y = named_axis("", (shortened(name, _MOST_LETTERS) for name in labels), showgrid=False)
+    y["range"] = [len(rows) - 0.5, -0.5]
+    # State n takes the values from 2n to 2n + 1, so that no two states blend.
+    top, when = 2 * len(STATES) - 1, hour_names(case)
+    scale = [
+        [(2 * index + end) / top, _faded(fill, opacity)]
+        for index, fill in enumerate(STATES.values())
+        for end, opacity in ((0, 0.3), (1, 1.0))
+    ]
+    for label, one in named.items():
+        state = np.zeros(one.on.shape, dtype=int)
+        state[plants] = 1 + on_backup(case, one) + 2 * invalid_bids(case, one)
+        share = one.output_mw[rows] / np.array([[unit.max_mw or 1.0] for unit in units])
+        notes = ("", "", ", on backup fuel", ", invalid bid")
+        tips = [
+            [
+                f"{plain(unit.name or unit.id)}<br>{name}: " + (f"{mw:,.1f} MW{notes[kind]}" if on else "off")
+                for name, on, mw, kind in zip(when, one.on[row], one.output_mw[row], state[row], strict=True)
+            ]
+            for unit, row in zip(units, rows, strict=True)
+        ]
+        z = np.where(one.on[rows], 2 * state[rows] + share.clip(0, 1), np.nan)
+        trace = {"type": "heatmap", "x": hours, "y": list(range(len(rows))), "z": numbers(z)}
+        trace |= {"zmin": 0, "zmax": top, "colorscale": scale, "showscale": False, "xgap": 1, "ygap": 2}
+        trace |= {"text": tips, "hoverinfo": "text"}
+        height = _FRAME_PIXELS + _ROW_PIXELS * len(rows)
+        yield label, figure([trace], x, y, height=height, hovermode="closest", showlegend=False)
+
+
+def _faded(fill: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(fill[1:])
+    return f"rgba({red},{green},{blue},{opacity})"

@@ -1,0 +1,1 @@
+"""A comparison at every point of a grid, on local processes or a cluster."""

@@ -1,0 +1,136 @@
+"""`sweep`: a comparison at every point of a grid, saved as it goes."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from typing import Any
+
+import pandas as pd
+
+from ...benders.options import MASTERS, check_limits
+from ...benders.plugins import is_plugin, resolved
+from ...benders.results.reader import Node
+from ...benders.results.table_files import table_csv
+from ...benders.results.writer import json_text
+from ...benders.strategies.contract import STRATEGIES
+from ...models import Case, InputError
+from ...models.faults import refusal, shown
+from ...models.files import write_atomically
+from ..comparisons.comparison import Comparison, read_comparison, require_gas
+from ..points import Point, Values, grid
+from .executors import Answer, connect, run_locally, run_on_cluster
+from .folder import SweepFolder, fingerprint, sweep_table
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[dict[str, Any], int, int], object]
+
+
+def sweep(
+    case: Case,
+    out: str | os.PathLike[str],
+    *,
+    power_stress: Values = 1.0,
+    gas_stress: Values = 1.0,
+    alpha: Values = 0.99,
+    bid_share: Values | None = None,
+    time_limit: float | None = None,
+    gap: float = 1e-4,
+    strategy: str = "default",
+    master: str | None = None,
+    threads: int | None = None,
+    assume_monotone_prices: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    callback: Progress | None = None,
+) -> pd.DataFrame:
+    """`compare` at every combination of the values given. Returns a table with a row for each.
+
+    Each point is saved in the folder `out` as it ends, and is not solved again. A point that fails is a row
+    with status `failed`, and is tried again by the next call. Points run in `workers` local processes, or
+    on the Dask cluster at `scheduler`. `callback(row, finished, total)` sees each point that is run.
+    `strategy` and `master` are built-in names, or `module:name` for your own, which each worker imports.
+    """
+    require_gas(case)
+    check_limits(time_limit, gap, threads, None)
+    _check_choices(strategy, master, workers, scheduler)
+    points = grid(case, power_stress, gas_stress, alpha, bid_share)
+    options = {"strategy": strategy, "master": master, "time_limit": time_limit, "gap": gap}
+    options["assume_monotone_prices"] = assume_monotone_prices
+    folder = SweepFolder.matching(out, case, options)
+    folder.errors = dict.fromkeys(points, "") | folder.errors
+    rows = {point: folder.row(point, _saved(folder, case, point)) for point in folder.points}
+    waiting = [point for point in points if rows[point]["status"] in ("pending", "failed")]
+    options["threads"] = threads
+
+    with ExitStack() as stack:
+        if scheduler is not None and waiting:
+            answers = run_on_cluster(case, waiting, options, stack.enter_context(connect(scheduler)))
+        else:
+            workers = workers or max((os.cpu_count() or 1) // (threads or 2), 1)
+            answers = run_locally(case, waiting, options, workers)
+        folder.save_manifest()
+        stack.callback(_save_table, folder, rows)
+        finished = len(points) - len(waiting)
+        for point, answer in stack.enter_context(closing(answers)):
+            rows[point] = folder.row(point, _record(folder, point, answer))
+            finished += 1
+            if callback is not None:
+                callback(dict(rows[point]), finished, len(points))
+    return sweep_table([rows[point] for point in points])
+
+
+def _check_choices(strategy: object, master: object, workers: Any, scheduler: object) -> None:
+    for name, value, known in (
+        ("strategy", strategy, [*STRATEGIES]),
+        ("master", master or "highs", [*MASTERS]),
+    ):
+        if is_plugin(value) and not str(value).startswith("__main__:"):
+            resolved(name, value)
+        elif value not in known:
+            remedy = f"give one of {', '.join(known)}, or the module:name of one that workers can import"
+            raise refusal("sweep", name, f"{shown(value)} is not known", remedy)
+    if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
+        raise refusal("sweep", "workers", f"{shown(workers)} is not usable", "give 1 or more")
+    if workers is not None and scheduler is not None:
+        raise refusal("sweep", "workers", "a cluster has its own", "give either workers or a scheduler")
+
+
+def _saved(folder: SweepFolder, case: Case, point: Point) -> Comparison | None:
+    try:
+        comparison = folder.load(point)
+    except InputError as error:
+        log.warning(
+            "%s is damaged, so it counts as not solved (%s)", folder.file(point), error.faults[0].problem
+        )
+        return None
+    if comparison is not None:
+        aware = comparison.gas_aware
+        if aware.alpha != point.alpha or fingerprint(aware.case) != fingerprint(point.applied_to(case)):
+            problem = "is not this point of this case"
+            raise refusal(str(folder.file(point)), "", problem, "delete the file, to solve the point again")
+    return comparison
+
+
+def _record(folder: SweepFolder, point: Point, answer: Answer) -> Comparison | None:
+    comparison, error = None, answer if isinstance(answer, str) else ""
+    if isinstance(answer, dict):
+        try:
+            comparison = read_comparison(Node(answer, point.name))
+        except InputError as fault:
+            error = f"the worker's answer cannot be read: {fault}"
+        if comparison is not None and comparison.gas_aware.status == "interrupted":
+            comparison, error = None, "its worker was interrupted"
+        if comparison is not None:
+            write_atomically(folder.file(point), json_text(answer))
+    if folder.errors[point] != error:
+        folder.errors[point] = error
+        folder.save_manifest()
+    return comparison
+
+
+def _save_table(folder: SweepFolder, rows: dict[Point, dict[str, Any]]) -> None:
+    write_atomically(folder.path / "sweep.csv", table_csv(sweep_table(list(rows.values()))))
