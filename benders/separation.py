@@ -11,10 +11,11 @@ from ..cuts.contracts import Candidate, CutFamily
 from ..cuts.inequalities import Cut
 from ..cuts.no_good import NO_GOOD, no_good
 from ..cuts.pool import VIOLATED, CutPool, Entry
+from ..cuts.relaxation import Relaxation
 from ..models.commitment import rounded
 from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Program
-from .master import Master, with_cuts
+from .master import Master
 from .run import Run
 
 _CUT_OFF = 10 * VIOLATED  # a violation that no solver's feasibility tolerance lets through again
@@ -36,13 +37,13 @@ class Separation:
     def fractional(self, x: Floats) -> Candidate:
         """`x` runs over the master's own columns and the auxiliary ones."""
         size = len(self._master.program.cost)
-        return Candidate(x[:size], None, x[size:], self._assumption_free_lp)
+        return Candidate(x[:size], None, x[size:], self._with_valid_cuts)
 
     def evaluate(self, x: Floats) -> Candidate:
         """With the follower's answer to its commitment, which becomes the incumbent if it deserves to."""
         subproblems, size = self._subproblems, len(self._master.program.cost)
         z = subproblems.commitment_of(x) if self._master.has_dispatch else rounded(subproblems.matrices, x)
-        return Candidate(x[:size], subproblems.evaluate(z), x[size:], self._assumption_free_lp)
+        return Candidate(x[:size], subproblems.evaluate(z), x[size:], self._with_valid_cuts)
 
     def separate(self, candidate: Candidate, first_only: bool = False) -> list[Entry]:
         """The families' new cuts. `first_only` stops at the first family that cuts the candidate off."""
@@ -73,14 +74,15 @@ class Separation:
         x = candidate.padded(self._subproblems.auxiliary.end)
         return any(entry.cut.violation(x) > _CUT_OFF for entry in entries)
 
-    def _assumption_free_lp(self) -> Program:
-        cuts = [e.cut for e in self.pool.active() if isinstance(e.cut, Cut) and not e.cut.assumes]
-        return with_cuts(self._subproblems, self._master, cuts).program.without_cones().relaxed()
+    def _with_valid_cuts(self) -> Program:
+        cuts = [entry.cut for entry in self.pool.active() if isinstance(entry.cut, Cut)]
+        valid = [cut for cut in cuts if not (cut.assumes or cut.sets_aside)]
+        return Relaxation(self._subproblems.auxiliary.extend(self._master.program), valid).program.without_cones()
 
     def _set_aside(self, z: Floats) -> None:
         """The follower gave no answer for z, so the bound may never pass what z is known to cost at least."""
         run = self._run
-        result = WarmLp(self._assumption_free_lp().with_fixed(np.arange(len(z)), z)).solve(run.clock.left)
+        result = WarmLp(self._with_valid_cuts().with_fixed(np.arange(len(z)), z)).solve(run.clock.left)
         unknown = min(run.bounds.certified, run.bound)
         floor = {"optimal": result.objective, "infeasible": math.inf}.get(result.status, unknown)
         run.bounds.unresolved = min(run.bounds.unresolved, floor)

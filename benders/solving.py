@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import os
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
@@ -33,6 +34,9 @@ logging.getLogger("ucgna").addHandler(logging.NullHandler())
 # How long to wait for a solver that has been told to stop. After that it is left to end by itself.
 _GRACE_SECONDS = 1.5
 _POLL_SECONDS = 0.05  # between looks at the clock and the gap: below what a user notices
+# A master solver calls back at every node, and waits this long if another thread holds the interpreter.
+# Python's own 5 ms would be most of a small master's time.
+_SWITCH_SECONDS = 1e-4
 # No solver's tolerances support a proof closer than this.
 _SMALLEST_GAP = 1e-8
 
@@ -120,7 +124,9 @@ def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None
         finally:
             ended.set()
 
+    usual_switch = sys.getswitchinterval()
     try:
+        sys.setswitchinterval(min(usual_switch, _SWITCH_SECONDS))
         threading.Thread(target=guarded, name="ucgna-solve").start()
         while not ended.wait(_POLL_SECONDS) and not run.finished:
             if checkpoint is not None:
@@ -130,6 +136,8 @@ def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None
     finally:
         out_of_time = run.clock.left <= 0
         run.clock.stop.set()
+        if usual_switch > _SWITCH_SECONDS:
+            sys.setswitchinterval(usual_switch)
         ended.wait(_GRACE_SECONDS)
         if out_of_time:
             run.watch_prices()

@@ -2,6 +2,7 @@
 
 from .contracts import Candidate, CutFamily
 from .follower_optimality.complementarity import ComplementarityCuts
+from .follower_optimality.hour_cost import HourCostCuts
 from .follower_optimality.improving_direction import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
 from .inequalities import PRICES_NEVER_FALL, AtMost, Cut, Disjunction, Linear
@@ -21,6 +22,7 @@ __all__ = [
     "Disjunction",
     "GasCostCuts",
     "HeatCurveCuts",
+    "HourCostCuts",
     "Linear",
     "PriceCapCuts",
     "RegimeCuts",

@@ -18,8 +18,8 @@ from .subproblems.subproblems import Subproblems
 class Candidate:
     """A solution `x` of the master. `evaluation` is the follower's answer, or None if z is fractional.
 
-    `auxiliary` holds the columns that families had added by then. `relaxation()` gives the master's LP with
-    the cuts that assume nothing, where the caller has one.
+    `auxiliary` holds the columns that families had added by then. `relaxation()` gives the master with
+    the linear cuts that assume nothing, where the caller has one.
     """
 
     x: Floats

@@ -34,13 +34,8 @@ def gains_if_free(
 
     `program` has the units' own bounds, and `result` is its optimum with the `held` units partly fixed.
     """
-    owner = _owners(subproblems.matrices, len(program.cost))
+    owner, row_owner = _owners(subproblems.matrices, len(program.cost)), row_owners(subproblems.matrices, program)
     matrix = program.matrix
-    row_of = np.repeat(np.arange(len(program.row_lower)), np.diff(matrix.indptr))
-    least, most = np.full(len(program.row_lower), len(held)), np.full(len(program.row_lower), -1)
-    np.minimum.at(least, row_of, owner[matrix.indices])
-    np.maximum.at(most, row_of, owner[matrix.indices])
-    row_owner = np.where(least == most, most, -1)
     cost = program.cost - np.where(row_owner < 0, result.duals, 0.0) @ matrix
 
     def gains(units: Ints) -> Floats | None:
@@ -73,6 +68,16 @@ def with_held(matrices: Matrices, program: Program, on: Flags, off: Flags) -> Pr
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[matrices.z["on"][on]], upper[matrices.z["on"][off]] = 1, 0
     return replace(program, lower=lower, upper=upper)
+
+
+def row_owners(matrices: Matrices, program: Program) -> Ints:
+    """The unit that all the columns of each of the master's rows belong to, or -1."""
+    rows, owner = len(program.row_lower), _owners(matrices, len(program.cost))[program.matrix.indices]
+    row_of = np.repeat(np.arange(rows), np.diff(program.matrix.indptr))
+    least, most = np.full(rows, len(matrices.units.ids)), np.full(rows, -1)
+    np.minimum.at(least, row_of, owner)
+    np.maximum.at(most, row_of, owner)
+    return np.where(least == most, most, -1)
 
 
 def _owners(m: Matrices, size: int) -> Ints:

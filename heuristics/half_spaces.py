@@ -37,7 +37,7 @@ class HalfSpace:
 
 def half_spaces(subproblems: Subproblems, x: Floats, share: float = 0.5) -> list[HalfSpace]:
     """One for each cap that the burn of the master solution x breaks."""
-    found = [_half_space(subproblems, *place) for place in broken_caps(subproblems, x, share)]
+    found = [half_space(subproblems, *place) for place in broken_caps(subproblems, x, share)]
     return [plane for plane in found if plane is not None]
 
 
@@ -53,7 +53,7 @@ def _normal(gas: GasNetwork, hour: int, zone: int, burn: Floats, sale: float) ->
     return np.where(drop > _NEGLIGIBLE * drop.max(), drop / drop.max(), 0.0) if drop @ burn > 0 else None
 
 
-def _half_space(subproblems: Subproblems, hour: int, zone: int, cap: float, burn: Floats) -> HalfSpace | None:
+def half_space(subproblems: Subproblems, hour: int, zone: int, cap: float, burn: Floats) -> HalfSpace | None:
     """Through the point where the price meets the cap, as the sites that lift it most give way."""
     gas, bids = subproblems.gas, subproblems.matrices.bids
 

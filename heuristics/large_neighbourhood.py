@@ -1,23 +1,46 @@
-"""Large-neighbourhood search over a long horizon: the best schedule, with a part of it set free."""
+"""Large-neighbourhood search: the incumbent, with a part of it set free."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from ..cuts.subproblems.subproblems import Subproblems
-from ..solvers.program import Floats, Program
+from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
 from .neighbourhood import fixed_beyond, fixed_outside, in_doubt
 
-_SECONDS = 6.0
-_GAP = 2e-5
-_MARGIN_HOURS = 2
+_SECONDS = 6.0  # for one solve, at up to `_COLUMNS`; a larger master gets more in proportion
+_COLUMNS = 100_000
+_GAP = 2e-5  # of the whole objective, of which a neighbourhood can move only a small part
+_IMPROVES = 1e-7  # as a share: a smaller gain is the solver's error
+_START_VIOLATION = 1e-6  # a solver refuses a start that breaks its rows by more
+_MARGIN_HOURS = 2  # beside a window, in which the dispatch may move to let its units ramp
+_RINS_REACH = 3  # hours round a disagreement: enough to move a start
+_RINS_EVERY, _UNITS_EVERY = 12, 3  # turns. RINS needs a new incumbent to be worth another try
+_FIRST_FREE, _FIRST_SHARE, _MOST_SHARE = 1000, 0.3, 0.7  # unit-hours, and shares of all, to set free
+_GROWTH, _SHRINKAGE = 1.2, 0.85
+_MOVING_ODDS, _STEADY_ODDS = 2.0, 0.6  # of being drawn: units that start or stop are nearer the margin
+_WINDOW_STEP = (0.4, 0.8)  # as a share of its length, so that windows overlap
 
 
-class Windows:
-    """In turn: the decisions on which the relaxation disagrees (Danna, Rothberg and Le Pape 2005),
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """`free` is by unit and hour."""
+
+    kind: Literal["rins", "units", "hours"]
+    free: Flags
+
+    @property
+    def hours(self) -> Flags:
+        return np.asarray(self.free.any(axis=0))
+
+
+class Neighbourhoods:
+    """In turn: the decisions on which the LP disagrees (RINS: Danna, Rothberg and Le Pape 2005),
     every unit in a window of hours, and some units in every hour.
 
     The last two grow while they are solved in time, and shrink when they are not.
@@ -31,59 +54,54 @@ class Windows:
         random: np.random.Generator,
         stop: Callable[[], bool],
     ) -> None:
-        self._subproblems, self._solver, self._relaxed, self._random, self._stop = (
-            subproblems,
-            solver,
-            relaxed,
-            random,
-            stop,
-        )
-        units, hours = subproblems.matrices.z["on"].shape
-        self._share = {"hours": min(1000 / units / hours, 0.3), "units": min(1000 / units / hours, 0.3)}
+        self._subproblems, self._solver, self._relaxed = subproblems, solver, relaxed
+        self._random, self._stop = random, stop
+        share = min(_FIRST_FREE / subproblems.matrices.z["on"].size, _FIRST_SHARE)
+        self._share = {"hours": share, "units": share}
         self._turn = self._position = 0
 
-    def solve(self, program: Program) -> Floats | None:
-        """A solution of the master that is cheaper than the best schedule, if this turn finds one."""
-        subproblems, clock, best = self._subproblems, self._subproblems.clock, self._subproblems.best
-        clock.check()
-        if best is None:
-            return None
-        x = subproblems.as_master_solution(best)
-        kind = "doubt" if self._turn % 12 == 0 else "units" if self._turn % 3 == 0 else "hours"
+    def _incumbent(self) -> Floats:
+        subproblems, best = self._subproblems, self._subproblems.best
+        assert best is not None
+        return subproblems.auxiliary.appended(subproblems.as_master_solution(best), best)
+
+    def draw(self) -> Neighbourhood:
+        x, turn = self._incumbent(), self._turn
+        on = x[self._subproblems.matrices.z["on"]]
+        doubt = in_doubt(self._subproblems, x, self._relaxed, _RINS_REACH)
         self._turn += 1
-        program = self._restricted(program, x, kind)
-        start = np.concatenate([x, np.zeros(len(program.cost) - len(x))])
-        began = clock.elapsed
+        if turn % _RINS_EVERY == 0:
+            return Neighbourhood("rins", doubt)
+        if turn % _UNITS_EVERY == 0 or on.shape[1] <= 2 * _MARGIN_HOURS:
+            odds = np.where(doubt.any(axis=1) | (np.ptp(on, axis=1) > 0), _MOVING_ODDS, _STEADY_ODDS)
+            chosen = self._random.random(len(on)) < self._share["units"] * odds
+            return Neighbourhood("units", np.broadcast_to(chosen[:, None], on.shape))
+        hour, length = np.arange(on.shape[1]), max(round(self._share["hours"] * on.shape[1]), 2)
+        first = self._position if self._position + length // 2 < len(hour) else 0
+        self._position = first + max(int(length * self._random.uniform(*_WINDOW_STEP)), 1)
+        return Neighbourhood("hours", np.broadcast_to((hour >= first) & (hour < first + length), on.shape))
+
+    def solve(self, neighbourhood: Neighbourhood, program: Program) -> Floats | None:
+        """A solution of the master there that is cheaper than the incumbent, if one is found in time."""
+        subproblems, clock, x = self._subproblems, self._subproblems.clock, self._incumbent()
+        clock.check()
+        program = fixed_outside(subproblems, program, x, neighbourhood.free)
+        if neighbourhood.kind == "hours":
+            near = np.convolve(neighbourhood.hours, np.ones(2 * _MARGIN_HOURS + 1), "same") > 0
+            program = fixed_beyond(subproblems, program, x, near)
+        start = np.nan_to_num(np.append(x, np.zeros(len(program.cost))))[: len(program.cost)]
+        is_inside, began = program.violation(start) < _START_VIOLATION, clock.elapsed
+        cutoff = subproblems.best_objective - _IMPROVES * abs(subproblems.best_objective)
         request = MipRequest(
-            min(clock.left, _SECONDS * max(1.0, len(x) / 100_000)),
+            min(clock.left, _SECONDS * max(1.0, len(x) / _COLUMNS)),
             _GAP,
-            start=start if program.violation(start) < 1e-6 else None,
+            cutoff=np.inf if is_inside else cutoff,
+            start=start if is_inside else None,
             on_progress=lambda _: self._stop(),
+            seeks_solutions=bool(__import__("os").environ.get("SS")),
         )
         found = self._solver.solve(program, request).x
-        if kind in self._share:
-            quick = clock.elapsed - began < request.time_limit / 2
-            self._share[kind] = min(self._share[kind] * (1.2 if quick else 0.85), 0.7)
-        return (
-            found[: len(x)]
-            if found is not None and program.cost @ found < best.objective * (1 - 1e-7)
-            else None
-        )
-
-    def _restricted(self, program: Program, x: Floats, kind: str) -> Program:
-        subproblems = self._subproblems
-        on = x[subproblems.matrices.z["on"]]
-        doubt = in_doubt(subproblems, x, self._relaxed, reach=3)
-        if kind == "doubt":
-            return fixed_outside(subproblems, program, x, doubt)
-        if kind == "units":
-            moving = doubt.any(axis=1) | (np.ptp(on, axis=1) > 0)
-            chosen = self._random.random(len(on)) < self._share[kind] * np.where(moving, 2.0, 0.6)
-            return fixed_outside(subproblems, program, x, np.broadcast_to(chosen[:, None], on.shape))
-        hour, length = np.arange(on.shape[1]), max(round(self._share[kind] * on.shape[1]), 2)
-        first = self._position if self._position + length // 2 < len(hour) else 0
-        self._position = first + max(int(length * self._random.uniform(0.4, 0.8)), 1)
-        inside = (hour >= first) & (hour < first + length)
-        near = (hour >= first - _MARGIN_HOURS) & (hour < first + length + _MARGIN_HOURS)
-        program = fixed_outside(subproblems, program, x, np.broadcast_to(inside, on.shape))
-        return fixed_beyond(subproblems, program, x, near)
+        if (kind := neighbourhood.kind) in self._share:
+            is_quick = clock.elapsed - began < request.time_limit / 2
+            self._share[kind] = min(self._share[kind] * (_GROWTH if is_quick else _SHRINKAGE), _MOST_SHARE)
+        return found if found is not None and program.cost @ found < cutoff else None

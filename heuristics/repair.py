@@ -15,10 +15,10 @@ from ..solvers.program import Floats, Program
 from ..solvers.protocols import MipSolver
 from .diving import dive
 
-_ROUNDS = 8
+_ROUNDS = 8  # a ban seldom breaks a new cap twice; after these, plants are simply turned off
 
 
-def retreat(subproblems: Subproblems, solver: MipSolver, master: Program, evaluation: Evaluation) -> None:
+def repair_by_diving(subproblems: Subproblems, solver: MipSolver, master: Program, evaluation: Evaluation) -> None:
     """Ban every bid that loses money at the last schedule's prices, and dive for replacements."""
     bids = subproblems.matrices.bids
     bans: list[AnyCut] = []

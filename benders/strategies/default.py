@@ -6,45 +6,54 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ...cuts.contracts import Candidate, CutFamily
+from ...cuts.follower_optimality.complementarity import ComplementarityCuts
+from ...cuts.follower_optimality.hour_cost import HourCostCuts
 from ...cuts.follower_optimality.improving_direction import DirectionCuts
 from ...cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ...cuts.price_cap.corner_cuts import PriceCapCuts
-from ...cuts.price_cap.preprocessing import hopeless_bids
-from ...cuts.relaxation import Relaxation
+from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
+from ...cuts.price_cap.regime_cuts import RegimeCuts
 from ...cuts.subproblems.follower import Evaluation
+from ...cuts.subproblems.lazy_lines import LazyLines
+from ...cuts.subproblems.shift_factors import shift_factors
 from ...heuristics.background import Background
 from ...heuristics.diving import dive
-from ...heuristics.hour_model import can_anneal
 from ...heuristics.neighbourhood import is_large
-from ...heuristics.repair import retreat
+from ...heuristics.repair import repair_by_diving
+from ...heuristics.restricted_master import RestrictedMaster
 from ...heuristics.search import Search
-from ...heuristics.turn_off import recommit, turn_off_violated
-from ...solvers import Highs
+from ...heuristics.turn_off import turn_off_violated
+from ...solvers import Highs, MipSolver
 from ...solvers.program import Floats
 from ..loop import BendersLoop
 from ..master import Master
-from ...cuts.price_cap.regime_cuts import RegimeCuts
-from ...cuts.follower_optimality.complementarity import ComplementarityCuts
-from ...cuts.subproblems.lazy_lines import LazyLines
-from ...cuts.subproblems.shift_factors import shift_factors
-import os
 from ..root import Root
 from ..run import Run
 
-_ROOT_ROUNDS = 12
-_NEARBY_ROUNDS = 10
-_RECOMMITS = 8
+_ROOT_ROUNDS = 12  # each cuts every hour, so the bound has all but stalled by then
+_FEW_DECISIONS = 100  # a master this small is solved before a search could help it
+
+_FAMILIES = (
+    HeatCurveCuts(),
+    GasCostCuts(),
+    RegimeCuts(),
+    HourCostCuts(),
+    PriceCapCuts(after_regimes=True),
+    ComplementarityCuts(),
+    DirectionCuts(),
+)
 
 
 @dataclass(frozen=True)
 class Default:
     """The dispatch stays in the master, and only the gas network stands behind cuts.
 
-    `families` are tried in their order; `extra_families` go after them. `search` runs the heuristics,
-    and `local_search` the annealing among them. `nearby` finds cuts in restricted masters too.
+    `families` are tried in their order; `extra_families` go after them. `preprocess` removes the bids that
+    lose money at no burn, once the price assumption is in use. `search` runs the heuristics, and
+    `local_search` the annealing among them. `nearby` is accepted, and does nothing.
     """
 
-    families: Sequence[CutFamily] = (HeatCurveCuts(), GasCostCuts(), RegimeCuts(), PriceCapCuts(after_regimes=True), ComplementarityCuts(), DirectionCuts())
+    families: Sequence[CutFamily] = _FAMILIES
     extra_families: Sequence[CutFamily] = ()
     preprocess: bool = True
     search: bool = True
@@ -58,40 +67,40 @@ class Default:
 
 class _DefaultRun:
     def __init__(self, options: Default, run: Run) -> None:
-        self._options, self._run, self._subproblems = options, run, run.subproblems
-        self._solver = run.master = run.master or Highs()
-        grid = None if self._solver.lazy_cuts or not run.subproblems.matrices.case.lines or os.environ.get("NOSF") else run.subproblems.shared(shift_factors)
-        self._lines = grid and LazyLines(self._solver, grid, run.subproblems.matrices.case.hours)
-        self._solver = self._lines or self._solver
-        self._base, self._large = run.subproblems.dispatch_master(), is_large(run.subproblems)
+        subproblems = self._subproblems = run.subproblems
+        self._options, self._run = options, run
+        run.master = run.master or Highs()
+        self._lines = _lazy_lines(run, run.master)
+        self._solver = self._lines or run.master
+        self._base, self._large = subproblems.dispatch_master(), is_large(subproblems)
+        self._families = [*options.families, *options.extra_families]
         master = Master(
-            self._base,
-            self._solver,
-            run.subproblems.as_master_solution,
-            has_dispatch=True,
-            warm=self._large,
+            self._base, self._solver, subproblems.as_master_solution, has_dispatch=True, warm=self._large
         )
-        self._loop = BendersLoop(run, master, [*options.families, *options.extra_families], self._after)
-        self._search = Background(self._search_steps, run.clock, threaded=run.subproblems.threads > 1)
+        self._loop = BendersLoop(run, master, self._families, self._after)
+        self._search = Background(self._search_steps, run.clock, threaded=subproblems.threads > 1)
+        self._must_preprocess = options.preprocess
         self._seed: Evaluation | None = None
         self._relaxed: Floats | None = None
 
     def solve(self) -> None:
-        subproblems, loop = self._subproblems, self._loop
         try:
-            self._first_schedule(loop.solve_root(_ROOT_ROUNDS))
-            loop.close_gap()
+            self._after_root(self._loop.solve_root(_ROOT_ROUNDS))
+            self._loop.close_gap()
         finally:
             self._search.close()
 
-    def _first_schedule(self, root: Root) -> None:
+    def _after_root(self, root: Root) -> None:
         """A large master takes long to find a good schedule by itself."""
         run, subproblems, self._relaxed = self._run, self._subproblems, root.x
         if self._lines is not None and root.x is not None:
             self._lines.watch(root.x)
-        if self._options.search and root.x is not None and subproblems.auxiliary.end > subproblems.auxiliary.first:
-            self._search.advance()
-        if self._large and self._options.search and root.x is not None and not run.finished:
+        if root.x is None or run.finished or not self._options.search:
+            return
+        has_regimes = subproblems.auxiliary.end > subproblems.auxiliary.first
+        if has_regimes and len(subproblems.matrices.decisions) > _FEW_DECISIONS:
+            self._advance_search()
+        if self._large:
             with run.clock.timing("heuristics"):
                 x = dive(subproblems, self._solver, root.program, root.lp)
             if x is not None:
@@ -99,38 +108,36 @@ class _DefaultRun:
 
     def _after(self, candidate: Candidate) -> None:
         """The search starts with the first schedule that breaks a cap; on a large case, with any."""
-        evaluation = candidate.evaluation
+        evaluation, subproblems, pool = candidate.evaluation, self._subproblems, self._loop.pool
+        if self._must_preprocess and any(entry.assumes_prices for entry in pool.active()):
+            self._must_preprocess = False
+            pool.add(PREPROCESSING, invalid_bids(subproblems))
         if evaluation is None or not self._options.search or self._run.finished:
             return
-        if evaluation.status == "invalid" or (self._large and evaluation.status == "valid"):
-            first, self._seed = self._seed is None, self._seed or evaluation
-            if self._subproblems.threads > 1 and not self._large:
-                self._search.advance()
-            if first or self._subproblems.best is None:
-                with self._run.clock.timing("heuristics"):
-                    self._repair(evaluation)
-            self._search.advance()
+        if evaluation.status == "invalid":
+            self._seed = self._seed or evaluation
+            with self._run.clock.timing("heuristics"):
+                if subproblems.best is None and self._large:
+                    repair_by_diving(subproblems, self._solver, self._restricted(()).program(), evaluation)
+                if subproblems.best is None:
+                    turn_off_violated(subproblems, evaluation)
+        if evaluation.status == "invalid" or self._large:
+            self._advance_search()
 
-    def _repair(self, evaluation: Evaluation) -> None:
-        """Any valid schedule, soon. Where annealing runs, it finds the replacement units by itself."""
-        subproblems = self._subproblems
-        if self._large:
-            cuts = [entry.cut for entry in self._loop.pool.active() if entry.family == GasCostCuts.name]
-            retreat(subproblems, self._solver, Relaxation(self._base, cuts).program, evaluation)
-        if subproblems.best is None:
-            turn_off_violated(subproblems, evaluation)
-        if not self._large and not (self._options.local_search and can_anneal(subproblems)):
-            recommit(subproblems, self._solver, _RECOMMITS)
+    def _advance_search(self) -> None:
+        self._run.busy_threads = 1
+        self._search.advance()
+
+    def _restricted(self, regimes: Sequence[CutFamily]) -> RestrictedMaster:
+        return RestrictedMaster(self._subproblems, self._base, self._loop.pool, regimes)
 
     def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
-        options, pool = self._options, self._loop.pool
-        directions = any(isinstance(family, DirectionCuts) for family in options.families)
-        search = Search(
-            self._subproblems, self._base, pool, self._solver, stop, options.local_search, directions
-        )
-        self._run.busy_threads = 1
-        yield from search.full_bids(self._relaxed)
-        while self._seed is None:
-            import time; time.sleep(0.05)
-            yield
-        yield from search.steps(self._seed, self._relaxed)
+        master = self._restricted([family for family in self._families if isinstance(family, RegimeCuts)])
+        search = Search(self._subproblems, master, self._solver, stop, self._options.local_search)
+        return search.steps(self._relaxed, lambda: self._seed)
+
+
+def _lazy_lines(run: Run, solver: MipSolver) -> LazyLines | None:
+    case = run.subproblems.matrices.case
+    grid = run.subproblems.shared(shift_factors) if case.lines and not solver.lazy_cuts else None
+    return grid and LazyLines(solver, grid, case.hours)

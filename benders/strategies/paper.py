@@ -10,7 +10,7 @@ import numpy as np
 from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.paper.dual_splitting import ValidityCuts, ValueCuts
 from ...cuts.paper.single_level import DualBounds
-from ...cuts.price_cap.preprocessing import hopeless_bids
+from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
 from ...cuts.subproblems.follower import Evaluation
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs
@@ -69,6 +69,6 @@ class Paper:
         ]
         loop = BendersLoop(run, Master(base, solver, as_solution), [*families, *self.extra_families], after)
         if self.preprocess:
-            loop.pool.add("preprocessing", hopeless_bids(subproblems))
+            loop.pool.add(PREPROCESSING, invalid_bids(subproblems))
         loop.solve_root(_ROOT_ROUNDS)
         loop.close_gap()

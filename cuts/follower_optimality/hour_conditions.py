@@ -19,6 +19,7 @@ from scipy import sparse
 
 from ...solvers.program import Floats, Ints
 from ..inequalities import Cut, Linear, row
+from ..subproblems.auxiliary import AuxiliaryColumns
 from ..subproblems.shift_factors import ShiftFactors
 from ..subproblems.subproblems import Subproblems
 from .limits import PowerLimits
@@ -46,9 +47,10 @@ class HourConditions:
     """For one island and hour. The columns are made on first use."""
 
     def __init__(
-        self, subproblems: Subproblems, limits: PowerLimits, grid: ShiftFactors, hour: int, island: int
+        self, subproblems: Subproblems, auxiliary: AuxiliaryColumns, grid: ShiftFactors, hour: int, island: int
     ) -> None:
-        self._subproblems, self._limits, self._grid, self._hour = subproblems, limits, grid, hour
+        self._subproblems, self._auxiliary, self._grid, self._hour = subproblems, auxiliary, grid, hour
+        self._limits = subproblems.shared(PowerLimits)
         self._buses = grid.island == island
         self._moves = [move for move in self._all_moves() if self._buses[move.bus]]
         self._gas_costs = np.unique([move.cost_up for move in self._moves if move.burns])
@@ -65,7 +67,7 @@ class HourConditions:
         return self._column("congested")
 
     def _column(self, *key: object, lower: float = 0.0, upper: float = 1.0, integer: bool = True) -> int:
-        return self._subproblems.auxiliary.add((self, *key), lower, upper, integer)
+        return self._auxiliary.add((self, *key), lower, upper, integer)
 
     def _all_moves(self) -> Iterator[_Move]:
         m, limits, hour = self._subproblems.matrices, self._limits, self._hour
@@ -88,12 +90,13 @@ class HourConditions:
                 rows = np.flatnonzero(movement > 0), np.flatnonzero(movement < 0)
                 yield _Move(int(balance.indices[balance.indptr[injects]]), burns, *costs, *rows)
 
-    def uncongested(self) -> Iterator[Cut]:
+    def cuts(self, sides: list[Side]) -> Iterator[Cut]:
+        """`sides` are the limits that can be tight in a schedule cheaper than the incumbent."""
         yield from self._blocking()
         yield from self._one_price()
+        yield from self._with_lines(sides)
 
-    def with_lines(self, sides: list[Side]) -> Iterator[Cut]:
-        """`sides` are the limits that can be tight in a schedule cheaper than the incumbent."""
+    def _with_lines(self, sides: list[Side]) -> Iterator[Cut]:
         grid = self._grid
         factors = grid.factors(np.array([limit for limit, _ in sides], dtype=np.int64))
         factors *= np.array([sign for _, sign in sides])[:, None]
@@ -156,3 +159,11 @@ class HourConditions:
             up, down = max(highest - move.cost_up, spread), max(move.cost_down - lowest, spread)
             yield row(0, (move.cost_up, scale), (-1, at_bus), (up, self._blocked(move.above)), sets_aside=True)
             yield row(0, (-move.cost_down, scale), (1, at_bus), (down, self._blocked(move.below)), sets_aside=True)
+
+
+def conditions_by_island(
+    subproblems: Subproblems, auxiliary: AuxiliaryColumns, grid: ShiftFactors, hour: int
+) -> list[HourConditions]:
+    """For the islands that have a gas plant."""
+    islands = (HourConditions(subproblems, auxiliary, grid, hour, n) for n in np.unique(grid.island))
+    return [conditions for conditions in islands if conditions.has_gas_plant]

@@ -8,8 +8,11 @@ from ..subproblems.subproblems import Subproblems
 from .corner_cuts import CornerCut, corner_cut
 from .corner_search import Corner
 
+PREPROCESSING = "preprocessing"
+"""The name that results and checkpoints give these cuts."""
 
-def hopeless_bids(subproblems: Subproblems) -> list[CornerCut]:
+
+def invalid_bids(subproblems: Subproblems) -> list[CornerCut]:
     """Cuts that keep such a bid from being marginal. It may still lie under a dearer one.
 
     They assume that prices never fall as plants burn more, and there are none if the run may not.

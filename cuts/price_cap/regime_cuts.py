@@ -7,7 +7,7 @@ burn needs, and conflicts say which bids those switches price out.
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,23 +36,36 @@ class RegimeCuts:
 
     def start(self, subproblems: Subproblems) -> Separator:
         applies = never_in_surplus(subproblems.matrices.case) and len(subproblems.matrices.bids.caps) > 0
-        return subproblems.shared(_LateStart) if applies else lambda _: ()
+        return subproblems.shared(RegimeSeparator) if applies else lambda _: ()
 
 
-class _LateStart:
+class RegimeSeparator:
     """The separator that all threads share. It analyses the network only once that is of use."""
 
     def __init__(self, subproblems: Subproblems) -> None:
         self._subproblems, self._lock = subproblems, threading.Lock()
-        self._separator: _RegimeSeparator | None = None
+        self._separator: _Writer | None = None
+        self._unpooled: list[Cut] = []
+
+    @property
+    def has_begun(self) -> bool:
+        return self._separator is not None
+
+    def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
+        """Looks at that hour alone, though it may learn cuts for all. The next call returns them again."""
+        with self._lock:
+            cuts = [] if self._separator is None else list(self._separator.separate(candidate, [hour]))
+            self._unpooled += cuts
+            return cuts
 
     def __call__(self, candidate: Candidate) -> list[Cut]:
         with self._lock:
             if self._separator is not None:
-                return list(self._separator(candidate))
+                earlier, self._unpooled = self._unpooled, []
+                return [*earlier, *self._separator(candidate)]
             if not _breaks_a_cap(self._subproblems, candidate):
                 return []
-            self._separator = _RegimeSeparator(self._subproblems)
+            self._separator = _Writer(self._subproblems)
             return [*self._separator.listed_conflicts(), *self._separator(candidate)]
 
 
@@ -67,7 +80,7 @@ def _breaks_a_cap(subproblems: Subproblems, candidate: Candidate) -> bool:
     )
 
 
-class _RegimeSeparator:
+class _Writer:
     def __init__(self, subproblems: Subproblems) -> None:
         self._subproblems, self._bids = subproblems, subproblems.matrices.bids
         self._regimes = subproblems.shared(Regimes)
@@ -85,13 +98,21 @@ class _RegimeSeparator:
             yield from self._priced_out(hour)
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
+        yield from self.separate(candidate, self._hours)
+        if candidate.evaluation is None:
+            x = candidate.padded(self._subproblems.auxiliary.end)
+            yield from (cut for hour in self._hours for cut in self._hull_cuts(x, self._share_in_use(x), hour))
+
+    def _share_in_use(self, x: Floats) -> Floats:
+        """By switch and hour. One without a column may be in use."""
+        return np.clip(np.append(x, 1.0)[self._in_use], 0, 1)
+
+    def separate(self, candidate: Candidate, hours: Sequence[int]) -> Iterator[Cut]:
         subproblems, x = self._subproblems, candidate.x
         burn = subproblems.site_burn(x)
-        yield from self._conflicts_met(x, burn)
-        x = candidate.padded(subproblems.auxiliary.end)
-        in_use = np.clip(np.append(x, 1.0)[self._in_use], 0, 1)
-        known = len(self._limits)
-        for hour in self._hours:
+        yield from self._conflicts_met(x, burn, hours)
+        in_use, known = self._share_in_use(candidate.padded(subproblems.auxiliary.end)), len(self._limits)
+        for hour in hours:
             if self._levels[hour] and not any(
                 _excess(limit, burn, in_use)[hour] > _BROKEN for limit in self._limits[known:]
             ):
@@ -99,15 +120,13 @@ class _RegimeSeparator:
         for n, limit in enumerate(self._limits):
             broken = _excess(limit, burn, in_use) > _BROKEN
             for hour in self._hours:
-                if self._levels[hour] and (n >= known or broken[hour]):
+                if self._levels[hour] and (n >= known or (broken[hour] and hour in hours)):
                     yield from self._feasibility_cut(limit, hour)
-        for hour in self._hours if candidate.evaluation is None else ():
-            yield from self._hull_cuts(x, in_use, hour)
 
-    def _conflicts_met(self, x: Floats, burn: Floats) -> Iterator[Cut]:
+    def _conflicts_met(self, x: Floats, burn: Floats, hours: Sequence[int]) -> Iterator[Cut]:
         """Those of the regime that the burn really causes, if they are too large to have been listed."""
         regimes, marginal = self._regimes, self._bids.marginal(x) > _SELECTED
-        for hour in self._hours:
+        for hour in hours:
             point = self._subproblems.gas.price(hour, burn[:, hour])
             if point.status != "priced":
                 continue

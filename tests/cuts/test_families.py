@@ -11,7 +11,7 @@ from tiny import tiny_case
 from ucgna.cuts import Candidate, DirectionCuts, GasCostCuts, HeatCurveCuts, PriceCapCuts
 from ucgna.cuts.paper.dual_splitting import ValidityCuts, ValueCuts
 from ucgna.cuts.paper.single_level import DualBounds
-from ucgna.cuts.price_cap.preprocessing import hopeless_bids
+from ucgna.cuts.price_cap.preprocessing import invalid_bids
 from ucgna.models import Bid
 from ucgna.solvers.highs import HighsLp
 
@@ -112,7 +112,7 @@ def test_one_hour_s_dual_cuts_another_hour_even_where_gas_is_shed():
 def test_preprocessing_forbids_a_hopeless_bid_as_the_marginal_one_only():
     plant = replace(unit("gas", 0), bids=(Bid(40, 15), Bid(100, 95)))
     subproblems = subproblems_of(one_well([60], plant, unit("oil", 200), demand=100.0))
-    (cut,) = hopeless_bids(subproblems)
+    (cut,) = invalid_bids(subproblems)
     for bid, hopeless in ((0, False), (1, True), (2, False)):
         evaluation = evaluated(subproblems, [bid > 0, 1], [bid])
         assert (evaluation.status == "invalid") == hopeless
@@ -124,9 +124,9 @@ def test_preprocessing_on_tiny_networks():
     for seed in (0, 5):
         case = tiny_case(seed, pockets=2).with_bid_share(0.5)
         subproblems = subproblems_of(case)
-        cuts = hopeless_bids(subproblems)
+        cuts = invalid_bids(subproblems)
         valid = [evaluated(subproblems, o.on, o.marginal_bid) for o in enumerate_schedules(case) if o.valid]
         assert_kept(cuts, [subproblems.as_master_solution(e) for e in valid])
-        assert hopeless_bids(subproblems_of(case, assume_monotone_prices=False)) == []
+        assert invalid_bids(subproblems_of(case, assume_monotone_prices=False)) == []
         made += len(cuts)
     assert made
