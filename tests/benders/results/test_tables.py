@@ -87,7 +87,7 @@ def test_a_pipes_capacity_follows_its_hourly_limit():
     assert found["limiting"].tolist() == [[True, False]]
 
 
-@pytest.mark.parametrize("file", [DEMO_RESULT, Path(__file__).parents[1] / "released/5e5821d/result.json"])
+@pytest.mark.parametrize("file", [DEMO_RESULT, Path(__file__).parents[2] / "released/5e5821d/result.json"])
 def test_a_released_file_gives_every_table(file):
     found = load_result(file).tables()
     zones = found["zones"]

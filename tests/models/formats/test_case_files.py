@@ -14,7 +14,7 @@ from ucgna.models.formats.case_columns import readable_columns
 from ucgna.models.formats.case_tables import NAMES, NAMES_OF_VERSION_1
 from ucgna.models.formats.schema import case_schema
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[3] / "docs"
 FORMS = ("case.json", "case.xlsx", "tables")
 ODD_NAMES = (
     "=1+1",

@@ -69,7 +69,7 @@ def test_no_bound_carries_no_verdict_and_survives_a_file(tmp_path):
 
 
 def test_a_released_sweep_counts_its_inconclusive_points(tmp_path):
-    folder = shutil.copytree(Path(__file__).parents[1] / "released" / "5e5821d" / "sweep", tmp_path / "s")
+    folder = shutil.copytree(Path(__file__).parents[2] / "released" / "5e5821d" / "sweep", tmp_path / "s")
     point = folder / "points" / "power1.0_gas1.1_alpha0.99.json"
     data = json.loads(point.read_text("utf-8"))
     data["current_practice"] |= {"status": "time_limit", "gap": 0.9}

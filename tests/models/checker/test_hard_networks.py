@@ -11,7 +11,7 @@ from ucgna.benders import load_result, solve
 from ucgna.models import build_matrices, check, import_case, load_case
 from ucgna.models.checker import backends
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 def test_the_solver_and_the_checker_agree_on_pipes_beside_a_compressor():
