@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..benders.results.reader import Node, read_result, read_schedule
+from ..benders.results.reader import read_result, read_schedule
 from ..benders.results.result import Result
 from ..benders.results.writer import plain, schedule_to_dict
 from ..models import Case, Violation, check, load_case
+from ..models.formats.json_node import Node
 from ..models.formats.text import read_json
 
 # A stated figure may differ from the true one by this share, which covers a file's rounding.

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from .. import limits
 from ..components import GasPlant
-from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any, refusal
-from .json_fields import Fields
+from .json_node import Node
 from .matgas import GasFile
 from .matgas_units import WATTS_PER_MMBTU_PER_H
 from .matpower import PowerFile
@@ -40,17 +40,17 @@ def read_link(
     data = read_json(path, encoding)
     if "it" not in data:
         raise refusal(source, "", "has no it.dep.delivery_gen", "give a link file of GasPowerModels.jl")
-    entries = Fields(data, source, "", faults).child("it").child("dep").members("delivery_gen")
+    root = Node(data, source, faults=faults, largest=limits.MAGNITUDE)
     junctions = {delivery.id: delivery.junction for delivery in gas.deliveries}
     running = {generator.id for generator in power.generators}
     rows = {str(row + 1) for row in range(power.generator_rows)}
     plants, deliveries, idle, linked = [], set(), [], set()
-    for name, entry in entries.items():
-        unit = _known(entry.child("gen"), rows, f"a row of mpc.gen in {power.source}, from 1")
+    for name, entry in root["it"]["dep"]["delivery_gen"].members().items():
+        unit = _known(entry["gen"]["id"], rows, f"a row of mpc.gen in {power.source}, from 1")
         known = junctions.keys() | gas.idle_deliveries
-        delivery = _known(entry.child("delivery"), known, f"an id of mgc.delivery in {gas.source}")
-        curve = [watts / WATTS_PER_MMBTU_PER_H for watts in entry.numbers("heat_rate_curve_coefficients", 3)]
-        is_active = entry.flag("status", True)
+        delivery = _known(entry["delivery"]["id"], known, f"an id of mgc.delivery in {gas.source}")
+        curve = [watts / WATTS_PER_MMBTU_PER_H for watts in entry["heat_rate_curve_coefficients"].numbers(3)]
+        is_active = entry.get("status", True).flag()
         deliveries.add(delivery)
         linked.add(unit)
         if is_active and unit in running and delivery in junctions and curve:
@@ -75,10 +75,10 @@ def _unread(data: dict[str, Any], read: dict[str, Any], path: str = "") -> Itera
             yield from _unread(value, read[known], f"{path}{known}.")
 
 
-def _known(fields: Fields, ids: Collection[str], expected: str) -> str:
-    id_ = fields.id("id")
-    if id_ and id_ not in ids:
-        fields.faults.append(
-            Fault(fields.source, fields.path("id"), f"{id_!r} is unknown", f"give {expected}")
-        )
+def _known(node: Node, ids: Collection[str], expected: str) -> str:
+    id_ = node.id().strip()
+    if not id_ and isinstance(node.value, str):
+        node.wrong("give an id")
+    elif id_ and id_ not in ids:
+        node.fault(f"{id_!r} is unknown", f"give {expected}")
     return id_

@@ -13,7 +13,7 @@ from ..components import Bus, Profile, Renewable, StartupCost, Unit
 from ..errors import Fault
 from ..faults import Notes, raise_any
 from .curves import BadCurve, Point, bids_from_points, is_near
-from .json_fields import Fields
+from .json_node import Node
 
 log = logging.getLogger(__name__)
 
@@ -72,21 +72,17 @@ def is_pglib(data: dict[str, Any]) -> bool:
 def parse_pglib(data: dict[str, Any], source: str, notes: Notes | None = None) -> UnitsFile:
     """Keys that are not read go to `notes`, or else to the log."""
     faults: list[Fault] = []
-    top = Fields(data, source, "", faults)
-    hours = top.whole("time_periods")
+    top = Node(data, source, faults=faults, largest=limits.MAGNITUDE)
+    hours = top["time_periods"].whole()
     if not faults and not 1 <= hours <= limits.HOURS:
-        top.wrong("time_periods", f"give 1 to {limits.HOURS:,}")
+        top["time_periods"].wrong(f"give 1 to {limits.HOURS:,}")
     raise_any(faults)
-    demand = top.numbers("demand", hours)
-    reserve = top.numbers("reserves", hours) if "reserves" in data else ()
-    thermals = [_thermal(name, fields) for name, fields in top.members("thermal_generators").items()]
+    demand = top["demand"].numbers(hours)
+    reserve = top["reserves"].numbers(hours) if "reserves" in data else ()
+    thermals = [_thermal(name, node, faults) for name, node in top["thermal_generators"].members().items()]
     renewables = tuple(
-        Renewable(
-            name, BUS, *(fields.numbers(f"power_output_{end}", hours) for end in ("maximum", "minimum"))
-        )
-        for name, fields in (
-            top.members("renewable_generators") if "renewable_generators" in data else {}
-        ).items()
+        Renewable(name, BUS, *(node[f"power_output_{end}"].numbers(hours) for end in ("maximum", "minimum")))
+        for name, node in top.get("renewable_generators", {}).members().items()
     )
     raise_any(faults)
     if unread := ", ".join(dict.fromkeys(_unread(data, "", ""))):
@@ -109,30 +105,30 @@ def _unread(data: dict[str, Any], kind: str, path: str, name: str | None = None)
                 yield from _unread(member, key, f"{path}{key}.*.", its_name)
 
 
-def _thermal(name: str, fields: Fields) -> Thermal | None:
+def _thermal(name: str, node: Node, faults: list[Fault]) -> Thermal | None:
     """The reference model ramps the output above the minimum, so ramp limits also bound starts and stops."""
-    before = len(fields.faults)
-    low, high = fields.number("power_output_minimum"), fields.number("power_output_maximum")
-    up, down = fields.number("ramp_up_limit"), fields.number("ramp_down_limit")
-    start, stop = fields.number("ramp_startup_limit"), fields.number("ramp_shutdown_limit")
+    before = len(faults)
+    low, high = node["power_output_minimum"].number(), node["power_output_maximum"].number()
+    up, down = node["ramp_up_limit"].number(), node["ramp_down_limit"].number()
+    start, stop = node["ramp_startup_limit"].number(), node["ramp_shutdown_limit"].number()
     points = tuple(
-        (point.number("mw"), point.number("cost")) for point in fields.items("piecewise_production")
+        (point["mw"].number(), point["cost"].number()) for point in node["piecewise_production"].items()
     )
-    is_on, initial_mw = fields.flag("unit_on_t0"), fields.number("power_output_t0")
+    is_on, initial_mw = node["unit_on_t0"].flag(), node["power_output_t0"].number()
     initial_mw = next((limit for limit in (low, high) if is_near(initial_mw, limit)), initial_mw)
     rules: dict[str, Any] = {
         "startup_costs": tuple(
-            dict.fromkeys(StartupCost(s.whole("lag"), s.number("cost")) for s in fields.items("startup"))
+            dict.fromkeys(StartupCost(s["lag"].whole(), s["cost"].number()) for s in node["startup"].items())
         ),
-        "min_up_hours": max(1, fields.whole("time_up_minimum")),
-        "min_down_hours": max(1, fields.whole("time_down_minimum")),
-        "initial_hours": fields.whole("time_up_t0" if is_on else "time_down_t0"),
-        "must_run": fields.flag("must_run", False),
+        "min_up_hours": max(1, node["time_up_minimum"].whole()),
+        "min_down_hours": max(1, node["time_down_minimum"].whole()),
+        "initial_hours": node["time_up_t0" if is_on else "time_down_t0"].whole(),
+        "must_run": node.get("must_run", False).flag(),
     }
-    if len(fields.faults) > before or not fields.is_object:
+    if len(faults) > before:
         return None
     if low > high:
-        fields.fault("power_output_minimum", f"{low:g} is above the maximum, {high:g}", "mend one of them")
+        node["power_output_minimum"].fault(f"{low:g} is above the maximum, {high:g}", "mend one of them")
         return None
     try:
         if not points or max(abs(points[0][0] - low), abs(points[-1][0] - high)) > _CURVE_END_MW:
@@ -140,7 +136,7 @@ def _thermal(name: str, fields: Fields) -> Thermal | None:
         bids, no_load = bids_from_points(points[:1] if low == high else points, low, high)
     except BadCurve as error:
         remedy = "give a convex curve from the minimum output to the maximum"
-        fields.fault("piecewise_production", str(error), remedy)
+        node["piecewise_production"].fault(str(error), remedy)
         return None
     unit = Unit(
         name,

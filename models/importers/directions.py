@@ -11,7 +11,7 @@ from ..case import Case
 from ..components import Pipe, Station
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any, refusal, shown
-from ..formats.json_fields import Fields
+from ..formats.json_node import Node
 from ..formats.matgas import UNLIMITED_MMBTU_PER_H, Arc, GasFile
 from ..formats.text import read_json
 from ..structure import Field
@@ -75,8 +75,8 @@ def _with_stated(arcs: list[Arc], path: Path, notes: Notes, encoding: str | None
         raise refusal("", "--directions", f"is {shown(str(path))}", "give flow, listed, or a file")
     faults: list[Fault] = []
     if path.suffix.lower() == ".json":
-        connections = Fields(read_json(path, encoding), str(path), "", faults).members("connection")
-        ways = {id_: -1 if c.flag("yn") else 1 for id_, c in connections.items() if "yn" in c.data}
+        connections = Node(read_json(path, encoding), str(path), faults=faults)["connection"].members()
+        ways = {id_: -1 if c["yn"].flag() else 1 for id_, c in connections.items() if "yn" in c.mapping()}
         raise_any(faults)
         notes.left_out.append(f"all of {path} but the yn of each connection")
         if unknown := sorted(ways.keys() - {arc.forward.id for arc in arcs}):

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from ...benders import Iteration, Result, Strategy, solve
 from ...benders.results.figures import conditions
-from ...benders.results.reader import Node, read_causes, read_result, read_schedule, require_version
+from ...benders.results.reader import read_causes, read_result, read_schedule, require_version
 from ...benders.results.result import Status
 from ...benders.results.table_figures import on_backup
 from ...benders.results.writer import FORMAT_VERSION, json_text, plain, schedule_to_dict
 from ...models import Case, Schedule, validate
 from ...models.faults import counted, listed, refusal
 from ...models.files import write_atomically
+from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
 from ...solvers import MipSolver
 from .practice import Practice, current_practice, invalid_bids, losses

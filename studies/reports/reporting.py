@@ -8,9 +8,10 @@ from typing import Any
 
 from ...benders import Result
 from ...benders.results.figures import conditions
-from ...benders.results.reader import Node, read_result
+from ...benders.results.reader import read_result
 from ...models.faults import counted, refusal
 from ...models.files import require_writable, write_atomically
+from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
 from ..comparisons.comparison import Comparison, read_comparison
 from ..sweeps.folder import MANIFEST, SweepFolder, sweep_table

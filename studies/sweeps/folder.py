@@ -11,12 +11,13 @@ from typing import Any
 
 import pandas as pd
 
-from ...benders.results.reader import Node, require_version
+from ...benders.results.reader import require_version
 from ...benders.results.writer import FORMAT_VERSION, json_text, plain
 from ...models import Case
 from ...models.faults import refusal
 from ...models.files import require_writable_folder, write_atomically
 from ...models.formats import case_to_dict
+from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
 from ..comparisons.comparison import (
     FIGURES,

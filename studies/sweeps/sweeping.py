@@ -12,13 +12,13 @@ import pandas as pd
 
 from ...benders.options import MASTERS, check_limits
 from ...benders.plugins import is_plugin, resolved
-from ...benders.results.reader import Node
 from ...benders.results.table_files import table_csv
 from ...benders.results.writer import json_text
 from ...benders.strategies.contract import STRATEGIES
 from ...models import Case, InputError
 from ...models.faults import refusal, shown
 from ...models.files import write_atomically
+from ...models.formats.json_node import Node
 from ..comparisons.comparison import Comparison, read_comparison, require_gas
 from ..points import Point, Values, grid
 from .executors import Answer, connect, run_locally, run_on_cluster
