@@ -69,11 +69,7 @@ def register(subparsers: Any) -> None:
 
 def _compare(arguments: argparse.Namespace) -> int:
     from ..benders.results.figures import conditions
-    from ..benders.results.table_files import save_tables
-    from ..benders.results.writer import json_text
-    from ..models.files import write_atomically
     from ..studies import compare, report
-    from ..studies.comparisons.comparison import comparison_to_dict
 
     require_outputs(arguments, "comparison")
     options = shared.parts(arguments) | shared.limits(arguments)
@@ -87,9 +83,9 @@ def _compare(arguments: argparse.Namespace) -> int:
     _show_comparison(comparison)
     save_all(
         [
-            (arguments.json, lambda path: write_atomically(path, json_text(comparison_to_dict(comparison)))),
-            (arguments.csv, lambda path: save_tables(comparison.tables(), path, arguments.force)),
-            (arguments.report, lambda path: report(comparison, path)),
+            (arguments.json, lambda path: comparison.save(path, overwrite=arguments.force)),
+            (arguments.csv, lambda path: comparison.save_csv(path, overwrite=arguments.force)),
+            (arguments.report, lambda path: report(comparison, path, overwrite=arguments.force)),
         ]
     )
     return 1 if comparison.gas_aware.schedule is None else 0
@@ -166,7 +162,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
     section("Failed, and tried again by the same command", failed)
     say(f"\nWrote {out / 'sweep.csv'}.")
     if arguments.report is not None:
-        report(out, arguments.report)
+        report(out, arguments.report, overwrite=arguments.force)
         say(f"Wrote {arguments.report}.")
     return int(any(figure(row["objective"]) == "-" for row in rows))
 
@@ -216,6 +212,6 @@ def _report(arguments: argparse.Namespace) -> int:
     source = Path(arguments.source)
     out = arguments.out or (source / "report.html" if source.is_dir() else source.with_suffix(".html"))
     require_output(out, "report", [source], arguments.force)
-    report(source, out)
+    report(source, out, overwrite=arguments.force)
     say(f"Wrote {out}.")
     return 0

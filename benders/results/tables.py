@@ -25,7 +25,6 @@ from .headroom import zone_headroom
 from .result import Result, headline
 from .table_figures import hour_starts, on_backup, pipe_loading, plant_earnings
 from .table_files import rounded
-from .table_files import save_tables as save_tables
 
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:

@@ -20,6 +20,7 @@ from ...models.faults import counted, listed, refusal
 from ...models.files import write_atomically
 from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
+from ...models.outputs import require_not_case
 from ...solvers import MipSolver
 from .practice import Practice, current_practice, invalid_bids, losses
 from .verdict import Outcome, headline, outcome_of, total_range
@@ -98,15 +99,23 @@ class Comparison:
 
         return comparison_tables(self)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a JSON file, whole or not at all, that `load_comparison` reads back."""
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a JSON file, whole or not at all, that `load_comparison` reads back.
+
+        A case's file is replaced only with `overwrite`.
+        """
+        if not overwrite:
+            require_not_case(path)
         write_atomically(path, json_text(comparison_to_dict(self)))
 
-    def save_csv(self, folder: str | os.PathLike[str]) -> None:
-        """Write each of the `tables` as a CSV file in `folder`."""
-        from ...benders.results.tables import save_tables
+    def save_csv(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the `tables` as CSV files in `folder`, all or none.
 
-        save_tables(self.tables(), folder)
+        Those of an earlier result or comparison are replaced, and other CSV files only with `overwrite`.
+        """
+        from ...benders.results.table_files import save_tables
+
+        save_tables(self.tables(), folder, overwrite)
 
     def __repr__(self) -> str:
         return f"<Comparison of {conditions(self.gas_aware.case)}. {self.verdict}>"

@@ -13,6 +13,7 @@ from ...models.faults import counted, refusal
 from ...models.files import require_writable, write_atomically
 from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
+from ...models.outputs import require_not_case
 from ..comparisons.comparison import Comparison, read_comparison
 from ..sweeps.folder import MANIFEST, SweepFolder, sweep_table
 from ..wording import number
@@ -21,9 +22,19 @@ from .report_sections import comparison_sections, result_answer, result_sections
 from .report_sweep import most_telling, sweep_answer, sweep_sections, where
 
 
-def report(source: Result | Comparison | str | os.PathLike[str], out: str | os.PathLike[str]) -> None:
-    """Write an HTML page on a result, a comparison, the file of either, or a sweep's folder."""
+def report(
+    source: Result | Comparison | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+) -> None:
+    """Write an HTML page on a result, a comparison, the file of either, or a sweep's folder.
+
+    A case's file is replaced only with `overwrite`, and the `source` never.
+    """
     require_writable(out)
+    if not overwrite:
+        require_not_case(out)
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         if Path(out).resolve() in (path.resolve(), (path / MANIFEST).resolve()):

@@ -54,6 +54,21 @@ def test_an_input_or_another_kind_is_not_replaced(run, files, line):
     assert (status, "--force" in said, everything()) == (2, True, before)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "compare town.json --json town.json",
+        "compare town.json --report town.json",
+        "report demo.json --out town.json",
+        "sweep town.json --out s --workers 1 --report town.json",
+    ],
+)
+def test_force_lets_a_study_replace_a_case(run, files, line):
+    before = Path("town.json").read_bytes()
+    assert run(f"{line} --force")[0] == 0
+    assert Path("town.json").read_bytes() != before
+
+
 def test_force_replaces_them(run, files):
     assert run("solve town.json --json town.json --csv own --force")[0] == 0
     assert load_result("town.json").case == town()

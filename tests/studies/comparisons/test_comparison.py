@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from fixtures.result_cases import town
 from ucgna.benders import load_result
-from ucgna.models import InputError, check, load_case
-from ucgna.studies import compare, load_comparison
+from ucgna.models import InputError, check, load_case, save_case
+from ucgna.studies import Comparison, compare, load_comparison, report
 from ucgna.studies.comparisons.practice import current_practice, losses
 
 
@@ -78,6 +78,27 @@ def test_the_checker_finds_only_invalid_bids_in_the_demos_current_practice():
     expected = {"bid_validity", "valid_prices_exist", "dispatch_optimal", "power_price", "gas_price"}
     assert {violation.rule for violation in violations} <= expected
     assert sum(v.rule == "bid_validity" for v in violations) == (losses(case, schedule) > 0).sum() == 6
+
+
+@pytest.mark.parametrize(
+    ("save", "name"),
+    [(Comparison.save, "town.json"), (report, "town.json"), (Comparison.save_csv, "town")],
+)
+def test_a_case_is_written_over_only_when_asked(tmp_path, save, name):
+    comparison, path = compared(), tmp_path / name
+    save_case(town(), path)
+
+    def contents():
+        return {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
+
+    before = contents()
+    with pytest.raises(InputError, match="overwrite=True"):
+        save(comparison, path)
+    assert contents() == before
+    save(comparison, path, overwrite=True)
+    assert contents() != before
+    for _ in range(2):  # its own earlier output is replaced unasked
+        save(comparison, tmp_path / "out")
 
 
 def test_a_case_without_gas_is_refused():
