@@ -13,8 +13,10 @@ if TYPE_CHECKING:
 
 STRATEGIES = ("default", "paper", "monolithic")
 MASTERS = ("highs", "scip", "gurobi")
-_MOST_VALUES = 1000
+_MOST_VALUES = 1000  # in one list: more is likely a mistyped step
 _PLUGIN = re.compile(r"\w[\w.-]*:\w[\w.]*")
+# Those of `models.defaults`, which `--help` cannot import without loading NumPy.
+_ALPHA, _GAP = 0.99, 1e-4
 
 
 def add_case(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +34,7 @@ def add_conditions(parser: argparse.ArgumentParser, several: tuple[str, ...] = (
         ("--power-stress", 1.0, "multiply every power load (default: 1)"),
         ("--gas-stress", 1.0, "multiply every gas demand (default: 1)"),
         ("--bid-share", None, "the share of its marginal bid that a plant may spend on gas"),
-        ("--alpha", 0.99, "the weight of power cost; gas cost has 1 - alpha (default: 0.99)"),
+        ("--alpha", _ALPHA, f"the weight of power cost; gas cost has 1 - alpha (default: {_ALPHA})"),
     ):
         if flag in several:
             group.add_argument(flag, type=number_list, default=[default], metavar="LIST", help=text)
@@ -48,7 +50,7 @@ def add_limits(parser: argparse.ArgumentParser, time_limit: float | None = None)
     text = f"seconds for each solve (default: {time_limit or 'no limit'})"
     group.add_argument("--time-limit", type=float, default=time_limit, metavar="S", help=text)
     group.add_argument(
-        "--gap", type=float, default=1e-4, metavar="X", help="the relative gap to prove (default: 1e-4)"
+        "--gap", type=float, default=_GAP, metavar="X", help="the relative gap to prove (default: 1e-4)"
     )
     group.add_argument("--threads", type=int, metavar="N", help="threads for each solve (default: 2)")
     group.add_argument(

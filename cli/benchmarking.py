@@ -13,6 +13,8 @@ from .terminal import columns, figure, say, section
 if TYPE_CHECKING:
     from ..studies import Benchmark
 
+_TIME_LIMIT = 60  # seconds, as in `benchmark`: the mean needs a time for an unsolved run
+
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
@@ -22,7 +24,7 @@ def register(subparsers: Any) -> None:
     )
     shared.add_case(parser)
     shared.add_conditions(parser, ("--power-stress", "--gas-stress"))
-    group = shared.add_limits(parser, time_limit=60)
+    group = shared.add_limits(parser, time_limit=_TIME_LIMIT)
     for flag, known in (("--strategy", shared.STRATEGIES), ("--master", shared.MASTERS)):
         text = f"any of {','.join(known)} and MODULE:NAME (default: {known[0]})"
         group.add_argument(flag, type=_names(known), default=[known[0]], metavar="NAMES", help=text)

@@ -16,8 +16,8 @@ from . import benchmarking, explaining, importing, solving, studying
 from .signals import stopping_on_signals
 from .terminal import complain, say
 
-_INTERRUPTED = 130
-_FAILED = 3
+_INTERRUPTED = 130  # the exit status that shells give to Ctrl-C: 128 + SIGINT
+_FAILED = 3  # the exit status of a fault of ours, since 1 is no schedule and 2 is bad input
 
 
 def main(argv: Sequence[str] | None = None) -> int:

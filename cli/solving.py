@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # The hours that fit a terminal's line: as columns of prices, and as a list.
 _HOURS_SHOWN, _HOURS_LISTED = 8, 24
+# They are all that `check` prints, so it lists more than a summary does.
+_MOST_VIOLATIONS = 100
 
 
 def register(subparsers: Any) -> None:
@@ -174,7 +176,7 @@ def _check(arguments: argparse.Namespace) -> int:
         return 1
     if found.violations:
         say(f"{arguments.result} fails the check on {on}.")
-        section(counted(len(found.violations), "violation"), found.violations, most=100)
+        section(counted(len(found.violations), "violation"), found.violations, most=_MOST_VIOLATIONS)
         return 1
     say(f"{arguments.result} passes the check on {on}: no violations.")
     say(f"The schedule is feasible, every bid is valid, and the objective is {figure(result.objective)} $.")

@@ -15,7 +15,7 @@ from .terminal import LiveLog, columns, complain, figure, paragraph, say, sectio
 if TYPE_CHECKING:
     from ..studies import Comparison
 
-_MOST_ROWS = 40
+_MOST_ROWS = 40  # about a screen; the CSV tables have the rest
 
 
 def register(subparsers: Any) -> None:

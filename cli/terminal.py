@@ -19,6 +19,8 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _LOG_SECONDS = 1.0
 # Prose is wrapped to the width of the widest tables.
 _COLUMNS = 100
+# A longer list would push the summary off the screen.
+_MOST_LINES = 20
 
 
 def say(text: str = "", end: str = "\n") -> None:
@@ -59,7 +61,7 @@ def columns(rows: Iterable[Sequence[object]], left: int = 1) -> str:
     return "\n".join(f"  {line}".rstrip() for line in lines)
 
 
-def section(title: str, lines: Iterable[object], most: int = 20) -> None:
+def section(title: str, lines: Iterable[object], most: int = _MOST_LINES) -> None:
     """A titled list, if it has any lines."""
     texts = [str(line) for line in lines]
     if len(texts) > most:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..solvers.program import Floats, Ints
+from .assembly.blocks import BINARY_THRESHOLD
 from .assembly.minimum_times import windows
 from .matrices import Matrices
+
+_FEASIBILITY_TOLERANCE = 1e-9  # z is exact, so only the sums are rounded
 
 
 def encode(matrices: Matrices, on: Ints, marginal_bid: Ints) -> Floats:
@@ -40,8 +43,8 @@ def decode(matrices: Matrices, z: Floats) -> tuple[Ints, Ints]:
     """`on` and `marginal_bid` of a z that is whole up to a solver's tolerance."""
     bids = matrices.bids
     marginal_bid = np.zeros((len(matrices.case.plants), matrices.case.hours), dtype=np.int64)
-    np.add.at(marginal_bid, bids.plant, z[bids.selected] > 0.5)
-    return (z[matrices.z["on"]] > 0.5).astype(np.int64), marginal_bid
+    np.add.at(marginal_bid, bids.plant, z[bids.selected] > BINARY_THRESHOLD)
+    return (z[matrices.z["on"]] > BINARY_THRESHOLD).astype(np.int64), marginal_bid
 
 
 def rounded(matrices: Matrices, x: Floats) -> Floats:
@@ -51,6 +54,7 @@ def rounded(matrices: Matrices, x: Floats) -> Floats:
 
 def obeys_unit_rules(matrices: Matrices, z: Floats) -> bool:
     rows, activity = matrices.leader_rows, matrices.L @ z
-    return bool((activity >= rows.lower - 1e-9).all() and (activity <= rows.upper + 1e-9).all()) and bool(
-        (z <= matrices.z.upper).all()
+    holds = (activity >= rows.lower - _FEASIBILITY_TOLERANCE) & (
+        activity <= rows.upper + _FEASIBILITY_TOLERANCE
     )
+    return bool(holds.all() and (z <= matrices.z.upper).all())

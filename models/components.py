@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .defaults import GAS_SHED_USD_PER_MMBTU
 from .record import Frozen
 
 Profile = tuple[float, ...]
@@ -136,6 +137,7 @@ class Unit(Frozen):
 
     @property
     def max_mw(self) -> float:
+        """The most output: the top of the last bid."""
         return self.bids[-1].up_to_mw
 
 
@@ -157,7 +159,7 @@ class Junction(Frozen):
     pressure_min_bar: float
     pressure_max_bar: float
     demand_mmbtu_per_h: Profile = ()
-    shed_usd_per_mmbtu: float | None = 130.0
+    shed_usd_per_mmbtu: float | None = GAS_SHED_USD_PER_MMBTU
     zone: str | None = None
     name: str = ""
     latitude: float | None = None

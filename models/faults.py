@@ -9,6 +9,14 @@ from dataclasses import dataclass, field
 from . import limits
 from .errors import Fault, InputError
 
+# A message should fit a line or two, whatever the file holds.
+_MOST_DIGITS, _MOST_NAMES = 40, 8
+MOST_LETTERS = 60
+_MOST_CHOICES = 24  # more than in other lists, since the user must pick one
+_COMPARED_LETTERS = 80  # longer than any known name, and keeps the comparison quick
+_LEAST_SIMILARITY = 0.75  # about one slip in four letters
+_SHORTEST_STEM = 3  # a shorter one starts too many names
+
 
 @dataclass
 class Notes:
@@ -37,14 +45,14 @@ def shown(value: object) -> str:
     """A value from a user's file, short enough for a message."""
     if isinstance(value, dict | list):
         return "a list" if isinstance(value, list) else "an object"
-    if isinstance(value, int) and abs(value) > 10**40:
-        return "a number of over 40 digits"
+    if isinstance(value, int) and abs(value) > 10**_MOST_DIGITS:
+        return f"a number of over {_MOST_DIGITS} digits"
     text = f"{value:.10g}" if isinstance(value, float) else repr(value)
     text = f"a {type(value).__name__}" if "\n" in text else text  # such as a data frame
-    return text if len(text) <= 60 else text[:57] + "..."
+    return text if len(text) <= MOST_LETTERS else text[: MOST_LETTERS - len("...")] + "..."
 
 
-def listed(names: Iterable[object], most: int = 8) -> str:
+def listed(names: Iterable[object], most: int = _MOST_NAMES) -> str:
     """The first few names, and a count of the rest."""
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
@@ -59,8 +67,8 @@ def counted(count: int, noun: str) -> str:
 def closest(name: str, known: Collection[str]) -> str | None:
     """The known name that `name` most likely stands for: a misspelling, or the same with another unit."""
     stem = "_".join(name.split("_")[:2])
-    close = difflib.get_close_matches(name[:80], known, n=1, cutoff=0.75)
-    close += [choice for choice in known if len(stem) > 2 and choice.startswith(stem)]
+    close = difflib.get_close_matches(name[:_COMPARED_LETTERS], known, n=1, cutoff=_LEAST_SIMILARITY)
+    close += [choice for choice in known if len(stem) >= _SHORTEST_STEM and choice.startswith(stem)]
     return close[0] if close else None
 
 
@@ -68,4 +76,4 @@ def suggestion(name: str, known: Collection[str]) -> str:
     """The remedy for an unknown key or column."""
     if close := closest(name, known):
         return f"rename it to {close!r} if it means that, in that unit, or remove it"
-    return f"remove it, or rename it to one of {listed(known, 24)}"
+    return f"remove it, or rename it to one of {listed(known, _MOST_CHOICES)}"

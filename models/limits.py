@@ -10,6 +10,7 @@ STATEMENTS = 1_000
 """Statements outside the tables of a `.m` file."""
 
 STATEMENT_CHARACTERS = 4_000
+"""Of one such statement."""
 
 HOURS = 8_784
 """A leap year."""

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from .case import Case
 from .components import Profile
+from .faults import MOST_LETTERS
 
 Kind = Literal["text", "number", "whole", "flag", "profile", "hourly", "records", "record", "time"]
 """No field of a case is of the kind `time`: it is for cells that are read as they stand."""
@@ -84,4 +85,4 @@ def noun(table: str) -> str:
 
 def label(table: str, key: object) -> str:
     """How messages name a component."""
-    return f"{noun(table)} {str(key)[:60]!r}"
+    return f"{noun(table)} {str(key)[:MOST_LETTERS]!r}"

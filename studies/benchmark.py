@@ -20,6 +20,7 @@ from ..benders.plugins import is_plugin, resolved
 from ..benders.results.figures import conditions
 from ..benders.results.table_files import table_csv
 from ..models import Case, load_case, validate
+from ..models.defaults import ALPHA, GAP
 from ..models.faults import refusal
 from ..models.files import write_folder
 from ..models.outputs import require_output_folder
@@ -31,7 +32,12 @@ from .reports.profile_picture import profile_picture
 _SHIFT_SECONDS = 1.0
 # A bound may pass an objective by this share through the solvers' tolerances alone.
 _CROSSING = 1e-5
-_WARM_UP_SECONDS = 5.0
+# Enough of the demo to import each solver and compile each kernel.
+_WARM_UP_HOURS, _WARM_UP_ITERATIONS, _WARM_UP_SECONDS = 3, 3, 5.0
+# There must be a limit, since the mean counts an unsolved run at it.
+_TIME_LIMIT = 60.0
+# Keeps the ratios of the profile finite.
+_LEAST_SECONDS = 1e-6
 _SOLVED = ("optimal", "infeasible")
 _WORK = ("master", "subproblems", "cuts", "heuristics")
 _FIGURES = ("seconds", "objective", "bound", "gap", "iterations")
@@ -86,7 +92,7 @@ class Benchmark:
             f"{strategy}/{master}": runs["seconds"].where(runs["status"].isin(_SOLVED)).set_axis(runs["case"])
             for (strategy, master), runs in self._by_method()
         }
-        table = pd.DataFrame(seconds).clip(lower=1e-6)
+        table = pd.DataFrame(seconds).clip(lower=_LEAST_SECONDS)
         ratios = table.div(table.min(axis=1), axis=0).to_numpy(float)
         steps = np.unique(np.append(ratios[np.isfinite(ratios)], 1.0))
         shares = [(ratios <= step).mean(axis=0) for step in steps]
@@ -117,10 +123,10 @@ def benchmark(
     cases: Case | Iterable[Case] | Mapping[str, Case],
     strategies: Any = "default",
     masters: Any = "highs",
-    time_limit: float = 60.0,
-    gap: float = 1e-4,
+    time_limit: float = _TIME_LIMIT,
+    gap: float = GAP,
     *,
-    alpha: float = 0.99,
+    alpha: float = ALPHA,
     threads: int | None = None,
     assume_monotone_prices: bool = True,
     callback: Callable[[dict[str, Any], int, int], object] | None = None,
@@ -146,8 +152,9 @@ def benchmark(
     }
 
     # Imports and the compiling of kernels would otherwise be charged to whichever method came first.
+    warm_up = {"time_limit": min(time_limit, _WARM_UP_SECONDS), "iteration_limit": _WARM_UP_ITERATIONS}
     for method in methods.values():
-        _run(load_case("demo", 3), time_limit=min(time_limit, _WARM_UP_SECONDS), iteration_limit=3, **method)
+        _run(load_case("demo", _WARM_UP_HOURS), **warm_up, **method)
     rows = []
     for (label, case), ((strategy, master), method) in product(named.items(), methods.items()):
         row = {"case": label, "strategy": strategy, "master": master}

@@ -15,7 +15,7 @@ from ..models.validation.validating import check_alpha
 from .comparisons.comparison import compare, comparison_to_dict
 
 Values = float | Iterable[float]
-_MOST_POINTS = 10_000
+_MOST_POINTS = 10_000  # each takes two solves, so a larger grid is likely a mistyped step
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ...cuts.inequalities import AnyCut
 from ...cuts.relaxation import Relaxation
 from ...cuts.subproblems.follower import Evaluation
 from ...cuts.subproblems.subproblems import Subproblems
-from ...models.assembly.blocks import Axis
+from ...models.assembly.blocks import BINARY_THRESHOLD, Axis
 from ...models.commitment import rounded
 from ...models.matrices import Matrices
 from ...solvers import Highs, MipRequest
@@ -22,21 +22,26 @@ from ...solvers.clock import Clock, Stopped
 from ...solvers.program import Floats, Ints, Program
 from .result import Cause
 
-_SECONDS = 30.0
-_SHORT = 1e-6
-_GAP = 1e-3
-_ROUNDS = 40
-_MOST = 20
+_SECONDS = 30.0  # the verdict is already known, so its causes get only a short search
+_LEAST_VIOLATION = 1e-6  # of a scaled row: less is within the solver's feasibility tolerance
+_GAP = 1e-3  # a cause needs its place and rough size, not the least violation
+_CUT_ROUNDS = 40  # ends the search for a deliverable schedule if the cuts tail off
+_MOST_CAUSES = 20  # the largest ones: more would not be read
+_GRACE_SECONDS = 2  # past the time limit, so that a late verdict still gets its causes
+_LEAST_SHORTFALL = 10 * _LEAST_VIOLATION  # of scaled gas: an interior point is less exact than a vertex
 
 
 def diagnose(failed: Subproblems) -> tuple[Cause, ...]:
     """Tries the unit rules, the power network, the gas network, and last of all bid validity."""
     subproblems = Subproblems(
-        failed.matrices, failed.alpha, failed.solver, Clock(min(_SECONDS, failed.clock.spare + 2))
+        failed.matrices,
+        failed.alpha,
+        failed.solver,
+        Clock(min(_SECONDS, failed.clock.spare + _GRACE_SECONDS)),
     )
     try:
         for layer in (_unit_rules, _power_network, _pressures, _gas_demand, _coupling):
-            if causes := sorted(layer(subproblems), key=lambda cause: -cause.size)[:_MOST]:
+            if causes := sorted(layer(subproblems), key=lambda cause: -cause.size)[:_MOST_CAUSES]:
                 return tuple(sorted(causes, key=lambda cause: cause.hour))
     except Stopped:
         pass
@@ -67,10 +72,10 @@ def _positions(axis: Axis, *names: str) -> Ints:
     return index[index >= 0]
 
 
-def _broken(rows: Ints, found: tuple[Floats, Floats] | None) -> list[tuple[int, float]]:
+def _violated_rows(rows: Ints, found: tuple[Floats, Floats] | None) -> list[tuple[int, float]]:
     """The rows that `_least_slack` had to break, each with what it lacks."""
     lacks = np.zeros(len(rows)) if found is None else found[1]
-    return [(int(rows[k]), float(lacks[k])) for k in np.flatnonzero(np.abs(lacks) > _SHORT)]
+    return [(int(rows[k]), float(lacks[k])) for k in np.flatnonzero(np.abs(lacks) > _LEAST_VIOLATION)]
 
 
 def _lacks(size: float) -> str:
@@ -80,8 +85,8 @@ def _lacks(size: float) -> str:
 def _unit_rules(subproblems: Subproblems) -> Iterator[Cause]:
     m = subproblems.matrices
     rows = _positions(m.leader_rows, "must_run", "initial_up_time")
-    broken = _broken(rows, _least_slack(subproblems, m.leader(subproblems.alpha), rows))
-    for unit, hour in dict.fromkeys(m.leader_rows.label(row)[1:] for row, _ in broken):
+    violated = _violated_rows(rows, _least_slack(subproblems, m.leader(subproblems.alpha), rows))
+    for unit, hour in dict.fromkeys(m.leader_rows.label(row)[1:] for row, _ in violated):
         has_no_gas = m.z.upper[m.z["on"][m.units.ids.index(unit), hour - 1]] == 0
         why = "no gas can reach it" if has_no_gas else "its minimum down time or start-up limit keeps it off"
         text = f"unit {unit} must run in hour {hour}, but {why}"
@@ -95,7 +100,7 @@ def _power_network(subproblems: Subproblems) -> Iterator[Cause]:
         rows = _positions(m.power_rows, "power_balance", "reserve", *more)
         found = _least_slack(subproblems, m.commitment(subproblems.alpha), len(m.leader_rows) + rows)
         if found is not None:
-            yield from (_power_cause(m, row, lack * m.scale.mw) for row, lack in _broken(rows, found))
+            yield from (_power_cause(m, row, lack * m.scale.mw) for row, lack in _violated_rows(rows, found))
             return
 
 
@@ -128,7 +133,7 @@ def _pressures(subproblems: Subproblems) -> Iterator[Cause]:
     )
     rows = np.flatnonzero(~balances)
     found = _least_slack(subproblems, still, rows)
-    for row, lack in _broken(first_hour[rows], found):
+    for row, lack in _violated_rows(first_hour[rows], found):
         block, arc, _ = m.gas_rows.label(row)
         kind, size = "pipe" if block == "weymouth" else block.split("_")[0], abs(lack) * m.scale.bar**2
         text = f"{kind} {arc} cannot join the pressure limits at its ends, by {size:,.3f} bar², in any hour"
@@ -142,7 +147,9 @@ def gas_shortfalls(subproblems: Subproblems, burn: Floats, why: str, surplus: bo
         point = subproblems.gas.price(hour, burn[:, hour])
         if point.status != "short":
             continue
-        for junction in np.flatnonzero((np.abs(point.bought) if surplus else point.bought) > 10 * _SHORT):
+        for junction in np.flatnonzero(
+            (np.abs(point.bought) if surplus else point.bought) > _LEAST_SHORTFALL
+        ):
             name, size = m.case.junctions[junction].id, float(point.bought[junction]) * m.scale.mmbtu
             text = f"junction {name} {_lacks(size)} {abs(size):,.3f} mmBtu/h in hour {hour + 1}, {why}"
             yield Cause("gas_network", name, hour + 1, abs(size), "mmBtu/h", text)
@@ -157,12 +164,12 @@ def _gas_demand(subproblems: Subproblems) -> Iterator[Cause]:
 def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
     """Look for the cheapest schedule that the pipelines can deliver, whatever it does to the bids.
 
-    If there is one, its broken bids are the cause. If not, the gas missing for the one that comes nearest.
+    If there is one, its invalid bids are the cause. If not, the gas missing for the one that comes nearest.
     """
     m, base = subproblems.matrices, subproblems.dispatch_master()
     separators = [family.start(subproblems) for family in (HeatCurveCuts(), GasCostCuts())]
     cuts: list[AnyCut] = []
-    for _ in range(_ROUNDS):
+    for _ in range(_CUT_ROUNDS):
         program = Relaxation(base, cuts).program
         x = Highs().solve(program, MipRequest(subproblems.clock.left, _GAP)).x
         if x is None:
@@ -173,14 +180,16 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
             return
         evaluation = subproblems.evaluate(rounded(m, x))
         if evaluation.status == "invalid":
-            yield from _broken_bids(m, evaluation)
+            yield from _invalid_bids(m, evaluation)
             return
         cuts += [cut for separate in separators for cut in separate(Candidate(x))]
 
 
-def _broken_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
+def _invalid_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
     bids = m.bids
-    excess = (evaluation.zonal_price[bids.zone] - bids.caps) * (bids.marginal(evaluation.z) > 0.5)
+    excess = (evaluation.zonal_price[bids.zone] - bids.caps) * (
+        bids.marginal(evaluation.z) > BINARY_THRESHOLD
+    )
     for bid, hour in np.argwhere((excess > 0) & evaluation.broken[bids.zone]):
         unit, zone = m.case.plants[bids.plant[bid]].unit, m.case.zones[bids.zone[bid]].id
         text = (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...cuts.subproblems.follower import Evaluation
+from ...models.assembly.blocks import BINARY_THRESHOLD
 from ...models.assembly.grid import LineTable
 from ...models.assembly.idle import GasPricing
 from ...models.assembly.routes import least_upstream
@@ -15,7 +16,8 @@ from ...models.schedule import Costs, Schedule
 from ...solvers.highs import HighsLp
 from ...solvers.program import Floats, Program
 
-_RECOVERY_SECONDS = 1.0
+_RECOVERY_SECONDS = 1.0  # for a small LP that runs after the solve's own time is up
+_ZERO_TOLERANCE = 1e-8  # in the matrices' scale: the conic solver's accuracy
 
 
 def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Schedule:
@@ -28,7 +30,9 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
     lines, angle = LineTable(case, scale), m.x_p.take(x_p, "angle")
 
     caps = np.zeros(marginal_bid.shape)
-    np.add.at(caps, m.bids.plant, np.where(m.bids.marginal(evaluation.z) > 0.5, m.bids.caps, 0.0))
+    np.add.at(
+        caps, m.bids.plant, np.where(m.bids.marginal(evaluation.z) > BINARY_THRESHOLD, m.bids.caps, 0.0)
+    )
     supply = np.zeros((len(case.supplies), case.hours))
     owner = np.repeat(np.arange(len(case.supplies)), [len(source.steps) for source in case.supplies])
     np.add.at(supply, owner, m.x_g.take(x_g, "supply_step"))
@@ -72,7 +76,7 @@ def _priced_by_dearest_use(pricing: GasPricing, price: Floats) -> Floats:
 
 def _without_dust(values: Floats) -> Floats:
     """An interior point never quite reaches zero, and no user should read that as shed load."""
-    return np.where(values < 1e-8, 0.0, values)
+    return np.where(values < _ZERO_TOLERANCE, 0.0, values)
 
 
 def _costs(m: Matrices, z: Floats, x_p: Floats, x_g: Floats) -> Costs:

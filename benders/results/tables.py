@@ -26,6 +26,8 @@ from .result import Result, headline
 from .table_figures import hour_starts, on_backup, pipe_loading, plant_earnings
 from .table_files import rounded
 
+_NOTEBOOK_ROWS, _NOTEBOOK_COLUMNS = 30, 26  # about a screen of rows, and a day's hours
+
 
 def result_tables(result: Result) -> dict[str, pd.DataFrame]:
     schedule = result.schedule
@@ -78,7 +80,13 @@ def _column(values: Any) -> Any:
 
 
 def html_table(table: pd.DataFrame) -> str:
-    return table.to_html(escape=True, na_rep="", float_format="{:z,.2f}".format, max_rows=30, max_cols=26)
+    return table.to_html(
+        escape=True,
+        na_rep="",
+        float_format="{:z,.2f}".format,
+        max_rows=_NOTEBOOK_ROWS,
+        max_cols=_NOTEBOOK_COLUMNS,
+    )
 
 
 def _views(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:

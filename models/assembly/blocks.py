@@ -12,7 +12,9 @@ from scipy import sparse
 
 from ...solvers.program import Flags, Floats, Ints
 
-ABSENT = -1
+ABSENT = -1  # the index of a row or column that does not exist
+BINARY_THRESHOLD = 0.5  # above it a binary counts as 1, whatever the solver's integrality tolerance
+_DROP_TOLERANCE = 1e-13  # a smaller coefficient is what is left of terms that cancel
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +122,7 @@ class AxisBuilder:
             return sparse.csr_array(shape)
         row, column, value = (np.concatenate(part) for part in zip(*self._entries[columns], strict=True))
         matrix = sparse.csr_array((value, (row.astype(np.int32), column.astype(np.int32))), shape=shape)
-        matrix.data[np.abs(matrix.data) < 1e-13] = 0.0  # what is left of terms that cancel
+        matrix.data[np.abs(matrix.data) < _DROP_TOLERANCE] = 0.0
         matrix.eliminate_zeros()
         return matrix
 

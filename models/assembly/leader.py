@@ -13,7 +13,7 @@ from .blocks import ABSENT, AxisBuilder, Ref, terms
 from .minimum_times import add_minimum_times
 from .tables import Scale, UnitTable, column
 
-_HAIR = 1e-9
+_ROUNDING = 1e-9  # of scaled output: limits that are equal but for rounding count as equal
 _MOST_WARM_STARTS = 10_000_000  # columns: a master with more would not fit in memory
 
 
@@ -44,9 +44,9 @@ def add_leader(
     hour, outages, own = np.arange(case.hours), units.outages, units.plant_unit
     held_on = (units.was_on == 1) & (hour < units.min_up - units.initial_hours) & np.isinf(outages.unbroken)
     held_off = (units.was_on == 0) & (hour < units.min_down - units.initial_hours)
-    can_start = ~((units.has_initial | (hour > 0)) & (units.startup < -_HAIR)) & ~outages.is_out
+    can_start = ~((units.has_initial | (hour > 0)) & (units.startup < -_ROUNDING)) & ~outages.is_out
     last_output = np.where(hour == 0, np.where(units.has_initial, units.initial, -np.inf), 0.0)
-    can_stop = (last_output <= units.shutdown + _HAIR) | outages.is_out
+    can_stop = (last_output <= units.shutdown + _ROUNDING) | outages.is_out
     can_run = ~outages.is_out
     can_run[own] &= has_gas | units.has_backup
 
@@ -91,7 +91,7 @@ def _add_fuel_choice(
 def _add_bid_order(rows: AxisBuilder, units: UnitTable, selected: Ref, later: Flags) -> None:
     """selected[b] <= selected[b-1], with equality if bid b-1 ends below the minimum output."""
     below = Ref(selected.axis, np.roll(selected.index, 1, axis=0))
-    forced = np.roll(units.bid_top, 1) < units.minimum[units.bid_unit] - _HAIR
+    forced = np.roll(units.bid_top, 1) < units.minimum[units.bid_unit] - _ROUNDING
     order = rows.add("bid_order", units.bid_ids, 0, np.where(forced, 0, np.inf), where=later)
     terms(order, (1, below), (-1, selected))
 

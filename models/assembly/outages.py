@@ -8,7 +8,7 @@ from ...solvers.program import Flags
 from ..case import Case
 from ..components import Unit
 
-_HAIR_MW = 1e-9
+_ROUNDING_MW = 1e-9  # a ramp that just reaches the available output is in time
 
 
 class Outages:
@@ -31,7 +31,7 @@ class Outages:
             available = self.available_mw[row] = np.array(unit.available_mw)
             out = self.is_out[row] = self.falls_freely[row] = available < unit.min_mw
             if unit.initially_on and unit.initial_mw is not None and unit.ramp_down_mw_per_h is not None:
-                too_soon = unit.initial_mw - (hour + 1) * unit.ramp_down_mw_per_h > available + _HAIR_MW
+                too_soon = unit.initial_mw - (hour + 1) * unit.ramp_down_mw_per_h > available + _ROUNDING_MW
                 self.falls_freely[row, np.flatnonzero(too_soon | out)[:1]] = True
             if unit.must_run:
                 self.must_run[row] = _able_to_run(unit, out)

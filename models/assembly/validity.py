@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ...solvers.program import Floats, Ints
 from ..case import Case
-from .blocks import AxisBuilder, Ref, terms
+from .blocks import BINARY_THRESHOLD, AxisBuilder, Ref, terms
 from .idle import GasPricing
 from .leader import Leader
 from .tables import Scale, UnitTable, column, positions
@@ -47,7 +47,7 @@ class PlantBids:
         padded = np.append(z, 0.0)
         return padded[self.selected] - padded[self.above]
 
-    def zone_caps(self, z: Floats, share: float = 0.5) -> Floats:
+    def zone_caps(self, z: Floats, share: float = BINARY_THRESHOLD) -> Floats:
         """By zone and hour: the lowest cap of a bid that is marginal by more than `share`, or infinity."""
         caps = np.full((len(self.zone_weight), self.selected.shape[1]), np.inf)
         np.minimum.at(caps, self.zone, np.where(self.marginal(z) > share, self.caps, np.inf))

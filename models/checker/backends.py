@@ -19,6 +19,9 @@ FEASIBILITY = 1e-9
 
 _ON_CURVE = 1e-8  # in typical sizes: as much as Clarabel is allowed
 _TANGENT_ROUNDS = 200  # a round quarters a curve's error, so this is ample
+# Gas weighs little in the objective, yet its duals matter, so Clarabel aims far below its defaults.
+_CONIC_GAP, _CONIC_FEASIBILITY = 1e-12, 1e-10
+_CONIC_REDUCED_TOLERANCE = 1e-8  # what it may settle for if it stalls on the way
 
 
 class SolveError(RuntimeError):
@@ -168,13 +171,13 @@ def _clarabel(program: _Reduced) -> tuple[Floats, Floats] | None:
 
 
 def _run_clarabel(api: Any, *problem: Any) -> Any:
-    """Aim at 1e-12, and settle for 1e-8: gas weighs little in the objective, yet its duals matter."""
     settings = api.DefaultSettings()
     settings.verbose = False
     settings.direct_solve_method = "qdldl"  # the default turns to faer on long cases, and is slower
-    settings.tol_gap_abs = settings.tol_gap_rel = 1e-12
-    settings.tol_feas = 1e-10
-    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = 1e-8
+    settings.tol_gap_abs = settings.tol_gap_rel = _CONIC_GAP
+    settings.tol_feas = _CONIC_FEASIBILITY
+    settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = _CONIC_REDUCED_TOLERANCE
+    settings.reduced_tol_feas = _CONIC_REDUCED_TOLERANCE
     result = api.DefaultSolver(*problem, settings).solve()
     if str(result.status) == "PrimalInfeasible":
         return None

@@ -11,6 +11,8 @@ from .network import Network, add_pressure_rules
 from .program import Builder
 from .tables import Sizes, column, positions, profiles
 
+_LEAST_DROP_SCALE = 1e-3  # of the highest squared pressure: keeps a short pipe's row well scaled
+
 
 class UnitBlock:
     """`output = min(0, min_mw) * on + bid fills + backup`, with headroom, ramp and reserve rows.
@@ -130,7 +132,7 @@ class GasBlock:
         model.add(self.balance[ends], flow)
         inlet, outlet = self.bar2[starts], self.bar2[ends]
         resistance = column(case.pipes, "resistance_bar2_h2_per_mmbtu2")
-        usual_drop = np.clip(resistance * sizes.mmbtu_per_h**2, 1e-3 * sizes.bar2, sizes.bar2)
+        usual_drop = np.clip(resistance * sizes.mmbtu_per_h**2, _LEAST_DROP_SCALE * sizes.bar2, sizes.bar2)
         drop = model.rows(pipes, usual_drop, 0.0, weight=resistance, squared=flow[:pipes])
         model.add(drop, inlet[:pipes])
         model.add(drop, outlet[:pipes], -1.0)

@@ -13,7 +13,7 @@ from ..schedule import Floats, Ints
 from .tables import column, hourly, plant_zones, positions
 from .violation import RELATIVE, Violation
 
-_ROUNDING_MW = 1e-9
+_ROUNDING_MW = 1e-9  # a ramp that just reaches the available output is in time
 
 
 def _switches(unit: Unit, on: Sequence[int]) -> Iterator[tuple[int, bool, float]]:

@@ -22,6 +22,8 @@ OPTIMALITY = 2e-6
 PRICE_SHARE = 5e-3
 """A price may lie this share (of at least $1) from an optimal dual. Duals are less exact than flows."""
 
+_STATED_PRICE_TOLERANCE = 1.01 * PRICE_TOLERANCE  # a stated price at the very limit may be rounded up
+
 
 def true_costs(case: Case, schedule: Schedule) -> Costs:
     """What the schedule's commitment and dispatch cost, in dollars."""
@@ -60,7 +62,7 @@ def bid_violations(case: Case, schedule: Schedule) -> Iterator[Violation]:
     expected = np.where(np.isfinite(caps), caps, schedule.price_cap)
     yield from Gauge(names, "$/mmBtu", 1.0).equal("price_cap", schedule.price_cap, expected)
     excess = schedule.zonal_gas_price[tables.plant_zones(case)] - caps
-    for row, hour in np.argwhere((schedule.marginal_bid > 0) & (excess > 1.01 * PRICE_TOLERANCE)):
+    for row, hour in np.argwhere((schedule.marginal_bid > 0) & (excess > _STATED_PRICE_TOLERANCE)):
         yield Violation("bid_validity", names[row], int(hour) + 1, float(excess[row, hour]), "$/mmBtu")
 
 

@@ -22,7 +22,8 @@ IDLE = 1e-5
 """No gas passes a junction whose flow is below this share of the typical one."""
 
 _FREE_GAS = 1e-3  # in typical flows: enough to draw a dual to the low end of a kink
-_ROUNDING = 0.01 * PRICE_TOLERANCE
+_ROUNDING = 0.01 * PRICE_TOLERANCE  # $/mmBtu: a price drawn down to its cap may end this far above it
+_COST_SCALE = 10  # a middling price in $: makes the objective's typical step about 1 once scaled
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Follower:
         """The optimum, or `None` if no dispatch is feasible."""
         has_gas = bool(self.case.junctions)
         power, gas = self.alpha * self.sizes.mw, (1 - self.alpha) * self.sizes.mmbtu_per_h
-        usd = 10 * float(np.sqrt(power * gas)) if has_gas else power
+        usd = _COST_SCALE * float(np.sqrt(power * gas)) if has_gas else power
         found = backends.solve(program, usd, simplex=not has_gas)
         if found is None:
             return None

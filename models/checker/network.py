@@ -16,7 +16,7 @@ from .tables import column, hourly, positions
 
 Flags = NDArray[np.bool_]
 
-NO_JUNCTION = -1
+NO_JUNCTION = -1  # in place of a feeder, where there is none
 _AMPLE_DROP = 1e-3  # of the highest squared pressure: small, so that most pipes can have it at once
 _NO_DROP = 1e-9  # of the same: a simplex method's rounding
 

@@ -13,6 +13,8 @@ from .commitment import leader_violations, unit_limits
 from .tables import Sizes, column, hourly, positions, profiles, total_at
 from .violation import Gauge, Violation, labels
 
+_LEAST_PRESSURE = 1e-3  # of the highest: keeps the tolerance finite at an outlet with no pressure
+
 
 def unit_violations(case: Case, schedule: Schedule, sizes: Sizes) -> Iterator[Violation]:
     """The leader's rules, each unit's limits on output and reserve, and the reserve requirement."""
@@ -134,5 +136,5 @@ def pressure_violations(case: Case, schedule: Schedule, sizes: Sizes) -> Iterato
         inlet, outlet = ends(stations)
         low, high = column(stations, "ratio_min") * inlet, column(stations, "ratio_max") * inlet
         # Solvers work in squared pressure, so near zero a tiny error there is a large one in bar.
-        typical = sizes.bar2 / np.maximum(np.abs(outlet), 1e-3 * bar)
+        typical = sizes.bar2 / np.maximum(np.abs(outlet), _LEAST_PRESSURE * bar)
         yield from Gauge(labels(kind, stations), "bar", typical).within("pressure_ratio", outlet, low, high)

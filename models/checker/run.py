@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ..case import Case
+from ..defaults import ALPHA
 from ..schedule import Schedule
 from ..validation.validating import check_alpha, validate
 from . import economics, form, physics
@@ -14,7 +15,7 @@ from .tables import sizes
 from .violation import Violation
 
 
-def check(case: Case, schedule: Schedule, alpha: float = 0.99) -> list[Violation]:
+def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violation]:
     """Every rule of `case` that `schedule` breaks; an empty list means that it is feasible and valid.
 
     This covers the units' rules, both networks, the stated costs, that the dispatch is the follower's

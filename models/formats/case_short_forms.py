@@ -24,7 +24,7 @@ SOUND_SPEED_M_PER_S = 350.0
 """`sqrt(Z R T / M)`, rounded, for gas of specific gravity 0.6 at 15 °C with Z = 0.9."""
 
 _SUSCEPTANCE, _RESISTANCE = "susceptance_mw_per_rad", "resistance_bar2_h2_per_mmbtu2"
-_SMALLEST = 1 / limits.MAGNITUDE
+_SMALLEST = 1 / limits.MAGNITUDE  # some of these values divide others, so their inverses are limited too
 
 
 def lines_by_reactance(lines: Iterable[Record], top: Record, faults: list[Fault], notes: Notes) -> None:

@@ -28,6 +28,8 @@ _NUMBERS = {
     )
     for mark, group in (".,", ",.")
 }
+_LONGEST_NUMBER = 400  # characters: past the digits of any float, and keeps the patterns quick
+_LEAST_DATA_CELLS = 3  # a row above the header with fewer is taken for a title
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def readings(text: str) -> dict[str, float]:
     return {
         mark: float(re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(",", "."))
         for mark, pattern in _NUMBERS.items()
-        if len(text) < 400 and pattern.fullmatch(text)
+        if len(text) < _LONGEST_NUMBER and pattern.fullmatch(text)
     }
 
 
@@ -112,7 +114,9 @@ class SheetReader:
             self.is_whole = False
             return
         for above, title in self.sheet.rows[:at]:
-            if sum(not is_blank(cell) for cell in title) >= max(3, sum(map(bool, header)) // 2):
+            if sum(not is_blank(cell) for cell in title) >= max(
+                _LEAST_DATA_CELLS, sum(map(bool, header)) // 2
+            ):
                 self.fault(f"row {above}", "looks like data, but is above the header", "move it below")
             elif not str(title[0]).startswith(("sep=", "```")):
                 self.unread[f"row {above} (above the header)"] = None

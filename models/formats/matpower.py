@@ -27,6 +27,8 @@ _ANGLES = positions("branch", "ANGMIN ANGMAX")
 _DCLINE = positions("dcline", "F_BUS T_BUS BR_STATUS PMIN PMAX LOSS0 LOSS1")
 _MAY_BE_INFINITE = {"PMAX", "PMIN", "RATE_A", "ANGMIN", "ANGMAX"}
 _FUELS = {"ng": "gas", "none": "other", "dfo": "oil", "rfo": "oil"}
+_REFERENCE_BUS, _ISOLATED_BUS = 3, 4  # MATPOWER's codes in BUS_TYPE
+_NO_ANGLE_LIMIT_DEG = 360  # MATPOWER reads a full turn as no limit
 
 
 @dataclass(frozen=True)
@@ -155,7 +157,7 @@ class _Reader:
             if id_ in seen:
                 self.fault(line, f"bus {id_} is also on line {seen[id_]}", "give each bus its own number")
             seen[id_] = line
-            if kind == 4:
+            if kind == _ISOLATED_BUS:
                 self.isolated.add(id_)
                 continue
             place = [
@@ -167,7 +169,7 @@ class _Reader:
                 id_,
                 load_mw=(load,) if load else (),
                 shunt_mw=shunt,
-                is_reference=kind == 3,
+                is_reference=kind == _REFERENCE_BUS,
                 name=id_text(names[number - 1].get("name", "")),
                 latitude=place[0] if len(place) == 2 else None,
                 longitude=place[1] if len(place) == 2 else None,
@@ -190,8 +192,8 @@ class _Reader:
                 susceptance_mw_per_rad=base_mva / (reactance * (tap or 1.0)),
                 limit_mw=None if rating == 0 or rating >= NO_RATING_MW else rating,
                 phase_shift_deg=shift,
-                angle_min_deg=None if is_free or low <= -360 else low,
-                angle_max_deg=None if is_free or high >= 360 else high,
+                angle_min_deg=None if is_free or low <= -_NO_ANGLE_LIMIT_DEG else low,
+                angle_max_deg=None if is_free or high >= _NO_ANGLE_LIMIT_DEG else high,
             )
 
     def limits(self, what: str, line: int, low: float, high: float) -> tuple[float, float]:

@@ -32,6 +32,7 @@ _COLUMNS = {
 }
 _ENDS = ("end", "endif", "endfunction")
 _SAVE_AGAIN = "write the numbers into the tables (MATPOWER's savecase does), and remove the statement"
+_SMALLEST_BASE, _LARGEST_BASE = 1e-30, 1e30  # so that products and squares of base values stay finite
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class MFile:
 
     def positive(self, name: str) -> float | None:
         value = self.get(name)
-        if value is None or (isinstance(value, float) and 1e-30 < value < 1e30):
+        if value is None or (isinstance(value, float) and _SMALLEST_BASE < value < _LARGEST_BASE):
             return value
         found = "a table" if isinstance(value, Table) else shown(value)
         raise refusal(self.source, name, f"is {found}", "give one number above 0")

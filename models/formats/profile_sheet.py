@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from ..errors import Fault
+from ..faults import MOST_LETTERS
 from ..structure import Field
 from .cells import Record, SheetReader, text_of
 from .sheets import HEAD_ROWS, Sheet, is_blank, normalised
@@ -96,7 +97,7 @@ class ProfileSheet:
                 self.columns[self.owner] = Field(self.owner, "text", False, MISSING)
             elif not is_blank(cell) and not _REMARKS.fullmatch(name):
                 if not has_owner and has_times:
-                    name = f"{self.owner} {text_of(cell)[:60]!r}"
+                    name = f"{self.owner} {text_of(cell)[:MOST_LETTERS]!r}"
                 elif has_times and name not in self.quantities:
                     self.columns.setdefault(wanted := next(iter(self.quantities)), _number(wanted, None))
                     continue

@@ -26,9 +26,12 @@ WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 _DELIMITERS = ",;\t|"
-_LARGEST_SHEET = (1_048_576, 16_384)
-_LONGEST_TEXT = 32_767
-_CELLS = 2 * limits.COMPONENT_HOURS
+_LARGEST_SHEET = (1_048_576, 16_384)  # Excel's limits on rows and columns
+_LONGEST_TEXT = 32_767  # Excel's limit on the characters of a cell
+_CELLS = 2 * limits.COMPONENT_HOURS  # room for the ids and hours beside the values
+_ROWS = 2 * limits.COMPONENTS  # room for titles, empty rows and several steps
+_SNIFFED_CHARACTERS = 4000  # of a line: enough to tell its delimiter
+_LEAST_COLUMN_WIDTH = 12  # characters: a narrower column would hide its numbers
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ def unguarded(cell: str) -> str:
 def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None) -> Sheet:
     """The delimiter is the one that splits a line near the top into the most of the expected `columns`."""
     source, text = str(path), read_text(path, encoding)
-    head = [line[:4000] for line in text.lstrip().split("\n", HEAD_ROWS)[:HEAD_ROWS]]
+    head = [line[:_SNIFFED_CHARACTERS] for line in text.lstrip().split("\n", HEAD_ROWS)[:HEAD_ROWS]]
     expected = set(columns)
 
     def score(delimiter: str) -> tuple[int, int]:
@@ -102,7 +105,7 @@ def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None
             if not all(map(is_blank, cells)) and cells != ["```"]:  # the end of a block copied from Markdown
                 rows.append((line, cells))
             line = reader.line_num + 1
-            if len(rows) > 2 * limits.COMPONENTS:
+            if len(rows) > _ROWS:
                 raise _too_large(source)
     except csv.Error as error:
         remedy = "close each quote right before the next delimiter, and double any quote inside text"
@@ -126,7 +129,7 @@ def csv_bytes(rows: Rows) -> bytes:
 
 
 def _too_large(source: str) -> InputError:
-    problem = f"passes the limit of {2 * limits.COMPONENTS:,} rows or {_CELLS:,} cells"
+    problem = f"passes the limit of {_ROWS:,} rows or {_CELLS:,} cells"
     return refusal(source, "", problem, "delete the rows and columns past the table's end")
 
 
@@ -159,7 +162,7 @@ def _sheets(content: bytes, source: str) -> dict[str, Sheet]:
         rows = []
         for number, pair in enumerate(zip(saved.iter_rows(), written.iter_rows(), strict=True), start=1):
             row = [_value(*both) for both in zip(*pair, strict=True)]
-            if (cells := cells + len(row)) > _CELLS or number > 2 * limits.COMPONENTS:
+            if (cells := cells + len(row)) > _CELLS or number > _ROWS:
                 raise _too_large(source)
             if not all(map(is_blank, row)):
                 rows.append((number, row))
@@ -200,7 +203,9 @@ def workbook_bytes(tables: Mapping[str, Rows], target: str) -> bytes:
         sheet: Any = book.create_sheet(name)
         sheet.freeze_panes = "B2"
         for column, header in enumerate(rows[0], start=1):
-            sheet.column_dimensions[get_column_letter(column)].width = max(12, len(header) + 2)
+            sheet.column_dimensions[get_column_letter(column)].width = max(
+                _LEAST_COLUMN_WIDTH, len(header) + 2
+            )
         for row in rows:
             sheet.append([cell(sheet, value) for value in row])
     buffer = io.BytesIO()

@@ -30,6 +30,10 @@ _MARKS = (
 # What other scripts, and stretches of UTF-8, look like when they are read as Windows-1252.
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4}|[¨¦¤¸¯¬¶´ˆ˜ƒ†‡][^\x00-\x7f]|[ÂÃ][\x80-\xbf\u0150-\u2122]")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_SNIFFED_BYTES = 400  # enough to tell UTF-16 that has no byte order mark
+# In such text, over a third of the bytes are zeros on one side of each pair, and few are on the other.
+_MANY_ZEROS, _FEW_ZEROS = 1 / 3, 1 / 20
+_LONGEST_INTEGER = 40  # digits: a longer one is read as a float, since Python refuses a huge integer
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -77,9 +81,9 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
 
 
 def _bare_utf16(content: bytes) -> str | None:
-    head = content[:400]
+    head = content[:_SNIFFED_BYTES]
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 3 and min(even, odd) < len(head) / 20:
+    if max(even, odd) > _MANY_ZEROS * len(head) and min(even, odd) < _FEW_ZEROS * len(head):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 
@@ -133,7 +137,7 @@ def read_json(path: FilePath, encoding: str | None = None) -> dict[str, Any]:
 
 
 def _integer(digits: str) -> int | float:
-    return int(digits) if len(digits) < 40 else float(digits)
+    return int(digits) if len(digits) < _LONGEST_INTEGER else float(digits)
 
 
 def _depth(text: str) -> int:

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from ..case import Case
 from ..components import Bid, GasPlant, Pipe, Station, Supply, SupplyStep, Unit, Zone
+from ..defaults import GAS_SHED_USD_PER_MMBTU
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any
 from ..formats.matgas import UNLIMITED_MMBTU_PER_H, GasFile
 from .directions import base_demand, oriented
-from .options import GAS_SHED_USD_PER_MMBTU, GAS_USD_PER_MMBTU, Options, shed_price
+from .options import GAS_USD_PER_MMBTU, Options, shed_price
 
 
 def with_gas(

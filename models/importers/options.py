@@ -12,10 +12,11 @@ from ..errors import Fault
 from ..faults import raise_any, shown
 from ..formats.text import FilePath
 
-GAS_USD_PER_MMBTU = 3.0
-GAS_SHED_USD_PER_MMBTU = 130.0
-LOST_LOAD_USD_PER_MWH = 10_000.0
-BIDS = 4
+GAS_USD_PER_MMBTU = 3.0  # a usual price of pipeline gas
+LOST_LOAD_USD_PER_MWH = 10_000.0  # far above usual bids, so that load is shed last
+BIDS = 4  # chords of a curved cost: each is a binary for a gas plant, so they are few
+_HEATING_VALUES = (1, 200)  # MJ/kg: holds every fuel gas, so a value outside is in another unit
+_FACTORS = (1e-9, 1e9)  # positive, and far from overflow in the numbers that they multiply
 
 
 @dataclass(frozen=True)
@@ -47,14 +48,16 @@ class Options:
         bids = self.bids if self.bids is None or isinstance(self.bids, Integral) else str(self.bids)
         require("bids", bids, 1, limits.BIDS, f"give a whole number from 1 to {limits.BIDS:,}")
         require("energy_price", self.energy_price, -limits.MAGNITUDE, limits.MAGNITUDE, "give $/MWh")
-        require("heating_value", self.heating_value, 1, 200, "give MJ/kg; natural gas holds about 50")
+        require(
+            "heating_value", self.heating_value, *_HEATING_VALUES, "give MJ/kg; natural gas holds about 50"
+        )
         require("gas_price", self.gas_price, 0, limits.MAGNITUDE, "give 0 or more, in $/mmBtu")
         for price in self.supply_prices.values():
             require("supply_price", price, 0, limits.MAGNITUDE, "give 0 or more, in $/mmBtu")
         for name in ("lost_load", "gas_shed_price"):
             require(name, getattr(self, name), 0, math.inf, "give 0 or more, or inf to forbid shedding")
         for name in ("bid_share", "supply_scale"):
-            require(name, getattr(self, name), 1e-9, 1e9, "give more than 0")
+            require(name, getattr(self, name), *_FACTORS, "give more than 0")
         raise_any(faults)
 
 

@@ -24,10 +24,11 @@ from ..schedule import Floats, Ints
 Step = tuple[int, int, int]
 """An arc, the direction in which it leaves a junction, and the junction at its other end."""
 
-_ROUNDS = 60
+_ROUNDS = 60  # of reweighted least squares: only the signs of the flows need settle
 _OPEN = 1e-3  # the resistance of a compressor or valve, over the median pipe's
 _SHUT = 1e6  # the factor on the resistance of an arc that the flow would take against its stated direction
 _STILL = 1e-6  # the share of all demand below which an arc carries nothing
+_LEAST_FLOW = 1e-3  # as a share of all demand: keeps an idle arc's conductance finite
 
 
 def orient(
@@ -77,7 +78,9 @@ def _base_flow(
 
     flow, magnitude = np.zeros(len(arcs)), np.ones(len(arcs))
     for _ in range(_ROUNDS):
-        conductance = 1 / (resistance * np.maximum(magnitude, 1e-3) * np.where(stated * flow < 0, _SHUT, 1))
+        conductance = 1 / (
+            resistance * np.maximum(magnitude, _LEAST_FLOW) * np.where(stated * flow < 0, _SHUT, 1)
+        )
         laplacian = incidence.T @ sparse.diags_array(conductance) @ incidence
         flow = conductance * (
             incidence @ np.asarray(spsolve(sparse.csc_array(laplacian + ground), injection))

@@ -18,7 +18,8 @@ from ..validation.validating import check_size
 from .limits import Span
 from .options import BIDS, Options
 
-_PIECEWISE, _POLYNOMIAL = 1, 2
+_PIECEWISE, _POLYNOMIAL = 1, 2  # MATPOWER's codes in MODEL
+_NCOST, _COST = 3, 4  # its columns of the size of a curve, and of the first of its values
 
 
 def network_case(
@@ -93,11 +94,11 @@ def _is_one_point(generator: Generator) -> bool:
     """Whether a piecewise cost says nothing of some of the generator's outputs."""
     if generator.min_mw == generator.max_mw or generator.cost[:1] != (_PIECEWISE,):
         return False
-    size = generator.cost[3] if len(generator.cost) > 3 else 0.0
+    size = generator.cost[_NCOST] if len(generator.cost) > _NCOST else 0.0
     return (
         isinstance(size, float)
         and size < len(generator.cost)
-        and len({*generator.cost[4::2][: int(max(size, 0))]}) == 1
+        and len({*generator.cost[_COST::2][: int(max(size, 0))]}) == 1
     )
 
 
@@ -107,13 +108,13 @@ def _with_costs(unit: Unit, generator: Generator, span: Span, count: int) -> Uni
         cell if isinstance(cell, float) and abs(cell) <= limits.MAGNITUDE else math.nan
         for cell in generator.cost
     ]
-    if len(row) < 5 or row[0] not in (_PIECEWISE, _POLYNOMIAL):
+    if len(row) <= _COST or row[0] not in (_PIECEWISE, _POLYNOMIAL):
         raise BadCurve("its row is not MODEL (1 or 2), STARTUP, SHUTDOWN, NCOST and a curve")
-    model, startup, _, size = row[:4]
+    model, startup, _, size = row[:_COST]
     length = size * (2 if model == _PIECEWISE else 1)
-    if not (size.is_integer() and (model == _PIECEWISE) <= size and length <= len(row) - 4):
-        raise BadCurve(f"NCOST is {size:g}, and {counted(len(row) - 4, 'value')} follow")
-    curve = row[4 : 4 + int(length)]
+    if not (size.is_integer() and (model == _PIECEWISE) <= size and length <= len(row) - _COST):
+        raise BadCurve(f"NCOST is {size:g}, and {counted(len(row) - _COST, 'value')} follow")
+    curve = row[_COST : _COST + int(length)]
     if any(map(math.isnan, (startup, *curve))):
         raise BadCurve("it holds something that is not a finite number")
     if model == _PIECEWISE:

@@ -13,7 +13,7 @@ from ..components import SupplyStep, by_hour
 from .demo import demo_case
 
 _WELL_PRICE_FACTOR = (1.0, 1.1, 1.3, 1.4, 1.3, 1.15)  # at its peak, still below the combined cycles' caps
-_TANK_USD_PER_MWH = 110.0
+_TANK_USD_PER_MWH = 110.0  # dearer than the plant's gas bids, and cheaper than the oil unit's
 
 
 def cold_snap_case() -> Case:

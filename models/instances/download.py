@@ -19,7 +19,7 @@ from ..formats.text import read_bytes
 
 log = logging.getLogger(__name__)
 
-TIMEOUT_SECONDS = 30
+TIMEOUT_SECONDS = 30  # the files are small, so a longer silence means no connection
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ..schedule import Floats
 from .generator_gas import with_gas_network
 from .generator_power import draw_fleet, draw_grid
 
+# The smallest case that still has a meshed grid, gas plants and two zones.
 _LEAST = {"seed": 0, "buses": 3, "units": 4, "junctions": 6, "hours": 1}
 
 

@@ -18,8 +18,13 @@ from ..components import GasPlant, Junction, Pipe, Station, Supply, SupplyStep, 
 from ..schedule import Floats
 from .generator_power import Fleet
 
-_REGION_JUNCTIONS = 120
+_REGION_JUNCTIONS = 120  # so that a network of Northeast's size is one region, with two zones
+# At design flow: a well or compressor, a trunk's end, a pocket's inlet, and its end.
 _HIGH_BAR, _FIELD_BAR, _GATE_BAR, _LOW_BAR = 70.0, 55.0, 33.0, 30.0
+_DESIGN_MARGIN = 1.1  # on the flows of trunks and pockets, so that the pipe between them is the bottleneck
+_VALVE_EVERY, _LOOP_EVERY = 12, 6  # junctions: a few of each, in what is mostly a tree of pipes
+_REGION_PLANTS = 4  # the fewest for a region, if there are several, and for a second pocket
+_TWO_POCKET_JUNCTIONS = 16  # a smaller region has no room for a second pocket
 
 
 @dataclass
@@ -69,17 +74,17 @@ class _Network:
         depth = [0]
         for parent in tree.parent[1:]:
             depth.append(depth[parent] + 1)
-        step, flows = (root_bar**2 - leaf_bar**2) / max(1, *depth), 1.1 * tree.design_flows()
+        step, flows = (root_bar**2 - leaf_bar**2) / max(1, *depth), _DESIGN_MARGIN * tree.design_flows()
         for index, key in enumerate(tree.ids):
             self.junction(key, tree.zone, tree.demand[index])
             if index == 0:
                 continue
             feeder, other = tree.parent[index], int(self.rng.integers(index))
-            if index % 12 == 2:
+            if index % _VALVE_EVERY == 2:
                 self.valves.append(Station(f"v{len(self.valves) + 1}", tree.ids[feeder], key, 0.5, 1.0))
             else:
                 self.pipe(tree.ids[feeder], key, step, flows[index])
-            if index % 6 == 0 and other != feeder and depth[other] < depth[index]:
+            if index % _LOOP_EVERY == 0 and other != feeder and depth[other] < depth[index]:
                 self.pipe(tree.ids[other], key, step * (depth[index] - depth[other]), flows[index] / 2)
 
 
@@ -90,12 +95,12 @@ def with_gas_network(
     network = _Network(rng, shape)
     # The plants that run the most are dealt out first, so that every pocket gets some.
     burners = sorted(np.flatnonzero(fleet.heat_rate).tolist(), key=lambda unit: -fleet.merit_mw[unit])
-    regions = int(np.clip(round(count / _REGION_JUNCTIONS), 1, max(1, len(burners) // 4)))
+    regions = int(np.clip(round(count / _REGION_JUNCTIONS), 1, max(1, len(burners) // _REGION_PLANTS)))
     plants, zones, wells = [], [], []
     for region in range(regions):
         names = f"field-{region + 1}", f"market-{region + 1}"
         size, units = len(range(region, count, regions)), burners[region::regions]
-        pocket_count = 2 if size >= 16 and len(units) >= 4 else 1
+        pocket_count = 2 if size >= _TWO_POCKET_JUNCTIONS and len(units) >= _REGION_PLANTS else 1
         pocket_size = (3 * size // 5) // pocket_count - 1
         trunk = network.tree(size - pocket_count * (pocket_size + 1), names[0])
         pockets = [network.tree(pocket_size, names[1]) for _ in range(pocket_count)]
@@ -142,7 +147,7 @@ def _add_pocket(network: _Network, trunk: _Tree, pocket: _Tree, congestion: floa
     for_plants = np.interp(congestion, [0.0, 0.25, 1.0], [full_burn, pocket.merit_burn, 0.0])
     capacity = float(1.01 * pocket.demand.sum() + for_plants)
     inlet, outlet = int(rng.integers(len(trunk.ids))), network.tree(1, trunk.zone).ids[0]
-    trunk.extra[inlet] += 1.1 * capacity
+    trunk.extra[inlet] += _DESIGN_MARGIN * capacity
     network.junction(outlet, trunk.zone, 0.0)
     network.compressors.append(
         Station(f"c{len(network.compressors) + 1}", trunk.ids[inlet], outlet, 1.0, 1.5)

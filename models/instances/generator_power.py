@@ -12,7 +12,12 @@ from scipy.sparse.linalg import splu
 from ..components import Bid, Bus, Line, StartupCost, Unit
 from ..schedule import Floats, Ints
 
-LOST_LOAD_USD_PER_MWH = 2000.0
+LOST_LOAD_USD_PER_MWH = 2000.0  # far above every bid, so that load is shed last
+# Shares of capacity: the peak needs most of the combined cycles, yet can be met with no gas at all.
+_PEAK_OF_COMBINED, _PEAK_OF_GASLESS = 0.9, 0.95
+_MESH_SHARE = 0.7  # of the inner buses join the row before: a grid is sparser than a full lattice
+# Ratings over merit-order flows: most lines never bind, and one in `_TIGHT_EVERY` does.
+_AMPLE_RATING, _TIGHT_RATING, _TIGHT_EVERY = 1.3, 0.85, 25
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ def draw_fleet(rng: np.random.Generator, count: int, buses: int) -> Fleet:
     capacity = np.array([unit.max_mw for unit in units])
     base = capacity[[kind in _BASE_LOAD for kind in kinds]].sum()
     combined = capacity[[kind is _COMBINED for kind in kinds]].sum()
-    peak = float(min(base + 0.9 * combined, 0.95 * capacity[heat_rate == 0].sum()))
+    peak = float(min(base + _PEAK_OF_COMBINED * combined, _PEAK_OF_GASLESS * capacity[heat_rate == 0].sum()))
     order = np.argsort([unit.bids[0].usd_per_mwh for unit in units], kind="stable")
 
     def in_merit_order(available: Floats) -> Floats:
@@ -159,7 +164,7 @@ def _mesh(rng: np.random.Generator, count: int, width: int) -> Ints:
     ends += [
         (bus - width, bus)
         for bus in range(width, count)
-        if bus % width in (0, width - 1) or bus == count - 1 or rng.random() < 0.7
+        if bus % width in (0, width - 1) or bus == count - 1 or rng.random() < _MESH_SHARE
     ]
     if count % width == 1:
         ends.append((count - width, count - 1))
@@ -175,12 +180,12 @@ def _flows(ends: Ints, susceptance: Floats, injections: Floats) -> Floats:
 
 
 def _ratings(flows: Floats, fleet: Fleet) -> Floats:
-    """Room for both merit orders, except on one line in 25, which is rated under its flow with gas.
+    """Room for both merit orders, except on a few lines, which are rated under their flow with gas.
 
     Those are the lines that gas plants load the most, so that they can be relieved without shedding load.
     """
     merit, gasless = flows.T
-    ratings = 1.3 * flows.max(axis=1) + max(unit.max_mw for unit in fleet.units) / 2
-    tight = np.argsort(gasless - merit, kind="stable")[: 1 + len(merit) // 25]
-    ratings[tight] = 0.85 * merit[tight]
+    ratings = _AMPLE_RATING * flows.max(axis=1) + max(unit.max_mw for unit in fleet.units) / 2
+    tight = np.argsort(gasless - merit, kind="stable")[: 1 + len(merit) // _TIGHT_EVERY]
+    ratings[tight] = _TIGHT_RATING * merit[tight]
     return np.ceil(ratings)

@@ -21,6 +21,8 @@ from .download import PublicFile, fetch
 _LANL = "https://raw.githubusercontent.com/lanl-ansi/GasPowerModels.jl"
 _EXAMPLES = f"{_LANL}/736126caf0692431d281638d7c3e49b86c31315e/examples/data"
 _PGLIB = "https://raw.githubusercontent.com/power-grid-lib/pglib-uc/cc3ccc1f82a27c66f5e0935fcee005a2fabd1594"
+_CHEAP_USD_PER_MMBTU, _USUAL_USD_PER_MMBTU = 1.5, 3.0  # base prices, at `_CHEAP_JUNCTIONS` and elsewhere
+_LEAST_DONOR_POINTS = 3  # of its cost curve, so that the unit has several bids
 
 
 def _public(folder: str, name: str, sha256: str) -> PublicFile:
@@ -48,10 +50,10 @@ DONORS = _public(
 )
 FILES = (POWER, GAS, LINK, DIRECTIONS, DONORS)
 
-LOST_LOAD_USD_PER_MWH = 1000.0
-GAS_SHED_USD_PER_MMBTU = 130.0
-BID_SHARE = 0.3
-_LARGEST_FLEET = 5.0
+LOST_LOAD_USD_PER_MWH = 1000.0  # above the bids, so that load is shed last
+GAS_SHED_USD_PER_MMBTU = 130.0  # above every supply step, so that demand is shed last
+BID_SHARE = 0.3  # makes up for the low published heat rates, and brings the caps to where prices spike
+_LARGEST_FLEET = 5.0  # donors: a larger unit stands for a fleet that need not all run
 _CHEAP_JUNCTIONS = {"1", "2", "28", "39", "40", "41", "45"}
 _SUPPLY_STEPS = ((1, 1.0), (2, 1.05), (52, 1.1))  # top in per-unit flow, and multiple of the base price
 
@@ -145,7 +147,7 @@ def _load_shape(demand: Profile, hours: int) -> Profile:
 
 def _supplies(gas: GasFile) -> tuple[Supply, ...]:
     def supply(junction: str) -> Supply:
-        base = 1.5 if junction in _CHEAP_JUNCTIONS else 3.0
+        base = _CHEAP_USD_PER_MMBTU if junction in _CHEAP_JUNCTIONS else _USUAL_USD_PER_MMBTU
         steps = (SupplyStep(top * gas.scales.mmbtu_per_h, base * markup) for top, markup in _SUPPLY_STEPS)
         return Supply(junction, junction, tuple(steps))
 
@@ -170,7 +172,10 @@ def _units(generators: tuple[Generator, ...], thermals: tuple[Thermal, ...]) -> 
 
 def _is_donor(thermal: Thermal, kind: str) -> bool:
     times, cheapest, dearest = _POOLS[kind]
-    if len(thermal.points) < 3 or (thermal.unit.min_up_hours, thermal.unit.min_down_hours) not in times:
+    if (
+        len(thermal.points) < _LEAST_DONOR_POINTS
+        or (thermal.unit.min_up_hours, thermal.unit.min_down_hours) not in times
+    ):
         return False
     (low, low_usd), (high, high_usd) = thermal.points[0], thermal.points[-1]
     return cheapest <= (high_usd - low_usd) / (high - low) <= dearest

@@ -40,7 +40,7 @@ _LOST_LOAD_USD_PER_MWH = 1000.0  # as in the Northeast case
 _GAS_SHED_USD_PER_MMBTU = 130.0  # likewise
 _BID_GAS_USD_PER_MMBTU = 5.0  # above the dearest supply step, so that only scarcity breaks a cap
 _SUPPLY_STEPS = 8  # for each quadratic cost
-_BID_DECIMALS = 4
+_BID_DECIMALS = 4  # of $/MWh, so that an exported case is easy to read
 
 _BAR_PER_MPA = 10.0
 _MMBTU_PER_H = _JOULES_PER_KG / WATTS_PER_MMBTU_PER_H  # of 1 kg/s

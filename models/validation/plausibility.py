@@ -17,8 +17,8 @@ from ..faults import listed
 PERFECT_HEAT_RATE = 3.412
 """mmBtu/MWh of a plant that wastes nothing."""
 
-_WORST_HEAT_RATE = 50.0
-_HIGHEST_BAR = 1000.0
+_WORST_HEAT_RATE = 50.0  # mmBtu/MWh, an efficiency of 7 %: a higher one is likely in Btu/kWh
+_HIGHEST_BAR = 1000.0  # several times any pipeline: a higher pressure is likely in another unit
 _GAS_FUEL = re.compile(r"(nat(ural|\.)?[\W_]*)?gas(?![a-z]).*|l?ng|ccgt|ocgt", re.IGNORECASE)
 
 STALLED = (
@@ -27,6 +27,8 @@ STALLED = (
     "column direction, to have a base flow orient it",
 )
 """The problem and the remedy for `stalled_pipes`."""
+
+_HIGHEST_BID_SHARE = 10  # a higher one is likely a percentage
 
 
 def stalled_pipes(case: Case) -> list[str]:
@@ -88,8 +90,11 @@ def slips_of_unit(case: Case) -> Iterator[str]:
             f"the heat rate is above {_WORST_HEAT_RATE:g} mmBtu/MWh for unit {listed(high)}; "
             "if it is in Btu/kWh, divide it by 1,000"
         )
-    if high := [plant.unit for plant in case.plants if plant.bid_share > 10]:
-        yield f"the bid share is above 10 for unit {listed(high)}; if it is a percentage, divide it by 100"
+    if high := [plant.unit for plant in case.plants if plant.bid_share > _HIGHEST_BID_SHARE]:
+        yield (
+            f"the bid share is above {_HIGHEST_BID_SHARE} for unit {listed(high)}; "
+            "if it is a percentage, divide it by 100"
+        )
     if high := [junction.id for junction in case.junctions if junction.pressure_max_bar > _HIGHEST_BAR]:
         yield f"pressure may pass {_HIGHEST_BAR:,.0f} bar at junction {listed(high)}; is it in Pa or psi?"
 

@@ -27,7 +27,7 @@ Finding = tuple[str, str, str]
 
 UNREACHED = "but no supply reaches it"
 
-_HAIR = 1e-9
+_ROUNDING = 1e-9  # limits that are equal but for rounding do not contradict each other
 
 
 def _each_hour(*values: Hourly) -> Iterator[tuple[Any, ...]]:
@@ -50,7 +50,7 @@ def _not_below(least: float, item: object, *names: str) -> Iterator[Finding]:
 
 def _ordered(item: object, low: str, high: str) -> Iterator[Finding]:
     least, most = getattr(item, low), getattr(item, high)
-    if least is not None and most is not None and least > most + _HAIR:
+    if least is not None and most is not None and least > most + _ROUNDING:
         yield low, f"{least:g} is above {high}, {most:g}", "lower the one or raise the other"
 
 
@@ -103,14 +103,14 @@ def _unit(unit: Unit) -> Iterator[Finding]:
     ):
         yield f"startup_costs no. 1, {name}", problem, remedy
     for name, event in (("startup_limit_mw", "start"), ("shutdown_limit_mw", "stop")):
-        if (limit := getattr(unit, name)) is not None and limit < unit.min_mw - _HAIR:
+        if (limit := getattr(unit, name)) is not None and limit < unit.min_mw - _ROUNDING:
             problem = f"{limit:g} is below the minimum output, {unit.min_mw:g}, so it could never {event}"
             yield name, problem, f"give at least {unit.min_mw:.10g}"
     if not unit.bids:
         yield "bids", "there are none", "give at least one, up to the unit's maximum output"
         return
     yield from _staircase("bids", unit.bids, "up_to_mw", "usd_per_mwh")
-    if unit.min_mw > unit.max_mw + _HAIR:
+    if unit.min_mw > unit.max_mw + _ROUNDING:
         problem = f"{unit.min_mw:g} is above the maximum output, {unit.max_mw:g}"
         yield "min_mw", problem, "lower it, or extend the last bid"
     elif unit.bids[0].up_to_mw < min(0.0, unit.min_mw):
@@ -125,7 +125,7 @@ def _initial_state(unit: Unit) -> Iterator[Finding]:
     if not unit.initially_on and mw != 0:
         yield "initial_mw", f"is {mw:g}, but the unit starts off", "give 0, or set initially_on"
     least = min(0.0, unit.min_mw)  # a unit may still be on its way up to its minimum
-    if unit.initially_on and not least - _HAIR <= mw <= unit.max_mw + _HAIR:
+    if unit.initially_on and not least - _ROUNDING <= mw <= unit.max_mw + _ROUNDING:
         problem = f"{mw:g} is outside the output limits, {least:g} to {unit.max_mw:g}"
         yield (
             "initial_mw",
@@ -138,7 +138,7 @@ def _renewable(source: Renewable) -> Iterator[Finding]:
     hours = max(len(source.min_mw), len(source.max_mw))
     least, most = source.min_mw or (0.0,) * hours, source.max_mw or (0.0,) * hours
     for hour, (low, high) in enumerate(zip(least, most, strict=False), start=1):
-        if low > high + _HAIR:
+        if low > high + _ROUNDING:
             yield "min_mw", f"{low:g} is above max_mw, {high:g}, in hour {hour}", "mend one of them"
             return
 
@@ -172,7 +172,7 @@ def _supply(supply: Supply) -> Iterator[Finding]:
         yield f"steps no. 1, {name}", problem, remedy
     yield from _staircase("steps", supply.steps, "up_to_mmbtu_per_h", "usd_per_mmbtu")
     for when, most in _each_hour(supply.steps[-1].up_to_mmbtu_per_h):
-        if supply.min_mmbtu_per_h > most + _HAIR:
+        if supply.min_mmbtu_per_h > most + _ROUNDING:
             problem = f"{supply.min_mmbtu_per_h:g} is above the maximum, {most:g}{when}"
             yield "min_mmbtu_per_h", problem, "lower it, or extend the last step"
             break

@@ -28,6 +28,7 @@ _REFERENCES = {
     "zone": "zones",
     "unit": "units",
 }
+_MOST_PLACE_PARTS = 8  # the runs grow with the square of the parts, and an id may hold any number of commas
 
 
 def validate(case: Case) -> None:
@@ -76,7 +77,7 @@ def find_faults(
 
 def _owners(place: str) -> Iterator[str]:
     """Each run of a place's parts, since an id may itself hold a comma."""
-    parts = place.split(", ")[:8]
+    parts = place.split(", ")[:_MOST_PLACE_PARTS]
     return (", ".join(parts[i:j]) for i in range(len(parts)) for j in range(i + 1, len(parts) + 1) if place)
 
 

@@ -16,6 +16,7 @@ from ...benders.results.result import Status
 from ...benders.results.table_figures import on_backup
 from ...benders.results.writer import FORMAT_VERSION, json_text, plain, schedule_to_dict
 from ...models import Case, Schedule, validate
+from ...models.defaults import ALPHA, GAP
 from ...models.faults import counted, listed, refusal
 from ...models.files import write_atomically
 from ...models.formats.json_node import Node
@@ -131,10 +132,10 @@ class Comparison:
 
 def compare(
     case: Case,
-    alpha: float = 0.99,
+    alpha: float = ALPHA,
     *,
     time_limit: float | None = None,
-    gap: float = 1e-4,
+    gap: float = GAP,
     strategy: str | Strategy = "default",
     master: str | MipSolver | None = None,
     threads: int | None = None,

@@ -14,6 +14,8 @@ from .comparison import METHODS, Comparison, figures_by_method, schedules
 from .practice import losses, price_caps
 
 _PER_METHOD = ("bid", "output_mw", "cap", "price")
+# Outputs within this share, or these MW, differ only by the solvers' noise.
+_SAME_SHARE, _SAME_MW = 1e-5, 1e-3
 
 
 def comparison_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
@@ -69,7 +71,7 @@ def _differences(case: Case, both: dict[str, Schedule | None]) -> pd.DataFrame:
             caps = price_caps(case, np.where(one.marginal_bid > 0, one.marginal_bid, other.marginal_bid))
             tables += [one.marginal_bid, one.output_mw[units], caps, one.zonal_gas_price[zones]]
         # At the top of a bid, the same output can go under either of two marginal bids.
-        moved = ~np.isclose(before.output_mw[units], after.output_mw[units], rtol=1e-5, atol=1e-3)
+        moved = ~np.isclose(before.output_mw[units], after.output_mw[units], rtol=_SAME_SHARE, atol=_SAME_MW)
         rebid = (before.marginal_bid != after.marginal_bid) & moved
         fuels = [plant_earnings(case, one)["fuel_in_use"] for one in (before, after)]
         tables += [loss, *fuels]

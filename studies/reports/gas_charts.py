@@ -30,7 +30,9 @@ from .plots import (
 )
 from .schedule_charts import Named
 
+# Pixels, and letters of a plant's name: these charts are small, since a page has many.
 _HEIGHT, _MOST_LETTERS = 250, 12
+_CAP_PIXELS, _CAP_STROKE_PIXELS = 9, 3  # a cap is a dash, bold enough to show on the line of the price
 
 
 def zone_name(zone: Zone) -> str:
@@ -69,7 +71,13 @@ def caps_charts(case: Case, named: Named, zone: int) -> Iterator[tuple[str, Figu
             traces.append(
                 {"type": "scatter", "mode": "markers", "hovertext": tips, "hoverinfo": "text"}
                 | {"x": [key[0] for key in shown], "y": numbers([key[1] for key in shown])}
-                | {"marker": {"symbol": "line-ew", "size": 9, "line": {"color": stroke, "width": 3}}}
+                | {
+                    "marker": {
+                        "symbol": "line-ew",
+                        "size": _CAP_PIXELS,
+                        "line": {"color": stroke, "width": _CAP_STROKE_PIXELS},
+                    }
+                }
             )
         title = f"{label}: {zone_name(case.zones[zone])}"
         yield title, figure(traces, x, y, height=_HEIGHT, hovermode="closest", showlegend=False)

@@ -16,6 +16,8 @@ from ...models.schedule import Floats
 _REFINED, _PIVOTS, _ROUNDS = 400, 30, 100
 # Parts nodes that start at one place, such as two spurs of a junction. In links.
 _JITTER = 0.01
+# Keeps the pull between two nodes at one place finite.
+_LEAST_DISTANCE = 1e-9
 
 
 def places_of(nodes: Sequence[Any], tails: list[int], heads: list[int]) -> tuple[Floats, bool]:
@@ -38,6 +40,6 @@ def places_of(nodes: Sequence[Any], tails: list[int], heads: list[int]) -> tuple
         weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
         for _ in range(_ROUNDS):
             apart = places[:, None] - places
-            pull = weight * hops / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
+            pull = weight * hops / np.maximum(np.linalg.norm(apart, axis=2), _LEAST_DISTANCE)
             places = (weight @ places + (pull[..., None] * apart).sum(axis=1)) / weight.sum(axis=1)[:, None]
     return places, False

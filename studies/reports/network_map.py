@@ -17,14 +17,16 @@ from .markup import shortened
 from .plots import Figure, numbers, plain
 from .schedule_charts import Named
 
-MOST_NODES = 3000
+MOST_NODES = 3000  # a larger map cannot be read, and slows the page
 # Nodes and links, times the hours, that the maps of one schedule hold: about 1.5 MB of the page.
 _MOST_VALUES = 100_000
-_AT_LIMIT = 0.999
+_AT_LIMIT = 0.999  # the loading from which a line is drawn as full, allowing for the solver's noise
 # Only a small network has room for its names.
 _LABELLED, _MOST_LETTERS = 16, 14
 # Colour does not spread over a narrower range of prices than this share, which would show noise.
 _LEAST_SPREAD = 0.05
+# Enough to place a node, and keeps the page small.
+_PLACE_DECIMALS = 5
 
 
 def hours_to_map(case: Case, named: Named) -> list[int]:
@@ -77,8 +79,8 @@ def _shape(
     names = [node.name or node.id for node in nodes]
     return {
         "note": " (schematic)" * (not is_geographic),
-        "x": numbers(places[:, 0], 5),
-        "y": numbers(places[:, 1], 5),
+        "x": numbers(places[:, 0], _PLACE_DECIMALS),
+        "y": numbers(places[:, 1], _PLACE_DECIMALS),
         "nodes": [plain(f"{noun} {name}") for name in names],
         "labels": [plain(shortened(name, _MOST_LETTERS)) for name in names] * (len(nodes) <= _LABELLED),
         "links": list(map(plain, links)),

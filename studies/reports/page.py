@@ -43,7 +43,7 @@ tr.marked{background:#e0443e1c}
 """
 # Plotly styles its elements inline, and paints a heat map as an image of its own making.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_MOST_ROWS = 500
+_MOST_ROWS = 500  # keeps the page small; the CSV tables have the rest
 _NO_SCRIPT = "The charts need JavaScript. The text and the tables do not."
 
 

@@ -25,7 +25,11 @@ RED, GREY = "#e0443e", "#8b949e"
 _LOG_SPAN = 12.0
 # The share of an axis left free beyond the data.
 _PADDING = 0.06
-_HEIGHT, _MOST_TICKS, _MILLISECONDS_AN_HOUR = 300, 8, 3_600_000
+# Pixels, and the labels of hours that fit under a chart of half the page's width.
+_HEIGHT, _MOST_TICKS = 300, 8
+# Finer than a chart shows, and keeps the page small.
+_DECIMALS = 4
+_MILLISECONDS_AN_HOUR = 3_600_000
 
 
 def colour(index: int) -> str:
@@ -102,7 +106,7 @@ def hour_axis(case: Case) -> tuple[list[Any], Figure]:
 def line(name: str, x: Any, y: Any, stroke: str, shape: str = "hvh", **style: Any) -> Figure:
     trace = {"type": "scatter", "mode": "lines" if len(x) > 1 else "markers", "name": plain(name)}
     look = {"line": {"color": stroke, "shape": shape, "width": 2} | style, "marker": {"color": stroke}}
-    return trace | {"x": list(x), "y": numbers(y, 4)} | look
+    return trace | {"x": list(x), "y": numbers(y, _DECIMALS)} | look
 
 
 def bars(name: str, x: Any, y: Any, fill: str) -> Figure:

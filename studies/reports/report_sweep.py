@@ -32,7 +32,7 @@ _COSTS = {
     "gas_cost": ("Gas cost", ORANGE),
     "loss": ("Loss from invalid bids", RED),
 }
-_MOST_GROUPS = 24
+_MOST_GROUPS = 24  # each series has its own charts, so more would swamp the page
 
 
 def _solved(rows: list[Row]) -> list[Row]:

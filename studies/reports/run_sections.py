@@ -17,11 +17,12 @@ from .plots import BLUE, GREEN, GREY, ORANGE, Figure, axis, figure, line
 EXPLAIN_SECONDS = 10.0
 # More explanations than this start folded, by plant.
 _MOST_UNFOLDED = 6
-_MOST_RECORDS = 400
+_MOST_RECORDS = 400  # about one for each pixel across the chart
 # The first schedules can cost many times the last. Those dearer by this share would flatten the picture.
 _DEAREST_SHOWN = 0.5
 # A log scale needs a floor, in per cent.
 _LEAST_GAP = 1e-3
+_LAST_DOT_PIXELS = 7  # marks where a run ended, even if it has one record and so no line
 
 
 def explanation_sections(result: Result) -> Iterator[str]:
@@ -89,7 +90,7 @@ def _convergence_charts(result: Result) -> Iterator[tuple[str, Figure]]:
     gaps = [None if record.gap is None else max(100 * record.gap, _LEAST_GAP) for record in records]
 
     def steps(name: str, values: list[float | None], stroke: str) -> Figure:
-        dots = {"color": stroke, "size": [0] * (len(values) - 1) + [7], "opacity": 1}
+        dots = {"color": stroke, "size": [0] * (len(values) - 1) + [_LAST_DOT_PIXELS], "opacity": 1}
         return line(name, seconds, values, stroke, "hv") | {"mode": "lines+markers", "marker": dots}
 
     traces = [steps("Best schedule", best, ORANGE), steps("Bound", [r.bound for r in records], BLUE)]

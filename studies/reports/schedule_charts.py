@@ -41,7 +41,11 @@ STATES = {"Other unit": BLUE, "Gas plant": ORANGE, "On backup fuel": PURPLE, "On
 _FUELS = {"gas": ORANGE, "backup fuel": PURPLE, "renewables": GREEN, "load shed": RED}
 # More rows, cells, lines or letters than these cannot be read.
 _MOST_UNITS, _FEWEST_UNITS, _MOST_CELLS, _MOST_LINES, _MOST_BARS, _MOST_LETTERS = 40, 5, 7000, 8, 40, 20
-_ROW_PIXELS, _FRAME_PIXELS = 18, 90
+_ROW_PIXELS, _FRAME_PIXELS = 18, 90  # a line of text for each unit, and room for the axis and the legend
+# The share of an hour's width left between bars. A single bar would otherwise fill the chart.
+_BAR_GAP, _SINGLE_BAR_GAP = 0.08, 0.6
+# Of a unit at its least output: pale, but still seen to be on.
+_LEAST_OPACITY = 0.3
 
 
 def dispatch_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
@@ -57,7 +61,10 @@ def dispatch_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
     hours, x = hour_axis(case)
     for label, stack in stacks.items():
         traces = [bars(fuel, hours, stack[fuel], fills[fuel]) for fuel in fuels]
-        yield label, figure(traces, x, y, barmode="relative", bargap=0.08 if case.hours > 1 else 0.6)
+        yield (
+            label,
+            figure(traces, x, y, barmode="relative", bargap=_BAR_GAP if case.hours > 1 else _SINGLE_BAR_GAP),
+        )
 
 
 def _by_fuel(case: Case, schedule: Schedule) -> dict[str, Floats]:
@@ -122,7 +129,7 @@ def commitment_charts(case: Case, named: Named, rows: list[int]) -> Iterator[tup
     scale = [
         [(2 * index + end) / top, _faded(fill, opacity)]
         for index, fill in enumerate(STATES.values())
-        for end, opacity in ((0, 0.3), (1, 1.0))
+        for end, opacity in ((0, _LEAST_OPACITY), (1, 1.0))
     ]
     for label, one in named.items():
         state = np.zeros(one.on.shape, dtype=int)

@@ -22,7 +22,7 @@ from .schedule_charts import (
     units_to_show,
 )
 
-_MOST_ZONES = 8
+_MOST_ZONES = 8  # as many as there are colours
 # Headroom takes a few gas solves for each zone and hour. This many zones × hours × junctions take seconds.
 _MOST_HEADROOM_WORK = 20_000
 

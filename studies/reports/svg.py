@@ -19,6 +19,10 @@ STYLE = (
     "svg .head{font-size:14px;font-weight:600}"
     "svg .grid{stroke:#8b949e;stroke-opacity:.25}svg .axis{stroke:#8b949e}"
 )
+_MOST_STEPS = 5  # between ticks: more would crowd a small plot
+_STEP_ROUNDING = 1e-6  # of a step: a value on a tick but for rounding adds no further one
+_TICK_DIGITS = 7  # enough to keep neighbouring ticks apart
+_LEFT, _TOP, _BOTTOM = 56, 50, 42  # pixels around the axes, for the labels and the title
 
 
 def text(
@@ -34,7 +38,7 @@ def standalone(width: int, height: int, parts: Iterable[str], label: str) -> str
     return tag("svg", inner, label, xmlns="http://www.w3.org/2000/svg", role="img", **size) + "\n"
 
 
-def compact(value: float, digits: int = 4) -> str:
+def compact(value: float, digits: int) -> str:
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(value) >= size:
             return f"{value / size:.{digits}g}{suffix}"
@@ -60,10 +64,11 @@ def scale(values: Iterable[float]) -> Scale:
     """A linear scale that takes in zero, with round ticks."""
     finite = [0.0, *(float(value) for value in values if math.isfinite(value))]
     low, high = min(finite), max(finite) if any(finite) else 1.0
-    power = 10 ** math.floor(math.log10((high - low) / 5))
-    step = next(m * power for m in (1, 2, 2.5, 5, 10, 20) if (high - low) / (m * power) <= 5)
-    marks = [n * step for n in range(math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6) + 1)]
-    return Scale(marks[0], marks[-1], [(mark, compact(mark, 7)) for mark in marks])
+    power = 10 ** math.floor(math.log10((high - low) / _MOST_STEPS))
+    step = next(m * power for m in (1, 2, 2.5, 5, 10, 20) if (high - low) / (m * power) <= _MOST_STEPS)
+    first, last = math.floor(low / step + _STEP_ROUNDING), math.ceil(high / step - _STEP_ROUNDING)
+    marks = [n * step for n in range(first, last + 1)]
+    return Scale(marks[0], marks[-1], [(mark, compact(mark, _TICK_DIGITS)) for mark in marks])
 
 
 @dataclass
@@ -81,8 +86,8 @@ class Plot:
     marks: list[str] = field(default_factory=list)
 
     def at(self, x: float, y: float) -> tuple[float, float]:
-        across, up = self.width - 56 - self.right, self.height - 92
-        return 56 + across * self.x.share(x), self.height - 42 - up * self.y.share(y)
+        across, up = self.width - _LEFT - self.right, self.height - _TOP - _BOTTOM
+        return _LEFT + across * self.x.share(x), self.height - _BOTTOM - up * self.y.share(y)
 
     def line(
         self, points: Iterable[tuple[float, float]], stroke: str, tip: str = "", **style: object

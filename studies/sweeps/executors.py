@@ -24,8 +24,9 @@ from ..points import Point, solve_point
 Answer = dict[str, Any] | str
 Answers = Generator[tuple[Point, Answer], None, None]
 
-_ATTEMPTS = 2
-_CONNECT_SECONDS = 10
+_ATTEMPTS = 2  # a point that kills a second worker is itself the cause
+_CONNECT_SECONDS = 10  # a scheduler that is up answers well within this
+_POLL_SECONDS = 0.5  # on Windows, Ctrl-C cannot break a wait that has no timeout
 
 
 def run_locally(case: Case, points: list[Point], options: dict[str, Any], workers: int) -> Answers:
@@ -53,9 +54,8 @@ def run_locally(case: Case, points: list[Point], options: dict[str, Any], worker
 
 def _next(ended: queue.SimpleQueue[tuple[Point, Answer]]) -> tuple[Point, Answer]:
     while True:
-        # On Windows, Ctrl-C cannot break a wait that has no timeout.
         with suppress(queue.Empty):
-            return ended.get(timeout=0.5)
+            return ended.get(timeout=_POLL_SECONDS)
 
 
 class _Worker:

@@ -33,7 +33,7 @@ MANIFEST = "sweep.json"
 _ANOTHER = "name another folder, or delete this one to start afresh"
 _VERDICT = ("outcome", "saving_low", "saving_high", "current_practice_gap", "certified_gap")
 _TEXT = ("status", "outcome", "current_practice_status", "error")
-_RUN = ("status", "objective", "bound", "gap", "seconds", "saving", "current_practice_status")
+_RUN = ("status", "objective", "bound", "gap", "seconds")
 
 
 def fingerprint(case: Case) -> str:
@@ -111,7 +111,7 @@ class SweepFolder:
             error = self.errors[point]
             return asdict(point) | {"status": "failed" if error else "pending", "error": error}
         aware, practice = comparison.gas_aware, comparison.current_practice
-        row = asdict(point) | {name: getattr(aware, name) for name in _RUN[:5]}
+        row = asdict(point) | {name: getattr(aware, name) for name in _RUN}
         row |= {"saving": comparison.saving, "current_practice_status": practice.status}
         for method, figures in figures_by_method(comparison).items():
             row |= {f"{method}_{name}": value for name, value in figures.items()}
@@ -129,7 +129,7 @@ class SweepFolder:
 
 
 def sweep_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    names = ["power_stress", "gas_stress", "alpha", "bid_share", *_RUN]
+    names = ["power_stress", "gas_stress", "alpha", "bid_share", *_RUN, "saving", "current_practice_status"]
     names += [f"{method}_{name}" for method in METHODS for name in FIGURES] + ["undelivered_mmbtu"]
     last = (*_VERDICT, "error")
     names = list(dict.fromkeys([*names, *(name for row in rows for name in row if name not in last), *last]))

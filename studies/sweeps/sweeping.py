@@ -16,6 +16,7 @@ from ...benders.results.table_files import table_csv
 from ...benders.results.writer import json_text
 from ...benders.strategies.contract import STRATEGIES
 from ...models import Case, InputError
+from ...models.defaults import ALPHA, GAP
 from ...models.faults import refusal, shown
 from ...models.files import write_atomically
 from ...models.formats.json_node import Node
@@ -27,6 +28,7 @@ from .folder import SweepFolder, fingerprint, sweep_table
 log = logging.getLogger(__name__)
 
 Progress = Callable[[dict[str, Any], int, int], object]
+_SOLVE_THREADS = 2  # what `solve` takes by default, and so the cores that a worker needs
 
 
 def sweep(
@@ -35,10 +37,10 @@ def sweep(
     *,
     power_stress: Values = 1.0,
     gas_stress: Values = 1.0,
-    alpha: Values = 0.99,
+    alpha: Values = ALPHA,
     bid_share: Values | None = None,
     time_limit: float | None = None,
-    gap: float = 1e-4,
+    gap: float = GAP,
     strategy: str = "default",
     master: str | None = None,
     threads: int | None = None,
@@ -70,7 +72,7 @@ def sweep(
         if scheduler is not None and waiting:
             answers = run_on_cluster(case, waiting, options, stack.enter_context(connect(scheduler)))
         else:
-            workers = workers or max((os.cpu_count() or 1) // (threads or 2), 1)
+            workers = workers or max((os.cpu_count() or 1) // (threads or _SOLVE_THREADS), 1)
             answers = run_locally(case, waiting, options, workers)
         folder.save_manifest()
         stack.callback(_save_table, folder, rows)
