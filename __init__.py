@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+"""The release, as `major.minor.patch`."""
+
 __all__ = ["__version__", "load_case", "solve"]
 
 _HOMES = {"load_case": ".models", "solve": ".benders"}
