@@ -15,6 +15,7 @@ from ..cuts.subproblems.subproblems import Subproblems
 from ..heuristics.turn_off import turn_off_violated
 from ..models.case import Case
 from ..models.commitment import encode
+from ..models.defaults import ALPHA, GAP
 from ..models.matrices import build_matrices
 from ..models.validation.plausibility import doubts
 from ..models.validation.validating import check_alpha, validate
@@ -43,10 +44,10 @@ _SMALLEST_GAP = 1e-8
 
 def solve(
     case: Case,
-    alpha: float = 0.99,
+    alpha: float = ALPHA,
     *,
     time_limit: float | None = None,
-    gap: float = 1e-4,
+    gap: float = GAP,
     strategy: str | Strategy = "default",
     master: str | MipSolver | None = None,
     subproblem_solver: str | ConicSolver = "clarabel",

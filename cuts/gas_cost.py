@@ -13,12 +13,16 @@ from .inequalities import Cut, Linear
 from .subproblems.gas import GasPoint
 from .subproblems.subproblems import Subproblems
 
-_SLACK = 1e-7
-_FIRST_TANGENTS = 5
+_SLACK = 1e-7  # as a share of a cost, or in the matrices' scale: a smaller violation is the solver's error
+_FIRST_TANGENTS = 5  # evenly spread, so that the first master is already near the curve
+_LEAST_ON = 1e-6  # a plant that is less on than this has no output level to speak of
 
 
 def gas_cut(subproblems: Subproblems, point: GasPoint, hour: int) -> Cut:
-    """gas cost[hour] >= intercept + slope @ burn; for an undeliverable burn, with 0 in place of the cost."""
+    """The Benders optimality cut `gas cost[hour] >= intercept + slope @ burn`.
+
+    For an undeliverable burn it is the feasibility cut, with 0 in place of the cost.
+    """
     columns = subproblems.columns
     weights = np.append(-point.slope[subproblems.gas.site_of_plant], float(point.status == "priced"))
     return Cut(
@@ -102,7 +106,7 @@ class HeatCurveCuts:
             x = candidate.x
             while first:
                 yield from (tangent(k, p) for k, p in enumerate(first.pop()))
-            level = x[output] / np.maximum(x[on], 1e-6)
+            level = x[output] / np.maximum(x[on], _LEAST_ON)
             for k in np.flatnonzero(level * x[output] > x[square] + _SLACK):
                 yield tangent(int(k), level[k])
 

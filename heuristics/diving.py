@@ -1,4 +1,4 @@
-"""A whole solution of a large master, near its relaxed one."""
+"""An integer solution of a large master, near its relaxed one."""
 
 from __future__ import annotations
 
@@ -6,15 +6,16 @@ import numpy as np
 
 from ..cuts.subproblems.subproblems import Subproblems
 from ..cuts.unit_pricing import is_huge
+from ..models.assembly.blocks import BINARY_THRESHOLD
 from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Ints, Program
 from ..solvers.protocols import ConicResult, MipRequest, MipSolver
-from .neighbourhood import fixed_outside, in_doubt
+from .neighbourhood import fixed_outside, in_doubt, is_integer
 
-_WHOLE = 1e-5
-_BATCH = 0.1
-_FEW = 80
-_GAP = 3e-4
+_BATCH = 0.1  # the share of the fractional decisions to round up between two LPs
+_FEW = 80  # decisions that a MIP settles better than rounding, where reserve ties the units together
+_GAP = 3e-4  # of the MIP: large-neighbourhood search does the rest
+_SHARE_OF_TIME, _LONG_RUN = 0.1, 600  # of what is left, or of these seconds, for a MIP that has a solution
 
 
 def dive(subproblems: Subproblems, solver: MipSolver, program: Program, lp: WarmLp) -> Floats | None:
@@ -33,12 +34,12 @@ def dive(subproblems: Subproblems, solver: MipSolver, program: Program, lp: Warm
     last = _rounded(subproblems, lp, program, relaxed, on, leave)
     if last.status == "optimal" and not len(_fractional(last.x, on)):
         lp.bound(on, np.round(last.x[on]), np.round(last.x[on]))
-        whole = _rounded(subproblems, lp, program, last, program.integer, 0)
-        if whole.status == "optimal":
-            return whole.x
+        integer = _rounded(subproblems, lp, program, last, program.integer, 0)
+        if integer.status == "optimal":
+            return integer.x
     for x, reach in ((last.x if last.status == "optimal" else relaxed.x, 1), (relaxed.x, m.case.hours)):
         found: list[Floats] = []
-        until = clock.elapsed + max(clock.elapsed - began, 0.1 * min(clock.left, 600))
+        until = clock.elapsed + max(clock.elapsed - began, _SHARE_OF_TIME * min(clock.left, _LONG_RUN))
         request = MipRequest(
             clock.left,
             _GAP,
@@ -54,8 +55,8 @@ def dive(subproblems: Subproblems, solver: MipSolver, program: Program, lp: Warm
 
 
 def _fractional(x: Floats, columns: Ints) -> Ints:
-    """The columns that are not whole, largest value first."""
-    open_ = columns[(x[columns] > _WHOLE) & (x[columns] < 1 - _WHOLE)]
+    """The columns that are fractional, largest value first."""
+    open_ = columns[~is_integer(x[columns])]
     return open_[np.argsort(-x[open_], kind="stable")]
 
 
@@ -69,7 +70,7 @@ def _rounded(
     """
     clock = subproblems.clock
     while result.status == "optimal" and len(open_ := _fractional(result.x, columns)) > leave:
-        batch = open_[: int(min((result.x[open_] > 0.5).sum(), _BATCH * len(open_)))]
+        batch = open_[: int(min((result.x[open_] > BINARY_THRESHOLD).sum(), _BATCH * len(open_)))]
         if len(batch) > 1:
             lp.bound(batch, np.ones(len(batch)), np.ones(len(batch)))
             if (result := lp.solve(clock.left)).status == "optimal":

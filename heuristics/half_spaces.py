@@ -13,9 +13,11 @@ from ..cuts.subproblems.gas import GasNetwork
 from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Floats
 
-_INSIDE = 2e-5
-_DISCOUNT = 3e-4
-_NEGLIGIBLE = 0.005
+_INSIDE = 2e-5  # the share by which a plane is drawn in, so that a burn on it is within the cap
+_DISCOUNT, _LEAST_DISCOUNT = 3e-4, 1e-3  # below the cap, as a share and in $/mmBtu, so that gas is bought
+_NEGLIGIBLE = 0.005  # as a share of the largest weight: smaller ones are the solver's error
+_STEP_SHARES = (1 / 64, 1 / 8, 1)  # of the burn to give up: the smallest that mends the price is bisected
+_BISECTIONS = 7  # each is a gas solve; this finds the cap to 1 % of the step
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +37,9 @@ class HalfSpace:
         return Disjunction((option,) if self.limit >= 0 else (), when, "a heuristic half-space")
 
 
-def half_spaces(subproblems: Subproblems, x: Floats, share: float = 0.5) -> list[HalfSpace]:
+def half_spaces(subproblems: Subproblems, x: Floats) -> list[HalfSpace]:
     """One for each cap that the burn of the master solution x breaks."""
-    found = [half_space(subproblems, *place) for place in broken_caps(subproblems, x, share)]
+    found = [half_space(subproblems, *place) for place in broken_caps(subproblems, x)]
     return [plane for plane in found if plane is not None]
 
 
@@ -60,13 +62,15 @@ def half_space(subproblems: Subproblems, hour: int, zone: int, cap: float, burn:
     def breaks(point: Floats) -> bool:
         return not gas.price(hour, point).zonal_price[zone] <= cap
 
-    sale = cap - _DISCOUNT * abs(cap) - 1e-3
+    sale = cap - _DISCOUNT * abs(cap) - _LEAST_DISCOUNT
     normal = _normal(gas, hour, zone, burn, sale)
-    steps = [] if normal is None else [burn * normal * share for share in (1 / 64, 1 / 8, 1)]
+    steps = [] if normal is None else [burn * normal * share for share in _STEP_SHARES]
     step = next((step for step in (*steps, burn) if not breaks(burn - step)), None)
     if step is None:
         return HalfSpace(hour, zone, cap, np.zeros(len(gas.site_of_plant)), -1.0)
-    inside, outside = (burn - (1 - t) * step for t in first_true(lambda t: breaks(burn - (1 - t) * step), 7))
+    inside, outside = (
+        burn - (1 - t) * step for t in first_true(lambda t: breaks(burn - (1 - t) * step), _BISECTIONS)
+    )
     normal = _normal(gas, hour, zone, outside, sale)
     if normal is None or not normal @ step > 0:
         return None

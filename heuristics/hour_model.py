@@ -15,16 +15,21 @@ from ..solvers.program import Floats, Ints
 from .annealing import HourModel, Planes
 from .half_spaces import HalfSpace
 
-_MOST_ENTRIES = 250_000
-_MOST_BUSES = 500
-_FEWEST_UNITS = 12
-_WIDE = 1e6
+_MOST_ENTRIES = 250_000  # of the dense tableau, each of which a pivot touches
+_MOST_BUSES = 500  # the network is inverted densely
+_FEWEST_UNITS = 13  # with fewer, the master ends before the annealing loop has been compiled
+_WIDE = 1e6  # stands for no bound, since the tableau needs finite ones
+_NO_CAP = 1e30  # finite, so that the compiled loop compares numbers
+_AT_LIMIT = 1e-7  # an output this far past its limit meets it, within an LP's tolerance
 
 
 def can_anneal(subproblems: Subproblems) -> bool:
-    """The hour must suit a dense tableau, be worth compiling the loop for, and ask for no reserve."""
+    """The hour must suit a dense tableau, be worth compiling the loop for, and ask for no reserve.
+
+    It knows nothing of backup fuel.
+    """
     m = subproblems.matrices
-    if len(m.units.ids) < _FEWEST_UNITS:
+    if len(m.units.ids) < _FEWEST_UNITS or (m.x_p["backup_output"] >= 0).any():
         return False
     entries = (1 + (m.power_rows["line_limit"][:, 0] >= 0).sum()) * (len(m.units.bid_unit) + len(m.units.ids))
     return entries <= _MOST_ENTRIES and len(m.case.buses) <= _MOST_BUSES and not any(m.case.reserve_mw)
@@ -109,10 +114,10 @@ class Hour:
         levels = []
         for choice in dict.fromkeys([now, *range(2 if plant is None else len(width) + 1)]):
             on, bid = self._on.copy(), self._bid.copy()
-            on[unit, hour], span, cap = choice > 0, np.array([least, most]) * (choice > 0), 1e30
+            on[unit, hour], span, cap = choice > 0, np.array([least, most]) * (choice > 0), _NO_CAP
             if plant is not None and choice > 0:
                 span = np.array([max(least, floor[choice - 1]), min(most, (floor + width)[choice - 1])])
-                cap = min(m.bids.caps[m.bids.plant == plant, self._hour][choice - 1], 1e30)
+                cap = min(m.bids.caps[m.bids.plant == plant, self._hour][choice - 1], _NO_CAP)
             if plant is not None:
                 bid[plant, hour] = choice
             z = encode(m, on, bid)
@@ -139,7 +144,7 @@ class Hour:
         for other, below, beyond, alone, other_alone in sides:
             least = max(least, above[other] - below) if on[other] else least
             most = min(most, above[other] + beyond if on[other] else alone)
-            may_be_off &= not on[other] or above[other] <= other_alone + 1e-7
+            may_be_off &= not on[other] or above[other] <= other_alone + _AT_LIMIT
         return least, most, may_be_off
 
     def _dispatch(self, subproblems: Subproblems, around: Evaluation) -> tuple[Floats, Floats, Floats]:
@@ -165,7 +170,7 @@ class Hour:
         )
 
         cost = np.zeros(len(self._owner))
-        cost[self._is_fill] = subproblems.alpha * m.units.bid_price[:, 0]
+        cost[self._is_fill] = subproblems.alpha * m.x_p.take(m.c_p, "fill")[:, hour]
         sites = len(m.power_rows) + m.gas_rows["gas_balance"][subproblems.gas.sites, hour]
         cost += around.duals[sites][subproblems.gas.site_of_plant] @ self._burn
         bounds = [

@@ -11,19 +11,21 @@ import numpy as np
 from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
-from .neighbourhood import fixed_beyond, fixed_outside, in_doubt
+from .neighbourhood import fixed_beyond, fixed_outside, in_doubt, is_large
 
 _SECONDS = 6.0  # for one solve, at up to `_COLUMNS`; a larger master gets more in proportion
 _COLUMNS = 100_000
 _GAP = 2e-5  # of the whole objective, of which a neighbourhood can move only a small part
 _IMPROVES = 1e-7  # as a share: a smaller gain is the solver's error
 _START_VIOLATION = 1e-6  # a solver refuses a start that breaks its rows by more
+_AGREES = 1e-5  # a regime that the LP and the incumbent agree on stays, on a large case
 _MARGIN_HOURS = 2  # beside a window, in which the dispatch may move to let its units ramp
 _RINS_REACH = 3  # hours round a disagreement: enough to move a start
 _RINS_EVERY, _UNITS_EVERY = 12, 3  # turns. RINS needs a new incumbent to be worth another try
 _FIRST_FREE, _FIRST_SHARE, _MOST_SHARE = 1000, 0.3, 0.7  # unit-hours, and shares of all, to set free
 _GROWTH, _SHRINKAGE = 1.2, 0.85
 _MOVING_ODDS, _STEADY_ODDS = 2.0, 0.6  # of being drawn: units that start or stop are nearer the margin
+_MANY_ZONES = 8  # with fewer, a whole zone is too large a part
 _WINDOW_STEP = (0.4, 0.8)  # as a share of its length, so that windows overlap
 
 
@@ -74,18 +76,29 @@ class Neighbourhoods:
             return Neighbourhood("rins", doubt)
         if turn % _UNITS_EVERY == 0 or on.shape[1] <= 2 * _MARGIN_HOURS:
             odds = np.where(doubt.any(axis=1) | (np.ptp(on, axis=1) > 0), _MOVING_ODDS, _STEADY_ODDS)
-            chosen = self._random.random(len(on)) < self._share["units"] * odds
-            return Neighbourhood("units", np.broadcast_to(chosen[:, None], on.shape))
+            return Neighbourhood("units", np.broadcast_to(self._some_units(odds)[:, None], on.shape))
         hour, length = np.arange(on.shape[1]), max(round(self._share["hours"] * on.shape[1]), 2)
         first = self._position if self._position + length // 2 < len(hour) else 0
         self._position = first + max(int(length * self._random.uniform(*_WINDOW_STEP)), 1)
         return Neighbourhood("hours", np.broadcast_to((hour >= first) & (hour < first + length), on.shape))
+
+    def _some_units(self, odds: Floats) -> Flags:
+        """The plants of a zone share its gas, so among many zones they are drawn together."""
+        m, share = self._subproblems.matrices, self._share["units"]
+        chosen = self._random.random(len(odds)) < share * odds
+        if (zones := len(m.bids.zone_weight)) >= _MANY_ZONES:
+            chosen[m.units.plant_unit[m.bids.plant]] = (self._random.random(zones) < share)[m.bids.zone]
+        return chosen
 
     def solve(self, neighbourhood: Neighbourhood, program: Program) -> Floats | None:
         """A solution of the master there that is cheaper than the incumbent, if one is found in time."""
         subproblems, clock, x = self._subproblems, self._subproblems.clock, self._incumbent()
         clock.check()
         program = fixed_outside(subproblems, program, x, neighbourhood.free)
+        if is_large(subproblems) and self._relaxed is not None:
+            switches = np.arange(subproblems.auxiliary.first, len(self._relaxed))
+            agreed = switches[np.abs(self._relaxed[switches] - x[switches]) < _AGREES]
+            program = program.with_fixed(agreed, x[agreed])
         if neighbourhood.kind == "hours":
             near = np.convolve(neighbourhood.hours, np.ones(2 * _MARGIN_HOURS + 1), "same") > 0
             program = fixed_beyond(subproblems, program, x, near)
@@ -98,7 +111,6 @@ class Neighbourhoods:
             cutoff=np.inf if is_inside else cutoff,
             start=start if is_inside else None,
             on_progress=lambda _: self._stop(),
-            seeks_solutions=bool(__import__("os").environ.get("SS")),
         )
         found = self._solver.solve(program, request).x
         if (kind := neighbourhood.kind) in self._share:

@@ -13,8 +13,14 @@ from .annealing import anneal
 from .half_spaces import HalfSpace, half_spaces
 from .hour_model import Hour
 
-_MOVES_PER_LEVEL = 1000
-_CORRECTIONS = 5
+_MOVES_PER_LEVEL = 1000  # for each choice of each unit: many short walks do better than a few long ones
+_MOST_SHARING = 3  # hours that share those moves; more hours each get as many as a third one
+_CORRECTIONS = 5  # walks, each with the half-space that the last one showed to be missing
+# Powers of ten. The temperature is a share of an hour's cost, and the penalty that cost per plant's burn.
+_TEMPERATURES, _PENALTIES = (-3.3, -2.2), (0.5, 1.9)
+_COOLING = 12  # the first temperature over the last
+_COLDEST = 1e-4  # as a share of an hour's cost: the default gap
+_LEAST_COST = 1e-6  # keeps the temperature positive where an hour costs nothing
 
 
 def improve(
@@ -29,22 +35,24 @@ def improve(
     Where a cap is still broken there, `planes` gains a half-space and a cooler walk follows. It pauses
     after each walk. The temperature and the price of breaking a plane are drawn anew for each call.
     """
-    size = abs(start.objective) / len(hours) + 1e-6
-    hot = size * 10 ** random.uniform(-3.3, -2.2)
-    weight = size / subproblems.most_burn().mean() * 10 ** random.uniform(0.5, 1.9)
+    size = abs(start.objective) / len(hours) + _LEAST_COST
+    hot = size * 10 ** random.uniform(*_TEMPERATURES)
+    weight = size / subproblems.most_burn().mean() * 10 ** random.uniform(*_PENALTIES)
     for _ in range(_CORRECTIONS):
         z = start.z
         for hour in random.permutation(np.flatnonzero(hours)):
             subproblems.clock.check()
             view = Hour(subproblems, start, z, int(hour))
-            moves = _MOVES_PER_LEVEL * len(view.model.level_cost) // min(len(hours), 3)
+            moves = _MOVES_PER_LEVEL * len(view.model.level_cost) // min(len(hours), _MOST_SHARING)
             seed = int(random.integers(1 << 31))
             z = view.z(
-                anneal(view.model, view.planes(planes), view.state, moves, hot, hot / 12, weight, seed)[0]
+                anneal(view.model, view.planes(planes), view.state, moves, hot, hot / _COOLING, weight, seed)[
+                    0
+                ]
             )
             yield
         found = subproblems.evaluate(z)
         if found is start or found.status != "invalid" or found.objective >= subproblems.best_objective:
             return
         planes += half_spaces(subproblems, subproblems.as_master_solution(found))
-        start, hours, hot = found, found.broken_hours, max(hot / 2, 1e-4 * size)
+        start, hours, hot = found, found.broken_hours, max(hot / 2, _COLDEST * size)

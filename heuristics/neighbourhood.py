@@ -7,7 +7,12 @@ import numpy as np
 from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags, Floats, Program
 
-_LARGE = 1000
+_LARGE = 1000  # decisions, past which HiGHS takes tens of seconds for a master
+_INTEGER = 1e-5  # ten times the MIP solvers' integrality tolerance
+
+
+def is_integer(values: Floats) -> Flags:
+    return np.abs(values - np.round(values)) <= _INTEGER
 
 
 def is_large(subproblems: Subproblems) -> bool:
@@ -19,7 +24,7 @@ def in_doubt(subproblems: Subproblems, x: Floats, other: Floats | None = None, r
     """By unit and hour: within `reach` hours of a decision that is fractional, or not `other`'s."""
     m = subproblems.matrices
     z = x[: len(m.z)]
-    differs = np.append(np.abs(z - (np.round(z) if other is None else other[: len(m.z)])) > 1e-5, False)
+    differs = np.append(np.abs(z - (np.round(z) if other is None else other[: len(m.z)])) > _INTEGER, False)
     doubt = differs[m.z["on"]]
     if not is_large(subproblems):
         np.logical_or.at(doubt, m.units.bid_unit, differs[m.z["bid"]])
@@ -30,7 +35,7 @@ def in_doubt(subproblems: Subproblems, x: Floats, other: Floats | None = None, r
 
 
 def fixed_outside(subproblems: Subproblems, program: Program, x: Floats, free: Flags) -> Program:
-    """The program with the whole decisions of x fixed, except for the units and hours marked free."""
+    """The program with the integer decisions of x fixed, except for the units and hours marked free."""
     m = subproblems.matrices
     columns = np.intersect1d(
         np.concatenate([m.z["on"][~free], m.z["bid"][~free[m.units.bid_unit]]]), program.integer

@@ -16,9 +16,12 @@ from ..solvers.protocols import MipSolver
 from .diving import dive
 
 _ROUNDS = 8  # a ban seldom breaks a new cap twice; after these, plants are simply turned off
+_PROHIBITIVE = 100.0  # times the dearest column: more than shedding a plant's whole output costs
 
 
-def repair_by_diving(subproblems: Subproblems, solver: MipSolver, master: Program, evaluation: Evaluation) -> None:
+def repair_by_diving(
+    subproblems: Subproblems, solver: MipSolver, master: Program, evaluation: Evaluation
+) -> None:
     """Ban every bid that loses money at the last schedule's prices, and dive for replacements."""
     bids = subproblems.matrices.bids
     bans: list[AnyCut] = []
@@ -45,3 +48,12 @@ def _with_no_more_gas(subproblems: Subproblems, program: Program, z: Floats) -> 
     lower, upper = program.lower.copy(), program.upper.copy()
     upper[plants], lower[others] = z[plants], z[others]
     return replace(program, lower=lower, upper=upper)
+
+
+def without_gas(subproblems: Subproblems, solver: MipSolver, master: Program) -> None:
+    """Try a schedule in which a plant runs on gas only where its rules force it to. It breaks few caps."""
+    m, cost = subproblems.matrices, master.cost.copy()
+    cost[m.bids.selected[m.bids.rank == 1]] += _PROHIBITIVE * np.abs(cost).max()
+    program = subproblems.with_free_bids(replace(master, cost=cost), [])
+    if (x := dive(subproblems, solver, program, WarmLp(program))) is not None:
+        subproblems.evaluate(subproblems.commitment_of(x))

@@ -81,6 +81,8 @@ class RestrictedMaster:
         padded = counted.padded(subproblems.auxiliary.end)
         is_cut_off = any(entry.cut.violation(padded) > VIOLATED for entry in new)
         for place in broken_caps(subproblems, x):
-            if evaluation.broken_hours[place[0]] and not (is_cut_off and floor_breaks_cap(subproblems, *place)):
+            if evaluation.broken_hours[place[0]] and not (
+                is_cut_off and floor_breaks_cap(subproblems, *place)
+            ):
                 self.half_spaces += filter(None, [half_space(subproblems, *place)])
         return evaluation

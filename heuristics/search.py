@@ -2,37 +2,36 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-import os
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..cuts.subproblems.follower import Evaluation
 from ..cuts.subproblems.subproblems import Subproblems
-from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
-from .diving import dive
-from .half_spaces import HalfSpace, half_spaces
+from .half_spaces import half_spaces
 from .hour_model import can_anneal
 from .large_neighbourhood import Neighbourhoods
 from .local_search import improve
 from .neighbourhood import is_large
+from .relax_and_fix import choose_regimes, choose_units
 from .restricted_master import RestrictedMaster
 
 _GAP = 3e-4  # of a restricted master: its optimum is not the true one anyway
-_SOLVE_SECONDS = 3.0  # after which a restricted master gives what it has
+_SOLVE_SECONDS = 6.0  # after which a restricted master gives what it has
 _MOST_CORRECTIONS = 8  # solves of one restricted master, each with the cuts that the last one showed
-_WALKS = 10  # of annealing in a turn
-_NEIGHBOURHOODS = 8  # in a turn
-X=os.environ.get("X","")
+_MOST_CORRECTIONS_NEARBY = 3  # as above, in one neighbourhood: the next may serve as well
+_WALKS = 10  # of annealing with one set of half-spaces
+_RESTART_EVERY = 3  # walks, so that not all start from the incumbent
+_WAIT_SECONDS = 0.05  # short beside any solve
+
 
 class Search:
-    """First the whole restricted master; then, in turns, annealing and large-neighbourhood search.
+    """First the whole restricted master; then large-neighbourhood search and annealing, as each pays.
 
-    `stop()` says when to end a long solve. `seed` is a schedule of the true master that breaks a cap.
+    `stop()` says when to end a long solve.
     """
 
     def __init__(
@@ -49,39 +48,47 @@ class Search:
         self._at_top = np.zeros(subproblems.matrices.case.hours, dtype=bool)
 
     def steps(self, relaxed: Floats | None, seed: Callable[[], Evaluation | None]) -> Iterator[None]:
-        """Endless work, from the solution of the root's LP. It pauses after each solve."""
-        subproblems = self._subproblems
-        neighbourhoods = Neighbourhoods(subproblems, self._solver, relaxed, self._random, self._stop)
-        if subproblems.auxiliary.end > subproblems.auxiliary.first and "c" not in X:
-            yield from self._construct()
-        for turn in itertools.count():
-            if self._anneals and not self._large and (start := seed()) and start.status == "invalid":
-                yield from self._walk(start, turn == 0)
-            for _ in range(_NEIGHBOURHOODS if subproblems.best and "n" not in X else 0):
-                yield from self._search_near(neighbourhoods)
-            if subproblems.best is None:
-                yield from self._construct()
+        """Endless work, from the solution of the root's LP. It pauses after each solve.
+
+        `seed()` gives the first schedule of the true master that broke a cap, once there is one.
+        """
+        subproblems, clock = self._subproblems, self._subproblems.clock
+        if subproblems.auxiliary.end > subproblems.auxiliary.first:
+            yield from self._construct(relaxed)
+        # By heuristic: the seconds that it has spent since it last improved the incumbent.
+        fruitless = {self._large_neighbourhoods(relaxed): 0.0}
+        if self._anneals and not self._large:
+            fruitless[self._annealing(seed)] = 0.0
+        while True:
+            heuristic = min(fruitless, key=lambda steps: fruitless[steps])
+            began, before = clock.elapsed, subproblems.best
+            next(heuristic)
+            fruitless[heuristic] = (fruitless[heuristic] + clock.elapsed - began) * (
+                subproblems.best is before
+            )
             yield
 
-    def _say(self, what, e):
-        s=self._subproblems
-        if os.environ.get("V"): print(f"     {what} {s.clock.elapsed:.1f} {e and e.status} {e.objective*s.matrices.scale.usd if e else 0:,.0f} hs {len(self._master.half_spaces)} broken {e and e.broken.sum()}",flush=True)
-
-    def _construct(self) -> Iterator[None]:
+    def _construct(self, relaxed: Floats | None) -> Iterator[None]:
+        subproblems, solver = self._subproblems, self._solver
         every_hour = np.ones(len(self._at_top), dtype=bool)
         for _ in range(_MOST_CORRECTIONS):
-            x = self._solve(self._master.program(every_hour))
-            e = None if x is None else self._master.learn(x, every_hour)
-            self._say("construct", e)
-            if x is None or e.status == "valid":
+            program = self._master.program(every_hour)
+            if self._large and relaxed is not None:
+                regimes = choose_regimes(subproblems, solver, program, relaxed, self._stop)
+                x = (
+                    None
+                    if regimes is None
+                    else choose_units(subproblems, solver, program, regimes, self._stop)
+                )
+            else:
+                x = self._solve(program)
+            if x is None or self._master.learn(x, every_hour).status == "valid":
                 return
             yield
 
     def _solve(self, program: Program) -> Floats | None:
         subproblems, clock = self._subproblems, self._subproblems.clock
         clock.check()
-        if self._large:
-            return dive(subproblems, self._solver, program, WarmLp(program))
         until = clock.elapsed + _SOLVE_SECONDS if subproblems.best else math.inf
         request = MipRequest(
             clock.left,
@@ -92,23 +99,33 @@ class Search:
         )
         return self._solver.solve(program, request).x
 
-    def _search_near(self, neighbourhoods: Neighbourhoods) -> Iterator[None]:
-        neighbourhood = neighbourhoods.draw()
-        for _ in range(3):
-            at_top = self._at_top & neighbourhood.hours
-            x = neighbourhoods.solve(neighbourhood, self._master.program(at_top))
-            e = None if x is None else self._master.learn(x, at_top)
-            self._say(f"near {neighbourhood.kind} {neighbourhood.free.sum()} {at_top.sum()}", e)
-            yield
-            if e is None or e.status != "invalid":
-                return
-            self._at_top |= e.broken_hours
+    def _large_neighbourhoods(self, relaxed: Floats | None) -> Iterator[None]:
+        neighbourhoods = Neighbourhoods(self._subproblems, self._solver, relaxed, self._random, self._stop)
+        while self._subproblems.best is None:
+            yield self._wait()
+        while True:
+            neighbourhood = neighbourhoods.draw()
+            for _ in range(_MOST_CORRECTIONS_NEARBY):
+                at_top = self._at_top & neighbourhood.hours
+                x = neighbourhoods.solve(neighbourhood, self._master.program(at_top))
+                found = None if x is None else self._master.learn(x, at_top)
+                yield
+                if found is None or found.status != "invalid":
+                    break
+                self._at_top |= found.broken_hours
 
-    def _walk(self, seed: Evaluation, first: bool) -> Iterator[None]:
+    def _annealing(self, seed: Callable[[], Evaluation | None]) -> Iterator[None]:
         """One half-space can hide the best schedules, so each series of walks learns its own."""
         subproblems = self._subproblems
-        planes: list[HalfSpace] = half_spaces(subproblems, subproblems.as_master_solution(seed)) if first else []
-        for walk in range(_WALKS):
-            start = seed if subproblems.best is None or walk % 3 == 0 else subproblems.best
-            yield from improve(subproblems, start, seed.broken_hours, planes, self._random)
-        self._say("walk", subproblems.best)
+        while (first := seed()) is None:
+            yield self._wait()
+        planes = half_spaces(subproblems, subproblems.as_master_solution(first))
+        while True:
+            for walk in range(_WALKS):
+                start = first if subproblems.best is None or walk % _RESTART_EVERY == 0 else subproblems.best
+                yield from improve(subproblems, start, first.broken_hours, planes, self._random)
+            planes = []
+
+    def _wait(self) -> None:
+        """For the master, on the other thread, to give a heuristic its start."""
+        self._subproblems.clock.stop.wait(_WAIT_SECONDS)

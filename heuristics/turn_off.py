@@ -8,12 +8,13 @@ from ..cuts.inequalities import AnyCut, Cut, Disjunction, Linear
 from ..cuts.relaxation import Relaxation
 from ..cuts.subproblems.follower import Evaluation
 from ..cuts.subproblems.subproblems import Subproblems
+from ..models.assembly.blocks import BINARY_THRESHOLD
 from ..models.commitment import decode, encode, obeys_unit_rules, rounded
 from ..models.matrices import Matrices
 from ..solvers.program import Ints
 from ..solvers.protocols import MipRequest, MipSolver
 
-_ROUGH_GAP = 1e-3
+_ROUGH_GAP = 1e-3  # these commitments are only a start
 
 
 def turn_off_violated(subproblems: Subproblems, evaluation: Evaluation) -> Evaluation:
@@ -21,7 +22,7 @@ def turn_off_violated(subproblems: Subproblems, evaluation: Evaluation) -> Evalu
     m, bids = subproblems.matrices, subproblems.matrices.bids
     while evaluation.status == "invalid":
         on, marginal_bid = decode(m, evaluation.z)
-        worst = (bids.marginal(evaluation.z) > 0.5) & (bids.caps <= evaluation.caps[bids.zone])
+        worst = (bids.marginal(evaluation.z) > BINARY_THRESHOLD) & (bids.caps <= evaluation.caps[bids.zone])
         stopped = [
             _stop(m, on, marginal_bid, int(bids.plant[b]), t)
             for b, t in np.argwhere(worst & evaluation.broken[bids.zone])
@@ -60,7 +61,7 @@ def _losing_bids(subproblems: Subproblems, evaluation: Evaluation, zone: int, ho
 def _dearest_plant(subproblems: Subproblems, evaluation: Evaluation, zone: int, hour: int) -> AnyCut:
     m, bids = subproblems.matrices, subproblems.matrices.bids
     running = np.flatnonzero(
-        (bids.rank == 1) & (bids.zone == zone) & (evaluation.z[bids.selected[:, hour]] > 0.5)
+        (bids.rank == 1) & (bids.zone == zone) & (evaluation.z[bids.selected[:, hour]] > BINARY_THRESHOLD)
     )
     dearest = running[m.x_p.take(m.c_p, "fill")[bids.row[running], hour].argmax()]
     return Cut(Linear([bids.selected[dearest, hour]], -1.0), 0.0)

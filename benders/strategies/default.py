@@ -19,7 +19,7 @@ from ...cuts.subproblems.shift_factors import shift_factors
 from ...heuristics.background import Background
 from ...heuristics.diving import dive
 from ...heuristics.neighbourhood import is_large
-from ...heuristics.repair import repair_by_diving
+from ...heuristics.repair import repair_by_diving, without_gas
 from ...heuristics.restricted_master import RestrictedMaster
 from ...heuristics.search import Search
 from ...heuristics.turn_off import turn_off_violated
@@ -85,6 +85,8 @@ class _DefaultRun:
 
     def solve(self) -> None:
         try:
+            if self._large and self._options.search and self._subproblems.has_gas:
+                Background(self._first_steps, self._run.clock, self._subproblems.threads > 1).advance()
             self._after_root(self._loop.solve_root(_ROOT_ROUNDS))
             self._loop.close_gap()
         finally:
@@ -100,7 +102,7 @@ class _DefaultRun:
         has_regimes = subproblems.auxiliary.end > subproblems.auxiliary.first
         if has_regimes and len(subproblems.matrices.decisions) > _FEW_DECISIONS:
             self._advance_search()
-        if self._large:
+        elif self._large:
             with run.clock.timing("heuristics"):
                 x = dive(subproblems, self._solver, root.program, root.lp)
             if x is not None:
@@ -130,6 +132,9 @@ class _DefaultRun:
 
     def _restricted(self, regimes: Sequence[CutFamily]) -> RestrictedMaster:
         return RestrictedMaster(self._subproblems, self._base, self._loop.pool, regimes)
+
+    def _first_steps(self, _: Callable[[], bool]) -> Iterator[None]:
+        yield without_gas(self._subproblems, self._solver, self._base)
 
     def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
         master = self._restricted([family for family in self._families if isinstance(family, RegimeCuts)])

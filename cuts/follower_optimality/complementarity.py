@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.assembly.gas import never_in_surplus
+from ...models.matrices import Matrices
 from ...solvers.highs import WarmLp
 from ...solvers.program import Program
 from ..contracts import Candidate, Separator
@@ -19,7 +20,8 @@ from .hour_conditions import Side, conditions_by_island
 MOST_COLUMNS = 1000  # of the dispatch: past this the conditions' binaries cost more than they prove
 _HELD_BACK = 1e-4  # burn, in the matrices' scale, by which the master must fall short of the follower
 _NEAR_LIMIT = 1e-5  # a flow that can come this near its limit may be tight, within an LP's tolerance
-_MOST_SIDES = 8  # limits that may be tight in an hour: with more, direction cuts do better
+_SMALL_HOUR = 40  # decisions. In a larger hour the lines' duals make the master too slow
+_MOST_SIDES = 8  # limits that may be tight in a small hour: with more, direction cuts do better
 _WORTH_RETRYING = 5e-3  # the share by which the incumbent must improve before the limits are counted again
 
 
@@ -27,7 +29,7 @@ _WORTH_RETRYING = 5e-3  # the share by which the incumbent must improve before t
 class ComplementarityCuts:
     """The follower's optimality conditions on the power side, once the master holds a gas plant back.
 
-    They are for a small case, and an hour in which few of the grid's limits can be tight.
+    They are for a small case, and an hour in which no limit of the grid can be tight, or few in a small hour.
     """
 
     name: str = "complementarity"
@@ -45,7 +47,11 @@ class _Separator:
         self._retry_below = np.full(subproblems.matrices.case.hours, np.inf)  # the incumbent's objective
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        subproblems, evaluation, best = self._subproblems, candidate.evaluation, self._subproblems.best_objective
+        subproblems, evaluation, best = (
+            self._subproblems,
+            candidate.evaluation,
+            self._subproblems.best_objective,
+        )
         if evaluation is None or evaluation.status != "invalid" or candidate.relaxation is None:
             return
         short = subproblems.follower.burn(evaluation.x) - candidate.x[subproblems.columns.burn]
@@ -56,12 +62,18 @@ class _Separator:
         for hour in np.flatnonzero(is_due).tolist():
             sides = may_be_tight(subproblems, grid, relaxation, hour, best)
             retry_below = min(best, np.finfo(float).max)
-            self._retry_below[hour] = retry_below - _WORTH_RETRYING * abs(retry_below) if sides is None else -np.inf
+            self._retry_below[hour] = (
+                retry_below - _WORTH_RETRYING * abs(retry_below) if sides is None else -np.inf
+            )
             if sides is not None:
                 islands = conditions_by_island(subproblems, subproblems.auxiliary, grid, hour)
                 yield from (cut for conditions in islands for cut in conditions.cuts(sides))
                 if subproblems.matrices.case.hours == len(islands) == 1:
                     subproblems.auxiliary.branch_first += [islands[0].held_back, islands[0].congested]
+
+
+def has_small_hours(matrices: Matrices) -> bool:
+    return len(matrices.decisions) <= _SMALL_HOUR * matrices.case.hours
 
 
 def may_be_tight(
@@ -76,6 +88,6 @@ def may_be_tight(
                 columns, weights = grid.limit(limit, hour)
                 if lp.admits(columns, sign * weights, sign * value - _NEAR_LIMIT, cutoff, clock.left):
                     sides.append((limit, sign))
-            if len(sides) > _MOST_SIDES:
+            if len(sides) > _MOST_SIDES * has_small_hours(subproblems.matrices):
                 return None
     return sides

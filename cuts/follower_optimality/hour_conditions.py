@@ -47,7 +47,12 @@ class HourConditions:
     """For one island and hour. The columns are made on first use."""
 
     def __init__(
-        self, subproblems: Subproblems, auxiliary: AuxiliaryColumns, grid: ShiftFactors, hour: int, island: int
+        self,
+        subproblems: Subproblems,
+        auxiliary: AuxiliaryColumns,
+        grid: ShiftFactors,
+        hour: int,
+        island: int,
     ) -> None:
         self._subproblems, self._auxiliary, self._grid, self._hour = subproblems, auxiliary, grid, hour
         self._limits = subproblems.shared(PowerLimits)
@@ -107,7 +112,9 @@ class HourConditions:
                 tight.append(column := self._column("tight", limit, sign))
                 near, far = (grid.upper[limit], grid.lower[limit])[::sign]
                 if np.isfinite(far):
-                    yield row(sign * far, (sign, Linear(*grid.limit(limit, self._hour))), (-abs(near - far), column))
+                    yield row(
+                        sign * far, (sign, Linear(*grid.limit(limit, self._hour))), (-abs(near - far), column)
+                    )
                 yield row(0, (1, self.congested), (-1, column))
         yield row(0, (1, Linear(tight)), (-1, self.congested), sets_aside=True)
         if tight:
@@ -157,8 +164,12 @@ class HourConditions:
         for move in self._moves:
             at_bus = Linear([price, *duals], [1, *-shifts[:, move.bus]])
             up, down = max(highest - move.cost_up, spread), max(move.cost_down - lowest, spread)
-            yield row(0, (move.cost_up, scale), (-1, at_bus), (up, self._blocked(move.above)), sets_aside=True)
-            yield row(0, (-move.cost_down, scale), (1, at_bus), (down, self._blocked(move.below)), sets_aside=True)
+            yield row(
+                0, (move.cost_up, scale), (-1, at_bus), (up, self._blocked(move.above)), sets_aside=True
+            )
+            yield row(
+                0, (-move.cost_down, scale), (1, at_bus), (down, self._blocked(move.below)), sets_aside=True
+            )
 
 
 def conditions_by_island(

@@ -15,10 +15,9 @@ from ..inequalities import Cut
 from ..price_cap.regime_cuts import RegimeSeparator
 from ..subproblems.shift_factors import shift_factors
 from ..subproblems.subproblems import Subproblems
-from .complementarity import MOST_COLUMNS, may_be_tight
+from .complementarity import MOST_COLUMNS, has_small_hours, may_be_tight
 from .hour_alone import GAP, Branch, HoursAlone
 
-_MOST_DECISIONS = 40  # in an hour: a larger one takes too long, and its start-ups matter too much
 _MARGIN = 1e-6  # the share of a bound that is given up for the solver's tolerances
 _MOST_SECONDS = 8.0  # for one solve, which then gives the bound that it has
 _SHARE_OF_TIME = 0.2  # of what is left of the run, for one solve
@@ -38,7 +37,7 @@ class HourCostCuts:
 
     def start(self, subproblems: Subproblems) -> Separator:
         m = subproblems.matrices
-        applies = len(m.x_p) > MOST_COLUMNS and len(m.decisions) <= _MOST_DECISIONS * m.case.hours
+        applies = len(m.x_p) > MOST_COLUMNS and has_small_hours(m)
         rounds: Iterator[list[Cut]] | None = None
 
         def separate(candidate: Candidate) -> list[Cut]:
@@ -81,7 +80,10 @@ def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut
         sides = may_be_tight(subproblems, grid, alone.program(hour), hour, least)
         if sides is None:
             return floor
-        return max(floor, min(least, alone.least_cost(hour, seconds(), Branch(True, True, sides), least, _no_gain(floor))))
+        return max(
+            floor,
+            min(least, alone.least_cost(hour, seconds(), Branch(True, True, sides), least, _no_gain(floor))),
+        )
 
     first = subproblems.each(without_congestion, hours)
     yield cuts([floor for floor, _ in first])

@@ -14,20 +14,21 @@ import numpy as np
 from scipy import sparse
 
 from ...models.assembly.gas import never_in_surplus
-from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.highs import HighsLp
 from ...solvers.program import Floats, Ints, Program, stacked
 from ..contracts import Candidate, Separator
-from ..inequalities import AtMost, Disjunction, Linear
+from ..inequalities import Disjunction
 from ..price_cap.corner_cuts import broken_caps
 from ..price_cap.corner_search import breaks_by_far
 from ..subproblems.subproblems import Subproblems
 from .limits import PowerLimits
 
-_TIGHT = 1e-6
-_MOVES = 1e-9
-_LOCAL_ROUNDS = 3
-SHORT = 3
+_TIGHT = 1e-6  # the MIP solvers' feasibility tolerance: a limit with less slack may be tight
+_MOVES = 1e-9  # as a share of a direction's largest entry: less is the LP's rounding
+_LOCAL_ROUNDS = 3  # times as many short cuts as long ones, since they cost the master little
+_SHORT = 3  # limits in a cut that counts as short
+_SPARSITY_COST = 1e-6  # on each entry of a direction, so that it moves nothing without need
+_LARGEST_ENTRY = 1e4  # keeps the LP bounded; a direction that needs more saves next to nothing
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class DirectionCuts:
             far = set() if self.short_only else _hours_far_past_a_cap(subproblems, candidate.x)
             for hour in map(int, np.flatnonzero(evaluation.broken_hours)):
                 cuts = directions.cuts(candidate.x, hour, _LOCAL_ROUNDS * self.per_round, local=True)
-                yield from (cut for cut in cuts if len(cut.options) <= SHORT)
+                yield from (cut for cut in cuts if len(cut.options) <= _SHORT)
                 if not self.short_only and hour not in far:
                     yield from directions.cuts(candidate.x, hour, self.per_round, local=False)
 
@@ -114,12 +115,16 @@ class _Directions:
         cost = [sparse.csr_array(c[None, columns]) for c in (self._limits.cost_up, -self._limits.cost_down)]
         used = -sparse.eye_array(limits, format="csr")
         program = Program(  # over (rise, fall, slack used)
-            cost=np.concatenate([np.full(2 * size, 1e-6), np.where(np.isfinite(weight), weight, 0)]),
+            cost=np.concatenate(
+                [np.full(2 * size, _SPARSITY_COST), np.where(np.isfinite(weight), weight, 0)]
+            ),
             matrix=stacked([[equations, -equations, None], [toward, -toward, used], [*cost, None]]),
             row_lower=np.concatenate([np.zeros(balances), np.full(limits + 1, -np.inf)]),
             row_upper=np.concatenate([np.zeros(balances + limits), [-1.0]]),
             lower=np.zeros(2 * size + limits),
-            upper=np.concatenate([np.full(2 * size, 1e4), np.where(np.isfinite(weight), np.inf, 0)]),
+            upper=np.concatenate(
+                [np.full(2 * size, _LARGEST_ENTRY), np.where(np.isfinite(weight), np.inf, 0)]
+            ),
         )
         result = HighsLp().solve(program, self._clock.left)
         if result.status != "optimal" or program.violation(result.x) > _MOVES:

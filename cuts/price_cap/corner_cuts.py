@@ -13,10 +13,10 @@ from ...solvers.program import Floats
 from ..contracts import Candidate, Separator
 from ..inequalities import PRICES_NEVER_FALL, AtMost, Disjunction, Linear
 from ..subproblems.subproblems import Subproblems
-from .regimes import MARGIN, Regimes
 from .corner_search import Corner, CornerSearch
+from .regimes import MARGIN, Regimes
 
-_HOURS_PER_ROUND = 3
+_HOURS_PER_ROUND = 3  # a corner takes up to seconds, and the next master may not need the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +53,9 @@ def corner_cut(subproblems: Subproblems, hour: int, zone: int, corner: Corner) -
     return CornerCut(tuple(options), when, PRICES_NEVER_FALL, hour, zone, corner.cap)
 
 
-def broken_caps(
-    subproblems: Subproblems, x: Floats, share: float = 0.5
-) -> list[tuple[int, int, float, Floats]]:
-    """(hour, zone, cap, burn) wherever a master solution's own burn prices gas above a cap, worst first.
-
-    A bid counts as marginal from `share` up.
-    """
-    burn, caps = subproblems.site_burn(x), subproblems.matrices.bids.zone_caps(x, share)
+def broken_caps(subproblems: Subproblems, x: Floats) -> list[tuple[int, int, float, Floats]]:
+    """(hour, zone, cap, burn) wherever a master solution's own burn prices gas above a cap, worst first."""
+    burn, caps = subproblems.site_burn(x), subproblems.matrices.bids.zone_caps(x)
     hours = [int(hour) for hour in np.flatnonzero(np.isfinite(caps).any(axis=0))]
     found = []
     for hour, point in zip(

@@ -20,15 +20,33 @@ from .certificate import BOUGHT, breaks_cap_throughout
 
 Pocket = tuple[int, ...]
 
-_MOST_VERTICES = 64
-_SPARE_SOLVES = 25
-_SAME_PRICE = 0.02
-_SAME_COST = 1e-6
-_KEPT_EXCESS = 0.15
-_NO_BURN = 1e-7
-_LEAST_PROGRESS = 1e-3
-_SPLITS = 4
-_NEAR = 0.994
+# The proof: a gas solve for each vertex of the corner, and some more where it must subdivide.
+_MOST_VERTICES, _SPARE_SOLVES = 64, 25
+_SPLITS = 4  # times that the pockets are made finer before the search gives up
+_SAME_PRICE = (0.02, 0.2)  # as shares, below the cap and above it, where prices are steep
+_SAME_COST = 1e-6  # as a share: the solver's error
+_NO_BURN = 1e-7  # in the matrices' scale: what an LP leaves behind
+
+# A burn is *near* the cap if this share of it no longer breaks the cap by a clear margin, in $/mmBtu.
+_NEAR_SHARE, _CLEAR_MARGIN = 0.994, 10 * PRICE_TOLERANCE
+_LEAST_PROGRESS = 1e-3  # the share by which a corner must lie below a near burn, to be worth its binaries
+
+# The *excess* is how far the price is above the cap, counted up to this share of the cap and these $/mmBtu.
+_EXCESS_SHARE, _EXCESS_PRICE = 0.05, 0.01
+_LEAST_EXCESS = 3 * PRICE_TOLERANCE  # a proof offers gas at two tolerances above the cap
+# Shares of the excess. Each stage keeps some, so that the next stage and the proof have room.
+_KEPT_EXCESS, _KEPT_TOGETHER, _KEPT_ALONE = 0.15, 0.03, 0.02
+_LIFT = 0.1  # a rise this large with less burn is real
+_FLAT = 0.002  # a fall this small over a probe means that the price does not depend on the pocket
+_PROBE = 0.02  # the share of a pocket's total that is taken off to see how the price answers
+_KEPT_FOR_CAPS = 0.3  # of the distance from the cap to the corner's price: dearer caps are not tried
+
+# Where to try the proof, from the lowest corner (0) back to the burn (1). Only the first is worth a
+# second try with the same pockets, once they are seen to be unlike.
+_RETREATS, _NEAR_RETREATS = (0.02, 0.2, 0.6, 1.0), (0.3,)
+# Bisection steps, each a gas solve: few where only a rough place is needed.
+_ROUGH_STEPS, _STEPS, _FINE_STEPS = 4, 5, 6
+_SHRINKINGS = 6  # of a step, by four each: a smaller one is lost in the solver's error
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +70,7 @@ def first_true(test: Callable[[float], bool], steps: int) -> tuple[float, float]
 
 def breaks_by_far(gas: GasNetwork, hour: int, zone: int, cap: float, burn: Floats) -> bool:
     """Whether a slightly smaller burn would still break the cap."""
-    return bool(gas.price(hour, _NEAR * burn).zonal_price[zone] > cap + 10 * PRICE_TOLERANCE)
+    return bool(gas.price(hour, _NEAR_SHARE * burn).zonal_price[zone] > cap + _CLEAR_MARGIN)
 
 
 class CornerSearch:
@@ -65,14 +83,14 @@ class CornerSearch:
         self._gas, self._hour, self._zone, self._cap = gas, hour, zone, cap
         self._near = not breaks_by_far(gas, hour, zone, cap, burn)
         # Starting a little lower steps over a jump in price that would hide a deeper corner.
-        self._burn, self._most = burn if self._near else _NEAR * burn, most
-        self._excess = min(self._price(self._burn) - cap, 0.05 * abs(cap) + 0.01)
+        self._burn, self._most = burn if self._near else _NEAR_SHARE * burn, most
+        self._excess = min(self._price(self._burn) - cap, _EXCESS_SHARE * abs(cap) + _EXCESS_PRICE)
         # A proof that ran out of solves will do so at other totals.
         self._too_hard: list[Pocket] | None = None
 
     def find(self, caps: Floats, accept: Accept) -> Corner | None:
         """A corner for the highest of the zone's `caps` that it can be proven for, if `accept` takes it."""
-        if not self._excess > 3 * PRICE_TOLERANCE:
+        if not self._excess > _LEAST_EXCESS:
             return None
         pockets = self._same_price()
         for _ in range(_SPLITS):
@@ -84,10 +102,10 @@ class CornerSearch:
             if self._near and (outer - inner <= _LEAST_PROGRESS * outer).any():
                 return None
             inner = self._accepted(pockets, inner, outer, accept)
-            for retreat in (0.3,) if self._near else (0.02, 0.2, 0.6, 1.0):
+            for retreat in _NEAR_RETREATS if self._near else _RETREATS:
                 totals = inner + retreat * (outer - inner)
                 finer = self._sorted_out(pockets, totals)
-                if finer != pockets and retreat > 0.1:
+                if finer != pockets and retreat > _RETREATS[0]:
                     break
                 corner = self._proven(pockets, totals, caps, accept) if finer == pockets else None
                 if corner is not None:
@@ -115,7 +133,7 @@ class CornerSearch:
 
     def _lifts(self, lower_burn: Floats) -> bool:
         """Whether less burn has a higher price. No corner may reach across a place where prices fall."""
-        return self._price(lower_burn) > self._price(self._burn) + 0.1 * self._excess
+        return self._price(lower_burn) > self._price(self._burn) + _LIFT * self._excess
 
     def _spread(self, pockets: Sequence[Pocket], totals: Floats | None = None, rest: float = 0.0) -> Floats:
         """The burn with these pockets scaled to their totals, and all other sites by `rest`."""
@@ -127,11 +145,11 @@ class CornerSearch:
 
     def _same_price(self) -> list[Pocket]:
         """Sites that share a price just below the cap, and roughly so just above it."""
-        ends = first_true(lambda t: self._breaks(t * self._burn), 4)
+        ends = first_true(lambda t: self._breaks(t * self._burn), _ROUGH_STEPS)
         below, above = (self._gas.price(self._hour, t * self._burn).slope for t in ends)
         if not (len(below) and len(above)):
             return [(site,) for site in range(len(self._burn))]
-        return _grouped(range(len(below)), np.column_stack([below, above]), (_SAME_PRICE, 10 * _SAME_PRICE))
+        return _grouped(range(len(below)), np.column_stack([below, above]), _SAME_PRICE)
 
     def _needed(self, pockets: Sequence[Pocket]) -> list[Pocket]:
         """Without the pockets that the burn breaks the cap well enough without, cheapest gas first."""
@@ -194,8 +212,8 @@ class CornerSearch:
 
         def room(step: Floats) -> Floats:
             """The part of this step that mends the price, within a factor of 4; or all of it."""
-            for _ in range(6):
-                if breaks(outer - step / 4, 0.03):
+            for _ in range(_SHRINKINGS):
+                if breaks(outer - step / 4, _KEPT_TOGETHER):
                     break
                 step = step / 4
             return step
@@ -203,15 +221,15 @@ class CornerSearch:
         if not pockets:
             return outer
         steps, price = np.diag(outer), self._price(self._spread(pockets))
-        fall = np.array([price - self._price(self._spread(pockets, outer - 0.02 * step)) for step in steps])
-        flat = fall < 0.002 * self._excess
+        fall = np.array([price - self._price(self._spread(pockets, outer - _PROBE * step)) for step in steps])
+        flat = fall < _FLAT * self._excess
         sloped = steps if flat.all() else steps[~flat]
         if flat.any() and not flat.all():
-            outer = (outer + along(outer, outer * flat, _KEPT_EXCESS, 4)) / 2
-        inner = along(outer, np.sum([room(step) for step in sloped], axis=0), 0.03, 6)
+            outer = (outer + along(outer, outer * flat, _KEPT_EXCESS, _ROUGH_STEPS)) / 2
+        inner = along(outer, np.sum([room(step) for step in sloped], axis=0), _KEPT_TOGETHER, _FINE_STEPS)
         for step in np.diag(inner) if len(pockets) > 1 else ():
-            if breaks(inner - 0.02 * step, 0.02):
-                inner = along(inner, step, 0.02, 5)
+            if breaks(inner - _PROBE * step, _KEPT_ALONE):
+                inner = along(inner, step, _KEPT_ALONE, _STEPS)
         return inner
 
     def _accepted(self, pockets: Sequence[Pocket], inner: Floats, outer: Floats, accept: Accept) -> Floats:
@@ -220,7 +238,7 @@ class CornerSearch:
         def taken(t: float) -> bool:
             return accept(Corner(tuple(pockets), inner + t * (outer - inner), self._cap))
 
-        return inner if taken(0.0) else inner + first_true(taken, 5)[1] * (outer - inner)
+        return inner if taken(0.0) else inner + first_true(taken, _STEPS)[1] * (outer - inner)
 
     def _proven(
         self, pockets: Sequence[Pocket], totals: Floats, caps: Floats, accept: Accept
@@ -228,7 +246,7 @@ class CornerSearch:
         price = min(self._price(self._spread(pockets, totals, rest)) for rest in (0.0, 1.0))
         if not self._cap < price < np.inf:
             return None
-        highest = caps[caps < price - 0.3 * (price - self._cap)].max(initial=self._cap)
+        highest = caps[caps < price - _KEPT_FOR_CAPS * (price - self._cap)].max(initial=self._cap)
         sites = np.eye(len(self._burn))
         cell = [sites[list(pocket)] * total for pocket, total in zip(pockets, totals, strict=True)] or [
             0 * sites[:1]

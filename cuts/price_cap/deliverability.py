@@ -57,7 +57,9 @@ class Deliverability:
         upper[:size][switched] = self._upper[switched, hour] * (in_use @ self._switches)[switched]
         program = replace(self._elastic, row_lower=at.row_lower, row_upper=at.row_upper, upper=upper)
         result = gas.solve_unchecked("deliverability", program)
-        if result.status != "optimal" or not (result.objective >= _MISSING and np.isfinite(result.duals).all()):
+        if result.status != "optimal" or not (
+            result.objective >= _MISSING and np.isfinite(result.duals).all()
+        ):
             return []
         duals = np.where(np.isinf(at.row_upper), np.maximum(result.duals, 0), result.duals)
         rows = np.flatnonzero(np.abs(duals) > _NO_DUAL * duals[: len(gas.demand)].max())

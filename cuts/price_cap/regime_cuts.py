@@ -101,7 +101,9 @@ class _Writer:
         yield from self.separate(candidate, self._hours)
         if candidate.evaluation is None:
             x = candidate.padded(self._subproblems.auxiliary.end)
-            yield from (cut for hour in self._hours for cut in self._hull_cuts(x, self._share_in_use(x), hour))
+            yield from (
+                cut for hour in self._hours for cut in self._hull_cuts(x, self._share_in_use(x), hour)
+            )
 
     def _share_in_use(self, x: Floats) -> Floats:
         """By switch and hour. One without a column may be in use."""

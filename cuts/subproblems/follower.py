@@ -19,7 +19,9 @@ from ...solvers.robust import is_certified, solve_checked, solver_for
 
 # A purchase of less gas than this, in the matrices' scale, is what an interior point leaves behind.
 _NO_PURCHASE = 1e-5
-_ON_CURVE = 1e-5
+_ON_CURVE = 1e-5  # a squared output this near its cone is on the heat-rate curve
+_SAME_COST = 1e-7  # as a share: two certified solves of one optimum differ by less
+_WITHIN_TOLERANCE = 0.9  # the share of the price tolerance that the offer uses; the rest is for rounding
 _MISSING_GAS_WORTH = 1e-6  # of the objective: less cannot make a bound pass a schedule's cost
 _OTHER_SETTINGS = (1, 2, 3)  # the solver's attempts after its first, fast one
 _MOST_ON_SALE = 1.0  # one typical flow: any purchase settles the matter, and the program must stay bounded
@@ -155,7 +157,7 @@ class Follower:
         exact = replace(program, cones=program.cones[len(output) :])
         exact = exact.with_fixed(np.append(output, square), np.append(x[output], x[output] ** 2))
         found = solve_checked(self.solver, exact, time_limit)
-        if found.status == "optimal" and found.objective <= result.objective + 1e-7 * (
+        if found.status == "optimal" and found.objective <= result.objective + _SAME_COST * (
             1 + abs(result.objective)
         ):
             return replace(result, x=found.x)
@@ -170,7 +172,9 @@ class Follower:
         """
         capped = np.isfinite(found.caps)
         spread = self._into(self._balance.ravel()) @ terms.weight[np.flatnonzero(capped)].T
-        price = ((found.caps - terms.constant)[capped] + 0.9 * PRICE_TOLERANCE) / self._price_unit
+        price = (
+            (found.caps - terms.constant)[capped] + _WITHIN_TOLERANCE * PRICE_TOLERANCE
+        ) / self._price_unit
         offered = program.with_columns(price, 0, _MOST_ON_SALE, sparse.csr_array(spread))
         other = solve_checked(self.solver, offered, time_limit)
         if other.status != "optimal":

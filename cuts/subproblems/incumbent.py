@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...models.assembly.blocks import BINARY_THRESHOLD
 from ...models.commitment import obeys_unit_rules
 from ...solvers.clock import Clock
 from ...solvers.program import Floats
@@ -31,8 +32,8 @@ class Incumbent:
         return math.inf if self.best is None else self.best.objective
 
     def evaluate(self, z: Floats) -> Evaluation:
-        """The follower's answer to a whole z. A valid one becomes the incumbent if it is cheaper."""
-        key = np.packbits(z[self.matrices.decisions] > 0.5).tobytes()
+        """The follower's answer to an integer z. A valid one becomes the incumbent if it is cheaper."""
+        key = np.packbits(z[self.matrices.decisions] > BINARY_THRESHOLD).tobytes()
         found = self._known.get(key)
         if found is not None:
             return found

@@ -14,7 +14,7 @@ from .shift_factors import ShiftFactors
 
 _WATCHED_LOADING = 0.9  # a limit used this far in one solution is likely to be passed in the next
 _PASSED = 1e-6  # the MIP solvers' feasibility tolerance
-_MOST_GROWTH = 3.0  # in the matrix's entries: past this the dense rows are slower than the angles
+_MOST_GROWTH = 1.0  # the dense rows' entries over the matrix's: past this the angles are quicker
 
 
 class LazyLines:
