@@ -39,7 +39,7 @@ class Nodes:
     @property
     def exhausted(self) -> bool:
         """Whether all that keeps the gap open is commitments for which the follower gave no answer."""
-        return self._run.bounds.unresolved < self._run.cutoff <= self.lowest().certified
+        return self._run.bounds.unresolved < self._run.cutoff <= self.bound_of(self.lowest())
 
     def bound_of(self, node: Node) -> float:
         return node.bound if self._run.subproblems.assume_monotone_prices else node.certified

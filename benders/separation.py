@@ -77,9 +77,8 @@ class Separation:
     def _with_valid_cuts(self) -> Program:
         cuts = [entry.cut for entry in self.pool.active() if isinstance(entry.cut, Cut)]
         valid = [cut for cut in cuts if not (cut.assumes or cut.sets_aside)]
-        return Relaxation(
-            self._subproblems.auxiliary.extend(self._master.program), valid
-        ).program.without_cones()
+        base = self._subproblems.auxiliary.extend(self._master.program)
+        return Relaxation(base, valid).program.without_cones()
 
     def _set_aside(self, z: Floats) -> None:
         """The follower gave no answer for z, so the bound may never pass what z is known to cost at least."""

@@ -7,6 +7,9 @@ from numba import njit
 
 from ..solvers.program import Floats, Ints
 
+_SAME = 1e-9  # scaled cuts whose weights and sides agree this closely are one
+_NOT_ZERO = 1e-300  # keeps an empty cut from dividing by zero
+
 
 @njit(cache=True, nogil=True)
 def assemble(
@@ -62,7 +65,7 @@ def score(starts: Ints, columns: Ints, values: Floats, sides: Floats, x: Floats)
     """How far x lies on the wrong side of each cut: its violation over its Euclidean norm."""
     distance = np.empty(len(sides))
     for row in range(len(sides)):
-        activity, norm = 0.0, 1e-300
+        activity, norm = 0.0, _NOT_ZERO
         row_columns, row_values = (
             columns[starts[row] : starts[row + 1]],
             values[starts[row] : starts[row + 1]],
@@ -87,10 +90,10 @@ def find_duplicate(
     """The first cut with the same columns and weights (to 1e-9) whose side is as strong; -1 if none."""
     for row in range(len(sides)):
         first = starts[row]
-        if starts[row + 1] - first != len(new_columns) or sides[row] < side - 1e-9 * (1 + abs(side)):
+        if starts[row + 1] - first != len(new_columns) or sides[row] < side - _SAME * (1 + abs(side)):
             continue
         for k in range(len(new_columns)):
-            if columns[first + k] != new_columns[k] or abs(values[first + k] - new_values[k]) > 1e-9:
+            if columns[first + k] != new_columns[k] or abs(values[first + k] - new_values[k]) > _SAME:
                 break
         else:
             return row

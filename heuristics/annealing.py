@@ -13,12 +13,15 @@ from numba import njit
 
 from ..solvers.program import Floats, Ints
 
-_FEASIBLE = 1e-7
-_PIVOT = 1e-7
-_MOST_PIVOTS = 2000
-_REFRESH = 500
-_ADAPTS = 100
-_RELAPSE = 100
+_FEASIBLE = 1e-7  # as in an LP solver: a bound broken by less holds
+_PIVOT = 1e-7  # a smaller entry is rounding, and would wreck the tableau
+_MOST_PIVOTS = 2000  # for one change, after which the method is taken to cycle
+_REFRESH = 500  # accepted changes after which the tableau is made afresh, before its errors grow
+_ADAPTS = 100  # how fast the planes' penalty follows the walk: it can change e-fold this often
+_RELAPSE = 100  # the penalty's highest over its first value, so that a walk starts by crossing the planes
+_MOST_CHANGES = 3  # units in one move: enough to swap a large unit for two small ones
+_INFINITE, _FINITE = 1e30, 1e29  # numbers, so that the compiled loop can subtract them
+_NOT_ZERO = 1e-300  # keeps a logarithm finite
 
 
 class HourModel(NamedTuple):
@@ -94,7 +97,7 @@ def _optimise(lp: _Simplex, allowance: float) -> tuple[float, int]:
             return rise, pivots
         leaving = lp.basis[row]
         sign = 1.0 if x[leaving] > lp.bounds[1, leaving] else -1.0
-        entering, ratio = -1, 1e30
+        entering, ratio = -1, _INFINITE
         for column in range(len(x)):
             slope = sign * table[row, column]
             rises = slope > _PIVOT and x[column] < lp.bounds[1, column] - _FEASIBLE
@@ -102,7 +105,7 @@ def _optimise(lp: _Simplex, allowance: float) -> tuple[float, int]:
             if (rises or falls) and lp.place[column] < 0 and abs(table[-1, column]) < ratio * abs(slope):
                 entering, ratio = column, abs(table[-1, column] / slope)
         if entering < 0:
-            return 1e30, pivots
+            return _INFINITE, pivots
         if rise + ratio * worst > allowance:
             return rise + ratio * worst, pivots
         rise += _move_column(lp, entering, x[entering] + sign * worst / table[row, entering])
@@ -115,7 +118,7 @@ def _optimise(lp: _Simplex, allowance: float) -> tuple[float, int]:
                 for column in range(len(x)):
                     table[other, column] -= factor * table[row, column]
         lp.basis[row], lp.place[entering], lp.place[leaving] = entering, row, -1
-    return 1e30, _MOST_PIVOTS
+    return _INFINITE, _MOST_PIVOTS
 
 
 @njit(cache=True, nogil=True)
@@ -135,13 +138,13 @@ def _solved_afresh(model: HourModel, state: Ints) -> tuple[_Simplex, float]:
         total += _move_column(lp, column, lp.bounds[int(model.cost[column] < 0), column])
     for unit, level in enumerate(state):
         total += float(model.level_cost[level]) + _set_level(lp, model, unit, level)
-    return lp, total + _optimise(lp, 1e29)[0]
+    return lp, total + _optimise(lp, _FINITE)[0]
 
 
 @njit(cache=True, nogil=True, fastmath=True)
 def _excess(model: HourModel, planes: Planes, state: Ints, x: Floats, caps: Floats) -> float:
     """The most by which the dispatch lies beyond a plane that applies."""
-    caps[:] = 1e30
+    caps[:] = _INFINITE
     for unit, level in enumerate(state):
         caps[model.zone[unit]] = min(caps[model.zone[unit]], model.level_cap[level])
     worst = 0.0
@@ -190,12 +193,12 @@ def anneal(
     within. Past `most_weight` it falls back, so that a walk that is stuck can move again.
     """
     np.random.seed(seed)
-    state, trial, best, best_cost = start.copy(), start.copy(), start.copy(), 1e30
+    state, trial, best, best_cost = start.copy(), start.copy(), start.copy(), _INFINITE
     caps, weight = np.empty(model.zone.max() + 1), most_weight / _RELAPSE
     lp, cost = _solved_afresh(model, state)
     kept, _ = _solved_afresh(model, state)
     excess, accepted = _excess(model, planes, state, lp.x, caps), 0
-    work, pivots = 0 if cost < 1e29 else moves, 0
+    work, pivots = 0 if cost < _FINITE else moves, 0
     while work < moves:
         work += 1 + pivots
         if excess == 0 and cost < best_cost:
@@ -205,10 +208,10 @@ def anneal(
         if weight > most_weight:
             weight = most_weight / _RELAPSE
         allowance = weight * excess - hot * (cold / hot) ** (work / moves) * np.log(
-            np.random.random() + 1e-300
+            np.random.random() + _NOT_ZERO
         )
         rise = 0.0
-        for _ in range(1 + np.random.randint(3)):
+        for _ in range(1 + np.random.randint(_MOST_CHANGES)):
             unit = np.random.randint(len(state))
             count = model.levels[unit + 1] - model.levels[unit]
             if count > 1:

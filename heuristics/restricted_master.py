@@ -56,7 +56,7 @@ class RestrictedMaster:
         return replace(program, matrix=stacked([[program.matrix[:first]], [counted]]))
 
     def _counting(self, at_top: Flags, size: int) -> sparse.csr_array:
-        """Takes a solution to the same one, with the burns at the tops of the marginal bids in these hours."""
+        """Times a solution, it puts the burns of these hours at the tops of the marginal bids."""
         subproblems, bids = self._subproblems, self._subproblems.matrices.bids
         burn = subproblems.columns.burn[:, at_top]
         kept = np.setdiff1d(np.arange(size), burn)

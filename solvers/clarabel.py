@@ -13,6 +13,7 @@ from .program import ONE, Floats, Program, identity, stacked
 from .protocols import ConicResult, PreparedSolver
 from .substitution import Substitution
 
+# Settings by attempt: the quickest first, then those that cope with worse conditioning.
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-11, "tol_feas": 1e-10, "iterative_refinement_enable": False},
     {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-11, "tol_feas": 1e-10},

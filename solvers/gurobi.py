@@ -12,6 +12,7 @@ import numpy as np
 from .program import ONE, Program
 from .protocols import ConicResult, MipRequest, MipResult, SolverUnavailable
 
+# Settings by attempt: the quickest first, then those that cope with worse conditioning.
 _CONIC_ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"BarQCPConvTol": 1e-10},
     {"BarQCPConvTol": 1e-9, "BarHomogeneous": 1, "NumericFocus": 3},

@@ -13,6 +13,7 @@ from .highs_model import HighsModel
 from .program import Floats, Ints, Program, Rows
 from .protocols import ConicResult, MipRequest, MipResult
 
+# Settings by attempt: the quickest first, then those that cope with worse conditioning.
 _LP_ATTEMPTS: tuple[dict[str, Any], ...] = (
     {},
     {"solver": "ipm"},

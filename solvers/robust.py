@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 
 _ATTEMPTS = 4  # as many as the longest list of settings in an adapter
 _TOLERANCE = 1e-6  # relative; a hundred times what the solvers are asked to reach at the least
+_GAP_TOLERANCE = 10 * _TOLERANCE  # the duality gap sums the errors of many rows
 
 
 def solver_for(program: Program, solver: ConicSolver) -> ConicSolver:
@@ -57,7 +58,7 @@ def is_certified(program: Program, result: ConicResult) -> bool:
     ):
         room = np.where(dual > 0, value - lower, upper - value)
         gap += float(np.abs(dual) @ np.where(np.isfinite(room), np.abs(room), 1.0 + np.abs(value)))
-    return gap <= 10 * _TOLERANCE * size and rb.min(initial=0.0) >= -10 * _TOLERANCE * size
+    return gap <= _GAP_TOLERANCE * size and rb.min(initial=0.0) >= -_GAP_TOLERANCE * size
 
 
 def solve_checked(solver: ConicSolver, program: Program, time_limit: float = math.inf) -> ConicResult:

@@ -13,3 +13,9 @@ def data():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("UCGNA_DATA", str(folder))
         yield folder
+
+
+@pytest.fixture
+def no_certification(monkeypatch):
+    """A run ends as soon as its gap closes, whatever that rests on."""
+    monkeypatch.setattr("ucgna.benders.certification.Certification.ask", lambda _: None)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from oracle import best_valid, enumerate_schedules
 from tiny import tiny_case
-from ucgna.cuts import Subproblems
+from ucgna.benders import Default
+from ucgna.cuts import GasCostCuts, PriceCapCuts, Subproblems
 from ucgna.models import (
     Bid,
     Bus,
@@ -21,6 +22,9 @@ from ucgna.models import (
 )
 from ucgna.models.commitment import encode
 from ucgna.solvers import Clarabel
+
+CORNERS_ONLY = Default(families=(GasCostCuts(), PriceCapCuts()))
+"""A strategy that needs the price assumption for any cap that breaks."""
 
 
 def _has_gurobi():

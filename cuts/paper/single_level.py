@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ...models.assembly.blocks import BINARY_THRESHOLD
 from ...models.assembly.validity import price_ceiling
 from ...models.matrices import Matrices
 from ...models.schedule import PRICE_TOLERANCE
@@ -23,6 +24,7 @@ from .parametric import Parametric
 
 # Congestion can lift a nodal price well past the dearest offer.
 _BOUND_OVER_DEAREST_POWER = 10.0
+_DUAL_ERROR = 1e-6  # of a certified subproblem
 
 
 class DualBounds:
@@ -49,7 +51,9 @@ class DualBounds:
         """Whether every dual that shows this schedule to be valid lies outside the bounds."""
         m = self._matrices
         q = evaluation.duals[: len(m.power_rows)] @ m.B
-        outside = np.where(evaluation.z > 0.5, q < self.least - 1e-6, q > self.most + 1e-6)
+        outside = np.where(
+            evaluation.z > BINARY_THRESHOLD, q < self.least - _DUAL_ERROR, q > self.most + _DUAL_ERROR
+        )
         if not (outside.any() or (evaluation.zonal_price > self._gas).any()):
             return False
         # Where duals are not unique the solver's may be far larger than they need be, so ask for r(z).
@@ -57,7 +61,7 @@ class DualBounds:
         program = validity_problem(m, subproblems.alpha, self).at(evaluation.z)
         within = solve_checked(subproblems.solver, program, subproblems.clock.spare)
         value = float(subproblems.follower.program.cost @ evaluation.x)
-        return within.status != "optimal" or -within.objective < value - 1e-6 * (1 + abs(value))
+        return within.status != "optimal" or -within.objective < value - _DUAL_ERROR * (1 + abs(value))
 
 
 def validity_problem(matrices: Matrices, alpha: float, bounds: DualBounds) -> Parametric:

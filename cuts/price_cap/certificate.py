@@ -16,6 +16,10 @@ from ...solvers.program import Floats
 from ..subproblems.gas import GasNetwork, GasPoint
 
 BOUGHT = 1e-6  # the least gas bought at the cap that is not the solver's error
+_STRAIGHT = 1e-6  # an edge that bends less has no kink to find, and is halved
+_LENGTH_WEIGHT = 1e-5  # among straight edges, the longest is split
+_LEAST_PART = 0.02  # of an edge, so that a split always makes progress
+_NOT_ZERO = 1e-12  # keeps a straight edge from dividing by zero
 
 Cell = list[Floats]
 """A sum of simplices, each given by its vertices as rows of burns by site."""
@@ -74,10 +78,10 @@ def _halves(cell: Cell, picks: np.ndarray, vertices: Floats, capped: list[GasPoi
         (slopes[other] * edges).sum(axis=1),
         costs[other] - costs[one],
     )
-    bend = np.maximum(at_end - at_start, 1e-12)
+    bend = np.maximum(at_end - at_start, _NOT_ZERO)
     meet = np.clip((at_end - rise) / bend, 0, 1)
-    edge = int(np.argmax(bend * meet * (1 - meet) + 1e-5 * np.abs(edges).sum(axis=1)))
-    share = float(np.clip(meet[edge], 0.02, 0.98)) if bend[edge] > 1e-6 else 0.5
+    edge = int(np.argmax(bend * meet * (1 - meet) + _LENGTH_WEIGHT * np.abs(edges).sum(axis=1)))
+    share = float(np.clip(meet[edge], _LEAST_PART, 1 - _LEAST_PART)) if bend[edge] > _STRAIGHT else 1 / 2
     ends = picks[[one[edge], other[edge]]]
     part = int(np.argmax(ends[0] != ends[1]))
     halves = []

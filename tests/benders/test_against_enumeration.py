@@ -11,6 +11,7 @@ from oracle import best_valid
 from tiny import tiny_case
 from ucgna.benders import Default, Monolithic, solve
 from ucgna.models import check, load_case
+from ucgna.models.validation.plausibility import doubts
 from ucgna.solvers import SolverUnavailable
 
 CASES = {
@@ -30,7 +31,7 @@ def assert_solves(name, **options):
     seed, alpha, shape = CASES[name]
     case, best = solved_tiny(seed, alpha, **shape)
     result = solve(case, alpha, gap=1e-5, threads=1, **options)
-    assert (result.status, result.warnings) == ("optimal", ())
+    assert (result.status, result.warnings) == ("optimal", tuple(doubts(case)))
     assert result.objective == pytest.approx(best.objective, rel=1.1e-5)
     assert result.bound <= best.objective * (1 + 1e-6)
     assert check(case, result.schedule, alpha) == []

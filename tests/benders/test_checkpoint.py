@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from engine import one_well, unit
+from engine import CORNERS_ONLY, one_well, unit
 from ucgna.benders import Default, solve
 from ucgna.models import InputError, check, load_case
 
@@ -16,8 +16,8 @@ CASE = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
 
 
 @pytest.fixture
-def saved(tmp_path):
-    solve(CASE, checkpoint=tmp_path / "run.npz", threads=1)
+def saved(tmp_path, no_certification):
+    solve(CASE, strategy=CORNERS_ONLY, checkpoint=tmp_path / "run.npz", threads=1)
     return tmp_path / "run.npz"
 
 
@@ -68,7 +68,7 @@ def test_a_killed_run_resumes_with_its_bound_and_schedule(tmp_path):
 
 def test_a_version_1_file_opens_and_its_cuts_still_mean_what_they_did(tmp_path):
     """If this fails, the columns or the case's fingerprint have changed, and users' files are lost."""
-    path = shutil.copy(Path(__file__).parent / "demo-checkpoint-1.npz", tmp_path)
+    path = shutil.copy(Path(__file__).parent / "samples" / "demo-checkpoint-1.npz", tmp_path)
     runs = []
 
     class Spy:
@@ -90,12 +90,12 @@ def test_a_version_1_file_opens_and_its_cuts_still_mean_what_they_did(tmp_path):
 
 def test_a_finished_run_resumes_as_finished(saved):
     result = solve(CASE, checkpoint=saved, time_limit=0)
-    assert result.status == "optimal" and result.assumptions and result.cuts["preprocessing"] == 1
+    assert result.status == "optimal" and result.assumptions and result.cuts["price_cap"] == 1
 
 
 def test_resuming_without_the_assumption_drops_what_rested_on_it(saved):
     result = solve(CASE, checkpoint=saved, time_limit=0, assume_monotone_prices=False)
-    assert (result.status, result.assumptions) == ("time_limit", ()) and "preprocessing" not in result.cuts
+    assert (result.status, result.assumptions) == ("time_limit", ()) and "price_cap" not in result.cuts
 
 
 @pytest.mark.parametrize(
@@ -144,4 +144,13 @@ def test_a_later_version_is_refused(saved):
 
 def test_the_file_holds_plain_arrays(saved):
     with np.load(saved, allow_pickle=False) as file:
-        assert {array.dtype.kind for array in file.values()} <= set("ifU")
+        assert {array.dtype.kind for array in file.values()} <= set("bifU")
+
+
+def test_a_run_with_regimes_resumes_to_the_same_optimum(tmp_path):
+    """Cuts on auxiliary columns are not stored, and the bound that they gave is."""
+    case, path = load_case("demo"), tmp_path / "run.npz"
+    first = solve(case, checkpoint=path, iteration_limit=1, threads=1, gap=1e-7)
+    kept = solve(case, checkpoint=path, time_limit=0, gap=1e-7)
+    assert first.cuts["regime"] and kept.resumed and kept.bound == pytest.approx(first.bound)
+    assert solve(case, checkpoint=path, threads=1).objective == pytest.approx(DEMO_OPTIMUM, rel=1e-4)

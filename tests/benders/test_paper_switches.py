@@ -63,7 +63,7 @@ def test_turning_off_gives_a_schedule_while_the_master_has_none():
     assert without.schedule is None and with_it.schedule.on[:, 0].tolist() == [0, 1]
 
 
-def test_preprocessing_spares_the_master_a_hopeless_plant():
+def test_preprocessing_spares_the_master_a_hopeless_plant(no_certification):
     case = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
     without, with_it = (solve(case, strategy=Paper(preprocess=on), threads=1) for on in (False, True))
     assert with_it.objective == pytest.approx(without.objective)

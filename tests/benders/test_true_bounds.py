@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from engine import one_well, solved_tiny, unit
+from engine import CORNERS_ONLY, one_well, solved_tiny, unit
 from oracle import best_valid
 from ucgna.benders import Default, solve
 from ucgna.benders.bounds import Bounds, Proof
@@ -16,11 +16,13 @@ from ucgna.models import check
 from ucgna.solvers import Clarabel, ConicResult
 
 
-def test_the_assumption_is_named_only_when_the_bound_rests_on_it():
+def test_the_assumption_is_named_only_when_the_bound_rests_on_it(no_certification):
     assert solve(solved_tiny(0, congested=False)[0], threads=1).assumptions == ()
     hopeless = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
-    assert solve(hopeless, threads=1).assumptions == (PRICES_NEVER_FALL,)
-    result = solve(hopeless, assume_monotone_prices=False, threads=1)
+    assert solve(hopeless, threads=1).assumptions == ()
+    assumed = solve(hopeless, strategy=CORNERS_ONLY, threads=1)
+    assert assumed.assumptions == (PRICES_NEVER_FALL,) and assumed.certified_gap > 0.5 > 1e-4 >= assumed.gap
+    result = solve(hopeless, strategy=CORNERS_ONLY, assume_monotone_prices=False, threads=1)
     assert result.assumptions == () and not {"price_cap", "preprocessing"} & set(result.cuts)
 
 

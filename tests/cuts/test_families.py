@@ -6,14 +6,13 @@ from functools import cache
 import numpy as np
 import pytest
 from engine import enumerated_tiny, evaluated, one_well, subproblems_of, unit
+from families import frugal_solution
 from oracle import enumerate_schedules
 from tiny import tiny_case
 from ucgna.cuts import Candidate, DirectionCuts, GasCostCuts, HeatCurveCuts, PriceCapCuts
 from ucgna.cuts.paper.dual_splitting import ValidityCuts, ValueCuts
-from ucgna.cuts.paper.single_level import DualBounds
 from ucgna.cuts.price_cap.preprocessing import invalid_bids
 from ucgna.models import Bid
-from ucgna.solvers.highs import HighsLp
 
 SHAPES = [
     (0, {"rival": True}),
@@ -37,11 +36,9 @@ def answers(index):
 
 def master_solutions(subproblems, evaluation):
     """The follower's dispatch with its gas unpaid, and the dispatch that burns least, as a master might."""
-    x, master = subproblems.as_master_solution(evaluation), subproblems.dispatch_master()
+    x = subproblems.as_master_solution(evaluation)
     x[subproblems.columns.gas_cost] = 0
-    master.cost[subproblems.columns.burn] += 1e4
-    frugal = HighsLp().solve(master.with_fixed(np.arange(len(evaluation.z)), evaluation.z)).x
-    return x, frugal
+    return x, frugal_solution(subproblems, evaluation.z)
 
 
 def assert_kept(cuts, solutions):
@@ -89,7 +86,7 @@ def test_value_cuts_with_every_acceleration(index):
 def test_validity_cuts():
     removed = 0
     for subproblems, found in map(answers, range(len(SHAPES))):
-        separate = ValidityCuts(DualBounds(subproblems.matrices, 0.99)).start(subproblems)
+        separate = ValidityCuts().start(subproblems)
         valid = [paper_solution(subproblems, e) for e in found if e.status == "valid"]
         for evaluation in [e for e in found if e.status == "invalid"][:3]:
             x = paper_solution(subproblems, evaluation)

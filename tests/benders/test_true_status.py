@@ -1,0 +1,62 @@
+"""The status is true on networks that break the price assumption, and on others built to break cuts."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from engine import CORNERS_ONLY, subproblems_of
+from hostile import meshed_case, throttled_case
+from oracle import best_valid
+from tiny import tiny_case, with_cold_snap, with_idle_junctions
+from ucgna.benders import solve
+from ucgna.models import check, load_case
+
+SAMPLES = Path(__file__).parent / "samples"
+OPTIMA = {"false_optimal": 13_105.78, "false_infeasible": 13_657.14, "numerical_trouble": 19_025.78}
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize(
+    "strategy", ["default", CORNERS_ONLY, "paper", "monolithic"], ids=lambda s: str(s)[:7]
+)
+def test_a_case_in_which_burning_lowers_a_price(strategy, name):
+    result = solve(load_case(SAMPLES / f"{name}.json"), strategy=strategy, threads=1)
+    assert result.status == "optimal" and result.objective == pytest.approx(OPTIMA[name], abs=0.01)
+    assert not any("prices do not fall" in text for text in result.assumptions)
+    assert check(result.case, result.schedule) == []
+
+
+def test_the_throttled_networks_do_lower_a_price():
+    falls = 0
+    for seed in range(10):
+        subproblems = subproblems_of(throttled_case(seed))
+        burns = np.array([[1000.0, 0.0], [1000.0, 1000.0]]) / subproblems.matrices.scale.mmbtu
+        before, after = (subproblems.gas.price(0, burn).zonal_price[0] for burn in burns)
+        falls += after < before - 1
+    assert falls >= 5
+
+
+CASES = {
+    "throttled": (throttled_case, (2, 6, 23, 27, 35, 39)),
+    "meshed": (meshed_case, range(8)),
+    "meshed, two hours": (lambda seed: meshed_case(seed, hours=2), range(3)),
+    "idle junctions": (lambda seed: with_idle_junctions(tiny_case(seed), seed), range(5)),
+    "cold snap": (lambda seed: with_cold_snap(tiny_case(seed, hours=2, pockets=2), seed), range(3)),
+}
+
+
+@pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in CASES for seed in CASES[kind][1]])
+def test_the_result_is_the_enumerated_one_with_no_assumption(kind, seed):
+    case = CASES[kind][0](seed)
+    result, best = solve(case, gap=1e-5, threads=1), best_valid(case)
+    assert (result.status, result.assumptions) == ("optimal" if best else "infeasible", ())
+    if best:
+        assert result.objective == pytest.approx(best.objective, rel=2e-5)
+        assert result.certified_bound <= best.objective * (1 + 1e-6) and result.certified_gap <= 1e-5
+        assert check(case, result.schedule) == []
+
+
+def test_an_hour_of_rts24_is_proven_with_no_assumption(data):
+    result = solve(load_case(data / "rts24" / "converted-hour-9.json"), threads=1)
+    assert (result.status, result.assumptions) == ("optimal", ())
+    assert result.objective == pytest.approx(696_461.51, abs=0.01)
