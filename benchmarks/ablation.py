@@ -1,51 +1,74 @@
-"""What each acceleration contributes: one strategy on one Northeast hour, one switch at a time."""
+"""What each cut family, heuristic and switch contributes: one is taken out at a time."""
 
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
+from unittest.mock import patch
 
-from measuring import in_fresh_process, measure, northeast, print_table
+from measuring import generated, in_fresh_process, measure, northeast, print_table, rts24_hour
 from ucgna.benders import Default, Paper
+from ucgna.models import Case, load_case
 
-
-def without(family: str) -> Default:
-    return Default(families=[each for each in Default().families if each.name != family])
-
-
-PAPER = Paper()
-VARIANTS: dict[str, dict[str, dict[str, Any]]] = {
-    "default": {
-        "as it is": {},
-        "no price-cap cuts": {"strategy": without("price_cap")},
-        "no direction cuts": {"strategy": without("direction")},
-        "no search": {"strategy": Default(search=False)},
-        "no annealing": {"strategy": Default(local_search=False)},
-        "no restricted masters": {"strategy": Default(nearby=False)},
-        "no preprocessing": {"strategy": Default(preprocess=False)},
-        "no price assumption": {"assume_monotone_prices": False},
-    },
-    "paper": {
-        "as it is": {"strategy": PAPER},
-        "no normalisation": {"strategy": replace(PAPER, normalise=False)},
-        "no perturbation": {"strategy": replace(PAPER, perturb=False)},
-        "no turning off": {"strategy": replace(PAPER, turn_off_every=0)},
-        "no preprocessing": {"strategy": replace(PAPER, preprocess=False)},
-        "Pareto-optimal cuts": {"strategy": replace(PAPER, pareto=True)},
-        "bundles of 4": {"strategy": replace(PAPER, bundle=4)},
-    },
+SWITCHES = {"nothing": Default(), "search": Default(search=False), "annealing": Default(local_search=False)}
+# The heuristics that have no switch, and what stands in for each.
+STUBS = {
+    "restricted master": ("ucgna.heuristics.search.Search._construct", lambda *_: iter(())),
+    "neighbourhoods": ("ucgna.heuristics.large_neighbourhood.Neighbourhoods.solve", lambda *_: None),
+    "diving": ("ucgna.benders.strategies.default.dive", lambda *_: None),
+    "repair": ("ucgna.benders.strategies.default.repair_by_diving", lambda *_: None),
+    "gas-free start": ("ucgna.benders.strategies.default.without_gas", lambda *_: None),
 }
+PAPER = {
+    "nothing": {},
+    "no normalisation": {"normalise": False},
+    "no perturbation": {"perturb": False},
+    "no turning off": {"turn_off_every": 0},
+    "no preprocessing": {"preprocess": False},
+    "Pareto-optimal cuts": {"pareto": True},
+    "bundles of 4": {"bundle": 4},
+}
+
+
+def without(part: str, case: Case, **limits: Any) -> dict[str, Any]:
+    strategy = SWITCHES.get(part, Default(families=[f for f in Default().families if f.name != part]))
+    with patch(*STUBS[part]) if part in STUBS else nullcontext():
+        return measure(case, strategy=strategy, **limits)
+
+
+def default_rows() -> Iterator[dict[str, Any]]:
+    """Each case is run without the parts that act on it."""
+    of_an_hour = ("regime", "price_cap", "direction", "restricted master", "neighbourhoods", "annealing")
+    of_a_day = ("restricted master", "neighbourhoods", "gas-free start")
+    for name, case, gap, time_limit, parts in (
+        ("rts24, hour 9", rts24_hour(), 1e-4, 10, ("regime", "complementarity", "search")),
+        ("rts24", load_case("rts24"), 5e-3, 25, ("hour_cost",)),
+        ("generated", generated(0), 1e-3, 15, of_an_hour),
+        ("northeast 1.6, 2.3", northeast(1.6, 2.3), 1e-3, 25, of_an_hour),
+        ("generated, 24 hours", generated(0, hours=24), 5e-3, 40, of_a_day),
+        (
+            "northeast 1.6, 2.1, 24 hours",
+            northeast(1.6, 2.1, 24),
+            1e-3,
+            35,
+            (*of_a_day[:2], "diving", "repair"),
+        ),
+    ):
+        for part in ("nothing", *parts):
+            row = in_fresh_process(without, part, case, gap=gap, time_limit=time_limit)
+            yield {"case": name, "without": part} | row
+
+
+def paper_rows() -> Iterator[dict[str, Any]]:
+    for name, switches in PAPER.items():
+        options = {"strategy": replace(Paper(), **switches), "gap": 1e-3, "time_limit": 20}
+        yield {"change": name} | in_fresh_process(measure, northeast(1.3, 1.5), **options)
+
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("strategy", choices=VARIANTS)
-    parser.add_argument("--power-stress", type=float, default=1.6)
-    parser.add_argument("--gas-stress", type=float, default=2.3)
-    parser.add_argument("--time-limit", type=float, default=45)
-    options = parser.parse_args()
-    case, limits = northeast(options.power_stress, options.gas_stress), {"time_limit": options.time_limit}
-    print_table(
-        {"variant": name} | in_fresh_process(measure, case, gap=1e-3, **limits, **settings)
-        for name, settings in VARIANTS[options.strategy].items()
-    )
+    parser.add_argument("strategy", choices=("default", "paper"))
+    print_table(default_rows() if parser.parse_args().strategy == "default" else paper_rows())

@@ -6,15 +6,33 @@ import resource
 import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from typing import Any
 
 from ucgna.benders import solve
-from ucgna.models import Case, check, load_case
+from ucgna.models import Case, check, generate_case, load_case
 
 
 def northeast(power: float, gas: float, hours: int | None = None) -> Case:
     return load_case("northeast", hours=hours).stressed(power=power, gas=gas)
+
+
+def generated(seed: int, size: int = 1, hours: int = 1, congestion: float = 0.6) -> Case:
+    """`size` is in multiples of Northeast's buses, units and junctions."""
+    sizes = {"buses": 36 * size, "units": 91 * size, "junctions": 146 * size}
+    return generate_case(seed, hours=hours, congestion=congestion, **sizes)
+
+
+def rts24_hour() -> Case:
+    """Hour 9, which is the most congested."""
+    day = load_case("rts24")
+    return replace(
+        day.with_hours(1),
+        buses=tuple(replace(bus, load_mw=bus.load_mw[8:9]) for bus in day.buses),
+        junctions=tuple(replace(j, demand_mmbtu_per_h=j.demand_mmbtu_per_h[8:9]) for j in day.junctions),
+        renewables=tuple(replace(r, max_mw=r.max_mw[8:9], min_mw=r.min_mw[8:9]) for r in day.renewables),
+    )
 
 
 def measure(case: Case, checked: bool = True, **options: Any) -> dict[str, Any]:
@@ -29,6 +47,7 @@ def measure(case: Case, checked: bool = True, **options: Any) -> dict[str, Any]:
         "objective": result.objective,
         "bound": result.bound,
         "gap_percent": None if result.gap is None else 100 * result.gap,
+        "certified_percent": None if result.certified_gap is None else 100 * result.certified_gap,
         "iterations": result.iterations,
         "peak_mb": peak,
         "violations": len(check(case, result.schedule, result.alpha)) if checked else None,

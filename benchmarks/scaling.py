@@ -1,4 +1,4 @@
-"""Assembly and solves as a case grows: `python benchmarks/scaling.py [--figure docs/scaling.svg]`.
+"""Assembly as a case grows: `python benchmarks/scaling.py [--figure docs/scaling.svg]`.
 
 Size is in multiples of Northeast's buses, units and junctions.
 """
@@ -11,8 +11,8 @@ import tracemalloc
 from collections.abc import Iterator
 from typing import Any
 
-from measuring import in_fresh_process, measure, northeast, print_table
-from ucgna.models import Case, build_matrices, generate_case
+from measuring import generated, print_table
+from ucgna.models import build_matrices
 from ucgna.models.files import write_atomically
 from ucgna.studies.reports.svg import Plot, colour, scale, standalone, tag
 
@@ -20,31 +20,16 @@ FACTORS = (1, 2, 5, 10)
 WIDTH, HEIGHT = 430, 290
 
 
-def generated(size: int, hours: int) -> Case:
-    return generate_case(1, buses=36 * size, units=91 * size, junctions=146 * size, hours=hours)
-
-
 def assembly() -> Iterator[dict[str, Any]]:
     for grows in ("size", "hours"):
         for factor in FACTORS:
-            case = generated(factor, 24) if grows == "size" else generated(1, 24 * factor)
+            case = generated(1, factor, 24) if grows == "size" else generated(1, hours=24 * factor)
             seconds = min(timeit.repeat(lambda case=case: build_matrices(case), number=1, repeat=5))
             tracemalloc.start()
             build_matrices(case)
             peak = tracemalloc.get_traced_memory()[1] / 2**20
             tracemalloc.stop()
             yield {"grows": grows, "factor": factor, "milliseconds": 1000 * seconds, "peak_mb": peak}
-
-
-def solves(time_limit: float) -> Iterator[dict[str, Any]]:
-    cases = {
-        "generated, size 1, 1 h": generated(1, 1),
-        "generated, size 10, 1 h": generated(10, 1),
-        "generated, size 1, 24 h": generated(1, 24),
-        "northeast 1.3, 2.2, 10 h": northeast(1.3, 2.2, 10),
-    }
-    for name, case in cases.items():
-        yield {"case": name} | in_fresh_process(measure, case, time_limit=time_limit, gap=1e-2)
 
 
 def figure(rows: list[dict[str, Any]]) -> str:
@@ -69,11 +54,7 @@ def figure(rows: list[dict[str, Any]]) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--figure", help="an SVG file for the assembly curves")
-    parser.add_argument("--time-limit", type=float, default=60, help="for each solve; 0 for no solves")
     options = parser.parse_args()
     table = print_table(assembly())
     if options.figure:
         write_atomically(options.figure, figure(table))
-    if options.time_limit:
-        print()
-        print_table(solves(options.time_limit))

@@ -158,4 +158,5 @@ class SelfSchedules:
         low, high = self._prices / (1 + margin), self._prices * (1 + margin)
         moved = [_answer(self._fleet, prices)[0] for prices in (low, high, high + _STEEP * self._prices[1])]
         answers = np.array([*self._recent, *moved])
-        return answers.all(axis=0) & ~self._has_outage, ~answers.any(axis=0) & ~self._has_outage
+        on, off = np.asarray(answers.all(axis=0)), ~np.asarray(answers.any(axis=0))
+        return on & ~self._has_outage, off & ~self._has_outage

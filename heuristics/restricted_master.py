@@ -15,8 +15,9 @@ from scipy import sparse
 from ..cuts.contracts import Candidate, CutFamily
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.inequalities import AnyCut
-from ..cuts.pool import VIOLATED, CutPool
-from ..cuts.price_cap.corner_cuts import broken_caps, floor_breaks_cap
+from ..cuts.pool import CutPool
+from ..cuts.price_cap.corner_cuts import broken_caps
+from ..cuts.price_cap.regime_cuts import RegimeSeparator
 from ..cuts.relaxation import Relaxation
 from ..cuts.subproblems.follower import Evaluation
 from ..cuts.subproblems.subproblems import Subproblems
@@ -77,12 +78,10 @@ class RestrictedMaster:
         x = np.append(evaluation.z, x[len(evaluation.z) :])
         x = self._counting(at_top, len(x)) @ x
         counted = Candidate(x[:size], evaluation, x[size : subproblems.auxiliary.end])
-        new = [e for name, separate in self._regimes.items() for e in self._pool.add(name, separate(counted))]
-        padded = counted.padded(subproblems.auxiliary.end)
-        is_cut_off = any(entry.cut.violation(padded) > VIOLATED for entry in new)
+        for name, separate in self._regimes.items():
+            self._pool.add(name, separate(counted))
+        explains = subproblems.shared(RegimeSeparator).explains
         for place in broken_caps(subproblems, x):
-            if evaluation.broken_hours[place[0]] and not (
-                is_cut_off and floor_breaks_cap(subproblems, *place)
-            ):
+            if evaluation.broken_hours[place[0]] and not explains(counted, *place):
                 self.half_spaces += filter(None, [half_space(subproblems, *place)])
         return evaluation

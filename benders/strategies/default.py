@@ -31,6 +31,7 @@ from ..root import Root
 from ..run import Run
 
 _ROOT_ROUNDS = 12  # each cuts every hour, so the bound has all but stalled by then
+_SLOW_ROOT = 200  # unit-hours, from which the root can take seconds: a stopped run needs a schedule sooner
 _FEW_DECISIONS = 100  # a master this small is solved before a search could help it
 
 _FAMILIES = (
@@ -38,7 +39,7 @@ _FAMILIES = (
     GasCostCuts(),
     RegimeCuts(),
     HourCostCuts(),
-    PriceCapCuts(after_regimes=True),
+    PriceCapCuts(),
     ComplementarityCuts(),
     DirectionCuts(),
 )
@@ -84,9 +85,14 @@ class _DefaultRun:
         self._relaxed: Floats | None = None
 
     def solve(self) -> None:
+        subproblems = self._subproblems
         try:
-            if self._large and self._options.search and self._subproblems.has_gas:
-                Background(self._first_steps, self._run.clock, self._subproblems.threads > 1).advance()
+            if (
+                self._options.search
+                and subproblems.has_gas
+                and subproblems.matrices.z["on"].size > _SLOW_ROOT
+            ):
+                Background(self._first_steps, subproblems.clock, subproblems.threads > 1).advance()
             self._after_root(self._loop.solve_root(_ROOT_ROUNDS))
             self._loop.close_gap()
         finally:

@@ -1,7 +1,9 @@
-"""When, and for which hours, the follower's optimality conditions join the master."""
+"""When the follower's optimality conditions join the master of a single hour."""
 
 from __future__ import annotations
 
+import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -17,7 +19,7 @@ from ..subproblems.shift_factors import ShiftFactors, shift_factors
 from ..subproblems.subproblems import Subproblems
 from .hour_conditions import Side, conditions_by_island
 
-MOST_COLUMNS = 1000  # of the dispatch: past this the conditions' binaries cost more than they prove
+_MOST_COLUMNS = 1000  # of the dispatch: past this the conditions' binaries cost more than they prove
 _HELD_BACK = 1e-4  # burn, in the matrices' scale, by which the master must fall short of the follower
 _NEAR_LIMIT = 1e-5  # a flow that can come this near its limit may be tight, within an LP's tolerance
 _SMALL_HOUR = 40  # decisions. In a larger hour the lines' duals make the master too slow
@@ -29,7 +31,7 @@ _WORTH_RETRYING = 5e-3  # the share by which the incumbent must improve before t
 class ComplementarityCuts:
     """The follower's optimality conditions on the power side, once the master holds a gas plant back.
 
-    They are for a small case, and an hour in which no limit of the grid can be tight, or few in a small hour.
+    They are for a single hour in which no limit of the grid can be tight, or a small one in which few can.
     """
 
     name: str = "complementarity"
@@ -37,39 +39,37 @@ class ComplementarityCuts:
 
     def start(self, subproblems: Subproblems) -> Separator:
         m = subproblems.matrices
-        applies = never_in_surplus(m.case) and len(m.x_p) <= MOST_COLUMNS
+        applies = never_in_surplus(m.case) and m.case.hours == 1 and len(m.x_p) <= _MOST_COLUMNS
         return _Separator(subproblems) if applies else lambda _: ()
 
 
 class _Separator:
     def __init__(self, subproblems: Subproblems) -> None:
-        self._subproblems = subproblems
-        self._retry_below = np.full(subproblems.matrices.case.hours, np.inf)  # the incumbent's objective
+        self._subproblems, self._retry_below = subproblems, math.inf  # the incumbent's objective
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        subproblems, evaluation, best = (
-            self._subproblems,
-            candidate.evaluation,
-            self._subproblems.best_objective,
+        subproblems, answer, best = self._subproblems, candidate.evaluation, self._subproblems.best_objective
+        if (
+            answer is None
+            or answer.status != "invalid"
+            or not candidate.relaxation
+            or best > self._retry_below
+        ):
+            return
+        short = subproblems.follower.burn(answer.x) - candidate.x[subproblems.columns.burn]
+        if short.max() <= _HELD_BACK or (grid := subproblems.shared(shift_factors)) is None:
+            return
+        sides = may_be_tight(subproblems, grid, candidate.relaxation(), 0, best)
+        if sides is None:
+            self._retry_below = best - _WORTH_RETRYING * abs(best) if best < math.inf else sys.float_info.max
+            return
+        self._retry_below, islands = (
+            -math.inf,
+            conditions_by_island(subproblems, subproblems.auxiliary, grid, 0),
         )
-        if evaluation is None or evaluation.status != "invalid" or candidate.relaxation is None:
-            return
-        short = subproblems.follower.burn(evaluation.x) - candidate.x[subproblems.columns.burn]
-        is_due = evaluation.broken_hours & (short.max(axis=0) > _HELD_BACK) & (best <= self._retry_below)
-        if not is_due.any() or (grid := subproblems.shared(shift_factors)) is None:
-            return
-        relaxation = candidate.relaxation()
-        for hour in np.flatnonzero(is_due).tolist():
-            sides = may_be_tight(subproblems, grid, relaxation, hour, best)
-            retry_below = min(best, np.finfo(float).max)
-            self._retry_below[hour] = (
-                retry_below - _WORTH_RETRYING * abs(retry_below) if sides is None else -np.inf
-            )
-            if sides is not None:
-                islands = conditions_by_island(subproblems, subproblems.auxiliary, grid, hour)
-                yield from (cut for conditions in islands for cut in conditions.cuts(sides))
-                if subproblems.matrices.case.hours == len(islands) == 1:
-                    subproblems.auxiliary.branch_first += [islands[0].held_back, islands[0].congested]
+        yield from (cut for conditions in islands for cut in conditions.cuts(sides))
+        if len(islands) == 1:
+            subproblems.auxiliary.branch_first += [islands[0].held_back, islands[0].congested]
 
 
 def has_small_hours(matrices: Matrices) -> bool:

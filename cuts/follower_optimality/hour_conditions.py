@@ -77,7 +77,6 @@ class HourConditions:
     def _all_moves(self) -> Iterator[_Move]:
         m, limits, hour = self._subproblems.matrices, self._limits, self._hour
         units, above = m.units, m.x_p["above_minimum"][:, hour]
-        by_column = sparse.csc_array(limits.matrix[:, len(m.z) :])
         balance = sparse.csc_array(m.A[m.power_rows["power_balance"][:, hour]])
         for name, owners in (
             ("fill", units.bid_unit),
@@ -85,13 +84,16 @@ class HourConditions:
             ("power_shed", None),
             ("renewable", None),
         ):
-            for n, column in enumerate(m.x_p[name][:, hour]):
+            for n, column in enumerate(m.x_p[name][:, hour].tolist()):
                 if column < 0:
                     continue
-                injects = column if owners is None else above[owners[n]]
-                movement = by_column[:, list({column, injects})].sum(axis=1)
+                injects = column if owners is None else int(above[owners[n]])
+                movement = limits.movement({column, injects})
                 burns = name == "fill" and bool(units.is_plant[units.bid_unit[n]])
-                costs = limits.cost_up[column] + _COST_MARGIN, limits.cost_down[column] - _COST_MARGIN
+                costs = (
+                    float(limits.cost_up[column] + _COST_MARGIN),
+                    float(limits.cost_down[column] - _COST_MARGIN),
+                )
                 rows = np.flatnonzero(movement > 0), np.flatnonzero(movement < 0)
                 yield _Move(int(balance.indices[balance.indptr[injects]]), burns, *costs, *rows)
 

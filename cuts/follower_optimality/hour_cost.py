@@ -15,9 +15,10 @@ from ..inequalities import Cut
 from ..price_cap.regime_cuts import RegimeSeparator
 from ..subproblems.shift_factors import shift_factors
 from ..subproblems.subproblems import Subproblems
-from .complementarity import MOST_COLUMNS, has_small_hours, may_be_tight
+from .complementarity import has_small_hours, may_be_tight
 from .hour_alone import GAP, Branch, HoursAlone
 
+_MOST_HOURS = 168  # each hour is cut out of the whole master, so the work grows with their square
 _MARGIN = 1e-6  # the share of a bound that is given up for the solver's tolerances
 _MOST_SECONDS = 8.0  # for one solve, which then gives the bound that it has
 _SHARE_OF_TIME = 0.2  # of what is left of the run, for one solve
@@ -28,7 +29,7 @@ _SPARE_SECONDS = 1.0  # no solve starts this near the time limit, so that the ma
 class HourCostCuts:
     """The cost of hour t, without start-ups, is at least that of the hour alone.
 
-    For a long horizon of small hours, once `RegimeCuts` has begun. The hours are solved by HiGHS: in one
+    For several small hours, once `RegimeCuts` has begun. The hours are solved by HiGHS: in one
     round with the regimes, and in the next with the follower's optimality conditions too.
     """
 
@@ -37,7 +38,7 @@ class HourCostCuts:
 
     def start(self, subproblems: Subproblems) -> Separator:
         m = subproblems.matrices
-        applies = len(m.x_p) > MOST_COLUMNS and has_small_hours(m)
+        applies = 1 < m.case.hours <= _MOST_HOURS and has_small_hours(m)
         rounds: Iterator[list[Cut]] | None = None
 
         def separate(candidate: Candidate) -> list[Cut]:
@@ -60,6 +61,9 @@ def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut
     def seconds() -> float:
         return min(_MOST_SECONDS, _SHARE_OF_TIME * clock.left)
 
+    def has_time() -> bool:
+        return clock.left > _SPARE_SECONDS
+
     def cuts(bounds: list[float]) -> list[Cut]:
         subproblems.evaluate(subproblems.commitment_of(alone.x))
         finite = [(hour, least) for hour, least in enumerate(bounds) if math.isfinite(least)]
@@ -67,7 +71,7 @@ def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut
 
     def without_congestion(hour: int) -> tuple[float, float]:
         """The bound with no conditions, and the lower one of the two branches in which no line counts."""
-        floor, least = alone.least_cost(hour, seconds()), math.inf
+        floor, least = alone.least_cost(hour, seconds()) if has_time() else -math.inf, math.inf
         for branch in (Branch(held_back=False), Branch(held_back=True)):
             if math.isfinite(floor) and least > _no_gain(floor):
                 least = min(least, alone.least_cost(hour, seconds(), branch, least, _no_gain(floor)))
@@ -75,7 +79,7 @@ def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut
 
     def with_congestion(hour: int) -> float:
         floor, least = first[hour]
-        if not math.isfinite(floor) or least <= _no_gain(floor) or clock.left < _SPARE_SECONDS:
+        if not math.isfinite(floor) or least <= _no_gain(floor) or not has_time():
             return floor
         sides = may_be_tight(subproblems, grid, alone.program(hour), hour, least)
         if sides is None:

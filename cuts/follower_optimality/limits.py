@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import sparse
 
@@ -31,15 +33,25 @@ class PowerLimits:
         floor = matrix.maximum(0) @ least + matrix.minimum(0) @ most
         finite = np.isfinite(limit)
         self.matrix, self.limit = sparse.csr_array(matrix[finite]), limit[finite]
+        self._by_column = sparse.csc_array(self.matrix[:, len(m.z) :])  # of x_p
         self.floor: Floats = np.fmax(floor, other_side)[finite]
 
         # By column of x_p: a unit of it saves at least `cost_down`, and costs at most `cost_up`.
         self.cost_down = subproblems.alpha * m.c_p
         self.cost_up = self.cost_down + (1 - subproblems.alpha) * _dearest_fuel(subproblems)
 
+    def movement(self, columns: Iterable[int]) -> Floats:
+        """By row: the change in its left side when each of these columns of x_p rises by 1."""
+        matrix, change = self._by_column, np.zeros(len(self.limit))
+        for column in columns:
+            own = slice(*matrix.indptr[column : column + 2])
+            change[matrix.indices[own]] += matrix.data[own]
+        return change
+
     def tight(self, row: int) -> AtMost:
-        entries = sparse.csr_array(self.matrix[[row]])
-        return AtMost(Linear(entries.indices, -entries.data), -self.limit[row], -self.floor[row])
+        own = slice(*self.matrix.indptr[row : row + 2])
+        form = Linear(self.matrix.indices[own], -np.asarray(self.matrix.data[own], dtype=float))
+        return AtMost(form, -self.limit[row], -self.floor[row])
 
 
 def _ranges(m: Matrices) -> tuple[Floats, Floats]:

@@ -7,14 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models.assembly.gas import never_in_surplus
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
 from ..contracts import Candidate, Separator
 from ..inequalities import PRICES_NEVER_FALL, AtMost, Disjunction, Linear
 from ..subproblems.subproblems import Subproblems
 from .corner_search import Corner, CornerSearch
-from .regimes import MARGIN, Regimes
+from .regime_cuts import RegimeSeparator
 
 _HOURS_PER_ROUND = 3  # a corner takes up to seconds, and the next master may not need the others
 
@@ -69,25 +68,15 @@ def broken_caps(subproblems: Subproblems, x: Floats) -> list[tuple[int, int, flo
     ]
 
 
-def floor_breaks_cap(subproblems: Subproblems, hour: int, zone: int, cap: float, burn: Floats) -> bool:
-    """Whether the regime that this burn causes is enough to show that it breaks the cap."""
-    point = subproblems.gas.price(hour, burn)
-    if point.status != "priced" or not never_in_surplus(subproblems.matrices.case):
-        return False
-    regimes = subproblems.shared(Regimes)
-    return bool(regimes.floor(frozenset(regimes.in_use(point)), hour)[zone] > cap + MARGIN)
-
-
 @dataclass(frozen=True)
 class PriceCapCuts:
     """A proven corner (see `corner_search`), extended to every larger burn. Silent if the run forbids that.
 
-    With `after_regimes` it leaves alone what `RegimeCuts` can cut off with no assumption.
+    It leaves alone what `RegimeCuts`, placed before it, has cut off with no assumption.
     """
 
     name: str = "price_cap"
     valid_when: str = PRICES_NEVER_FALL
-    after_regimes: bool = False
 
     def start(self, subproblems: Subproblems) -> Separator:
         gas, bids = subproblems.gas, subproblems.matrices.bids
@@ -100,7 +89,7 @@ class PriceCapCuts:
             made: list[CornerCut] = []
             searches = 0
             for hour, zone, cap, burn in broken_caps(subproblems, candidate.x):
-                if self.after_regimes and floor_breaks_cap(subproblems, hour, zone, cap, burn):
+                if subproblems.shared(RegimeSeparator).explains(candidate, hour, zone, cap, burn):
                     continue
                 if searches >= _HOURS_PER_ROUND or any(
                     c.hour == hour and c.violation(candidate.x) > 0 for c in made

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ...solvers.program import Floats
+from ...solvers.program import Floats, identity
 from ..subproblems.gas import GasNetwork
 from .regimes import Regimes
 
@@ -38,7 +38,7 @@ class Deliverability:
             self._upper[regimes.arc_columns], net.most_flow[:, None]
         )
         slack_cost = np.where(net.dominator < 0, 1.0, _INSIDE_COST)
-        slack = gas.into_balances(sparse.eye_array(net.size, format="csr"))
+        slack = gas.into_balances(identity(net.size))
         self._elastic = replace(program, cost=0 * program.cost).with_columns(slack_cost, 0, np.inf, slack)
         # Rows hang together if they share a column or a cone.
         merged = np.arange(len(program.cost))

@@ -1,30 +1,21 @@
-"""Cuts that put the price regimes in the master. They assume nothing.
-
-The master gets a binary for each switch that matters in an hour. Deliverability cuts say which switches a
-burn needs, and conflicts say which bids those switches price out.
-"""
+"""The family of regime cuts, which assume nothing: when it begins, and what threads share of it."""
 
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from weakref import WeakSet
 
 import numpy as np
 
 from ...models.assembly.gas import never_in_surplus
 from ...models.schedule import PRICE_TOLERANCE
-from ...solvers.program import Flags, Floats
+from ...solvers.program import Floats
 from ..contracts import Candidate, Separator
-from ..inequalities import Cut, Linear
-from ..subproblems.follower import Evaluation
+from ..inequalities import Cut
 from ..subproblems.subproblems import Subproblems
-from .deliverability import Deliverability, Limit
-from .regimes import IN_USE, Regime, Regimes
-
-_BROKEN = 1e-5  # burn, in the matrices' scale, by which a cut must be broken to be worth a row
-_SELECTED = 1e-3  # the share of a bid in a fractional solution from which its cap counts
-_HULL_BROKEN = 1e-3  # hull cuts are dense, so only deep ones pay
+from .regime_rows import BROKEN, SELECTED, RegimeRows
+from .regimes import MARGIN, Regimes
 
 
 @dataclass(frozen=True)
@@ -44,198 +35,50 @@ class RegimeSeparator:
 
     def __init__(self, subproblems: Subproblems) -> None:
         self._subproblems, self._lock = subproblems, threading.Lock()
-        self._separator: _Writer | None = None
+        self._rows: RegimeRows | None = None
         self._unpooled: list[Cut] = []
+        self._cut_off: WeakSet[Candidate] = WeakSet()
 
     @property
     def has_begun(self) -> bool:
-        return self._separator is not None
+        return self._rows is not None
 
     def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
         """Looks at that hour alone, though it may learn cuts for all. The next call returns them again."""
         with self._lock:
-            cuts = [] if self._separator is None else list(self._separator.separate(candidate, [hour]))
+            cuts = [] if self._rows is None else list(self._rows.separate(candidate, [hour]))
             self._unpooled += cuts
             return cuts
 
     def __call__(self, candidate: Candidate) -> list[Cut]:
         with self._lock:
-            if self._separator is not None:
-                earlier, self._unpooled = self._unpooled, []
-                return [*earlier, *self._separator(candidate)]
-            if not _breaks_a_cap(self._subproblems, candidate):
-                return []
-            self._separator = _Writer(self._subproblems)
-            return [*self._separator.listed_conflicts(), *self._separator(candidate)]
+            cuts, self._unpooled = self._unpooled, []
+            if self._rows is None:
+                if not _breaks_a_cap(self._subproblems, candidate):
+                    return []
+                self._rows = RegimeRows(self._subproblems)
+                cuts += self._rows.listed_conflicts()
+            cuts += self._rows(candidate)
+            x = candidate.padded(self._subproblems.auxiliary.end)
+            if any(cut.violation(x) > BROKEN for cut in cuts):
+                self._cut_off.add(candidate)
+            return cuts
+
+    def explains(self, candidate: Candidate, hour: int, zone: int, cap: float, burn: Floats) -> bool:
+        """Whether it has cut the candidate off, and this burn's regime alone prices the cap out."""
+        point = self._subproblems.gas.price(hour, burn)
+        if candidate not in self._cut_off or point.status != "priced":
+            return False
+        regimes = self._subproblems.shared(Regimes)
+        return bool(regimes.floor(frozenset(regimes.in_use(point)), hour)[zone] > cap + MARGIN)
 
 
 def _breaks_a_cap(subproblems: Subproblems, candidate: Candidate) -> bool:
     burn, caps = (
         subproblems.site_burn(candidate.x),
-        subproblems.matrices.bids.zone_caps(candidate.x, _SELECTED),
+        subproblems.matrices.bids.zone_caps(candidate.x, SELECTED),
     )
     return any(
         (subproblems.gas.price(int(hour), burn[:, hour]).zonal_price > caps[:, hour] + PRICE_TOLERANCE).any()
         for hour in np.flatnonzero(np.isfinite(caps).any(axis=0))
     )
-
-
-class _Writer:
-    def __init__(self, subproblems: Subproblems) -> None:
-        self._subproblems, self._bids = subproblems, subproblems.matrices.bids
-        self._regimes = subproblems.shared(Regimes)
-        self._deliverability = Deliverability(subproblems.gas, self._regimes)
-        self._hours = range(subproblems.matrices.case.hours)
-        self._in_use = np.full((len(self._regimes.members), len(self._hours)), -1)  # the master's columns
-        self._levels: list[dict[int, int]] = [{} for _ in self._hours]  # by bid: the column "priced out"
-        self._limits: list[Limit] = []
-        self._top = subproblems.burn_at_top()
-
-    def listed_conflicts(self) -> Iterator[Cut]:
-        for hour in self._hours:
-            for regime, bids in self._regimes.conflicts(hour):
-                yield from self._conflict(regime, bids, hour)
-            yield from self._priced_out(hour)
-
-    def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        yield from self.separate(candidate, self._hours)
-        if candidate.evaluation is None:
-            x = candidate.padded(self._subproblems.auxiliary.end)
-            yield from (
-                cut for hour in self._hours for cut in self._hull_cuts(x, self._share_in_use(x), hour)
-            )
-
-    def _share_in_use(self, x: Floats) -> Floats:
-        """By switch and hour. One without a column may be in use."""
-        return np.clip(np.append(x, 1.0)[self._in_use], 0, 1)
-
-    def separate(self, candidate: Candidate, hours: Sequence[int]) -> Iterator[Cut]:
-        subproblems, x = self._subproblems, candidate.x
-        burn = subproblems.site_burn(x)
-        yield from self._conflicts_met(x, burn, hours)
-        in_use, known = self._share_in_use(candidate.padded(subproblems.auxiliary.end)), len(self._limits)
-        for hour in hours:
-            if self._levels[hour] and not any(
-                _excess(limit, burn, in_use)[hour] > _BROKEN for limit in self._limits[known:]
-            ):
-                self._limits += self._deliverability.limits(hour, burn[:, hour], in_use[:, hour])
-        for n, limit in enumerate(self._limits):
-            broken = _excess(limit, burn, in_use) > _BROKEN
-            for hour in self._hours:
-                if self._levels[hour] and (n >= known or (broken[hour] and hour in hours)):
-                    yield from self._feasibility_cut(limit, hour)
-
-    def _conflicts_met(self, x: Floats, burn: Floats, hours: Sequence[int]) -> Iterator[Cut]:
-        """Those of the regime that the burn really causes, if they are too large to have been listed."""
-        regimes, marginal = self._regimes, self._bids.marginal(x) > _SELECTED
-        for hour in hours:
-            point = self._subproblems.gas.price(hour, burn[:, hour])
-            if point.status != "priced":
-                continue
-            used = regimes.in_use(point)
-            losing = regimes.ruled_out(frozenset(used), hour) & marginal[:, hour]
-            for zone in np.unique(self._bids.zone[losing]):
-                own = np.flatnonzero(losing & (self._bids.zone == zone))
-                regime = regimes.minimal(used, hour, own[self._bids.caps[own, hour].argmin()])
-                levels = len(self._levels[hour])
-                yield from self._conflict(
-                    regime, regimes.ruled_out(regime, hour) & (self._bids.zone == zone), hour
-                )
-                if len(self._levels[hour]) > levels:
-                    yield from self._priced_out(hour)
-
-    def _conflict(self, regime: Regime, ruled_out: Flags, hour: int) -> Iterator[Cut]:
-        """If all its switches are in use, each zone's highest cap among these bids is priced out."""
-        switches = [self._switch(switch, hour) for switch in sorted(regime)]
-        for zone in np.unique(self._bids.zone[ruled_out]):
-            own = np.flatnonzero(ruled_out & (self._bids.zone == zone))
-            level = self._level(int(own[self._bids.caps[own, hour].argmax()]), hour)
-            yield Cut(Linear([level, *switches], [1] + [-1] * len(switches)), 1 - len(switches))
-
-    def _switch(self, switch: int, hour: int) -> int:
-        subproblems = self._subproblems
-        columns = len(subproblems.matrices.x_p) + subproblems.gas.columns[self._regimes.members[switch], hour]
-        self._in_use[switch, hour] = column = subproblems.auxiliary.add(
-            (self, "in use", switch, hour), value=lambda schedule: schedule.x[columns].max() > IN_USE
-        )
-        return column
-
-    def _level(self, bid: int, hour: int) -> int:
-        zone, cap = self._bids.zone[bid], self._bids.caps[bid, hour]
-
-        def none_marginal(schedule: Evaluation) -> bool:
-            return schedule.caps[zone, hour] > cap
-
-        key = (self, "priced out", bid, hour)
-        self._levels[hour][bid] = column = self._subproblems.auxiliary.add(key, value=none_marginal)
-        return column
-
-    def _priced_out(self, hour: int) -> Iterator[Cut]:
-        """A level that is priced out takes the levels below it along, and leaves no such bid marginal."""
-        bids, levels = self._bids, self._levels[hour]
-        for zone in np.unique(bids.zone[list(levels)]):
-            lower, seen = None, set()
-            for bid in sorted((b for b in levels if bids.zone[b] == zone), key=lambda b: bids.caps[b, hour]):
-                if lower is not None:
-                    yield Cut(Linear([lower, levels[bid]], [1, -1]), 0)
-                lower = levels[bid]
-                for form in self._subproblems.marginal_within(zone, bids.caps[bid, hour], hour):
-                    if form.key not in seen:
-                        seen.add(form.key)
-                        yield Cut(Linear(np.append(form.columns, lower), np.append(-form.weights, -1)), -1)
-
-    def _terms(self, limit: Limit, hour: int) -> tuple[Floats, float, Floats]:
-        """The limit's weights by plant, its room, and what each switch that has a column adds to that."""
-        has_column = self._in_use[:, hour] >= 0
-        opened = limit.opened[:, hour]
-        slope = limit.slope[self._subproblems.gas.site_of_plant]
-        return slope, float(limit.room[hour] + opened[~has_column].sum()), opened * has_column
-
-    def _feasibility_cut(self, limit: Limit, hour: int) -> Iterator[Cut]:
-        """No switch is given more than the plants that survive it could burn."""
-        slope, room, opened = self._terms(limit, hour)
-        if slope @ self._most_burn(np.zeros(len(self._top), dtype=bool), hour) <= room:
-            return
-        for switch in np.flatnonzero(opened > 0):
-            most = slope @ self._most_burn(self._regimes.ruled_out(frozenset([int(switch)]), hour), hour)
-            opened[switch] = min(opened[switch], max(most - room, 0))
-        columns = np.append(self._subproblems.columns.burn[:, hour], self._in_use[:, hour])
-        yield Cut(Linear(columns, np.append(-slope, opened)), -room)
-
-    def _most_burn(self, ruled_out: Flags, hour: int) -> Floats:
-        most = np.zeros(len(self._subproblems.columns.burn))
-        np.maximum.at(most, self._bids.plant, self._top * ~ruled_out)
-        return most
-
-    def _hull_cuts(self, x: Floats, in_use: Floats, hour: int) -> Iterator[Cut]:
-        """For each level, the most broken limit on the burn under the caps up to it alone.
-
-        That burn is none if the level is priced out. If not, the switches that would price it out are off.
-        """
-        bids, burn = self._bids, self._subproblems.columns.burn[:, hour]
-        if not (self._limits and self._levels[hour]):
-            return
-        slope, room, opened = map(np.array, zip(*(self._terms(k, hour) for k in self._limits), strict=True))
-        marginal = bids.marginal(x)[:, hour]
-        alone = np.array([self._regimes.ruled_out(frozenset([s]), hour) for s in range(len(in_use))])
-        for bid, level in self._levels[hour].items():
-            low = (bids.zone == bids.zone[bid]) & (bids.caps[:, hour] <= bids.caps[bid, hour])
-            low_burn = x[burn] - np.bincount(bids.plant, marginal * self._top * ~low, len(burn))
-            counted = np.isin(np.arange(len(burn)), bids.plant[low]) & (low_burn > -_BROKEN)
-            as_level = ~alone[:, bid] & (in_use[:, hour] > 1 - x[level])
-            as_switch = ~alone[:, bid] & ~as_level
-            rooms = room + opened @ as_level
-            excess = (
-                slope @ (low_burn * counted) - rooms * (1 - x[level]) - opened @ (in_use[:, hour] * as_switch)
-            )
-            k = int(excess.argmax())
-            if excess[k] > _HULL_BROKEN:
-                weight = slope[k] * counted
-                high = weight[bids.plant] * self._top * ~low
-                columns = [burn, bids.selected[:, hour], bids.above[:, hour], self._in_use[:, hour], [level]]
-                weights = [-weight, high, -high, opened[k] * as_switch, [-rooms[k]]]
-                yield Cut(Linear(np.concatenate(columns), np.concatenate(weights)), -rooms[k])
-
-
-def _excess(limit: Limit, burn: Floats, in_use: Floats) -> Floats:
-    return limit.slope @ burn - limit.room - (limit.opened * in_use).sum(axis=0)

@@ -36,7 +36,7 @@ class Topology:
         self.resistance[: len(case.pipes)] = [pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes]
         self.resistance *= (m.scale.mmbtu / m.scale.bar) ** 2
         # The limits on outlet over inlet, for squared pressure. A pipe's outlet is at most its inlet.
-        stations = arcs[len(case.pipes) :]
+        stations = (*case.compressors, *case.valves)
         self.ratio_min = np.append(np.zeros(len(case.pipes)), column(s.ratio_min for s in stations) ** 2)
         self.ratio_max = np.append(np.ones(len(case.pipes)), column(s.ratio_max for s in stations) ** 2)
         self.pressure_min = m.x_g.take(m.x_g.lower, "pressure")[:, 0]

@@ -50,7 +50,8 @@ class LazyLines:
 
     def _solve_reduced(self, program: Program, request: MipRequest, watched: Flags) -> tuple[MipResult, bool]:
         """The result with a solution of `program`, or none; and whether a hidden limit spoiled it."""
-        grid, passed, kept = self._grid, [], [None]
+        grid, passed = self._grid, []
+        kept: list[Floats | None] = [None]
 
         def within_limits(reduced: Floats) -> Floats | None:
             x = grid.with_angles(program, reduced)

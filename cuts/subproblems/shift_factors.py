@@ -43,7 +43,7 @@ class ShiftFactors:
     def limit(self, index: int, hour: int) -> tuple[Ints, Floats]:
         """The master's columns and weights of one limited flow."""
         row = sparse.csr_array(self._limits[[index]])
-        return self._angles[row.indices, hour], row.data
+        return self._angles[row.indices, hour], np.asarray(row.data, dtype=float)
 
     def flows(self, x: Floats) -> Floats:
         """By limit and hour."""
@@ -100,7 +100,7 @@ class ShiftFactors:
         whole = stacked([[matrix @ others + placed @ injections], [grid @ injections]])
         angles = self._angles.ravel()
         return replace(program, matrix=whole, row_lower=sides[0], row_upper=sides[1]).with_fixed(
-            angles, 0.0 * angles
+            angles, np.zeros(len(angles))
         )
 
     def without_angles(self, x: Floats) -> Floats:

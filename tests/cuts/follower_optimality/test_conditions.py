@@ -11,20 +11,14 @@ from ucgna.cuts import ComplementarityCuts, GasCostCuts, HourCostCuts, RegimeCut
 
 CASES = [
     *(meshed_case(seed) for seed in range(5)),
-    meshed_case(1, hours=2),
     *(tiny_case(seed, rival=True, pockets=2) for seed in range(2)),
-    *(with_cold_snap(tiny_case(seed, hours=2, pockets=2), seed) for seed in range(2)),
+    *(with_cold_snap(tiny_case(seed, pockets=2), seed) for seed in range(2)),
 ]
 
 
 def test_they_remove_commitments_that_the_regimes_alone_leave():
     alone = sum(removed_by([RegimeCuts()], case, True) for case in CASES)
     assert sum(removed_by([RegimeCuts(), ComplementarityCuts()], case, True) for case in CASES) > alone
-
-
-@pytest.fixture
-def every_horizon_is_long(monkeypatch):
-    monkeypatch.setattr("ucgna.cuts.follower_optimality.hour_cost.MOST_COLUMNS", 0)
 
 
 def bounds_by_hour(case):
@@ -34,7 +28,7 @@ def bounds_by_hour(case):
     return max(step.bound or 0 for step in result.history if step.number == 0), result
 
 
-def test_hours_alone_prove_that_a_plant_cannot_be_held_back(every_horizon_is_long):
+def test_hours_alone_prove_that_a_plant_cannot_be_held_back():
     """Gas turns dear past 50 MW. The master would stop the plant there, and the follower would not."""
     case = one_well([80, 40, 80], unit("gas", 30), unit("oil", 50))
     root, result = bounds_by_hour(case)
@@ -42,7 +36,7 @@ def test_hours_alone_prove_that_a_plant_cannot_be_held_back(every_horizon_is_lon
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_hours_alone_never_pass_the_optimum_where_ramps_bind(every_horizon_is_long, seed):
+def test_hours_alone_never_pass_the_optimum_where_ramps_bind(seed):
     case = tiny_case(seed, hours=2 + seed % 2, pockets=2)
     best, (root, result) = best_valid(case).objective, bounds_by_hour(case)
     assert root <= best * (1 + 1e-6) and result.objective == pytest.approx(best, rel=2e-6)
