@@ -19,7 +19,6 @@ STUBS = {
     "restricted master": ("ucgna.heuristics.search.Search._construct", lambda *_: iter(())),
     "neighbourhoods": ("ucgna.heuristics.large_neighbourhood.Neighbourhoods.solve", lambda *_: None),
     "diving": ("ucgna.benders.strategies.default.dive", lambda *_: None),
-    "repair": ("ucgna.benders.strategies.default.repair_by_diving", lambda *_: None),
     "gas-free start": ("ucgna.benders.strategies.default.without_gas", lambda *_: None),
 }
 PAPER = {
@@ -49,13 +48,8 @@ def default_rows() -> Iterator[dict[str, Any]]:
         ("generated", generated(0), 1e-3, 15, of_an_hour),
         ("northeast 1.6, 2.3", northeast(1.6, 2.3), 1e-3, 25, of_an_hour),
         ("generated, 24 hours", generated(0, hours=24), 5e-3, 40, of_a_day),
-        (
-            "northeast 1.6, 2.1, 24 hours",
-            northeast(1.6, 2.1, 24),
-            1e-3,
-            35,
-            (*of_a_day[:2], "diving", "repair"),
-        ),
+        ("northeast 1.3, 2.2, 24 hours", northeast(1.3, 2.2, 24), 5e-3, 30, ("diving",)),
+        ("northeast 1, 1, 24 hours", northeast(1, 1, 24), 1e-3, 30, ("diving", "neighbourhoods")),
     ):
         for part in ("nothing", *parts):
             row = in_fresh_process(without, part, case, gap=gap, time_limit=time_limit)

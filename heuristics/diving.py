@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..cuts.subproblems.subproblems import Subproblems
@@ -12,6 +14,7 @@ from ..solvers.program import Floats, Ints, Program
 from ..solvers.protocols import ConicResult, MipRequest, MipSolver
 from .neighbourhood import fixed_outside, in_doubt, is_integer
 
+_PROHIBITIVE = 100.0  # times the dearest column: more than shedding a plant's whole output costs
 _BATCH = 0.1  # the share of the fractional decisions to round up between two LPs
 _FEW = 80  # decisions that a MIP settles better than rounding, where reserve ties the units together
 _GAP = 3e-4  # of the MIP: large-neighbourhood search does the rest
@@ -52,6 +55,15 @@ def dive(subproblems: Subproblems, solver: MipSolver, program: Program, lp: Warm
         if result.status != "infeasible":
             return result.x
     return None
+
+
+def without_gas(subproblems: Subproblems, solver: MipSolver, master: Program) -> None:
+    """Try a schedule in which a plant runs on gas only where its rules force it to. It breaks few caps."""
+    m, cost = subproblems.matrices, master.cost.copy()
+    cost[m.bids.selected[m.bids.rank == 1]] += _PROHIBITIVE * np.abs(cost).max()
+    program = subproblems.with_free_bids(replace(master, cost=cost), [])
+    if (x := dive(subproblems, solver, program, WarmLp(program))) is not None:
+        subproblems.evaluate(subproblems.commitment_of(x))
 
 
 def _fractional(x: Floats, columns: Ints) -> Ints:

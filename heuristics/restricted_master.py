@@ -14,7 +14,6 @@ from scipy import sparse
 
 from ..cuts.contracts import Candidate, CutFamily
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
-from ..cuts.inequalities import AnyCut
 from ..cuts.pool import CutPool
 from ..cuts.price_cap.corner_cuts import broken_caps
 from ..cuts.price_cap.regime_cuts import RegimeSeparator
@@ -40,10 +39,10 @@ class RestrictedMaster:
         self._regimes = {family.name: family.start(subproblems) for family in regimes}
         self.half_spaces: list[HalfSpace] = []
 
-    def program(self, at_top: Flags | None = None, more: Sequence[AnyCut] = ()) -> Program:
+    def program(self, at_top: Flags) -> Program:
         """`at_top` is by hour."""
         subproblems, entries = self._subproblems, self._pool.active()
-        costs = [*(entry.cut for entry in entries if entry.family in self._costs), *more]
+        costs = [entry.cut for entry in entries if entry.family in self._costs]
         caps = [entry.cut for entry in entries if entry.family in self._regimes]
         caps += [plane.as_cut(subproblems) for plane in self.half_spaces]
         base = subproblems.auxiliary.extend(self._base)
@@ -51,8 +50,6 @@ class RestrictedMaster:
             base = subproblems.with_free_bids(base, costs + caps)
         priced = Relaxation(base, costs).program
         program, first = Relaxation(priced, caps).program, len(priced.row_lower)
-        if at_top is None:
-            return program
         counted = program.matrix[first:] @ self._counting(at_top, len(program.cost))
         return replace(program, matrix=stacked([[program.matrix[:first]], [counted]]))
 

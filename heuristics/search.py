@@ -53,11 +53,13 @@ class Search:
         `seed()` gives the first schedule of the true master that broke a cap, once there is one.
         """
         subproblems, clock = self._subproblems, self._subproblems.clock
+        if (first := seed()) is not None:
+            self._master.learn(subproblems.as_master_solution(first), self._at_top)
         if subproblems.auxiliary.end > subproblems.auxiliary.first:
             yield from self._construct(relaxed)
         # By heuristic: the seconds that it has spent since it last improved the incumbent.
         fruitless = {self._large_neighbourhoods(relaxed): 0.0}
-        if self._anneals and not self._large:
+        if self._anneals:
             fruitless[self._annealing(seed)] = 0.0
         while True:
             heuristic = min(fruitless, key=lambda steps: fruitless[steps])

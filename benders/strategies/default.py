@@ -17,9 +17,8 @@ from ...cuts.subproblems.follower import Evaluation
 from ...cuts.subproblems.lazy_lines import LazyLines
 from ...cuts.subproblems.shift_factors import shift_factors
 from ...heuristics.background import Background
-from ...heuristics.diving import dive
+from ...heuristics.diving import dive, without_gas
 from ...heuristics.neighbourhood import is_large
-from ...heuristics.repair import repair_by_diving, without_gas
 from ...heuristics.restricted_master import RestrictedMaster
 from ...heuristics.search import Search
 from ...heuristics.turn_off import turn_off_violated
@@ -124,10 +123,8 @@ class _DefaultRun:
             return
         if evaluation.status == "invalid":
             self._seed = self._seed or evaluation
-            with self._run.clock.timing("heuristics"):
-                if subproblems.best is None and self._large:
-                    repair_by_diving(subproblems, self._solver, self._restricted(()).program(), evaluation)
-                if subproblems.best is None:
+            if subproblems.best is None:
+                with self._run.clock.timing("heuristics"):
                     turn_off_violated(subproblems, evaluation)
         if evaluation.status == "invalid" or self._large:
             self._advance_search()
@@ -136,14 +133,12 @@ class _DefaultRun:
         self._run.busy_threads = 1
         self._search.advance()
 
-    def _restricted(self, regimes: Sequence[CutFamily]) -> RestrictedMaster:
-        return RestrictedMaster(self._subproblems, self._base, self._loop.pool, regimes)
-
     def _first_steps(self, _: Callable[[], bool]) -> Iterator[None]:
         yield without_gas(self._subproblems, self._solver, self._base)
 
     def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
-        master = self._restricted([family for family in self._families if isinstance(family, RegimeCuts)])
+        regimes = [family for family in self._families if isinstance(family, RegimeCuts)]
+        master = RestrictedMaster(self._subproblems, self._base, self._loop.pool, regimes)
         search = Search(self._subproblems, master, self._solver, stop, self._options.local_search)
         return search.steps(self._relaxed, lambda: self._seed)
 
