@@ -29,6 +29,7 @@ def rewrite(path, **arrays):
 CHILD = """
 import json, os, sys, threading, numpy
 from ucgna.benders import Default, solve
+from ucgna.cuts import DirectionCuts, GasCostCuts, PriceCapCuts
 from ucgna.models import load_case
 
 def is_saved(record):
@@ -48,7 +49,7 @@ class HangsAfterOneIteration:
             threading.Event().wait()
 
         run.next_iteration = hang
-        Default().solve(run)
+        Default(families=[GasCostCuts(), PriceCapCuts(), DirectionCuts()]).solve(run)
 
 solve(load_case("demo"), strategy=HangsAfterOneIteration(), checkpoint=sys.argv[1], threads=1, time_limit=300)
 """

@@ -12,7 +12,7 @@ from ucgna.models import generate_case
 
 NETWORKS = {
     "meshed": (meshed_case, 25),
-    "throttled": (throttled_case, 4),
+    "throttled": (throttled_case, 9),
     "idle junctions": (lambda seed: with_idle_junctions(tiny_case(seed, pockets=2), seed), 8),
     "cold snap": (lambda seed: with_cold_snap(tiny_case(seed, hours=2, pockets=2), seed), 6),
     "generated": (lambda seed: generate_case(seed, buses=6, units=14, junctions=24, hours=1), 3),
