@@ -1,1 +1,1 @@
-"""Ways to find valid schedules. Nothing here but price preprocessing ever reaches the bound."""
+"""Ways to find valid schedules. Of the cuts that they make, only the valid families' join the pool."""
