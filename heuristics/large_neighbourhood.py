@@ -11,7 +11,7 @@ import numpy as np
 from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
-from .neighbourhood import fixed_beyond, fixed_outside, in_doubt, is_large
+from .neighbourhood import MARGIN_HOURS, fixed_but_for_hours, fixed_outside, in_doubt, is_large
 
 _SECONDS = 6.0  # for one solve, at up to `_COLUMNS`; a larger master gets more in proportion
 _COLUMNS = 100_000
@@ -19,7 +19,6 @@ _GAP = 2e-5  # of the whole objective, of which a neighbourhood can move only a 
 _IMPROVES = 1e-7  # as a share: a smaller gain is the solver's error
 _START_VIOLATION = 1e-6  # a solver refuses a start that breaks its rows by more
 _AGREES = 1e-5  # a regime that the LP and the incumbent agree on stays, on a large case
-_MARGIN_HOURS = 2  # beside a window, in which the dispatch may move to let its units ramp
 _RINS_REACH = 3  # hours round a disagreement: enough to move a start
 _RINS_EVERY, _UNITS_EVERY = 12, 3  # turns. RINS needs a new incumbent to be worth another try
 _FIRST_FREE, _FIRST_SHARE, _MOST_SHARE = 1000, 0.3, 0.7  # unit-hours, and shares of all, to set free
@@ -74,7 +73,7 @@ class Neighbourhoods:
         self._turn += 1
         if turn % _RINS_EVERY == 0:
             return Neighbourhood("rins", doubt)
-        if turn % _UNITS_EVERY == 0 or on.shape[1] <= 2 * _MARGIN_HOURS:
+        if turn % _UNITS_EVERY == 0 or on.shape[1] <= 2 * MARGIN_HOURS:
             odds = np.where(doubt.any(axis=1) | (np.ptp(on, axis=1) > 0), _MOVING_ODDS, _STEADY_ODDS)
             return Neighbourhood("units", np.broadcast_to(self._some_units(odds)[:, None], on.shape))
         hour, length = np.arange(on.shape[1]), max(round(self._share["hours"] * on.shape[1]), 2)
@@ -100,8 +99,7 @@ class Neighbourhoods:
             agreed = switches[np.abs(self._relaxed[switches] - x[switches]) < _AGREES]
             program = program.with_fixed(agreed, x[agreed])
         if neighbourhood.kind == "hours":
-            near = np.convolve(neighbourhood.hours, np.ones(2 * _MARGIN_HOURS + 1), "same") > 0
-            program = fixed_beyond(subproblems, program, x, near)
+            program = fixed_but_for_hours(subproblems, program, x, neighbourhood.hours)
         start = np.nan_to_num(np.append(x, np.zeros(len(program.cost))))[: len(program.cost)]
         is_inside, began = program.violation(start) < _START_VIOLATION, clock.elapsed
         cutoff = subproblems.best_objective - _IMPROVES * abs(subproblems.best_objective)

@@ -8,6 +8,7 @@ from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags, Floats, Program
 
 _LARGE = 1000  # decisions, past which HiGHS takes tens of seconds for a master
+MARGIN_HOURS = 2  # beside a window, in which the dispatch may move to let its units ramp
 _INTEGER = 1e-5  # ten times the MIP solvers' integrality tolerance
 
 
@@ -28,10 +29,16 @@ def in_doubt(subproblems: Subproblems, x: Floats, other: Floats | None = None, r
     doubt = differs[m.z["on"]]
     if not is_large(subproblems):
         np.logical_or.at(doubt, m.units.bid_unit, differs[m.z["bid"]])
-    for _ in range(min(reach, m.case.hours)):
-        padded = np.pad(doubt, ((0, 0), (1, 1)))
-        doubt = doubt | padded[:, :-2] | padded[:, 2:]
-    return doubt
+    return widened(doubt, reach)
+
+
+def widened(marked: Flags, hours: int) -> Flags:
+    """With this many more hours, along the last axis, on each side of a marked one."""
+    marked = marked.copy()
+    for _ in range(min(hours, marked.shape[-1])):
+        marked[..., 1:] |= marked[..., :-1]
+        marked[..., :-1] |= marked[..., 1:]
+    return marked
 
 
 def fixed_outside(subproblems: Subproblems, program: Program, x: Floats, free: Flags) -> Program:
@@ -43,9 +50,11 @@ def fixed_outside(subproblems: Subproblems, program: Program, x: Floats, free: F
     return program.with_fixed(columns, np.round(x[columns]))
 
 
-def fixed_beyond(subproblems: Subproblems, program: Program, x: Floats, hours: Flags) -> Program:
-    """The program with the dispatch of x fixed too, in all but these hours."""
+def fixed_but_for_hours(subproblems: Subproblems, program: Program, x: Floats, hours: Flags) -> Program:
+    """With the integer decisions of x fixed in all other hours, and its dispatch in those far from these."""
     m = subproblems.matrices
-    columns = np.concatenate([m.x_p[name][:, ~hours].ravel() for name in ("fill", "renewable")])
+    program = fixed_outside(subproblems, program, x, np.broadcast_to(hours, m.z["on"].shape))
+    far = ~widened(hours, MARGIN_HOURS)
+    columns = np.concatenate([m.x_p[name][:, far].ravel() for name in ("fill", "renewable")])
     columns = subproblems.columns.x_p + columns[columns >= 0]
     return program.with_fixed(columns, np.clip(x[columns], program.lower[columns], program.upper[columns]))

@@ -16,13 +16,14 @@ from .hour_model import can_anneal
 from .large_neighbourhood import Neighbourhoods
 from .local_search import improve
 from .neighbourhood import is_large
-from .relax_and_fix import choose_regimes, choose_units
+from .relax_and_fix import RelaxAndFix
 from .restricted_master import RestrictedMaster
 
 _GAP = 3e-4  # of a restricted master: its optimum is not the true one anyway
 _SOLVE_SECONDS = 6.0  # after which a restricted master gives what it has
 _MOST_CORRECTIONS = 8  # solves of one restricted master, each with the cuts that the last one showed
 _MOST_CORRECTIONS_NEARBY = 3  # as above, in one neighbourhood: the next may serve as well
+_MENDED = 5e-3  # as a share: a valid schedule this near an invalid one leaves little to gain
 _WALKS = 10  # of annealing with one set of half-spaces
 _RESTART_EVERY = 3  # walks, so that not all start from the incumbent
 _WAIT_SECONDS = 0.05  # short beside any solve
@@ -46,6 +47,7 @@ class Search:
         self._random, self._large = np.random.default_rng(0), is_large(subproblems)
         self._anneals = anneals and can_anneal(subproblems)
         self._at_top = np.zeros(subproblems.matrices.case.hours, dtype=bool)
+        self._seed: Evaluation | None = None
 
     def steps(self, relaxed: Floats | None, seed: Callable[[], Evaluation | None]) -> Iterator[None]:
         """Endless work, from the solution of the root's LP. It pauses after each solve.
@@ -60,7 +62,7 @@ class Search:
         # By heuristic: the seconds that it has spent since it last improved the incumbent.
         fruitless = {self._large_neighbourhoods(relaxed): 0.0}
         if self._anneals:
-            fruitless[self._annealing(seed)] = 0.0
+            fruitless[self._annealing(lambda: seed() or self._seed)] = 0.0
         while True:
             heuristic = min(fruitless, key=lambda steps: fruitless[steps])
             began, before = clock.elapsed, subproblems.best
@@ -71,22 +73,26 @@ class Search:
             yield
 
     def _construct(self, relaxed: Floats | None) -> Iterator[None]:
-        subproblems, solver = self._subproblems, self._solver
-        every_hour = np.ones(len(self._at_top), dtype=bool)
+        """A large master is not solved again if its solution can be mended, by a MIP or else by annealing."""
+        subproblems, every_hour = self._subproblems, np.ones(len(self._at_top), dtype=bool)
+        stages = x = None
+        if self._large and relaxed is not None:
+            stages = RelaxAndFix(subproblems, self._solver, relaxed, self._stop)
         for _ in range(_MOST_CORRECTIONS):
-            program = self._master.program(every_hour)
-            if self._large and relaxed is not None:
-                regimes = choose_regimes(subproblems, solver, program, relaxed, self._stop)
-                x = (
-                    None
-                    if regimes is None
-                    else choose_units(subproblems, solver, program, regimes, self._stop)
-                )
-            else:
-                x = self._solve(program)
-            if x is None or self._master.learn(x, every_hour).status == "valid":
+            if x is None:
+                known, program = subproblems.auxiliary.end, self._master.program(every_hour)
+                x = stages.solve(program, known) if stages else self._solve(program)
+            if x is None or (found := self._master.learn(x, every_hour)).status != "invalid":
                 return
+            self._at_top |= found.broken_hours
+            self._seed = self._seed or found
             yield
+            x = stages.mend(self._master.program(every_hour), x, found.broken) if stages else None
+            if stages and x is None and self._anneals:
+                planes = list(self._master.half_spaces)
+                yield from improve(subproblems, found, found.broken_hours, planes, self._random)
+                if subproblems.best_objective < found.objective + _MENDED * abs(found.objective):
+                    return
 
     def _solve(self, program: Program) -> Floats | None:
         subproblems, clock = self._subproblems, self._subproblems.clock

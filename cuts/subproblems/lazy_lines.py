@@ -14,6 +14,7 @@ from .shift_factors import ShiftFactors
 
 _WATCHED_LOADING = 0.9  # a limit used this far in one solution is likely to be passed in the next
 _PASSED = 1e-6  # the MIP solvers' feasibility tolerance
+_NEAR_BOUND = 0.05  # as a share: a dearer solution says little of the limits that the optimum will meet
 _MOST_GROWTH = 1.0  # the dense rows' entries over the matrix's: past this the angles are quicker
 
 
@@ -52,19 +53,27 @@ class LazyLines:
         """The result with a solution of `program`, or none; and whether a hidden limit spoiled it."""
         grid, passed = self._grid, []
         kept: list[Floats | None] = [None]
+        proven = -math.inf
 
-        def within_limits(reduced: Floats) -> Floats | None:
+        def within_limits(reduced: Floats, bound: float = math.inf) -> Floats | None:
             x = grid.with_angles(program, reduced)
             if (grid.excess(x)[~watched] <= _PASSED).all():
                 return x
-            self.watch(x)
-            passed.append(True)
+            cost = program.cost @ x + program.offset
+            if cost - bound <= _NEAR_BOUND * abs(cost):
+                self.watch(x)
+                passed.append(True)
             return None
 
         def on_solution(reduced: Floats) -> None:
-            if (x := within_limits(reduced)) is not None:
+            if (x := within_limits(reduced, proven)) is not None:
                 kept.append(x)
                 request.on_solution(x)
+
+        def on_progress(bound: float) -> bool:
+            nonlocal proven
+            proven = bound
+            return request.on_progress(bound) or bool(passed)
 
         def without_angles(x: Floats | None) -> Floats | None:
             return None if x is None else grid.without_angles(x)
@@ -74,7 +83,7 @@ class LazyLines:
             start=without_angles(request.start),
             better=lambda: without_angles(request.better()),
             on_solution=on_solution,
-            on_progress=lambda bound: request.on_progress(bound) or bool(passed),
+            on_progress=on_progress,
         )
         result = self._solver.solve(grid.reduced(program, watched), inner)
         x = None if result.x is None else within_limits(result.x)
