@@ -52,7 +52,7 @@ class Search:
     def steps(self, relaxed: Floats | None, seed: Callable[[], Evaluation | None]) -> Iterator[None]:
         """Endless work, from the solution of the root's LP. It pauses after each solve.
 
-        `seed()` gives the first schedule of the true master that broke a cap, once there is one.
+        `seed()` gives the latest schedule of the true master that broke a cap, once there is one.
         """
         subproblems, clock = self._subproblems, self._subproblems.clock
         if (first := seed()) is not None:
@@ -125,13 +125,15 @@ class Search:
     def _annealing(self, seed: Callable[[], Evaluation | None]) -> Iterator[None]:
         """One half-space can hide the best schedules, so each series of walks learns its own."""
         subproblems = self._subproblems
-        while (first := seed()) is None:
+        while (latest := seed()) is None:
             yield self._wait()
-        planes = half_spaces(subproblems, subproblems.as_master_solution(first))
+        planes = half_spaces(subproblems, subproblems.as_master_solution(latest))
         while True:
             for walk in range(_WALKS):
-                start = first if subproblems.best is None or walk % _RESTART_EVERY == 0 else subproblems.best
-                yield from improve(subproblems, start, first.broken_hours, planes, self._random)
+                before, latest = latest, seed() or latest
+                restarts = latest is not before or walk % _RESTART_EVERY == 0
+                start = latest if restarts or subproblems.best is None else subproblems.best
+                yield from improve(subproblems, start, latest.broken_hours, planes, self._random)
             planes = []
 
     def _wait(self) -> None:

@@ -122,7 +122,7 @@ class _DefaultRun:
         if evaluation is None or not self._options.search or self._run.finished:
             return
         if evaluation.status == "invalid":
-            self._seed = self._seed or evaluation
+            self._seed = evaluation
             if subproblems.best is None:
                 with self._run.clock.timing("heuristics"):
                     turn_off_violated(subproblems, evaluation)
