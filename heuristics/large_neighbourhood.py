@@ -93,13 +93,14 @@ class Neighbourhoods:
         """A solution of the master there that is cheaper than the incumbent, if one is found in time."""
         subproblems, clock, x = self._subproblems, self._subproblems.clock, self._incumbent()
         clock.check()
-        program = fixed_outside(subproblems, program, x, neighbourhood.free)
+        if neighbourhood.kind == "hours":
+            program = fixed_but_for_hours(subproblems, program, x, neighbourhood.hours)
+        else:
+            program = fixed_outside(subproblems, program, x, neighbourhood.free)
         if is_large(subproblems) and self._relaxed is not None:
             switches = np.arange(subproblems.auxiliary.first, len(self._relaxed))
             agreed = switches[np.abs(self._relaxed[switches] - x[switches]) < _AGREES]
             program = program.with_fixed(agreed, x[agreed])
-        if neighbourhood.kind == "hours":
-            program = fixed_but_for_hours(subproblems, program, x, neighbourhood.hours)
         start = np.nan_to_num(np.append(x, np.zeros(len(program.cost))))[: len(program.cost)]
         is_inside, began = program.violation(start) < _START_VIOLATION, clock.elapsed
         cutoff = subproblems.best_objective - _IMPROVES * abs(subproblems.best_objective)

@@ -28,7 +28,7 @@ class RelaxAndFix:
         self, subproblems: Subproblems, solver: MipSolver, relaxed: Floats, stop: Callable[[], bool]
     ) -> None:
         self._subproblems, self._solver, self._relaxed, self._stop = subproblems, solver, relaxed, stop
-        self._doubt = in_doubt(subproblems, relaxed, reach=_REACH)
+        self._doubt: Flags = np.zeros(subproblems.matrices.z["on"].shape, dtype=bool)  # of the last `solve`
 
     def solve(self, program: Program, known: int) -> Floats | None:
         """The binaries past the first `known` columns, which are those of half-spaces, are chosen last."""
