@@ -65,7 +65,7 @@ def record(folder):
     compare(stressed, threads=1).save(folder / "comparison.json")
     save_case(tiny_case(1), folder / "sweep-case.json")
     sweep(tiny_case(1), folder / "sweep", gas_stress=[1, 1.1], threads=1, workers=1)
-    families = {"default": {"gas_cost", "price_cap", "direction"}, "paper": {"value"}}
+    families = {"default": {"gas_cost", "regime"}, "paper": {"value"}}
     write(folder / "checkpoints.json", {name: stopped_run(folder, name, families[name]) for name in families})
 
 

@@ -3,7 +3,6 @@
 import json
 import shutil
 from dataclasses import asdict
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -13,16 +12,14 @@ from ucgna.cli.main import main
 from ucgna.models import check, load_case
 from ucgna.studies import load_comparison, report, sweep
 
-RELEASE = Path(__file__).parent / "5e5821d"
+
+def stored(release, name):
+    return json.loads((release / name).read_text(encoding="utf-8"))
 
 
-def stored(name):
-    return json.loads((RELEASE / name).read_text(encoding="utf-8"))
-
-
-def lost_on_saving_again(opened, name, folder):
+def lost_on_saving_again(release, opened, name, folder):
     opened.save(folder / "again.json")
-    places = losses(stored(name), json.loads((folder / "again.json").read_text(encoding="utf-8")))
+    places = losses(stored(release, name), json.loads((folder / "again.json").read_text(encoding="utf-8")))
     return [place for place in places if not place.endswith((".format_version", ".verdict"))]
 
 
@@ -33,52 +30,52 @@ def test_losses_are_found_and_additions_are_not():
 
 
 @pytest.mark.parametrize("name", ["case.json", "case.xlsx", "case"])
-def test_a_case_has_every_field(name):
-    assert list(losses(stored("case-fields.json"), asdict(load_case(RELEASE / name)))) == []
+def test_a_case_has_every_field(release, name):
+    assert list(losses(stored(release, "case-fields.json"), asdict(load_case(release / name)))) == []
 
 
-def test_a_case_has_the_same_optimum():
-    result = solve(load_case(RELEASE / "case.json"), threads=1)
+def test_a_case_has_the_same_optimum(release):
+    result = solve(load_case(release / "case.json"), threads=1)
     assert result.status == "optimal"
-    assert result.objective == pytest.approx(stored("result.json")["objective"], rel=2e-4)
+    assert result.objective == pytest.approx(stored(release, "result.json")["objective"], rel=2e-4)
 
 
 @pytest.mark.parametrize("name", ["result.json", "infeasible.json"])
-def test_a_result_has_every_figure(name, tmp_path):
-    assert lost_on_saving_again(load_result(RELEASE / name), name, tmp_path) == []
+def test_a_result_has_every_figure(release, name, tmp_path):
+    assert lost_on_saving_again(release, load_result(release / name), name, tmp_path) == []
 
 
-def test_a_comparison_has_every_figure(tmp_path):
-    opened = load_comparison(RELEASE / "comparison.json")
-    assert lost_on_saving_again(opened, "comparison.json", tmp_path) == []
+def test_a_comparison_has_every_figure(release, tmp_path):
+    opened = load_comparison(release / "comparison.json")
+    assert lost_on_saving_again(release, opened, "comparison.json", tmp_path) == []
 
 
 @pytest.mark.parametrize("name", ["result.json", "comparison.json"])
-def test_a_schedule_still_passes_the_checker(name):
-    assert main(["check", str(RELEASE / "case.json"), str(RELEASE / name)]) == 0
+def test_a_schedule_still_passes_the_checker(release, name):
+    assert main(["check", str(release / "case.json"), str(release / name)]) == 0
 
 
 @pytest.mark.parametrize("name", ["result.json", "infeasible.json", "comparison.json", "sweep"])
-def test_a_report_is_made(name, tmp_path):
-    report(RELEASE / name, tmp_path / "report.html")
+def test_a_report_is_made(release, name, tmp_path):
+    report(release / name, tmp_path / "report.html")
     assert "</html>" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_sweep_solves_no_point_again(tmp_path):
-    shutil.copytree(RELEASE / "sweep", tmp_path / "sweep")
-    case, solved = load_case(RELEASE / "sweep-case.json"), []
+def test_a_sweep_solves_no_point_again(release, tmp_path):
+    shutil.copytree(release / "sweep", tmp_path / "sweep")
+    case, solved = load_case(release / "sweep-case.json"), []
     table = sweep(case, tmp_path / "sweep", gas_stress=[1, 1.1], callback=lambda *seen: solved.append(seen))
-    before = pd.read_csv(RELEASE / "sweep" / "sweep.csv").dropna(axis="columns")
+    before = pd.read_csv(release / "sweep" / "sweep.csv").dropna(axis="columns")
     assert solved == [] and len(before) == 2
     pd.testing.assert_frame_equal(table[before.columns], before, check_dtype=False, atol=1e-6)
 
 
 @pytest.mark.parametrize("strategy", [Default(), Paper()], ids=lambda strategy: strategy.name)
-def test_a_checkpoint_resumes_with_its_cuts_bound_and_schedule(strategy, tmp_path):
-    path = shutil.copy(RELEASE / f"{strategy.name}.npz", tmp_path)
+def test_a_checkpoint_resumes_with_its_cuts_bound_and_schedule(release, strategy, tmp_path):
+    path = shutil.copy(release / f"{strategy.name}.npz", tmp_path)
     case, before = (
-        load_case(RELEASE / f"{strategy.name}-case.json"),
-        stored("checkpoints.json")[strategy.name],
+        load_case(release / f"{strategy.name}-case.json"),
+        stored(release, "checkpoints.json")[strategy.name],
     )
     at_start = {}
 

@@ -2,16 +2,12 @@
 
 import json
 from operator import attrgetter
-from pathlib import Path
 
 import pytest
 from engine import one_well, unit
 from surface import broken_uses, commands, describe, exported
 from ucgna.benders import Default, solve
 from ucgna.cli.main import build_parser
-
-RELEASE = Path(__file__).parent / "5e5821d"
-NAMES, COMMANDS = (json.loads((RELEASE / name).read_text()) for name in ("names.json", "commands.json"))
 
 # What the release's page on plug-ins reaches from a `Run`, beyond the members of exported classes.
 REACHED = """
@@ -23,10 +19,10 @@ REACHED = """
 """
 
 
-def test_every_exported_name_takes_the_calls_that_it_took():
-    now = exported()
-    assert [name for name in NAMES if name not in now] == []
-    assert [f"{name}: {why}" for name in NAMES for why in broken_uses(NAMES[name], now[name])] == []
+def test_every_exported_name_takes_the_calls_that_it_took(release):
+    before, now = json.loads((release / "names.json").read_text()), exported()
+    assert [name for name in before if name not in now] == []
+    assert [f"{name}: {why}" for name in before for why in broken_uses(before[name], now[name])] == []
 
 
 @pytest.mark.parametrize(
@@ -61,9 +57,12 @@ def test_a_plug_in_reaches_what_it_reached():
     assert result.status == "optimal" and missing == []
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_flag_is_taken_as_it_was(command):
-    before, now = COMMANDS[command], commands()[command]
+def test_every_flag_is_taken_as_it_was(release):
+    for command, flags in json.loads((release / "commands.json").read_text()).items():
+        _compare_flags(command, flags, commands()[command])
+
+
+def _compare_flags(command, before, now):
     assert [flag for flag in before if flag not in now] == []
     assert [flag for flag in now if now[flag]["required"] and not before.get(flag, {}).get("required")] == []
     least = [command, *(word for flag in before if before[flag]["required"] for word in _given(flag))]

@@ -1,0 +1,11 @@
+from pathlib import Path
+
+import pytest
+
+RELEASES = sorted(names.parent for names in Path(__file__).parent.glob("*/names.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    """The folder that `record.py` wrote for one release."""
+    return request.param
