@@ -1,0 +1,91 @@
+"""Every threshold that chooses an algorithm."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+
+from ..models.errors import Fault, InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The sizes and efforts at which the engine changes its method. None changes what is valid or proven.
+
+    A *decision* is a binary for a unit being on, for its fuel or for a bid. A *unit-hour* is one unit in
+    one hour. Every number is finite and at least 0.
+
+    The root LP:
+
+    - `root_rounds`: the most rounds of cuts on it, in strategy `default`.
+    - `paper_root_rounds`: the same in strategy `paper`, whose rounds add only a few cuts each.
+    - `huge_unit_hours`: past this many it is solved with most units fixed, and the bound allows for that.
+    - `huge_most_hours`: but not past this many hours, since fixing takes time quadratic in them.
+
+    The master:
+
+    - `shift_factor_growth`: HiGHS sees the grid through shift factors until their rows have this many
+      entries for each entry of the matrix. Then it gets the angles.
+    - `deferred_cuts`: branch and cut starts a new tree once this many cuts wait for new columns.
+
+    Price caps:
+
+    - `listed_regime_size`: regimes of up to this many switches are listed at once, larger ones when met.
+    - `listed_regimes`: the listing stops at a size that has more regimes to try than this.
+    - `corner_hours`: the most hours in which one round looks for a corner.
+    - `certification_share`: a gap that closes under the price assumption is then tried without it, for
+      this share of the time so far,
+    - `certification_seconds`: or for this long, if that is more.
+
+    The follower's optimality conditions:
+
+    - `conditions_most_columns`: they join the master of one hour with up to this many dispatch columns.
+    - `small_hour_decisions`: an hour is *small* if it has at most this many decisions.
+    - `conditions_most_lines`: a small hour takes them if at most this many line limits can be tight, and
+      any other hour only if none can.
+    - `hour_cost_most_hours`: small hours are each solved alone in a case of up to this many hours.
+    - `hour_cost_seconds`: the most time for one such solve.
+
+    Finding schedules:
+
+    - `gas_free_start_unit_hours`: past this many, a schedule that avoids gas is sought before the root LP.
+    - `search_least_decisions`: a master with no more than this many is solved before a search could help.
+    """
+
+    root_rounds: int = 12
+    paper_root_rounds: int = 150
+    huge_unit_hours: int = 15_000
+    huge_most_hours: int = 336
+
+    shift_factor_growth: float = 1.0
+    deferred_cuts: int = 8
+
+    listed_regime_size: int = 3
+    listed_regimes: int = 20_000
+    corner_hours: int = 3
+    certification_share: float = 0.5
+    certification_seconds: float = 5.0
+
+    conditions_most_columns: int = 1000
+    small_hour_decisions: int = 40
+    conditions_most_lines: int = 8
+    hour_cost_most_hours: int = 168
+    hour_cost_seconds: float = 8.0
+
+    gas_free_start_unit_hours: int = 200
+    search_least_decisions: int = 100
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value, kind = getattr(self, field.name), type(field.default)
+            is_flag = isinstance(value, bool)
+            if kind is bool:
+                is_right, wanted = is_flag, "True or False"
+            else:
+                is_number = isinstance(value, Integral if kind is int else Real) and not is_flag
+                is_right = is_number and math.isfinite(value) and float(value) >= 0
+                wanted = f"a {'whole' if kind is int else 'finite'} number of at least 0"
+            if not is_right:
+                raise InputError(Fault("Settings", field.name, f"{value!r} is not allowed", f"give {wanted}"))
+            object.__setattr__(self, field.name, kind(value))  # results store plain numbers
