@@ -7,6 +7,8 @@ import math
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from typing import TypeVar
 
 from ..cuts.inequalities import PRICES_NEVER_FALL, sets_aside
 from ..cuts.pool import CutPool, Entry
@@ -20,6 +22,9 @@ from .certification import Certification
 from .cut_audit import CutAudit
 from .history import Iteration, relative_gap
 from .results.result import Status
+from .threads import Threads
+
+T = TypeVar("T")
 
 _log = logging.getLogger("ucgna")
 
@@ -55,9 +60,18 @@ class Run:
         self._iteration_limit, self._callback = iteration_limit, callback
         self.audit = CutAudit(subproblems, self.bounds, self.warn)
         self.certification = Certification(subproblems)
+        self.threads = Threads(self.clock)
         self.busy_threads = 0  # taken by heuristics
         self._first_iteration = 0
         subproblems.on_valid.append(self._on_valid)
+
+    def spawn(self, work: Callable[[], T]) -> Future[T]:
+        """Start `work` on another thread. It should return, or raise `Stopped`, once `clock.left` is 0.
+
+        That happens at the latest when the strategy returns, and `solve` then waits for the work. Any
+        other exception in it stops the run, and `solve` raises it.
+        """
+        return self.threads.spawn(work)
 
     def open_pool(self, base: Program, as_solution: Callable[[Evaluation], Floats] | None = None) -> CutPool:
         """The pool of cuts for this master. With `as_solution`, each is tested on the valid schedules met."""

@@ -6,8 +6,8 @@ import logging
 import math
 import os
 import sys
-import threading
 from collections.abc import Callable
+from concurrent.futures import wait
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ from ..models.matrices import build_matrices
 from ..models.validation.plausibility import doubts
 from ..models.validation.validating import check_alpha, validate
 from ..solvers import ConicSolver, MipSolver
-from ..solvers.clock import Clock, Stopped
+from ..solvers.clock import Clock
 from .checkpoint import Checkpoint
 from .history import Iteration
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen, starting_commitment
@@ -110,26 +110,11 @@ def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None
 
     Returns whether time ran out.
     """
-    errors: list[BaseException] = []
-    ended = threading.Event()
-
-    def guarded() -> None:
-        try:
-            work()
-        except Stopped:
-            pass
-        except KeyboardInterrupt:
-            run.stop("interrupted")
-        except BaseException as error:
-            errors.append(error)
-        finally:
-            ended.set()
-
     usual_switch = sys.getswitchinterval()
     try:
         sys.setswitchinterval(min(usual_switch, _SWITCH_SECONDS))
-        threading.Thread(target=guarded, name="ucgna-solve").start()
-        while not ended.wait(_POLL_SECONDS) and not run.finished:
+        main = run.spawn(work)
+        while wait([main], _POLL_SECONDS).not_done and not run.finished:
             if checkpoint is not None:
                 checkpoint.save_if_due()
     except KeyboardInterrupt:
@@ -139,13 +124,17 @@ def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None
         run.clock.stop.set()
         if usual_switch > _SWITCH_SECONDS:
             sys.setswitchinterval(usual_switch)
-        ended.wait(_GRACE_SECONDS)
+        deadline = run.clock.elapsed + _GRACE_SECONDS + (0 if run.stopped_by else run.clock.spare)
+        while not run.threads.join(_POLL_SECONDS) and run.clock.elapsed < deadline:
+            pass
         if out_of_time:
             run.watch_prices()
         if checkpoint is not None:
             checkpoint.save()
-    if errors:
-        raise errors[0]
+    for error in run.threads.errors:
+        if not isinstance(error, KeyboardInterrupt):
+            raise error
+        run.stop("interrupted")
     return out_of_time
 
 
