@@ -111,7 +111,7 @@ def _price(text: str) -> tuple[str, float]:
 def _import(arguments: argparse.Namespace) -> int:
     from ..models import import_case, save_case
     from ..models.faults import refusal
-    from ..models.formats.case_files import require_room
+    from ..models.formats.cases.files import require_room
 
     out = Path(arguments.out)
     inputs = (arguments.power, arguments.gas, arguments.link, arguments.directions, *(arguments.units or ()))
@@ -147,7 +147,7 @@ def _import(arguments: argparse.Namespace) -> int:
 
 def _convert(arguments: argparse.Namespace) -> int:
     from ..models import load_case, save_case
-    from ..models.formats.case_files import require_room
+    from ..models.formats.cases.files import require_room
     from ..models.outputs import require_not_input
     from .outputs import case_path
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .case import Case
 from .faults import refusal, shown
-from .formats.case_files import read_case, require_room, write_case
+from .formats.cases.files import read_case, require_room, write_case
 from .instances.demo import demo_case
 from .instances.demo_cold_snap import cold_snap_case
 from .instances.northeast import northeast_case

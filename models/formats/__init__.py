@@ -1,5 +1,5 @@
 """Readers and writers of files."""
 
-from .case_json import case_from_dict, case_to_dict
+from .cases.json_form import case_from_dict, case_to_dict
 
 __all__ = ["case_from_dict", "case_to_dict"]

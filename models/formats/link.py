@@ -9,9 +9,8 @@ from typing import Any
 from .. import limits
 from ..components import GasPlant
 from ..faults import Notes, counted, listed, raise_any, refusal
+from .gas_network import WATTS_PER_MMBTU_PER_H, GasFile
 from .json_node import Node
-from .matgas import GasFile
-from .matgas_units import WATTS_PER_MMBTU_PER_H
 from .matpower import PowerFile
 from .text import FilePath, read_json
 

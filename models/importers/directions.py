@@ -11,12 +11,12 @@ from ..case import Case
 from ..components import Pipe, Station
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any, refusal, shown
+from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, Arc, GasFile
 from ..formats.json_node import Node
-from ..formats.matgas import UNLIMITED_MMBTU_PER_H, Arc, GasFile
+from ..formats.orientation import orient
 from ..formats.text import read_json
 from ..structure import Field
 from .options import Options
-from .orientation import orient
 from .units import read_table
 
 _SPARE_SHARE = 1e-12  # of a receipt's maximum: too little to move a base flow that others feed

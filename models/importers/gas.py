@@ -10,7 +10,7 @@ from ..components import Bid, GasPlant, Pipe, Station, Supply, SupplyStep, Unit,
 from ..defaults import GAS_SHED_USD_PER_MMBTU
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any
-from ..formats.matgas import UNLIMITED_MMBTU_PER_H, GasFile
+from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, GasFile
 from .directions import base_demand, oriented
 from .options import GAS_USD_PER_MMBTU, Options, shed_price
 

@@ -11,11 +11,12 @@ from ..case import Case
 from ..components import Bus
 from ..errors import Fault, InputError
 from ..faults import Notes, listed, raise_any, refusal
-from ..formats.cells import Record
+from ..formats.gas_network import GasFile
 from ..formats.link import read_link
-from ..formats.matgas import GasFile, read_matgas
+from ..formats.matgas import read_matgas
 from ..formats.matpower import PowerFile, read_matpower
 from ..formats.pglib import BUS, is_pglib, parse_pglib
+from ..formats.spreadsheets.cells import Record
 from ..formats.text import FilePath, read_json
 from ..validation.plausibility import slips_of_unit, surprises
 from ..validation.validating import find_faults

@@ -14,8 +14,8 @@ from dataclasses import dataclass, replace
 from ..case import Case
 from ..components import Bus, DcLine
 from ..faults import Notes, listed
-from ..formats.cells import Record
 from ..formats.matpower import Generator, PowerFile
+from ..formats.spreadsheets.cells import Record
 
 HEADROOM = 64
 """How many times the load may grow, by a stress or an edit, before it reaches a stand-in."""

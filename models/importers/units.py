@@ -11,10 +11,10 @@ from ..case import Case
 from ..components import Bid, GasPlant, StartupCost, Unit, by_hour
 from ..errors import Fault
 from ..faults import Notes, listed, raise_any, refusal, shown
-from ..formats.case_tables import scalars
-from ..formats.cells import Record, SheetReader
+from ..formats.cases.tables import scalars
 from ..formats.curves import bids_from_polynomial
-from ..formats.sheets import Sheet, normalised, read_csv, read_workbook
+from ..formats.spreadsheets.cells import Record, SheetReader
+from ..formats.spreadsheets.sheets import Sheet, normalised, read_csv, read_workbook
 from ..structure import Field
 
 _UNIT = {name: field for name, field in scalars(Unit).items() if name != "id"}

@@ -10,9 +10,9 @@ import openpyxl
 import pytest
 from ucgna.models import Bid, Bus, Case, Unit, limits, load_case, save_case
 from ucgna.models.formats import case_from_dict, case_to_dict
-from ucgna.models.formats.case_columns import readable_columns
-from ucgna.models.formats.case_tables import NAMES, NAMES_OF_VERSION_1
-from ucgna.models.formats.schema import case_schema
+from ucgna.models.formats.cases.columns import readable_columns
+from ucgna.models.formats.cases.schema import case_schema
+from ucgna.models.formats.cases.tables import NAMES, NAMES_OF_VERSION_1
 
 DOCS = Path(__file__).parents[3] / "docs"
 FORMS = ("case.json", "case.xlsx", "tables")

@@ -6,7 +6,7 @@ import jsonschema
 import pytest
 from ucgna.models import Bid, SupplyStep, load_case, save_case
 from ucgna.models.formats import case_from_dict, case_to_dict
-from ucgna.models.formats.schema import case_schema
+from ucgna.models.formats.cases.schema import case_schema
 
 PLAIN = load_case("demo", 2)
 STEPS = SupplyStep((900, 0), 3), SupplyStep((1000, 0), (4, 1 / 3 + 9)), SupplyStep(5000, 20)

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from ucgna.models.formats.mfile import parse_mfile
+from ucgna.models.formats.matlab.mfile import parse_mfile
 
 
 def fields(text):

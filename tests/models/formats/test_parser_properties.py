@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from ucgna.models import Bid, Bus, Case, InputError, Unit, import_case, load_case, save_case, validate
 from ucgna.models.formats import case_to_dict
-from ucgna.models.formats.mfile import parse_mfile
+from ucgna.models.formats.matlab.mfile import parse_mfile
 
 seeded = settings(
     max_examples=int(os.environ.get("UCGNA_EXAMPLES", "60")),

@@ -6,19 +6,19 @@ import logging
 import os
 from pathlib import Path
 
-from ..case import Case
-from ..errors import Fault
-from ..faults import Notes, listed, raise_any, refusal
-from ..files import is_stream, require_writable, require_writable_folder, write_atomically, write_folder
-from ..validation.plausibility import already_included, doubts
-from ..validation.validating import find_faults
-from .case_contents import folder_sheets, table_files, workbook_sheets
-from .case_json import case_to_json, decode_case
-from .case_sheets import case_from_sheets
-from .case_tables import NAMES, case_to_tables
-from .pglib import is_pglib, parse_pglib
-from .sheets import WORKBOOKS, csv_bytes, workbook_bytes
-from .text import read_json
+from ...case import Case
+from ...errors import Fault
+from ...faults import Notes, listed, raise_any, refusal
+from ...files import is_stream, require_writable, require_writable_folder, write_atomically, write_folder
+from ...validation.plausibility import already_included, doubts
+from ...validation.validating import find_faults
+from ..pglib import is_pglib, parse_pglib
+from ..spreadsheets.sheets import WORKBOOKS, csv_bytes, workbook_bytes
+from ..text import read_json
+from .contents import folder_sheets, table_files, workbook_sheets
+from .from_sheets import case_from_sheets
+from .json_form import case_to_json, decode_case
+from .tables import NAMES, case_to_tables
 
 log = logging.getLogger(__name__)
 

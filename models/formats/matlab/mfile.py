@@ -8,12 +8,12 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from .. import limits
-from ..errors import InputError
-from ..faults import counted, refusal, shown
+from ... import limits
+from ...errors import InputError
+from ...faults import counted, refusal, shown
+from ..text import FilePath
 from .mexpr import Cell, NotUnderstood, Table, Value, assign, scalar
 from .mfile_lines import STRING, Code, code_lines, read_source
-from .text import FilePath
 
 _STATEMENT = re.compile(rf"""(?:[^'";]++|{STRING})*+""")
 _CELL = re.compile(rf"""{STRING}|[;\]}}]|[^\s,;\]}}'"]+|['"]""")

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from ..errors import Fault
-from ..faults import Notes, listed, shown
-from .case_tables import PROFILES, Detail
-from .cells import Record
-from .profile_sheet import ProfileSheet, Series
-from .sheets import Sheet, normalised
-from .times import iso, readings
+from ...errors import Fault
+from ...faults import Notes, listed, shown
+from ..spreadsheets.cells import Record
+from ..spreadsheets.profile_sheet import ProfileSheet, Series
+from ..spreadsheets.sheets import Sheet, normalised
+from ..spreadsheets.times import iso, readings
+from .tables import PROFILES, Detail
 
 _RESERVE = ("reserve_mw", "reserve", "mw", "value")
 

@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from ..case import Case
-from ..components import Pipe, by_hour
-from ..errors import Fault
-from ..faults import Notes, counted, listed, shown
-from ..importers.orientation import orient
-from .case_tables import KEEP
-from .cells import Record
-from .matgas import Arc
-from .sheets import normalised
+from ...case import Case
+from ...components import Pipe, by_hour
+from ...errors import Fault
+from ...faults import Notes, counted, listed, shown
+from ..gas_network import Arc
+from ..orientation import orient
+from ..spreadsheets.cells import Record
+from ..spreadsheets.sheets import normalised
+from .tables import KEEP
 
 UNKNOWN = "unknown"
 _WORDS = {

@@ -12,8 +12,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from .. import limits
-from ..faults import shown
+from ... import limits
+from ...faults import shown
 
 HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 

@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 from ucgna.models import Pipe
-from ucgna.models.formats.matgas import Arc
-from ucgna.models.importers.orientation import orient
+from ucgna.models.formats.gas_network import Arc
+from ucgna.models.formats.orientation import orient
 
 
 def arc(start, end, resistance=1.0, direction=0):

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import limits
+from ... import limits
 
 Cell = float | str
 Block = NDArray[np.float64]

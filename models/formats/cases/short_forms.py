@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from .. import limits
-from ..errors import Fault
-from ..faults import Notes, counted, listed
-from ..structure import label
-from .case_columns import DIAMETER_METRES, LENGTH_METRES, PLANT_COLUMNS
-from .cells import Record
-from .matgas_units import HEATING_VALUE_MJ_PER_KG, WATTS_PER_MMBTU_PER_H, Scales
+from ... import limits
+from ...errors import Fault
+from ...faults import Notes, counted, listed
+from ...structure import label
+from ..gas_network import HEATING_VALUE_MJ_PER_KG, Scales
+from ..spreadsheets.cells import Record
+from .columns import DIAMETER_METRES, LENGTH_METRES, PLANT_COLUMNS
 
 BASE_MVA = 100.0
 """The base on which transmission data is usually given."""
@@ -44,8 +44,7 @@ def pipes_by_size(pipes: Iterable[Record], top: Record, faults: list[Fault], not
     """Weymouth's resistance, for level pipes and steady, isothermal flow."""
     heat = _positive(top, "heating_value_mj_per_kg", faults, HEATING_VALUE_MJ_PER_KG)
     speed = _positive(top, "sound_speed_m_per_s", faults, SOUND_SPEED_M_PER_S)
-    energy = heat * 1e6 / WATTS_PER_MMBTU_PER_H
-    gas = Scales(1.0, 1.0, 1.0, energy, mmbtu_per_h_per_kg_per_s=energy, sound_speed_m_per_s=speed)
+    gas = Scales.si(heat, speed)
     columns, converted, typical = (*LENGTH_METRES, *DIAMETER_METRES, "friction_factor"), 0, 0
     for pipe in pipes:
         size = replace(pipe, values={name: pipe.values.pop(name) for name in columns if name in pipe.values})

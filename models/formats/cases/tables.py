@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, replace
 from typing import Any
 
-from ..case import Adjustments, Case
-from ..structure import TABLES, Field, fields_of, noun
-from ..validation.plausibility import stalled_pipes
-from .case_json import version_of
-from .cells import NONE
-from .sheets import Rows
+from ...case import Adjustments, Case
+from ...structure import TABLES, Field, fields_of, noun
+from ...validation.plausibility import stalled_pipes
+from ..spreadsheets.cells import NONE
+from ..spreadsheets.sheets import Rows
+from .json_form import version_of
 
 KEEP = "keep"
 """The `direction` of a pipe that is meant to close a circle, which is otherwise refused as a slip."""
@@ -79,7 +79,7 @@ def scalars(cls: Any) -> dict[str, Field]:
 
 
 def columns_of(name: str, hours: int) -> dict[str, Field]:
-    """The columns that are written. `case_columns` adds those that are only read."""
+    """The columns that are written. `columns.py` adds those that are only read."""
     if name == "case":
         adjustments = scalars(Adjustments)
         fields = [

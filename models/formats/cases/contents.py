@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ..errors import Fault
-from ..faults import Notes, closest, counted, listed, refusal
-from .case_columns import aliases_of, readable_columns, table_named
-from .case_tables import NAMES
-from .cells import readings
-from .profile_sheet import TIME_HEADERS
-from .sheets import HEAD_ROWS, WORKBOOKS, Sheet, is_blank, normalised, read_csv, read_workbook
+from ...errors import Fault
+from ...faults import Notes, closest, counted, listed, refusal
+from ..spreadsheets.cells import readings
+from ..spreadsheets.profile_sheet import TIME_HEADERS
+from ..spreadsheets.sheets import HEAD_ROWS, WORKBOOKS, Sheet, is_blank, normalised, read_csv, read_workbook
+from .columns import aliases_of, readable_columns, table_named
+from .tables import NAMES
 
 _DELIMITED = (".csv", ".tsv", ".tab")
 _READABLE = (*_DELIMITED, ".txt", *WORKBOOKS)

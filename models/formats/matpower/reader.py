@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import cast
 
-from ..components import Bus, DcLine, Line
-from ..errors import Fault
-from ..faults import Notes, counted, listed, raise_any, refusal
-from .matpower_columns import positions, unread_columns
-from .mexpr import Cell
-from .mfile import MFile, id_text, read_mfile
-from .text import FilePath
+from ...components import Bus, DcLine, Line
+from ...errors import Fault
+from ...faults import Notes, counted, listed, raise_any, refusal
+from ..matlab.mexpr import Cell
+from ..matlab.mfile import MFile, id_text, read_mfile
+from ..text import FilePath
+from .columns import positions, unread_columns
 
 NO_RATING_MW = 1e6
 """A rating or an output limit this large stands for none."""

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from ..components import Junction, Pipe, Station, Zone
-from ..errors import Fault
-from ..faults import Notes, counted, listed, raise_any, refusal
-from .matgas_tables import Row, rows_of
-from .matgas_units import PASCALS_PER_BAR, Scales, doubts, scales_of
-from .mfile import MFile, read_mfile
-from .text import FilePath
+from ...components import Junction, Pipe, Station, Zone
+from ...errors import Fault
+from ...faults import Notes, counted, listed, raise_any, refusal
+from ..gas_network import PASCALS_PER_BAR, Arc, Exchange, GasFile, Scales
+from ..matlab.mfile import MFile, read_mfile
+from ..text import FilePath
+from .tables import Row, rows_of
+from .units import doubts, scales_of
 
 NO_FLOW_LIMIT = 1e8
 """A flow limit this large, in the file's units, stands for none."""
-
-UNLIMITED_MMBTU_PER_H = 1e8
-"""What a receipt with no limit offers: several times what the world burns."""
 
 _NO_DIAMETER = 1e-9  # below this, in any unit, a resistance would overflow
 _FORWARD_ONLY, _BYPASSED_BACKWARD = 1, 2  # a compressor's `directionality`; with 0 it compresses either way
@@ -29,48 +27,6 @@ _MODELLED_AS = {
     "short_pipe": "a short pipe is a valve with no pressure drop",
     "loss_resistor": "a loss resistor is a valve that may throttle, without its fixed loss",
 }
-
-
-@dataclass(frozen=True)
-class Arc:
-    """An arc as the file lists it, and as it would be with its flow the other way.
-
-    `direction` is 1 or -1 where the file allows only the listed way or only the other, and else 0.
-    """
-
-    kind: str
-    forward: Pipe | Station
-    backward: Pipe | Station
-    direction: int
-
-
-@dataclass(frozen=True)
-class Exchange:
-    """A receipt or a delivery, in mmBtu/h."""
-
-    id: str
-    junction: str
-    nominal: float
-    maximum: float
-    is_dispatchable: bool
-
-
-@dataclass(frozen=True)
-class GasFile:
-    """The junctions have no demand yet: which deliveries feed plants is for the link file to say.
-
-    `closed` names the arcs that are left out because the file lets no gas through them either way.
-    """
-
-    source: str
-    junctions: tuple[Junction, ...]
-    arcs: tuple[Arc, ...]
-    receipts: tuple[Exchange, ...]
-    deliveries: tuple[Exchange, ...]
-    zones: tuple[Zone, ...]
-    scales: Scales
-    idle_deliveries: frozenset[str]
-    closed: tuple[str, ...]
 
 
 def read_matgas(

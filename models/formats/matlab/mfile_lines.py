@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..faults import refusal
-from .text import FilePath, decode, read_bytes
+from ...faults import refusal
+from ..text import FilePath, decode, read_bytes
 
 STRING = r"""'(?:[^']|'')*+'|"(?:[^"]|"")*+\""""
 _CODE = re.compile(rf"""(?:[^'"%#.]++|\.(?!\.\.)|{STRING})*+""")

@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..errors import Fault
-from ..faults import Notes, shown
-from .mexpr import Cell, Table
-from .mfile import MFile, id_text
+from ...errors import Fault
+from ...faults import Notes, shown
+from ..matlab.mexpr import Cell, Table
+from ..matlab.mfile import MFile, id_text
 
 _LARGEST = 1e30  # beyond any pressure, size or flow; its square is still a finite number
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache
 
-from ..components import GasPlant
-from ..structure import TABLES, Field, fields_of, noun
-from .case_tables import NAMES, STEPS, columns_of, scalars
-from .sheets import normalised
+from ...components import GasPlant
+from ...structure import TABLES, Field, fields_of, noun
+from ..spreadsheets.sheets import normalised
+from .tables import NAMES, STEPS, columns_of, scalars
 
 ONE_STEP = {
     "bids": {"max_mw": "up_to_mw", "usd_per_mwh": "usd_per_mwh"},

@@ -1,4 +1,4 @@
-"""The JSON Schema of a case file. To publish it: `python -m ucgna.models.formats.schema`."""
+"""The JSON Schema of a case file. To publish it: `python -m ucgna.models.formats.cases.schema`."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import inspect
 import json
 from typing import Any
 
-from ..case import Case
-from ..structure import Field, fields_of
-from .case_json import FORMAT_VERSION
+from ...case import Case
+from ...structure import Field, fields_of
+from .json_form import FORMAT_VERSION
 
 _TYPES = {"text": "string", "number": "number", "whole": "integer", "flag": "boolean"}
 

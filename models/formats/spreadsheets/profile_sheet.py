@@ -8,9 +8,9 @@ from dataclasses import MISSING, dataclass
 from datetime import datetime
 from typing import Any
 
-from ..errors import Fault
-from ..faults import MOST_LETTERS
-from ..structure import Field
+from ...errors import Fault
+from ...faults import MOST_LETTERS
+from ...structure import Field
 from .cells import Record, SheetReader, text_of
 from .sheets import HEAD_ROWS, Sheet, is_blank, normalised
 from .times import BadTime, Timeline, hour_number, is_day, readings, time_of_day, timeline

@@ -6,12 +6,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import Fault
-from ..faults import shown
-from ..structure import fields_of
-from .case_columns import ONE_STEP
-from .case_tables import PROFILES, STEPS
-from .cells import Record
+from ...errors import Fault
+from ...faults import shown
+from ...structure import fields_of
+from ..spreadsheets.cells import Record
+from .columns import ONE_STEP
+from .tables import PROFILES, STEPS
 
 
 def attach_steps(name: str, rows: list[Record], owners: Sequence[Record], faults: list[Fault]) -> None:

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import Fault
-from ..faults import closest, listed, shown, suggestion
-from ..structure import EXPECTED, Field
+from ...errors import Fault
+from ...faults import closest, listed, shown, suggestion
+from ...structure import EXPECTED, Field
 from .sheets import ERROR, HEAD_ROWS, TOTAL, Sheet, Uncalculated, is_blank, normalised, unguarded
 
 NONE = "none"

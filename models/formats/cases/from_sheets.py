@@ -7,23 +7,23 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
-from .. import limits
-from ..case import Adjustments, Case
-from ..errors import Fault
-from ..faults import Notes, listed, raise_any, shown
-from ..structure import TABLES, fields_of, key_of, label
-from ..validation.plausibility import STALLED, already_included, stalled_pipes
-from ..validation.rules import UNREACHED
-from ..validation.validating import check_size, find_faults
-from .case_columns import aliases_of, readable_columns
-from .case_directions import UNKNOWN, directions_of, oriented
-from .case_json import FORMAT_VERSION, decode_case, require_known_version
-from .case_profiles import attach, profile_sheet, reserve_of, start_of
-from .case_short_forms import lines_by_reactance, pipes_by_size, plants_among, zones_named_by
-from .case_steps import attach_steps, finish_steps
-from .case_tables import DETAILS, INCLUDED, KEEP, NAMES_OF_VERSION_1, PROFILES, STEPS
-from .cells import Record, SheetReader
-from .sheets import HEAD_ROWS, Sheet, is_blank, normalised
+from ... import limits
+from ...case import Adjustments, Case
+from ...errors import Fault
+from ...faults import Notes, listed, raise_any, shown
+from ...structure import TABLES, fields_of, key_of, label
+from ...validation.plausibility import STALLED, already_included, stalled_pipes
+from ...validation.rules import UNREACHED
+from ...validation.validating import check_size, find_faults
+from ..spreadsheets.cells import Record, SheetReader
+from ..spreadsheets.sheets import HEAD_ROWS, Sheet, is_blank, normalised
+from .columns import aliases_of, readable_columns
+from .directions import UNKNOWN, directions_of, oriented
+from .json_form import FORMAT_VERSION, decode_case, require_known_version
+from .profiles import attach, profile_sheet, reserve_of, start_of
+from .short_forms import lines_by_reactance, pipes_by_size, plants_among, zones_named_by
+from .steps import attach_steps, finish_steps
+from .tables import DETAILS, INCLUDED, KEEP, NAMES_OF_VERSION_1, PROFILES, STEPS
 
 
 def case_from_sheets(

@@ -1,0 +1,90 @@
+"""A gas network as its file gives it, before directions and prices are chosen; and the physics of a pipe."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..components import Junction, Pipe, Station, Zone
+
+WATTS_PER_MMBTU_PER_H = 293_071.07
+PASCALS_PER_BAR = 1e5
+HEATING_VALUE_MJ_PER_KG = 52.0
+"""The higher heating value of a typical pipeline gas."""
+
+UNLIMITED_MMBTU_PER_H = 1e8
+"""What a receipt with no limit offers: several times what the world burns."""
+
+_SECONDS_PER_HOUR = 3600
+
+
+@dataclass(frozen=True)
+class Scales:
+    """What one of the file's units of pressure, length, diameter and flow is worth."""
+
+    pascals: float
+    metres: float
+    diameter_metres: float
+    mmbtu_per_h: float
+    mmbtu_per_h_per_kg_per_s: float
+    sound_speed_m_per_s: float
+
+    @classmethod
+    def si(cls, heating_value_mj_per_kg: float, sound_speed_m_per_s: float) -> Scales:
+        """For pascals, metres and kg/s."""
+        energy = heating_value_mj_per_kg * 1e6 / WATTS_PER_MMBTU_PER_H
+        return cls(1.0, 1.0, 1.0, energy, energy, sound_speed_m_per_s)
+
+    def resistance(self, drag: float, diameter_m: float) -> float:
+        """`drag * c² / area²` in bar² per (mmBtu/h)². A pipe's drag is `friction * length / diameter`."""
+        area = math.pi * diameter_m**2 / 4
+        return (
+            drag * (self.sound_speed_m_per_s / (area * PASCALS_PER_BAR * self.mmbtu_per_h_per_kg_per_s)) ** 2
+        )
+
+    def line_pack(self, length_m: float, diameter_m: float) -> float:
+        """`area * length / c²` in mmBtu per bar: the gas that a pipe holds for each bar of mean pressure."""
+        kg_per_bar = math.pi * diameter_m**2 / 4 * length_m * PASCALS_PER_BAR / self.sound_speed_m_per_s**2
+        return kg_per_bar * self.mmbtu_per_h_per_kg_per_s / _SECONDS_PER_HOUR
+
+
+@dataclass(frozen=True)
+class Arc:
+    """An arc as the file lists it, and as it would be with its flow the other way.
+
+    `direction` is 1 or -1 where the file allows only the listed way or only the other, and else 0.
+    """
+
+    kind: str
+    forward: Pipe | Station
+    backward: Pipe | Station
+    direction: int
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A receipt or a delivery, in mmBtu/h."""
+
+    id: str
+    junction: str
+    nominal: float
+    maximum: float
+    is_dispatchable: bool
+
+
+@dataclass(frozen=True)
+class GasFile:
+    """The junctions have no demand yet: which deliveries feed plants is for the link file to say.
+
+    `closed` names the arcs that are left out because the file lets no gas through them either way.
+    """
+
+    source: str
+    junctions: tuple[Junction, ...]
+    arcs: tuple[Arc, ...]
+    receipts: tuple[Exchange, ...]
+    deliveries: tuple[Exchange, ...]
+    zones: tuple[Zone, ...]
+    scales: Scales
+    idle_deliveries: frozenset[str]
+    closed: tuple[str, ...]

@@ -1,0 +1,1 @@
+"""Tables as people keep them: sheets, their cells, and profiles over hours."""
