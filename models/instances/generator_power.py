@@ -21,7 +21,7 @@ _AMPLE_RATING, _TIGHT_RATING, _TIGHT_EVERY = 1.3, 0.85, 25
 
 
 @dataclass(frozen=True)
-class _Kind:
+class Kind:
     """Ranges are drawn from evenly. Shares are of the unit's capacity."""
 
     name: str
@@ -37,12 +37,12 @@ class _Kind:
     heat_rate: tuple[float, float] = (0.0, 0.0)
 
 
-_NUCLEAR = _Kind("nuclear", "nuclear", (600, 1100), (7, 11), 1, 0.7, 0.2, 48, 48, 200)
-_HYDRO = _Kind("hydro", "hydro", (60, 250), (4, 14), 1, 0.0, 1.0, 1, 1, 0)
-_COAL = _Kind("coal", "coal", (200, 500), (20, 26), 3, 0.35, 0.35, 12, 8, 70)
-_COMBINED = _Kind("combined cycle", "gas", (250, 500), (32, 46), 3, 0.35, 0.6, 5, 4, 35, (6.6, 7.8))
-_TURBINE = _Kind("gas turbine", "gas", (60, 180), (60, 90), 2, 0.3, 1.0, 2, 1, 15, (9.5, 11.5))
-_OIL = _Kind("oil", "oil", (300, 550), (110, 170), 2, 0.15, 0.8, 3, 2, 25)
+_NUCLEAR = Kind("nuclear", "nuclear", (600, 1100), (7, 11), 1, 0.7, 0.2, 48, 48, 200)
+_HYDRO = Kind("hydro", "hydro", (60, 250), (4, 14), 1, 0.0, 1.0, 1, 1, 0)
+_COAL = Kind("coal", "coal", (200, 500), (20, 26), 3, 0.35, 0.35, 12, 8, 70)
+_COMBINED = Kind("combined cycle", "gas", (250, 500), (32, 46), 3, 0.35, 0.6, 5, 4, 35, (6.6, 7.8))
+_TURBINE = Kind("gas turbine", "gas", (60, 180), (60, 90), 2, 0.3, 1.0, 2, 1, 15, (9.5, 11.5))
+_OIL = Kind("oil", "oil", (300, 550), (110, 170), 2, 0.15, 0.8, 3, 2, 25)
 _ROTA = (
     _COMBINED,
     _OIL,
@@ -70,31 +70,32 @@ class Fleet:
     peak_mw: float
     merit_mw: Floats  # output at the peak, in order of price
     gasless_mw: Floats  # the same with every gas plant off
+    must_mw: Floats  # the least output of units that must run
 
 
 def draw_fleet(rng: np.random.Generator, count: int, buses: int) -> Fleet:
     """The peak needs most of the combined cycles, yet the units that burn no gas could cover it."""
     kinds = [_ROTA[index % len(_ROTA)] for index in range(count)]
     bus = rng.permutation(max(count, buses))[:count] % buses
-    units = tuple(_unit(rng, f"u{i + 1}", f"b{bus[i] + 1}", kind) for i, kind in enumerate(kinds))
+    units = tuple(draw_unit(rng, f"u{i + 1}", f"b{bus[i] + 1}", kind) for i, kind in enumerate(kinds))
     heat_rate = np.array([round(rng.uniform(*kind.heat_rate), 2) for kind in kinds])
     capacity = np.array([unit.max_mw for unit in units])
     base = capacity[[kind in _BASE_LOAD for kind in kinds]].sum()
     combined = capacity[[kind is _COMBINED for kind in kinds]].sum()
     peak = float(min(base + _PEAK_OF_COMBINED * combined, _PEAK_OF_GASLESS * capacity[heat_rate == 0].sum()))
+    merit, gasless = (in_merit_order(units, mw, peak) for mw in (capacity, capacity * (heat_rate == 0)))
+    return Fleet(units, bus, heat_rate, peak, merit, gasless, np.zeros(count))
+
+
+def in_merit_order(units: tuple[Unit, ...], available_mw: Floats, load_mw: float) -> Floats:
+    """Each unit's output when the load is served in order of the first bids' prices."""
     order = np.argsort([unit.bids[0].usd_per_mwh for unit in units], kind="stable")
-
-    def in_merit_order(available: Floats) -> Floats:
-        cheaper = np.empty(count)
-        cheaper[order] = np.cumsum(available[order]) - available[order]
-        return np.clip(peak - cheaper, 0.0, available)
-
-    return Fleet(
-        units, bus, heat_rate, peak, in_merit_order(capacity), in_merit_order(capacity * (heat_rate == 0))
-    )
+    cheaper = np.empty(len(units))
+    cheaper[order] = np.cumsum(available_mw[order]) - available_mw[order]
+    return np.clip(load_mw - cheaper, 0.0, available_mw)
 
 
-def _unit(rng: np.random.Generator, key: str, bus: str, kind: _Kind) -> Unit:
+def draw_unit(rng: np.random.Generator, key: str, bus: str, kind: Kind) -> Unit:
     mw, price = float(round(rng.uniform(*kind.mw))), rng.uniform(*kind.usd_per_mwh)
     tops = np.linspace(0.6, 1.0, kind.bids) if kind.bids > 1 else np.ones(1)
     markups = np.cumprod(np.append(1.0, rng.uniform(1.04, 1.15, kind.bids - 1)))
@@ -150,6 +151,8 @@ def draw_grid(
     ends = _mesh(rng, count, width)
     susceptance = np.round(rng.uniform(3000, 9000, len(ends)))
     injections = [np.bincount(fleet.bus, mw, count) - load for mw in (fleet.merit_mw, fleet.gasless_mw)]
+    # Output that must run always has a way out: to every bus, in proportion to its load.
+    injections.append(np.bincount(fleet.bus, fleet.must_mw, count) - load * fleet.must_mw.sum() / load.sum())
     limits = _ratings(_flows(ends, susceptance, np.column_stack(injections)), fleet)
     rows = zip(ends.tolist(), susceptance.tolist(), limits.tolist(), strict=True)
     lines = (
@@ -184,8 +187,8 @@ def _ratings(flows: Floats, fleet: Fleet) -> Floats:
 
     Those are the lines that gas plants load the most, so that they can be relieved without shedding load.
     """
-    merit, gasless = flows.T
-    ratings = _AMPLE_RATING * flows.max(axis=1) + max(unit.max_mw for unit in fleet.units) / 2
+    merit, gasless, must_run = flows.T
+    ratings = _AMPLE_RATING * np.maximum(merit, gasless) + max(unit.max_mw for unit in fleet.units) / 2
     tight = np.argsort(gasless - merit, kind="stable")[: 1 + len(merit) // _TIGHT_EVERY]
     ratings[tight] = _TIGHT_RATING * merit[tight]
-    return np.ceil(ratings)
+    return np.ceil(np.maximum(ratings, must_run))
