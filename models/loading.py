@@ -13,14 +13,22 @@ from .instances.demo import demo_case
 from .instances.demo_cold_snap import cold_snap_case
 from .instances.northeast import northeast_case
 from .instances.rts24 import rts24_case
+from .instances.winter8 import winter8_case, winter8_five_days_case, winter8_offers_case
 from .structure import TABLES
 from .validation.plausibility import slips_of_unit
 from .validation.validating import check_size, validate
 
 log = logging.getLogger(__name__)
 
-_FIXED_DAYS = {"demo": demo_case, "demo-cold-snap": cold_snap_case, "rts24": rts24_case}
-BUILT_IN = ("demo", "northeast", "rts24", "demo-cold-snap")
+_FIXED_DAYS = {
+    "demo": demo_case,
+    "rts24": rts24_case,
+    "demo-cold-snap": cold_snap_case,
+    "winter8": winter8_case,
+    "winter8-offers": winter8_offers_case,
+    "winter8-five-days": winter8_five_days_case,
+}
+BUILT_IN = ("demo", "northeast", *(name for name in _FIXED_DAYS if name != "demo"))
 
 
 def load_case(
@@ -28,7 +36,8 @@ def load_case(
 ) -> Case:
     """A built-in case by its name, or one from a JSON, xlsx or pglib-uc file or a CSV folder.
 
-    The built-in cases are `demo`, `demo-cold-snap`, `northeast` and `rts24`. The last two are downloaded.
+    The invented built-in cases are `demo`, `demo-cold-snap`, `winter8`, `winter8-offers` and
+    `winter8-five-days`. The public ones, `northeast` and `rts24`, are downloaded on first use.
     `hours` keeps the first hours of a case, or repeats one of a single hour. `encoding` names the code
     page of files that are not Unicode. Raises an InputError with every fault found.
     """

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 
@@ -20,59 +19,61 @@ from .winter_power import LOST_LOAD_USD_PER_MWH, draw_market, draw_weather, draw
 _LEAST = {"seed": 0, "buses": 3, "units": 4, "junctions": 6, "hours": 1}
 
 
+class _DefaultSize(int):
+    """A size that the caller did not give, which the winter family therefore takes from its seed."""
+
+
+class _DefaultShare(float):
+    """The same for a share."""
+
+
+_BUSES, _UNITS, _JUNCTIONS = map(_DefaultSize, (36, 91, 146))
+_CONGESTION = _DefaultShare(0.6)
+
+
 def generate_case(
     seed: int,
     *,
-    buses: int | None = None,
-    units: int | None = None,
-    junctions: int | None = None,
+    buses: int = _BUSES,
+    units: int = _UNITS,
+    junctions: int = _JUNCTIONS,
     hours: int = 24,
-    congestion: float | None = None,
+    congestion: float = _CONGESTION,
     family: str = "pockets",
 ) -> Case:
     """A random power system and gas network on cold days. The same arguments give the same case.
 
-    In the family `pockets`, one long pipe feeds each pocket of a market zone. By default it has 36 buses,
-    91 units, 146 junctions and a congestion of 0.6. In the family `winter`, long trunks with compressors
-    meet at a hub that has LNG, as in the case `winter8`. The seed picks each of those four that is not given.
+    In the family `pockets`, one long pipe feeds each pocket of a market zone. In the family `winter`, long
+    trunks with compressors meet at a hub that has LNG, as in the case `winter8`. There the seed picks each
+    of `buses`, `units`, `junctions` and `congestion` that is not given.
 
     `congestion` narrows the pipelines. At 0 they carry every plant's full burn, and at 1 none of it at the
     peak. There is always a valid schedule: power load can be shed, every gas plant is free to be off, and
     the gas network serves its own demand.
     """
-    sizes = {"buses": buses, "units": units, "junctions": junctions}
-    given: dict[str, Any] = {
-        "seed": seed,
-        **{name: size for name, size in sizes.items() if size is not None},
-        "hours": hours,
-    }
+    counts = {"seed": seed, "buses": buses, "units": units, "junctions": junctions, "hours": hours}
     faults = [
         Fault("generate_case", name, f"{count!r} is not usable", f"give a whole number from {_LEAST[name]}")
-        for name, count in given.items()
+        for name, count in counts.items()
         if not isinstance(count, Integral) or count < _LEAST[name]
     ]
-    if congestion is not None and not (isinstance(congestion, Real) and 0 <= congestion <= 1):
+    if not (isinstance(congestion, Real) and 0 <= congestion <= 1):
         faults.append(Fault("generate_case", "congestion", f"{congestion!r} is not usable", "give 0 to 1"))
     if family not in ("pockets", "winter"):
         faults.append(Fault("generate_case", "family", f"{family!r} is not known", "give pockets or winter"))
     if faults:
         raise InputError(*faults)
-    if congestion is not None:
-        given["congestion"] = congestion
-    return _winter_case(**given) if family == "winter" else _pockets_case(**given)
+    draw = _winter_case if family == "winter" else _pockets_case
+    return draw(seed, buses, units, junctions, hours, congestion)
 
 
-def _winter_case(
-    seed: int,
-    hours: int,
-    buses: int | None = None,
-    units: int | None = None,
-    junctions: int | None = None,
-    congestion: float | None = None,
-) -> Case:
+def _winter_case(seed: int, buses: int, units: int, junctions: int, hours: int, congestion: float) -> Case:
     sizes, weather, for_market, for_fleet, for_grid, for_gas = np.random.default_rng([seed, 1]).spawn(6)
-    drawn, severity = sizes.integers([6, 24, 12], [17, 51, 29]).tolist(), sizes.uniform(0.6, 0.95)
-    buses, units, junctions = buses or drawn[0], units or drawn[1], junctions or drawn[2]
+    drawn, severity = sizes.integers([6, 24, 12], [17, 51, 29]).tolist(), sizes.uniform(0.68, 1.0)
+    buses, units, junctions = (
+        other if isinstance(size, _DefaultSize) else size
+        for size, other in zip((buses, units, junctions), drawn, strict=True)
+    )
     load_shape, gas_shape = draw_weather(weather, hours)
     market = draw_market(for_market)
     fleet = draw_winter_fleet(for_fleet, market, units, buses, float(load_shape.min()))
@@ -88,13 +89,11 @@ def _winter_case(
         renewables=draw_wind(weather, fleet, buses, hours),
         reserve_mw=(reserve,) * hours if reserve else (),
     )
-    congestion = severity if congestion is None else congestion
+    congestion = severity if isinstance(congestion, _DefaultShare) else congestion
     return with_trunks(for_gas, power, market, fleet.heat_rate, junctions, gas_shape, congestion)
 
 
-def _pockets_case(
-    seed: int, hours: int, buses: int = 36, units: int = 91, junctions: int = 146, congestion: float = 0.6
-) -> Case:
+def _pockets_case(seed: int, buses: int, units: int, junctions: int, hours: int, congestion: float) -> Case:
     # A stream for each part, so that a change of one size leaves the other parts as they were.
     weather, for_fleet, for_grid, for_gas = np.random.default_rng(seed).spawn(4)
     shape = _load_shape(weather, hours)

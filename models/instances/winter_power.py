@@ -70,7 +70,7 @@ def draw_weather(rng: np.random.Generator, hours: int) -> tuple[Floats, Floats]:
     morning, evening = rng.uniform(6, 8), rng.uniform(17, 19)
     load = 1 + rng.uniform(0.15, 0.28) * bump(morning + 1, 2.5) + 0.15 * bump(13, 5)
     load += rng.uniform(0.2, 0.35) * bump(evening, 3.5)
-    gas = 1 + rng.uniform(0.25, 0.5) * bump(morning, 2.5) + rng.uniform(0.1, 0.3) * bump(evening, 2.5)
+    gas = 1 + rng.uniform(0.28, 0.55) * (bump(morning, 2.5) + rng.uniform(0.3, 0.6) * bump(evening, 2.5))
     load, gas = load * np.sqrt(cold), gas * cold
     return load / load.max(), gas / gas.max()
 

@@ -88,3 +88,20 @@ def test_every_unusable_argument_is_named():
     with pytest.raises(InputError) as caught:
         generate_case(-1, buses=2, hours=1.5, congestion=float("nan"))
     assert [fault.place for fault in caught.value.faults] == ["seed", "buses", "hours", "congestion"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "released"),
+    [
+        ({}, [50262, 409758.771, 13429.07, 0.0764212449866769]),
+        ({**SMALL, "hours": 5, "congestion": 0.3}, [6618, 14727.397, 2010.87, 0.00565073019547404]),
+    ],
+)
+def test_released_arguments_give_the_released_cases(arguments, released):
+    case = generate_case(3, **arguments)
+    assert [
+        sum(line.limit_mw for line in case.lines),
+        tables.power_load(case).sum(),
+        sum(bid.usd_per_mwh for unit in case.units for bid in unit.bids),
+        sum(pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes),
+    ] == pytest.approx(released, rel=1e-9)
