@@ -20,8 +20,6 @@ from ..master import Master
 from ..run import Run
 from .dual_bounds import check_settings, watch_dual_bounds
 
-_ROOT_ROUNDS = 150  # each gives one estimator a few cuts, so the root needs many
-
 
 @dataclass(frozen=True)
 class Paper:
@@ -70,5 +68,5 @@ class Paper:
         loop = BendersLoop(run, Master(base, solver, as_solution), [*families, *self.extra_families], after)
         if self.preprocess:
             loop.pool.add(PREPROCESSING, invalid_bids(subproblems))
-        loop.solve_root(_ROOT_ROUNDS)
+        loop.solve_root(subproblems.settings.paper_root_rounds)
         loop.close_gap()

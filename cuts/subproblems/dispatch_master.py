@@ -28,17 +28,17 @@ class Columns:
     gas_cost: Ints  # by hour
 
 
-class DispatchMaster:
+class MasterLayout:
     """Cut families may append `auxiliary` columns to those of `columns`."""
 
     def __init__(self, matrices: Matrices, alpha: float) -> None:
         m = self.matrices = matrices
-        self.alpha, self.has_gas = alpha, len(m.x_g) > 0
-        gas_cost = len(m.z) + len(m.x_p) + np.arange(m.case.hours * self.has_gas)
+        self.alpha = alpha
+        gas_cost = len(m.z) + len(m.x_p) + np.arange(m.case.hours if len(m.x_g) else 0)
         self.columns = Columns(len(m.z), len(m.z) + m.x_p["burn"], gas_cost)
         self.auxiliary = AuxiliaryColumns(len(m.z) + len(m.x_p) + len(gas_cost))
 
-    def dispatch_master(self) -> Program:
+    def program(self) -> Program:
         """Commitment and dispatch, with each hour's gas cost left to cuts."""
         m = self.matrices
         floor = self._least_gas_cost()
@@ -63,7 +63,7 @@ class DispatchMaster:
         power = sum(float((np.minimum(m.x_p.take(m.c_p, name), 0) * most).sum()) for name, most in widths)
         return self.alpha * power + (1 - self.alpha) * float(self._least_gas_cost().sum())
 
-    def as_master_solution(self, evaluation: Evaluation) -> Floats:
+    def as_solution(self, evaluation: Evaluation) -> Floats:
         """The follower's answer in the master's columns, without the auxiliary ones."""
         m = self.matrices
         x_p, x_g = np.split(evaluation.x, [len(m.x_p)])

@@ -15,7 +15,6 @@ from .shift_factors import ShiftFactors
 _WATCHED_LOADING = 0.9  # a limit used this far in one solution is likely to be passed in the next
 _PASSED = 1e-6  # the MIP solvers' feasibility tolerance
 _NEAR_BOUND = 0.05  # as a share: a dearer solution says little of the limits that the optimum will meet
-_MOST_GROWTH = 1.0  # the dense rows' entries over the matrix's: past this the angles are quicker
 
 
 class LazyLines:
@@ -40,7 +39,7 @@ class LazyLines:
         deadline, bound = time.monotonic() + request.time_limit, -math.inf
         while True:
             request, watched = replace(request, time_limit=deadline - time.monotonic()), self._watched.copy()
-            if self._grid.entries_of(program, watched) > _MOST_GROWTH * program.matrix.nnz:
+            if self._grid.entries_of(program, watched) > self._grid.most_growth * program.matrix.nnz:
                 return self._solver.solve(program, request)
             result, again = self._solve_reduced(program, request, watched)
             bound = max(bound, result.bound)

@@ -10,12 +10,14 @@ from typing import Any, TypeVar
 
 from ...models.matrices import Matrices
 from ...solvers.clock import Clock
-from ...solvers.program import Floats
+from ...solvers.program import Floats, Program
 from ...solvers.protocols import ConicSolver
-from .dispatch_master import DispatchMaster
-from .follower import Follower
+from ..inequalities import AnyCut, Linear
+from ..settings import Settings
+from .dispatch_master import MasterLayout
+from .evaluator import Evaluator
+from .follower import Evaluation, Follower
 from .gas import GasNetwork
-from .incumbent import Incumbent
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -23,8 +25,12 @@ R = TypeVar("R")
 _FEWEST_IN_PARALLEL = 4  # starting threads for fewer items takes longer than it saves
 
 
-class Subproblems(DispatchMaster, Incumbent):
-    """The `follower` and the `gas` subproblem of one run, with its master's columns and its incumbent."""
+class Subproblems:
+    """The three parts of one run that every strategy shares, and the shortcuts to them that are used most.
+
+    `layout` says where things stand in the master that holds the dispatch. `evaluator` answers commitments
+    with the `follower`, and keeps the incumbent. `gas` prices the plants' burn.
+    """
 
     def __init__(
         self,
@@ -34,14 +40,70 @@ class Subproblems(DispatchMaster, Incumbent):
         clock: Clock | None = None,
         threads: int = 1,
         assume_monotone_prices: bool = True,
+        settings: Settings | None = None,
     ) -> None:
-        DispatchMaster.__init__(self, matrices, alpha)
-        Incumbent.__init__(self, Follower(matrices, alpha, solver), clock or Clock())
-        self.solver, self.threads, self.assume_monotone_prices = solver, threads, assume_monotone_prices
+        self.matrices, self.alpha, self.solver, self.threads = matrices, alpha, solver, threads
+        self.clock, self.settings = clock or Clock(), settings or Settings()
+        self.assume_monotone_prices, self.has_gas = assume_monotone_prices, len(matrices.x_g) > 0
+        self.layout = MasterLayout(matrices, alpha)
+        self.follower = Follower(matrices, alpha, solver)
+        self.evaluator = Evaluator(self.follower, self.clock)
         self.gas = GasNetwork(matrices, solver, self._gas_work)
+        self.columns, self.auxiliary = self.layout.columns, self.layout.auxiliary
+        self.on_valid = self.evaluator.on_valid
         self.tolerance = 0.0  # an error in the objective that is not worth a cut
         self._shared: dict[object, Any] = {}
         self._sharing = threading.RLock()
+
+    @property
+    def best(self) -> Evaluation | None:
+        """The incumbent: the cheapest valid schedule so far."""
+        return self.evaluator.best
+
+    @best.setter
+    def best(self, schedule: Evaluation | None) -> None:
+        self.evaluator.best = schedule
+
+    @property
+    def best_objective(self) -> float:
+        """The incumbent's objective, or infinity."""
+        return self.evaluator.best_objective
+
+    def evaluate(self, z: Floats) -> Evaluation:
+        """The follower's answer to an integer z. A valid one becomes the incumbent if it is cheaper."""
+        return self.evaluator.evaluate(z)
+
+    def dispatch_master(self) -> Program:
+        """Commitment and dispatch, with each hour's gas cost left to cuts."""
+        return self.layout.program()
+
+    def least_follower_cost(self) -> float:
+        """A lower bound on the follower's cost under any commitment."""
+        return self.layout.least_follower_cost()
+
+    def as_master_solution(self, evaluation: Evaluation) -> Floats:
+        """The follower's answer in the master's columns, without the auxiliary ones."""
+        return self.layout.as_solution(evaluation)
+
+    def with_free_bids(self, master: Program, cuts: Iterable[AnyCut]) -> Program:
+        """The master with the bid binaries made continuous in the hours where no cut holds them."""
+        return self.layout.with_free_bids(master, cuts)
+
+    def commitment_of(self, x: Floats) -> Floats:
+        """The exact z of a dispatch master's solution."""
+        return self.layout.commitment_of(x)
+
+    def most_burn(self) -> Floats:
+        """By plant: its burn at full output."""
+        return self.layout.most_burn()
+
+    def burn_at_top(self) -> Floats:
+        """By gas bid: its plant's burn at the top of it."""
+        return self.layout.burn_at_top()
+
+    def marginal_within(self, zone: int, cap: float, hour: int) -> tuple[Linear, ...]:
+        """For each plant of the zone that has such bids: 1 if its marginal bid's cap is `cap` or less."""
+        return self.layout.marginal_within(zone, cap, hour)
 
     @contextmanager
     def _gas_work(self) -> Iterator[None]:

@@ -17,7 +17,7 @@ from .follower import Evaluation, Follower
 _REMEMBERED_NUMBERS = 5_000_000  # 40 MB of answers, after which they are forgotten
 
 
-class Incumbent:
+class Evaluator:
     """`best` is the incumbent. Each of `on_valid` is called with every valid schedule met."""
 
     def __init__(self, follower: Follower, clock: Clock) -> None:
