@@ -19,6 +19,7 @@ from .assembly.tables import Scale, UnitTable, scale_of
 from .assembly.units import add_backup, add_units
 from .assembly.validity import PlantBids, add_validity, plant_bids
 from .case import Case
+from .traits import traits_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +71,11 @@ class Matrices:
         """The columns of z that say which units are on, on which fuel and at which bids. The rest follows."""
         columns = np.concatenate([self.z[name].ravel() for name in ("on", "bid", "on_gas", "on_backup")])
         return columns[columns >= 0]
+
+    @cached_property
+    def traits(self) -> frozenset[str]:
+        """The structure that these matrices have, and that a cut may rely on. `traits.py` names each."""
+        return traits_of(self)
 
     @cached_property
     def pricing(self) -> GasPricing:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,22 +17,63 @@ ABSENT = -1  # the index of a row or column that does not exist
 BINARY_THRESHOLD = 0.5  # above it a binary counts as 1, whatever the solver's integrality tolerance
 _DROP_TOLERANCE = 1e-13  # a smaller coefficient is what is left of terms that cancel
 
+Role = Literal[
+    # columns of z
+    "decision",  # which units are on, on which fuel and at which bids
+    "start",  # a start, or the rebate of a warm one
+    "stop",
+    # columns of x_p
+    "offer",  # output at a price, which is part of a unit's "output"
+    "output",  # a unit's output above its minimum
+    "injection",  # enters one bus's balance, and no other row
+    "transfer",  # takes power from one bus's balance to another's, and enters no other row
+    "angle",
+    # columns of x_p, and power rows
+    "reserve",
+    "fuel",  # a gas plant's burn, and the heat curve that gives it
+    # power rows
+    "line",
+    "unit",  # a rule of one unit; also all the leader's rows and its helper columns
+    # columns of x_g
+    "source",  # gas at a price, which enters one junction's balance
+    "flow",  # along an arc
+    # columns of x_g, and gas rows
+    "pressure",  # pressures, and what ties them to each other and to the flows
+    # gas rows
+    "minimum",  # the least that a supply gives
+    # power rows and gas rows
+    "balance",
+    # Anything else. No cut's proof has foreseen it, which `Matrices.traits` then says.
+    "other",
+]
+"""What a block is for. The engine asks for blocks by role, so that it finds those of a new component."""
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """`index[i, t]` is the position of component `ids[i]` in hour t + 1, or -1 where it has none."""
+    """`index[i, t]` is the position of component `ids[i]` in hour t + 1, or -1 where it has none.
+
+    `owner[i]` is the unit that the component belongs to. It is `None` for a block that is no unit's.
+    """
 
     ids: Sequence[str]
     index: Ints
+    role: Role = "other"
+    owner: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """Rows or columns in named blocks, with their bounds. `axis[name]` is that block's index."""
+    """Rows or columns in named blocks, with their bounds. `axis[name]` is that block's index.
+
+    In any schedule a column lies from `least` to `most`: its bounds, or less where rows hold it.
+    """
 
     blocks: dict[str, Block]
     lower: Floats
     upper: Floats
+    least: Floats
+    most: Floats
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -47,6 +89,30 @@ class Axis:
     def hour(self) -> Ints:
         """The hour of each position, from 0."""
         return np.concatenate([np.nonzero(block.index >= 0)[1] for block in self.blocks.values()])
+
+    @cached_property
+    def owner(self) -> Ints:
+        """The unit that each position belongs to, or -1."""
+        owner = np.full(len(self) + 1, ABSENT)
+        for block in self.blocks.values():
+            if block.owner is not None:
+                owner[block.index] = block.owner[:, None]
+        return owner[:-1]
+
+    def names(self, *roles: Role) -> list[str]:
+        """The blocks that have one of these roles."""
+        return [name for name, block in self.blocks.items() if block.role in roles]
+
+    def index(self, *roles: Role) -> Ints:
+        """The indices of those blocks, one below the other: by component and hour, with -1 for none."""
+        hours = next(iter(self.blocks.values())).index.shape[1]
+        return np.vstack([np.empty((0, hours), np.int64), *(self[name] for name in self.names(*roles))])
+
+    def has_role(self, *roles: Role) -> Flags:
+        """By position: whether it has one of these roles."""
+        marked = np.zeros(len(self) + 1, dtype=bool)
+        marked[self.index(*roles)] = True
+        return marked[:-1]
 
     def label(self, position: int) -> tuple[str, str, int]:
         """The block, the component and the hour (from 1) of a position."""
@@ -83,7 +149,7 @@ class AxisBuilder:
         self.hours = hours
         self.size = 0
         self._blocks: dict[str, Block] = {}
-        self._values: list[Floats] = [np.empty((3, 0))]
+        self._values: list[Floats] = [np.empty((5, 0))]
         self._entries: dict[AxisBuilder, list[tuple[Ints, Ints, Floats]]] = {}
 
     def add(
@@ -94,18 +160,26 @@ class AxisBuilder:
         upper: ArrayLike = np.inf,
         cost: ArrayLike = 0.0,
         where: ArrayLike = True,
+        *,
+        role: Role = "other",
+        owner: Ints | None = None,
+        within: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> Ref:
-        """A new block, with a position for each component and hour that `where` marks."""
+        """A new block, with a position for each component and hour that `where` marks.
+
+        `within` is the range that rows keep the columns in, where that is narrower than their bounds.
+        """
+        if name in self._blocks:
+            raise ValueError(f"two blocks are named {name!r}")
         shape = (len(ids), self.hours)
         present = np.broadcast_to(np.asarray(where, dtype=bool), shape)
         index = np.full(shape, ABSENT, dtype=np.int64)
         count = int(present.sum())
         index[present] = np.arange(self.size, self.size + count)
         self.size += count
-        self._blocks[name] = Block(ids, index)
-        self._values.append(
-            np.array([np.broadcast_to(v, shape)[present] for v in (lower, upper, cost)], float)
-        )
+        self._blocks[name] = Block(ids, index, role, owner)
+        values = (lower, upper, *(within or (lower, upper)), cost)
+        self._values.append(np.array([np.broadcast_to(v, shape)[present] for v in values], float))
         return Ref(self, index)
 
     def __getitem__(self, name: str) -> Ref:
@@ -128,8 +202,8 @@ class AxisBuilder:
 
     def finish(self) -> tuple[Axis, Floats]:
         """The axis, and the cost of each position."""
-        lower, upper, cost = np.concatenate(self._values, axis=1)
-        return Axis(self._blocks, lower, upper), cost
+        lower, upper, least, most, cost = np.concatenate(self._values, axis=1)
+        return Axis(self._blocks, lower, upper, least, most), cost
 
 
 def terms(rows: Ref, *parts: tuple[ArrayLike, Ref]) -> None:

@@ -37,21 +37,25 @@ def add_gas(
     """At each junction: supply + shed + net inflow - burn = demand. Returns those rows, and the cones."""
     ids = [junction.id for junction in case.junctions]
     demand = routes.demand / scale.mmbtu
-    balance = rows.add("gas_balance", ids, demand, np.inf if never_in_surplus(case) else demand)
+    balance = rows.add(
+        "gas_balance", ids, demand, np.inf if never_in_surplus(case) else demand, role="balance"
+    )
     terms(balance[routes.plant_junction], (-1, burn))
 
     # Every hour has the same columns, so that a dual of one hour is a dual of all.
     penalty = column(j.shed_usd_per_mmbtu for j in case.junctions) / scale.gas_price
     sheds = np.isfinite(penalty) & (demand > 0).any(axis=1, keepdims=True)
-    terms(balance, (1, x.add("gas_shed", ids, 0, np.maximum(demand, 0), penalty, where=sheds)))
+    terms(balance, (1, x.add("gas_shed", ids, 0, np.maximum(demand, 0), penalty, where=sheds, role="source")))
     _add_supply(x, rows, case, routes, balance, scale)
 
     limits = routes.pressures
-    pressure = x.add("pressure", ids, (limits.least / scale.bar) ** 2, (limits.most / scale.bar) ** 2)
+    pressure = x.add(
+        "pressure", ids, (limits.least / scale.bar) ** 2, (limits.most / scale.bar) ** 2, role="pressure"
+    )
 
     def add_arcs(name: str, arcs: Sequence[Pipe | Station], own: slice) -> tuple[Ref, Ref, Ref]:
         tail, head = routes.tail[own], routes.head[own]
-        flow = x.add(name, [arc.id for arc in arcs], 0, routes.limit[own] / scale.mmbtu)
+        flow = x.add(name, [arc.id for arc in arcs], 0, routes.limit[own] / scale.mmbtu, role="flow")
         terms(balance[tail], (-1, flow))
         terms(balance[head], (1, flow))
         return flow, pressure[tail], pressure[head]
@@ -72,10 +76,22 @@ def _add_supply(
 ) -> None:
     owner = routes.step_supply
     ids = [f"{supply.id}/{n}" for supply in case.supplies for n in range(1, len(supply.steps) + 1)]
-    step = x.add("supply_step", ids, 0, routes.step_size / scale.mmbtu, routes.step_price / scale.gas_price)
+    step = x.add(
+        "supply_step",
+        ids,
+        0,
+        routes.step_size / scale.mmbtu,
+        routes.step_price / scale.gas_price,
+        role="source",
+    )
     terms(balance[routes.step_junction], (1, step))
     least = column(supply.min_mmbtu_per_h for supply in case.supplies) / scale.mmbtu
-    terms(rows.add("supply_minimum", [s.id for s in case.supplies], least, where=least > 0)[owner], (1, step))
+    terms(
+        rows.add("supply_minimum", [s.id for s in case.supplies], least, where=least > 0, role="minimum")[
+            owner
+        ],
+        (1, step),
+    )
 
 
 def _add_ratios(
@@ -91,10 +107,12 @@ def _add_ratios(
     ids = [station.id for station in stations]
     least, most = column(s.ratio_min for s in stations) ** 2, column(s.ratio_max for s in stations) ** 2
     slack = np.where(floors.is_tight | (least == most), 0, np.inf)
-    floor = rows.add(f"{name}_ratio_min", ids, 0, slack, where=(least > 0) & ~floors.is_implied)
+    floor = rows.add(
+        f"{name}_ratio_min", ids, 0, slack, where=(least > 0) & ~floors.is_implied, role="pressure"
+    )
     terms(floor, (1, outlet), (-least, inlet))
     slack = np.where(ceilings.is_tight, 0, np.inf)
-    ceiling = rows.add(f"{name}_ratio_max", ids, 0, slack, where=~ceilings.is_implied)
+    ceiling = rows.add(f"{name}_ratio_max", ids, 0, slack, where=~ceilings.is_implied, role="pressure")
     terms(ceiling, (most, inlet), (-1, outlet))
 
 
@@ -115,10 +133,15 @@ def _add_weymouth(
     ids = [pipe.id for pipe in pipes]
     root = np.sqrt(column(pipe.resistance_bar2_h2_per_mmbtu2 for pipe in pipes)) * scale.mmbtu / scale.bar
     root[level.is_tight] = 0.0
-    loading = x.add("pipe_loading", ids, -np.inf, where=root > 0)
-    drop = x.add("pressure_drop", ids, -np.inf, where=root > 0)
-    terms(rows.add("pipe_loading", ids, 0, 0, where=root > 0), (1, loading), (-root, flow))
+    loading = x.add("pipe_loading", ids, -np.inf, where=root > 0, role="pressure")
+    drop = x.add("pressure_drop", ids, -np.inf, where=root > 0, role="pressure")
+    terms(rows.add("pipe_loading", ids, 0, 0, where=root > 0, role="pressure"), (1, loading), (-root, flow))
     slack = np.where((root > 0) | level.is_tight, 0, np.inf)
-    terms(rows.add("weymouth", ids, 0, slack, where=~level.is_implied), (1, inlet), (-1, outlet), (-1, drop))
+    terms(
+        rows.add("weymouth", ids, 0, slack, where=~level.is_implied, role="pressure"),
+        (1, inlet),
+        (-1, outlet),
+        (-1, drop),
+    )
     rough = drop.index >= 0
     return np.column_stack([loading.index[rough], drop.index[rough], np.full(rough.sum(), ONE)])

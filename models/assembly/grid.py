@@ -42,20 +42,26 @@ def add_grid(
     np.add.at(fixed, lines.tail, -lines.susceptance * lines.shift)
     np.add.at(fixed, lines.head, lines.susceptance * lines.shift)
     np.add.at(fixed, receives, column(link.loss_mw for link in case.dc_lines) / scale.mw)
-    balance = rows.add("power_balance", ids, load + fixed, load + fixed)
+    balance = rows.add("power_balance", ids, load + fixed, load + fixed, role="balance")
 
     terms(balance[units.bus], (units.minimum, leader.on), (1, above))
     value = column(bus.lost_load_usd_per_mwh for bus in case.buses)
-    terms(balance, (1, x.add("power_shed", ids, 0, load, value, where=(load > 0) & np.isfinite(value))))
+    terms(
+        balance,
+        (
+            1,
+            x.add("power_shed", ids, 0, load, value, where=(load > 0) & np.isfinite(value), role="injection"),
+        ),
+    )
 
     least = profiles((source.min_mw for source in case.renewables), case.hours) / scale.mw
     most = profiles((source.max_mw for source in case.renewables), case.hours) / scale.mw
-    renewable = x.add("renewable", [source.id for source in case.renewables], least, most)
+    renewable = x.add("renewable", [source.id for source in case.renewables], least, most, role="injection")
     terms(balance[positions(ids, (source.bus for source in case.renewables))], (1, renewable))
 
     least = column(link.min_mw for link in case.dc_lines) / scale.mw
     most = column(link.max_mw for link in case.dc_lines) / scale.mw
-    sent = x.add("dc_flow", [link.id for link in case.dc_lines], least, most)
+    sent = x.add("dc_flow", [link.id for link in case.dc_lines], least, most, role="transfer")
     terms(balance[sends], (-1, sent))
     terms(balance[receives], (1 - column(link.loss_share for link in case.dc_lines), sent))
     _add_lines(x, rows, case, lines, balance, scale)
@@ -68,7 +74,7 @@ def _add_lines(
     lowest = lines.angle(column((bus.angle_min_deg for bus in case.buses), -np.inf))
     highest = lines.angle(column(bus.angle_max_deg for bus in case.buses))
     free = ~_references(case, lines.tail, lines.head)[:, None]
-    angle = x.add("angle", [bus.id for bus in case.buses], lowest, highest, where=free)
+    angle = x.add("angle", [bus.id for bus in case.buses], lowest, highest, where=free, role="angle")
     b, tail, head = lines.susceptance, angle[lines.tail], angle[lines.head]
     terms(balance[lines.tail], (-b, tail), (b, head))
     terms(balance[lines.head], (b, tail), (-b, head))
@@ -78,7 +84,9 @@ def _add_lines(
     least = size * lines.angle(column((line.angle_min_deg for line in case.lines), -np.inf))
     most = size * lines.angle(column(line.angle_max_deg for line in case.lines))
     least, most = np.maximum(least, size * lines.shift - limit), np.minimum(most, size * lines.shift + limit)
-    limits = rows.add("line_limit", lines.ids, least, most, where=np.isfinite(least) | np.isfinite(most))
+    limits = rows.add(
+        "line_limit", lines.ids, least, most, where=np.isfinite(least) | np.isfinite(most), role="line"
+    )
     terms(limits, (size, tail), (-size, head))
 
 

@@ -53,11 +53,19 @@ def add_leader(
     at_minimum = units.cost_at_minimum.copy()
     at_minimum[own] *= ~units.has_backup
     no_load = column(u.no_load_usd_per_h for u in case.units) / scale.usd
-    on = z.add("on", units.ids, 0, can_run, no_load + at_minimum)
-    start = z.add("start", units.ids, 0, can_start, startup_cost_after(case, np.inf) / scale.usd)
-    stop = z.add("stop", units.ids, 0, can_stop)
+    on = z.add("on", units.ids, 0, can_run, no_load + at_minimum, role="decision", owner=units.each)
+    start = z.add(
+        "start",
+        units.ids,
+        0,
+        can_start,
+        startup_cost_after(case, np.inf) / scale.usd,
+        role="start",
+        owner=units.each,
+    )
+    stop = z.add("stop", units.ids, 0, can_stop, role="stop", owner=units.each)
     later: Flags = (units.is_plant[units.bid_unit] & (units.bid_rank > 0))[:, None]
-    bid = z.add("bid", units.bid_ids, 0, 1, where=later)
+    bid = z.add("bid", units.bid_ids, 0, 1, where=later, role="decision", owner=units.bid_unit)
     warm_starts = _add_warm_starts(z, rows, case, units, start, stop, scale)
     on_gas, on_backup = _add_fuel_choice(z, rows, units, on[own], has_gas)
     first_bid = on.index.copy()
@@ -67,10 +75,10 @@ def add_leader(
     _add_bid_order(rows, units, selected, later)
 
     for name, where in (("must_run", outages.must_run), ("initial_up_time", held_on)):
-        terms(rows.add(name, units.ids, 1, where=where), (1, on))
-    terms(rows.add("initial_down_time", units.ids, 0, where=held_off), (-1, on))
+        terms(rows.add(name, units.ids, 1, where=where, role="unit"), (1, on))
+    terms(rows.add("initial_down_time", units.ids, 0, where=held_off, role="unit"), (-1, on))
     before = units.was_on * (hour == 0)
-    change = rows.add("state_change", units.ids, before, before)
+    change = rows.add("state_change", units.ids, before, before, role="unit")
     terms(change, (1, on), (-1, on.earlier(1)), (-1, start), (1, stop))
     add_minimum_times(z, rows, units, on, start, stop)
     return Leader(on, start, stop, on_gas, on_backup, selected, next_selected, warm_starts)
@@ -82,9 +90,18 @@ def _add_fuel_choice(
     """on = on_gas + on_backup, by plant. Each fuel's column pays for the minimum output."""
     own, dual = units.plant_unit, units.has_backup
     ids = [units.ids[unit] for unit in own]
-    gas = z.add("on_gas", ids, 0, has_gas, units.cost_at_minimum[own], where=dual)
-    backup = z.add("on_backup", ids, 0, 1, units.backup_price * np.maximum(units.minimum[own], 0), where=dual)
-    terms(rows.add("one_fuel", ids, 0, 0, where=dual), (1, on), (-1, gas), (-1, backup))
+    gas = z.add("on_gas", ids, 0, has_gas, units.cost_at_minimum[own], where=dual, role="decision", owner=own)
+    backup = z.add(
+        "on_backup",
+        ids,
+        0,
+        1,
+        units.backup_price * np.maximum(units.minimum[own], 0),
+        where=dual,
+        role="decision",
+        owner=own,
+    )
+    terms(rows.add("one_fuel", ids, 0, 0, where=dual, role="unit"), (1, on), (-1, gas), (-1, backup))
     return Ref(z, np.where(dual, gas.index, on.index)), backup
 
 
@@ -92,7 +109,7 @@ def _add_bid_order(rows: AxisBuilder, units: UnitTable, selected: Ref, later: Fl
     """selected[b] <= selected[b-1], with equality if bid b-1 ends below the minimum output."""
     below = Ref(selected.axis, np.roll(selected.index, 1, axis=0))
     forced = np.roll(units.bid_top, 1) < units.minimum[units.bid_unit] - _ROUNDING
-    order = rows.add("bid_order", units.bid_ids, 0, np.where(forced, 0, np.inf), where=later)
+    order = rows.add("bid_order", units.bid_ids, 0, np.where(forced, 0, np.inf), where=later, role="unit")
     terms(order, (1, below), (-1, selected))
 
 
@@ -126,21 +143,39 @@ def _add_warm_starts(
         place = f"unit {units.ids[np.bincount(unit).argmax()]!r}, startup_costs"
         raise InputError(Fault(case.name, place, problem, "solve fewer hours at a time, or lower hours_off"))
     ids = [f"{units.ids[u]}/{n}h" for u, n in zip(unit, lag, strict=True)]
-    warm = z.add("warm_start", ids, 0, 1, -rebate[unit, lag][:, None], where=hour >= lag[:, None])
+    warm = z.add(
+        "warm_start",
+        ids,
+        0,
+        1,
+        -rebate[unit, lag][:, None],
+        where=hour >= lag[:, None],
+        role="start",
+        owner=unit,
+    )
 
     first_rebate = (
         (cold - startup_cost_after(case, units.initial_hours + hour)) * (units.was_on == 0) / scale.usd
     )
-    first = z.add("first_warm_start", units.ids, 0, 1, -first_rebate, where=first_rebate > 0)
+    first = z.add(
+        "first_warm_start",
+        units.ids,
+        0,
+        1,
+        -first_rebate,
+        where=first_rebate > 0,
+        role="start",
+        owner=units.each,
+    )
 
     has_warm = np.isin(np.arange(len(units.ids)), unit)[:, None]
-    starts = rows.add("start_matched_once", units.ids, where=has_warm | (first_rebate > 0))
+    starts = rows.add("start_matched_once", units.ids, where=has_warm | (first_rebate > 0), role="unit")
     terms(starts, (1, start), (-1, first))
     terms(starts[unit], (-1, warm))
-    stops = rows.add("stop_matched_once", units.ids, where=has_warm)
+    stops = rows.add("stop_matched_once", units.ids, where=has_warm, role="unit")
     terms(stops, (1, stop))
     stopped = np.take_along_axis(stops.index[unit], np.maximum(hour - lag[:, None], 0), axis=1)
     terms(Ref(rows, stopped), (-1, warm))
-    once = rows.add("first_start_once", units.ids, -1, where=(hour == 0) & (first_rebate > 0))
+    once = rows.add("first_start_once", units.ids, -1, where=(hour == 0) & (first_rebate > 0), role="unit")
     terms(Ref(rows, once.index[:, :1]), (-1, first))
     return np.column_stack([unit, lag])

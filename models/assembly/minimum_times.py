@@ -38,15 +38,17 @@ def add_minimum_times(
     ):
         hours = window[kind]
         summed = is_large & (hours.max(axis=1, keepdims=True) > _SHORT_HOURS)
-        block = rows.add(name, units.ids, bound)
+        block = rows.add(name, units.ids, bound, role="unit")
         terms(block, (sign, on))
         longest = np.where(summed[:, 0], 0, hours.max(axis=1))
         for lag in range(int(longest.max(initial=0))):
             long = longest > lag
             terms(block[long], (-1.0 * (hours[long] > lag), event[long].earlier(lag)))
-        recent = z.add(f"recent_{kind}s", units.ids, 0, 1, where=summed)
+        recent = z.add(f"recent_{kind}s", units.ids, 0, 1, where=summed, role="unit")
         terms(block, (-1, recent))
-        _add_running_sum(rows.add(f"recent_{kind}s", units.ids, 0, 0, where=summed), recent, event, hours)
+        _add_running_sum(
+            rows.add(f"recent_{kind}s", units.ids, 0, 0, where=summed, role="unit"), recent, event, hours
+        )
 
 
 def _add_running_sum(row: Ref, total: Ref, event: Ref, hours: Floats) -> None:

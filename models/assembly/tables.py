@@ -73,6 +73,7 @@ class UnitTable:
     def __init__(self, case: Case, scale: Scale) -> None:
         units, mw = case.units, scale.mw
         self.ids = [unit.id for unit in units]
+        self.each: Ints = np.arange(len(units))
         self.bus = positions([bus.id for bus in case.buses], (unit.bus for unit in units))
         self.minimum = column(u.min_mw for u in units) / mw
         self.span = column(u.max_mw for u in units) / mw - self.minimum

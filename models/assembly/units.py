@@ -31,15 +31,30 @@ def add_units(
 ) -> Dispatch:
     moves = units.span > 0
     needed = profiles([case.reserve_mw], case.hours) / scale.mw
-    above = x.add("above_minimum", units.ids, -np.inf, where=moves)
-    reserve = x.add("reserve", units.ids, where=moves & (needed > 0))
-    terms(rows.add("reserve", ["system"], needed, where=needed > 0), (1, reserve))
+    above = x.add(
+        "above_minimum",
+        units.ids,
+        -np.inf,
+        where=moves,
+        role="output",
+        owner=units.each,
+        within=(0, units.span),
+    )
+    reserve = x.add(
+        "reserve",
+        units.ids,
+        where=moves & (needed > 0),
+        role="reserve",
+        owner=units.each,
+        within=(0, units.span),
+    )
+    terms(rows.add("reserve", ["system"], needed, where=needed > 0, role="reserve"), (1, reserve))
 
     _add_bids(x, rows, units, leader, above, reserve)
     _add_output_limits(rows, units, leader, above, reserve)
     _add_ramps(rows, units, leader, above, reserve)
     derated = rows.add(
-        "availability", units.ids, where=(units.available < units.span) & ~units.outages.is_out
+        "availability", units.ids, where=(units.available < units.span) & ~units.outages.is_out, role="unit"
     )
     terms(derated, (units.available, leader.on), (-1, above), (-1, reserve))
     return Dispatch(above, *_add_fuel(x, rows, case, units, leader, above, scale))
@@ -55,8 +70,18 @@ def _add_bids(
 ) -> None:
     """above = sum of fills; width * next_selected <= fill <= width * selected."""
     owner, width = units.bid_unit, units.bid_width
-    fill = x.add("fill", units.bid_ids, 0, np.inf, units.bid_price, where=width > 0)
-    total = rows.add("output", units.ids, 0, 0, where=above.index >= 0)
+    fill = x.add(
+        "fill",
+        units.bid_ids,
+        0,
+        np.inf,
+        units.bid_price,
+        where=width > 0,
+        role="offer",
+        owner=owner,
+        within=(0, width),
+    )
+    total = rows.add("output", units.ids, 0, 0, where=above.index >= 0, role="unit")
     terms(total, (-1, above))
     terms(total[owner], (1, fill))
 
@@ -66,17 +91,21 @@ def _add_bids(
     at_stop = np.where(units.min_up[owner] > 1, at_stop, np.maximum(at_stop - at_start, 0))
     # A gas plant's later bid need not be selected, so what a start or stop takes from it needs its own row.
     with_unit = leader.selected.index == leader.on.index[owner]
-    limit = rows.add("bid_width", units.bid_ids, where=width > 0)
+    limit = rows.add("bid_width", units.bid_ids, where=width > 0, role="unit")
     terms(limit, (width, leader.selected), (-1, fill))
     is_cut = (at_start > 0) | ((at_stop > 0) & (np.arange(rows.hours) < rows.hours - 1))
-    second = rows.add("bid_width_at_change", units.bid_ids, where=~with_unit & is_cut)
+    second = rows.add("bid_width_at_change", units.bid_ids, where=~with_unit & is_cut, role="unit")
     terms(second, (width, leader.on[owner]), (-1, fill))
     either = Ref(rows, np.where(with_unit, limit.index, second.index))
     terms(either, (-at_start, leader.start[owner]), (-at_stop, leader.stop[owner].earlier(-1)))
 
-    full = rows.add("bid_filled", units.bid_ids, where=(width > 0) & (leader.next_selected.index >= 0))
+    full = rows.add(
+        "bid_filled", units.bid_ids, where=(width > 0) & (leader.next_selected.index >= 0), role="unit"
+    )
     terms(full, (1, fill), (-width, leader.next_selected))
-    headroom = rows.add("plant_reserve", units.ids, where=units.is_plant[:, None] & (reserve.index >= 0))
+    headroom = rows.add(
+        "plant_reserve", units.ids, where=units.is_plant[:, None] & (reserve.index >= 0), role="unit"
+    )
     terms(headroom, (-1, above), (-1, reserve))
     terms(headroom[owner], (width, leader.selected))
 
@@ -94,17 +123,19 @@ def _add_output_limits(rows: AxisBuilder, units: UnitTable, leader: Leader, abov
     useful = (above.index >= 0) & ((reserve.index >= 0) | (units.startup < units.span) & counts | stopping)
     next_stop = leader.stop.earlier(-1)
 
-    limit = rows.add("output_limit", units.ids, where=useful)
+    limit = rows.add("output_limit", units.ids, where=useful, role="unit")
     terms(limit, (units.span, leader.on), (-1, above), (-1, reserve), (-at_start, leader.start))
     terms(limit, (-np.where(brief, np.maximum(at_stop - at_start, 0), at_stop), next_stop))
-    second = rows.add("output_limit_at_stop", units.ids, where=useful & brief & stopping & (at_start > 0))
+    second = rows.add(
+        "output_limit_at_stop", units.ids, where=useful & brief & stopping & (at_start > 0), role="unit"
+    )
     terms(second, (units.span, leader.on), (-1, above), (-1, reserve), (-at_stop, next_stop))
     terms(second, (-np.maximum(at_start - at_stop, 0), leader.start))
 
     # These terms count on whole minimum up times and on every ramp, which an outage or a derating may waive.
     stays_on = np.where(units.outages.falls_freely.any(axis=1, keepdims=True), 1, units.min_up)
     slow = (at_stop > units.ramp_down) & (stays_on > 2) & (np.arange(rows.hours) < rows.hours - 2)
-    descent = rows.add("descent", units.ids, where=useful & slow)
+    descent = rows.add("descent", units.ids, where=useful & slow, role="unit")
     terms(descent, (units.span, leader.on), (-1, above), (-at_start, leader.start), (-at_stop, next_stop))
     for lag in range(1, int(min(stays_on.max(initial=0) - 1, rows.hours, _MOST_RAMP_HOURS))):
         within = stays_on - 2 >= lag
@@ -123,14 +154,22 @@ def _add_ramps(rows: AxisBuilder, units: UnitTable, leader: Leader, above: Ref, 
     up, down = np.where(first, units.ramp_in_first, units.ramp_up), units.ramp_down
 
     rise = rows.add(
-        "ramp_up", units.ids, -np.maximum(units.initial, 0) * first, where=tied & (up < units.span)
+        "ramp_up",
+        units.ids,
+        -np.maximum(units.initial, 0) * first,
+        where=tied & (up < units.span),
+        role="unit",
     )
     terms(rise, (-1, above), (-1, reserve), (1, above.earlier(1)))
     terms(rise, (up, leader.on), (units.startup - up, leader.start))
 
     floor = (units.initial - down) * first
     fall = rows.add(
-        "ramp_down", units.ids, floor, where=tied & (down < units.span) & ~units.outages.falls_freely
+        "ramp_down",
+        units.ids,
+        floor,
+        where=tied & (down < units.span) & ~units.outages.falls_freely,
+        role="unit",
     )
     terms(fall, (1, above), (-1, above.earlier(1)))
     terms(fall, (down, leader.on.earlier(1)), (units.shutdown - down, leader.stop))
@@ -148,14 +187,14 @@ def _add_fuel(
     idle = column(p.no_load_mmbtu_per_h for p in case.plants) / scale.mmbtu
     rate = _heat_rate(case, scale)
     curve = column(p.curvature_mmbtu_per_mw2h for p in case.plants) * scale.mw**2 / scale.mmbtu
-    burn = x.add("burn", ids, -np.inf)
-    output = x.add("plant_output", ids, -np.inf, where=curve > 0)
-    square = x.add("plant_output_squared", ids, -np.inf, where=curve > 0)
+    burn = x.add("burn", ids, -np.inf, role="fuel", owner=own)
+    output = x.add("plant_output", ids, -np.inf, where=curve > 0, role="fuel", owner=own)
+    square = x.add("plant_output_squared", ids, -np.inf, where=curve > 0, role="fuel", owner=own)
 
-    fuel = rows.add("fuel", ids, 0, 0)
+    fuel = rows.add("fuel", ids, 0, 0, role="fuel")
     terms(fuel, (-1, burn), (idle + rate * units.minimum[own], leader.on_gas))
     terms(fuel, (rate, above[own]), (curve, square))
-    total = rows.add("plant_output", ids, 0, 0, where=curve > 0)
+    total = rows.add("plant_output", ids, 0, 0, where=curve > 0, role="fuel")
     terms(total, (-1, output), (units.minimum[own], leader.on_gas), (1, above[own]))
     curved = output.index >= 0
     return burn, np.column_stack([output.index[curved], square.index[curved], np.full(curved.sum(), ONE)])
@@ -167,8 +206,22 @@ def add_backup(
     """On backup fuel, `backup_output` takes the place of the fills in `above`, and burns no gas."""
     ids, own = [plant.unit for plant in case.plants], units.plant_unit
     dual = units.has_backup & (units.span[own] > 0)
-    output = x.add("backup_output", ids, 0, np.inf, units.backup_price, where=dual)
-    terms(rows.add("backup_limit", ids, where=dual), (units.span[own], leader.on_backup), (-1, output))
+    output = x.add(
+        "backup_output",
+        ids,
+        0,
+        np.inf,
+        units.backup_price,
+        where=dual,
+        role="offer",
+        owner=own,
+        within=(0, units.span[own]),
+    )
+    terms(
+        rows.add("backup_limit", ids, where=dual, role="unit"),
+        (units.span[own], leader.on_backup),
+        (-1, output),
+    )
     terms(rows["output"][own], (1, output))
     terms(rows["plant_reserve"][own], (units.span[own], leader.on_backup))
     terms(rows["fuel"], (-_heat_rate(case, scale), output))
