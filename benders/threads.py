@@ -17,7 +17,7 @@ class Threads:
     """An exception on any of them stops the clock, and is kept in `errors`. `Stopped` is no error."""
 
     def __init__(self, clock: Clock) -> None:
-        self._clock, self._pool = clock, ThreadPoolExecutor(_MOST_THREADS, "ucgna")
+        self._clock, self._pool = clock, ThreadPoolExecutor(_MOST_THREADS, "ucgna", clock.govern_this_thread)
         self._futures: list[Future[Any]] = []
         self.errors: list[BaseException] = []
 
@@ -35,7 +35,8 @@ class Threads:
         return future
 
     def join(self, seconds: float) -> bool:
-        """Wait at most this long for all work to end, and say whether it has."""
+        """Abort the solvers, wait at most this long for all work to end, and say whether it has."""
+        self._clock.abort_solvers()
         known = self._futures[:]
         ended = not wait(known, seconds).not_done and len(known) == len(self._futures)
         if ended:

@@ -6,8 +6,10 @@ import math
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+_this_thread = threading.local()
 
 
 class Stopped(Exception):
@@ -22,6 +24,15 @@ class Clock:
         self._local = threading.local()
         self.stop = threading.Event()
         self.spent: dict[str, float] = defaultdict(float)
+        self.aborts: set[Callable[[], object]] = set()  # each ends a solve under way, from another thread
+
+    def govern_this_thread(self) -> None:
+        """Solvers called on this thread are then aborted with the run."""
+        _this_thread.clock = self
+
+    def abort_solvers(self) -> None:
+        for abort in self.aborts.copy():
+            abort()
 
     @property
     def elapsed(self) -> float:
@@ -55,3 +66,27 @@ class Clock:
             self.spent[work] += seconds
             if outer is not None:
                 self.spent[outer] -= seconds
+
+
+def current_clock() -> Clock | None:
+    """The clock of the run that this thread works for."""
+    return getattr(_this_thread, "clock", None)
+
+
+def check_clock() -> None:
+    """Raises `Stopped` if this thread works for a run that has stopped. For code that is given no clock."""
+    if (clock := current_clock()) is not None:
+        clock.check()
+
+
+@contextmanager
+def abortable(abort: Callable[[], object]) -> Iterator[None]:
+    """Around a native solve. If the run stops meanwhile, another thread calls `abort` until it ends."""
+    check_clock()
+    clock = current_clock()
+    aborts = set() if clock is None else clock.aborts
+    aborts.add(abort)
+    try:
+        yield
+    finally:
+        aborts.discard(abort)

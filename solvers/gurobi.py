@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .clock import abortable, check_clock
 from .program import ONE, Program
 from .protocols import ConicResult, MipRequest, MipResult, SolverUnavailable
 
@@ -47,6 +48,7 @@ class _Model:
                 )
         padded = [*self.variables, 1.0]
         for a, b, c in program.cones:
+            check_clock()
             model.addQConstr(padded[a] * padded[a] <= padded[b] * padded[c])
 
 
@@ -133,9 +135,10 @@ def _react(loaded: _Model, request: MipRequest, where: int) -> None:
 
 def _mip_result(loaded: _Model, cutoff: float) -> MipResult:
     model, codes = loaded.model, loaded.api.GRB
-    if model.Status in (codes.INFEASIBLE, codes.CUTOFF):
+    x = np.array(loaded.x.X) if model.SolCount and model.ObjVal < cutoff else None
+    at_cutoff = model.Status == codes.OPTIMAL and x is None  # Gurobi keeps a solution that ties with it
+    if at_cutoff or model.Status in (codes.INFEASIBLE, codes.CUTOFF):
         return MipResult("infeasible", None, cutoff)
-    x = np.array(loaded.x.X) if model.SolCount else None
     if model.Status == codes.OPTIMAL:
         return MipResult("optimal", x, model.ObjBound if model.IsMIP else model.ObjVal)
     if model.Status in (codes.TIME_LIMIT, codes.INTERRUPTED):
@@ -154,7 +157,8 @@ class GurobiConic:
         with _opened(program.relaxed(), options | _CONIC_ATTEMPTS[attempt % len(_CONIC_ATTEMPTS)]) as loaded:
             model, codes = loaded.model, loaded.api.GRB
             nothing, duals = np.empty(0), np.zeros(len(program.row_lower))
-            model.optimize()
+            with abortable(model.terminate):
+                model.optimize()
             if model.Status != codes.OPTIMAL:
                 return ConicResult(
                     "infeasible" if model.Status == codes.INFEASIBLE else "failed", nothing, nothing

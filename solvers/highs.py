@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .highs_model import HighsModel
+from .killable import Remote, killable, needs_process
 from .program import Floats, Ints, Program, Rows
 from .protocols import ConicResult, MipRequest, MipResult
 
@@ -49,11 +52,19 @@ class HighsLp:
 
     def solve(self, program: Program, time_limit: float = math.inf, attempt: int = 0) -> ConicResult:
         options = {"time_limit": max(time_limit, 0.0), **_LP_ATTEMPTS[attempt % len(_LP_ATTEMPTS)]}
-        return _lp_result(HighsModel(program.relaxed(), options))
+        return _solve_lp(program, options)
+
+
+@killable
+def _solve_lp(program: Program, options: dict[str, Any]) -> ConicResult:
+    return _lp_result(HighsModel(program.relaxed(), options))
 
 
 class WarmLp:
     """One LP, solved again from its last basis after a change of bounds or more rows."""
+
+    def __new__(cls, program: Program) -> Any:
+        return Remote(cls, program) if needs_process(program, by_simplex=True) else super().__new__(cls)
 
     def __init__(self, program: Program) -> None:
         # The program is taken to be well scaled already: scaling it again doubles the iterations.
@@ -104,50 +115,73 @@ class Highs:
         self._options = dict(options or {})
 
     def solve(self, program: Program, request: MipRequest) -> MipResult:
-        options = {
-            "time_limit": max(request.time_limit, 0.0),
-            "mip_rel_gap": request.gap,
-            "mip_abs_gap": _ABSOLUTE_GAP,
-            "objective_bound": request.cutoff,
-        }
-        open_choices = np.count_nonzero((program.lower < program.upper)[program.integer])
-        model = HighsModel(
-            program,
-            options
-            | (_LEAN if open_choices <= _SMALL and not request.seeks_solutions else {})
-            | self._options,
-        )
-        if request.start is not None:
-            model.start_from(request.start)
+        return _solve_mip(program, request, self._options)
 
-        def on_solution(event: Any) -> None:
-            request.on_solution(np.array(event.data_out.mip_solution))
 
-        def on_progress(event: Any) -> None:
-            event.interrupt(model.must_stop or request.on_progress(event.data_out.mip_dual_bound))
+@killable
+def _solve_mip(program: Program, request: MipRequest, own_options: dict[str, Any]) -> MipResult:
+    """HiGHS keeps the solutions that its heuristics meet above the cutoff, and measures its gap from them.
 
-        def offer(event: Any) -> None:
-            if not model.must_stop and (x := request.better()) is not None:
-                event.data_in.setSolution(x)  # an offer that is refused costs only time
+    If one of those ends the search, it is made again, and only a solution below the cutoff may end that.
+    """
+    options = {"mip_rel_gap": request.gap, "mip_abs_gap": _ABSOLUTE_GAP, "objective_bound": request.cutoff}
+    open_choices = np.count_nonzero((program.lower < program.upper)[program.integer])
+    if open_choices <= _SMALL and not request.seeks_solutions:
+        options |= _LEAN
+    began = time.monotonic()
+    first = _search(program, request, options | own_options)
+    if first.status != "optimal" or first.x is not None:
+        return first
+    if request.seeks_solutions:  # to close the gap is not worth a second search
+        return replace(first, status="stopped")
+    left = request.time_limit - (time.monotonic() - began)
+    again = replace(request, time_limit=left, start=None)
+    second = _search(program, again, options | own_options | {"mip_rel_gap": 0.0}, ends_at_gap=True)
+    if second.status == "optimal" and second.x is None:  # its best solution is at the cutoff, to rounding
+        return MipResult("infeasible", None, request.cutoff)
+    return replace(second, bound=max(first.bound, second.bound))
 
-        highs = model.highs
-        model.subscribe(highs.cbMipUserSolution, offer)
-        model.subscribe(highs.cbMipImprovingSolution, on_solution)
-        model.subscribe(highs.cbMipInterrupt, on_progress)
-        status = model.run(self._options.get("threads", request.threads))
-        return _mip_result(highs, status, program, request.cutoff)
+
+def _search(
+    program: Program, request: MipRequest, options: dict[str, Any], ends_at_gap: bool = False
+) -> MipResult:
+    model = HighsModel(program, {"time_limit": max(request.time_limit, 0.0), **options})
+    if request.start is not None:
+        model.start_from(request.start)
+    within_gap = False
+
+    def on_solution(event: Any) -> None:
+        request.on_solution(np.array(event.data_out.mip_solution))
+
+    def on_progress(event: Any) -> None:
+        nonlocal within_gap
+        now = event.data_out
+        within_gap |= ends_at_gap and now.mip_primal_bound < request.cutoff and now.mip_gap <= request.gap
+        event.interrupt(model.must_stop or request.on_progress(now.mip_dual_bound) or within_gap)
+
+    def offer(event: Any) -> None:
+        if not model.must_stop and (x := request.better()) is not None:
+            event.data_in.setSolution(x)  # an offer that is refused costs only time
+
+    highs = model.highs
+    model.subscribe(highs.cbMipUserSolution, offer)
+    model.subscribe(highs.cbMipImprovingSolution, on_solution)
+    model.subscribe(highs.cbMipInterrupt, on_progress)
+    status = model.run(options.get("threads", request.threads))
+    return _mip_result(highs, "kOptimal" if within_gap else status, program, request.cutoff)
 
 
 def _mip_result(highs: Any, status: str, program: Program, cutoff: float) -> MipResult:
     info = highs.getInfo()
     feasible = 2
-    x = np.array(highs.getSolution().col_value) if info.primal_solution_status == feasible else None
+    is_wanted = info.primal_solution_status == feasible and info.objective_function_value < cutoff
+    x = np.array(highs.getSolution().col_value) if is_wanted else None
     if status in ("kInfeasible", "kObjectiveBound"):
         return MipResult("infeasible", None, cutoff)
     bound = info.mip_dual_bound if len(program.integer) else -math.inf
     if status == "kOptimal":
         bound = bound if len(program.integer) else info.objective_function_value
-        if bound >= cutoff:  # HiGHS keeps what its heuristics met above the cutoff
+        if bound >= cutoff:
             return MipResult("infeasible", None, cutoff)
         return MipResult("optimal", x, bound)
     if status in ("kTimeLimit", "kInterrupt"):

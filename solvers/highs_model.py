@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .clock import abortable, check_clock
 from .program import Floats, Ints, Program, Rows
 from .protocols import SolverUnavailable
 
@@ -35,6 +36,7 @@ class HighsModel:
     def __init__(self, program: Program, options: Mapping[str, Any]) -> None:
         import highspy
 
+        check_clock()
         if len(program.cones):
             raise SolverUnavailable(
                 "HiGHS takes no cones: choose scip as the master, or clarabel for subproblems"
@@ -119,10 +121,12 @@ class HighsModel:
             return "kSolveError"
         is_nested = getattr(_this_thread, "in_callback", False)
         self.set("threads", _ANY_THREADS if is_nested else int(threads))
-        status = self.highs.run()
-        if _failed(status) and not (is_nested or self._errors):
-            self.highs.resetGlobalScheduler(True)
+        # HiGHS reads this option as it goes. A callback in its place would slow every simplex iteration.
+        with abortable(lambda: self.set("time_limit", 0.0)):
             status = self.highs.run()
+            if _failed(status) and not (is_nested or self._errors):
+                self.highs.resetGlobalScheduler(True)
+                status = self.highs.run()
         if self._errors:
             raise self._errors[0]
         return "kSolveError" if _failed(status) else self.highs.getModelStatus().name

@@ -42,7 +42,8 @@ class MipRequest:
 class MipResult:
     """`optimal`: within the gap. `infeasible`: no solution below the cutoff. `stopped`: by time or request.
 
-    No solution that costs less than the cutoff costs less than `bound`. `x` is the best one found, if any.
+    No solution that costs less than the cutoff costs less than `bound`. `x` is the best one found below
+    the cutoff, if any.
     """
 
     status: Literal["optimal", "infeasible", "stopped", "failed"]

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .clock import check_clock
+from .killable import killable
 from .program import ONE, Floats, Program, Rows, widened
 from .protocols import MipRequest, MipResult
 
@@ -40,29 +42,34 @@ class Scip:
         self._options = dict(options or {})
 
     def solve(self, program: Program, request: MipRequest) -> MipResult:
-        began = time.monotonic()
-        search = _Search(program, request)
-        model = search.model
-        left = min(max(request.time_limit - (time.monotonic() - began), 0.0), _INFINITY)
-        model.setParams({"limits/time": left, "limits/gap": request.gap, "misc/catchctrlc": False})
-        model.setParam("lp/threads", min(int(request.threads), _MOST_THREADS))
-        model.setParams(_LEAN | _CONVEX | self._options)
-        if request.cutoff < math.inf:
-            model.setObjlimit(request.cutoff)
-        if request.start is not None:
-            start = model.createSol()
-            for variable, value in zip(search.variables, request.start, strict=True):
-                model.setSolVal(start, variable, value)
-            if not model.addSol(start):
-                _log.debug("SCIP refused a starting solution")
-        try:
-            model.optimizeNogil()
-        except Exception:  # PySCIPOpt has no narrower class for trouble in the LP solver
-            if not search.errors:
-                return MipResult("failed")
-        if search.errors:
-            raise search.errors[0]
-        return search.result()
+        return _solve(program, request, self._options)
+
+
+@killable
+def _solve(program: Program, request: MipRequest, options: dict[str, Any]) -> MipResult:
+    began = time.monotonic()
+    search = _Search(program, request)
+    model = search.model
+    left = min(max(request.time_limit - (time.monotonic() - began), 0.0), _INFINITY)
+    model.setParams({"limits/time": left, "limits/gap": request.gap, "misc/catchctrlc": False})
+    model.setParam("lp/threads", min(int(request.threads), _MOST_THREADS))
+    model.setParams(_LEAN | _CONVEX | options)
+    if request.cutoff < math.inf:
+        model.setObjlimit(request.cutoff)
+    if request.start is not None:
+        start = model.createSol()
+        for variable, value in zip(search.variables, request.start, strict=True):
+            model.setSolVal(start, variable, value)
+        if not model.addSol(start):
+            _log.debug("SCIP refused a starting solution")
+    try:
+        model.optimizeNogil()
+    except Exception:  # PySCIPOpt has no narrower class for trouble in the LP solver
+        if not search.errors:
+            return MipResult("failed")
+    if search.errors:
+        raise search.errors[0]
+    return search.result()
 
 
 class _Search:
@@ -89,7 +96,9 @@ class _Search:
         ]
         model.addObjoffset(program.offset)
         self._terms = [self._api.scip.Term(variable) for variable in self.variables]
+        check_clock()
         self._add_rows(program.matrix, program.row_lower, program.row_upper)
+        check_clock()
         padded = [*self.variables, 1.0]
         for a, b, c in program.cones:
             model.addCons(padded[a] * padded[a] <= padded[b] * padded[c])
@@ -188,7 +197,10 @@ class _Search:
         status, cutoff = self.model.getStatus(), self._request.cutoff
         if status == "infeasible":
             return MipResult("infeasible", None, cutoff)
-        x = self._values(self.model.getBestSol()) if self.model.getNSols() else None
+        best = self.model.getBestSol() if self.model.getNSols() else None
+        x = self._values(best) if best is not None and self.model.getSolObjVal(best) < cutoff else None
+        if status == "optimal" and x is None:  # its best solution is at the cutoff, to rounding
+            return MipResult("infeasible", None, cutoff)
         if status in ("optimal", "gaplimit"):
             return MipResult("optimal", x, self._bound())
         if status in ("timelimit", "userinterrupt"):

@@ -76,6 +76,18 @@ def test_a_cutoff_above_the_optimum_keeps_it(master):
     assert result.status == "optimal" and 100 - WORTH @ result.x == pytest.approx(BEST)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_with_a_wide_gap_no_solution_passes_the_cutoff(master, seed):
+    random = np.random.default_rng(seed)
+    covers = random.uniform(1, 20, (4, 20))
+    cost = covers.sum(axis=0) + random.uniform(0, 9, 20)
+    program = binary_program(cost, covers, covers.sum(axis=1) / 2, np.full(4, np.inf))
+    best = cost @ master.solve(program, MipRequest(gap=0)).x
+    below, above = (master.solve(program, MipRequest(gap=0.1, cutoff=best * f)) for f in (0.999, 1.001))
+    assert (below.status, below.x, below.bound) == ("infeasible", None, best * 0.999)
+    assert above.status == "optimal" and above.bound - 1e-6 <= best <= cost @ above.x + 1e-6 < best * 1.001
+
+
 def test_a_start_is_never_bettered_by_something_worse(master):
     program = market_split()
     chosen = np.arange(50) % 2.0
