@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from ..solvers.compiling import compiled
 from ..solvers.program import Floats, Ints
 
 _SAME = 1e-9  # scaled cuts whose weights and sides agree this closely are one
 _NOT_ZERO = 1e-300  # keeps an empty cut from dividing by zero
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def assemble(
     starts: Ints, columns: Ints, values: Floats, duals: Floats, z: Floats
 ) -> tuple[Ints, Floats, float]:
@@ -31,14 +31,17 @@ def assemble(
     return kept[:count], slope[:count], at_z
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def scale(
     columns: Ints, weights: Floats, side: float, lower: Floats, upper: Floats, tiny: float
 ) -> tuple[Ints, Floats, float]:
-    """`weights @ x[columns] >= side` with weights about 1 in size, less those under `tiny` of the largest.
+    """A cut that `weights @ x[columns] >= side` implies, with no weight under `tiny` of the largest.
 
-    The side gives up the most that each dropped term could add, so the cut only gets weaker. Dividing
-    by the root of the largest weight keeps both it and a weight of 1 within a solver's tolerances.
+    A smaller term is dropped, and the side gives up the most that it could add. If that has no limit, its
+    weight grows instead, and the side gains the least that the growth adds. If its column has no bound at
+    all, the side is minus infinity, and the cut says nothing.
+
+    Dividing by the root of the largest weight keeps both it and a weight of 1 within a solver's tolerances.
     """
     largest = 0.0
     for weight in weights:
@@ -50,17 +53,22 @@ def scale(
     count = 0
     for k in range(len(columns)):
         weight = weights[k]
+        if weight == 0:
+            continue
         if abs(weight) < tiny * largest:
-            most = 0.0 if weight == 0 else weight * (upper[columns[k]] if weight > 0 else lower[columns[k]])
-            if np.isfinite(most):
-                side -= most
+            low, high = lower[columns[k]], upper[columns[k]]
+            at_most, at_least = (high, low) if weight > 0 else (low, high)
+            if np.isfinite(at_most):
+                side -= weight * at_most
                 continue
+            grown = np.sign(weight) * tiny * largest
+            side, weight = side + (grown - weight) * at_least, grown
         kept_columns[count], kept_weights[count] = columns[k], weight / divisor
         count += 1
     return kept_columns[:count], kept_weights[:count], side / divisor
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def score(starts: Ints, columns: Ints, values: Floats, sides: Floats, x: Floats) -> Floats:
     """How far x lies on the wrong side of each cut: its violation over its Euclidean norm."""
     distance = np.empty(len(sides))
@@ -77,7 +85,7 @@ def score(starts: Ints, columns: Ints, values: Floats, sides: Floats, x: Floats)
     return distance
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def find_duplicate(
     starts: Ints,
     columns: Ints,

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..solvers.program import Floats
 from . import kernels
-from .inequalities import PRICES_NEVER_FALL, AnyCut, Cut, Disjunction, Linear, last_column
+from .conditioning import conditioned
+from .inequalities import PRICES_NEVER_FALL, AnyCut, Cut, Disjunction, last_column
 from .subproblems.auxiliary import AuxiliaryColumns
 
-_TINY = 1e-9  # as a share of a cut's largest weight: solvers drop smaller ones without relaxing the side
 VIOLATED = 1e-6  # the MIP solvers' feasibility tolerance
 _SAME_LIMIT_DIGITS = 9  # disjunctions whose limits agree this far are one
 _FIRST_ROOM = 64  # rows and entries; it doubles as needed
@@ -83,14 +83,12 @@ class CutPool:
         return self._starts, self._columns, self._values, self._sides[: len(self._linear)]
 
     def _linear_entry(self, family: str, cut: Cut) -> Entry | None:
-        columns, where = np.unique(cut.form.columns, return_inverse=True)
-        weights = np.bincount(where, cut.form.weights, len(columns)).astype(float)
-        if not (np.isfinite(weights).all() and np.isfinite(cut.lower)):
+        if not (np.isfinite(cut.form.weights).all() and np.isfinite(cut.lower)):
             raise ValueError(f"cut family {family!r} made a cut that is not finite")
         self._check_columns(family, cut)
-        columns, weights, side = kernels.scale(
-            columns, weights, float(cut.lower), self._lower, self._upper, _TINY
-        )
+        if (scaled := conditioned(cut, self._lower, self._upper)) is None:
+            return None
+        columns, weights, side = scaled.form.columns, scaled.form.weights, scaled.lower
         (starts, all_columns, values, sides), first = self._rows(), 0
         while (
             k := kernels.find_duplicate(
@@ -101,7 +99,7 @@ class CutPool:
             if twin.cut.assumes in ("", cut.assumes) and not (twin.withdrawn and cut.sets_aside):
                 return None
             first += k + 1
-        return Entry(family, replace(cut, form=Linear(columns, weights), lower=side), len(self.entries))
+        return Entry(family, scaled, len(self.entries))
 
     def _check_columns(self, family: str, cut: AnyCut) -> None:
         """The kernels check no index."""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..solvers.program import Floats, Program, Rows
+from .conditioning import kept_whole
 from .inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, last_column, row
 
 _AT_LIMIT = 1e-7  # a form this far past its limit meets it, within an LP's tolerance
@@ -39,9 +40,9 @@ class Relaxation:
         rows = self._add_increments([o for cut in disjunctions if len(cut.options) > 1 for o in cut.options])
         binaries = np.arange(self.base_size, self._size)
         rows += [each for cut in disjunctions for each in self._add_trigger(cut.when)]
-        rows += [each for cut in cuts for each in self.rows_for(cut) or ()]
-        written = as_rows(rows, self._size)
+        rows += [each for cut in cuts for each in self._plain_rows(cut) or ()]
         program = base.with_columns(np.zeros(self._size - self.base_size), 0, 1)
+        written = as_rows(kept_whole(rows, program.lower, program.upper), self._size)
         program = replace(program, integer=np.concatenate([base.integer, binaries]))
         self.program = program.with_rows(written.matrix, written.lower)
 
@@ -73,6 +74,10 @@ class Relaxation:
 
     def rows_for(self, cut: AnyCut) -> list[Cut] | None:
         """The cut over this program's columns, or None if it needs a column that is not there."""
+        rows = self._plain_rows(cut)
+        return rows and kept_whole(rows, self.program.lower, self.program.upper)
+
+    def _plain_rows(self, cut: AnyCut) -> list[Cut] | None:
         if last_column(cut) >= self.base_size:
             return None
         if isinstance(cut, Cut):

@@ -14,13 +14,15 @@ def scale(columns, weights, side, lower, upper, tiny):
     largest = size.max(initial=0.0)
     if largest == 0:
         return columns[:0], weights[:0], side
-    small = np.flatnonzero(size < tiny * largest)
-    weight, column = weights[small], columns[small]
-    most = weight * np.where(weight > 0, upper[column], np.where(weight < 0, lower[column], 0.0))
-    kept = np.ones(len(columns), dtype=bool)
-    kept[small] = ~np.isfinite(most)
+    small, up = size < tiny * largest, weights > 0
+    at_most = np.where(up, upper[columns], lower[columns])
+    at_least = np.where(up, lower[columns], upper[columns])
+    dropped = small & (np.isfinite(at_most) | (weights == 0))
+    new = np.where(dropped, 0.0, np.where(small, np.sign(weights) * tiny * largest, weights))
+    changed = new != weights
+    side += (new - weights)[changed] @ np.where(dropped, at_most, at_least)[changed]
     divisor = np.sqrt(largest) if largest > 1 else largest
-    return columns[kept], weights[kept] / divisor, (side - most[np.isfinite(most)].sum()) / divisor
+    return columns[~dropped], new[~dropped] / divisor, side / divisor
 
 
 def score(matrix, sides, x):

@@ -16,6 +16,7 @@ from scipy import sparse
 from ...solvers.highs import Highs
 from ...solvers.program import Floats, Program
 from ...solvers.protocols import MipRequest, MipResult
+from ..conditioning import LEAST_WEIGHT
 from ..contracts import Candidate
 from ..gas_cost import gas_cut
 from ..inequalities import Cut, Linear
@@ -48,7 +49,8 @@ class HoursAlone:
         m = subproblems.matrices
         self._subproblems, self.grid, self._master, self.x = subproblems, grid, master, x.copy()
         self._hour = np.concatenate([m.z.hour, m.x_p.hour, np.arange(m.case.hours)])
-        self._cost = master.cost[: len(self._hour)].copy()
+        # Any linear form's least value gives a cut. Dearer lost load would drown the gas cost in its row.
+        self._cost = np.minimum(master.cost[: len(self._hour)], (1 - subproblems.alpha) / LEAST_WEIGHT / 2)
         starts = np.concatenate([m.z[name].ravel() for name in ("start", "warm_start", "first_warm_start")])
         self._cost[starts[starts >= 0]] = 0.0
         self._cuts: list[Cut] = []

@@ -7,12 +7,12 @@ it. The price does not fall along an arc that carries gas. It does not rise alon
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
+from ...solvers.compiling import compiled
 from ...solvers.program import Flags, Floats, Ints
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def propagate(known: Floats, source: Floats, tail: Ints, head: Ints, level: Flags, flowing: Flags) -> Floats:
     """The floors that the three rules give, from `known` ones and each junction's cheapest `source`.
 

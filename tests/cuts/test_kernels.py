@@ -33,13 +33,15 @@ def test_scale_only_weakens_a_cut(seed, size):
     rng = np.random.default_rng(seed)
     columns, weights = rng.permutation(40)[:25], size * rng.normal(size=25) * 10.0 ** rng.integers(-5, 1, 25)
     lower, upper = rng.choice([-np.inf, -2.0, 0.0], 40), rng.choice([np.inf, 1.0, 3.0], 40)
+    lower[np.isinf(lower) & np.isinf(upper) & (seed > 0)] = -1.0
     x = np.clip(rng.normal(size=40) * 3, lower, upper)
     arguments = (columns, weights, float(weights @ x[columns]), lower, upper, 1e-2)
     found = kernels.scale(*arguments)
     for part, expected in zip(found, twins.scale(*arguments), strict=True):
         assert part == pytest.approx(expected)
     kept, scaled, side = found
-    assert len(kept) < 25 and scaled @ x[kept] >= side - 1e-12
+    assert len(kept) < 25 and scaled @ x[kept] >= side - 1e-12 and (seed == 0 or side > -np.inf)
+    assert (np.abs(scaled) >= 0.999e-2 * np.abs(scaled).max(initial=0)).all()
 
 
 @pytest.mark.parametrize("seed", range(5))
