@@ -17,38 +17,23 @@ from ...benders.results.table_figures import on_backup
 from ...benders.results.writer import FORMAT_VERSION, json_text, plain, schedule_to_dict
 from ...models import Case, Schedule, validate
 from ...models.defaults import ALPHA, GAP
-from ...models.faults import counted, listed, refusal
+from ...models.faults import counted, refusal
 from ...models.files import write_atomically
 from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
 from ...models.outputs import require_not_case
 from ...solvers import MipSolver
-from .practice import Practice, current_practice, invalid_bids, losses
+from ..wording import ending, hours_text, why_none
+from .figures import FIGURES as FIGURES
+from .figures import METHODS, headline_figures
+from .practice import Practice, current_practice
 from .verdict import Outcome, headline, outcome_of, total_range
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-METHODS = {"current_practice": "Current practice", "gas_aware": "Gas-aware"}
-FIGURES = {
-    "power_cost": "Power cost ($)",
-    "gas_cost": "Gas cost ($)",
-    "loss": "Loss from invalid bids ($)",
-    "total": "Total ($)",
-    "invalid_bids": "Invalid bids (plant-hours)",
-    "power_shed_mwh": "Power load shed (MWh)",
-    "gas_shed_mmbtu": "Gas demand shed (mmBtu)",
-}
-
-
-def headline_figures(case: Case, schedule: Schedule | None) -> dict[str, float]:
-    """The `FIGURES` of a schedule, unweighted. NaN stands for one that does not exist."""
-    if schedule is None:
-        return dict.fromkeys(FIGURES, math.nan)
-    power, gas, loss = schedule.costs.power, schedule.costs.gas, losses(case, schedule).sum()
-    invalid = math.nan if math.isnan(loss) else invalid_bids(case, schedule).sum()
-    shed = schedule.shed_mw.sum(), schedule.gas_shed_mmbtu_per_h.sum()
-    return dict(zip(FIGURES, map(float, (power, gas, loss, power + gas + loss, invalid, *shed)), strict=True))
+# Released files hold this warning, which is about current practice's gas-free copy and not about the case.
+_OF_THE_GASLESS_COPY = "the fuel is gas, but none is burnt"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +83,7 @@ class Comparison:
         """`summary`, `prices`, `committed` and `differences`."""
         from .tables import comparison_tables
 
-        return comparison_tables(self)
+        return comparison_tables(self.gas_aware.case, schedules(self))
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a JSON file, whole or not at all, that `load_comparison` reads back.
@@ -184,9 +169,9 @@ def _verdict(comparison: Comparison) -> list[str]:
     span = comparison.saving_range
     said = [] if saving is None or span is None else headline(saving, span, before["total"])
     if practice.schedule is None:
-        said.append(f"Current practice has no schedule ({practice.status}).")
+        said.append(f"Current practice has no schedule: {why_none(practice.status)}.")
     elif hours := sorted({cause.hour for cause in practice.causes}):
-        when = f"hour{'s' * (len(hours) > 1)} {listed(hours)}"
+        when = hours_text((hour - 1 for hour in hours), aware.case)
         said.append(f"The pipelines cannot deliver the gas that current practice burns in {when}.")
     elif math.isnan(before["total"]):
         said.append("The gas that current practice burns could not be priced.")
@@ -198,13 +183,13 @@ def _verdict(comparison: Comparison) -> list[str]:
     if practice.schedule is not None and (switched := int(on_backup(aware.case, practice.schedule).sum())):
         said.append(f"It burns backup fuel in {counted(switched, 'plant-hour')}.")
     if aware.schedule is None:
-        said.append(f"There is no gas-aware schedule ({aware.status}).")
+        said.append(f"There is no gas-aware schedule: {why_none(aware.status)}.")
     elif saving is None:
         said.append(f"The gas-aware schedule can be delivered, and costs ${after['total']:,.0f}.")
     for label, run in zip(METHODS.values(), (practice, aware), strict=True):
         if run.schedule is not None and run.status != "optimal":
-            gap = "" if run.gap is None else f", gap {run.gap:.2%}"
-            said.append(f"The {label.lower()} schedule is not proven the best ({run.status}{gap}).")
+            gap = "" if run.gap is None else f", with a gap of {run.gap:.2%}"
+            said.append(f"The {label.lower()} schedule is not proven the best: {ending(run.status)}{gap}.")
     return said
 
 
@@ -236,6 +221,6 @@ def read_comparison(root: Node) -> Comparison:
         node["gap"].number_or_none(),
         read_schedule(node, aware.case, unpriced=True),
         read_causes(node["causes"]),
-        node["warnings"].texts(),
+        tuple(text for text in node["warnings"].texts() if not text.startswith(_OF_THE_GASLESS_COPY)),
     )
     return Comparison(practice, aware)

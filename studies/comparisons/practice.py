@@ -96,6 +96,8 @@ def _without_gas(case: Case) -> Case:
     units = list(case.units)
     for plant, row in zip(case.plants, plant_units(case), strict=True):
         unit, backup = units[row], plant.backup_usd_per_mwh
+        # A unit whose fuel is gas, with no network to burn it from, would draw a warning.
+        units[row] = unit = replace(unit, fuel="")
         prices = bid_prices(unit, case.hours)
         if backup is not None and (undercuts := backup < prices[0]).any():
             offers = zip(unit.bids, np.where(undercuts, backup, prices).tolist(), strict=True)

@@ -10,7 +10,7 @@ import pandas as pd
 from ...benders.results.figures import ids, plant_units, plant_zones
 from ...benders.results.table_figures import on_backup, plant_earnings
 from ...models import Case, Schedule
-from .comparison import METHODS, Comparison, figures_by_method, schedules
+from .figures import METHODS, headline_figures
 from .practice import losses, price_caps
 
 _PER_METHOD = ("bid", "output_mw", "cap", "price")
@@ -18,9 +18,10 @@ _PER_METHOD = ("bid", "output_mw", "cap", "price")
 _SAME_SHARE, _SAME_MW = 1e-5, 1e-3
 
 
-def comparison_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
-    case, both = comparison.gas_aware.case, schedules(comparison)
-    summary = pd.DataFrame(figures_by_method(comparison)).rename_axis("figure")
+def comparison_tables(case: Case, both: dict[str, Schedule | None]) -> dict[str, pd.DataFrame]:
+    """`both` has the schedule of each of the `METHODS`."""
+    figures = {method: headline_figures(case, schedule) for method, schedule in both.items()}
+    summary = pd.DataFrame(figures).rename_axis("figure")
     summary["change"] = summary["gas_aware"] - summary["current_practice"]
     prices = pd.DataFrame(
         {method: np.nan if one is None else one.zonal_gas_price.ravel() for method, one in both.items()},

@@ -57,6 +57,12 @@ def range_text(saving: Range) -> str:
     return f"between {end(saving[0])} and {end(saving[1])}"
 
 
+def amount_text(saving: Range) -> str:
+    """The size of a saving or an extra cost whose sign is sure: "$5", or "between $5 and $20"."""
+    low, high = (dollars(usd) for usd in sorted(map(abs, saving)))
+    return low if low == high else f"between {low} and {high}"
+
+
 def headline(saving: float, span: Range, total: float) -> list[str]:
     """The answer in one sentence, and then what the schedules at hand show if that is not all of it."""
     size = f"{dollars(abs(saving))} ({abs(saving) / max(abs(total), 1.0):.2%})"
@@ -65,8 +71,9 @@ def headline(saving: float, span: Range, total: float) -> list[str]:
         return [f"Gas awareness and current practice cost the same, to within {RESOLUTION:.2%}."]
     if outcome == "inconclusive":
         return [f"The comparison is inconclusive: the gaps leave the answer {range_text(span)}."]
-    claim = f"saves {size} against current practice"
+    is_open = span[0] < span[1]
+    amount = amount_text(span) if is_open else size
+    claim = f"saves {amount} against current practice"
     if outcome == "costs":
-        claim = f"costs {size} more than it saves"
-    rest = [f"The gaps leave the answer {range_text(span)}."] * (span[0] < span[1])
-    return [f"Gas awareness {claim}.", *rest]
+        claim = f"costs {amount} more than it saves"
+    return [f"Gas awareness {claim}.", *[f"The schedules at hand differ by {size}."] * is_open]

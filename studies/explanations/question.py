@@ -24,7 +24,8 @@ class Question:
         self.runs = self.before.output_mw[asked.unit, asked.hour] > NO_POWER
 
     def situation(self) -> str:
-        asked, name, when = self.asked, unit_name(self.unit.id, "Plant"), hours_text([self.asked.hour])
+        asked, name = self.asked, unit_name(self.unit.id, "Plant")
+        when = hours_text([asked.hour], self.case)
         price, dear = f"{asked.price:,.2f} $/MWh", f"{asked.rival_price:,.2f} $/MWh"
         if asked.rival == asked.unit:
             return f"{name} burns backup fuel at {dear} in {when}, though it bids {price} on gas."

@@ -104,3 +104,13 @@ def test_a_case_is_written_over_only_when_asked(tmp_path, save, name):
 def test_a_case_without_gas_is_refused():
     with pytest.raises(InputError, match="no gas plant"):
         compare(town().without_gas())
+
+
+def test_the_gas_free_copy_draws_no_warning_and_a_stored_one_is_dropped(tmp_path):
+    comparison = compared()
+    assert comparison.current_practice.warnings == ()
+    stored = ("the fuel is gas, but none is burnt, for unit gas: list it among the plants", "another")
+    replace(comparison, current_practice=replace(comparison.current_practice, warnings=stored)).save(
+        tmp_path / "c.json"
+    )
+    assert load_comparison(tmp_path / "c.json").current_practice.warnings == ("another",)

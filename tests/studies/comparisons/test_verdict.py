@@ -51,7 +51,7 @@ def test_a_wide_gap_leaves_an_extra_cost_open_whatever_the_status(status, tmp_pa
 def test_a_narrow_gap_keeps_the_verdict_and_adds_the_range():
     comparison = stopped(proven(store=3.5), 0.01)
     assert comparison.outcome == "costs"
-    assert "between an extra cost of $3,952 and an extra cost of $3,847" in comparison.verdict
+    assert comparison.verdict.startswith("Gas awareness costs between $3,847 and $3,952 more than it saves.")
 
 
 def test_the_gap_of_current_practice_counts_too():
