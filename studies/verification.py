@@ -31,10 +31,10 @@ class Verification:
 def verify(case_name: str, path: str | os.PathLike[str], encoding: str | None = None) -> Verification:
     """Check the file's schedule, and the figures that follow from it, on the case under its stresses."""
     root = Node(read_json(path), str(path))
-    stored = read_result(root)
+    stored = read_result(root, to_check=True)
     root = root["gas_aware"] if "gas_aware" in root.mapping() else root
     case = _as_solved(case_name, root["stresses"], encoding)
-    schedule = read_schedule(root, case)
+    schedule = read_schedule(root, case, to_check=True)
     result = replace(stored, case=case, schedule=schedule)
     violations = []
     if schedule is not None:

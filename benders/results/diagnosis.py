@@ -20,6 +20,7 @@ from ...models.matrices import Matrices
 from ...solvers import Highs, MipRequest
 from ...solvers.clock import Clock, Stopped
 from ...solvers.program import Floats, Ints, Program
+from .clashes import pressure_clashes
 from .result import Cause
 
 _SECONDS = 30.0  # the verdict is already known, so its causes get only a short search
@@ -119,25 +120,7 @@ def _power_cause(m: Matrices, row: int, size: float) -> Cause:
 
 
 def _pressures(subproblems: Subproblems) -> Iterator[Cause]:
-    """Pressure limits that contradict each other even when no gas flows."""
-    m, program = subproblems.matrices, subproblems.gas.program
-    if not subproblems.has_gas:
-        return
-    first_hour = np.flatnonzero(m.gas_rows.hour == 0)
-    balances = np.isin(first_hour, m.gas_rows["gas_balance"])
-    still = replace(
-        program.without_cones(),
-        lower=np.maximum(program.lower, 0),
-        row_lower=np.where(balances, -np.inf, program.row_lower),
-        row_upper=np.where(balances, np.inf, program.row_upper),
-    )
-    rows = np.flatnonzero(~balances)
-    found = _least_slack(subproblems, still, rows)
-    for row, lack in _violated_rows(first_hour[rows], found):
-        block, arc, _ = m.gas_rows.label(row)
-        kind, size = "pipe" if block == "weymouth" else block.split("_")[0], abs(lack) * m.scale.bar**2
-        text = f"{kind} {arc} cannot join the pressure limits at its ends, by {size:,.3f} bar², in any hour"
-        yield Cause("gas_network", arc, 1, size, "bar²", text)
+    yield from pressure_clashes(subproblems.matrices.case)
 
 
 def gas_shortfalls(subproblems: Subproblems, burn: Floats, why: str, surplus: bool = True) -> Iterator[Cause]:
@@ -180,12 +163,14 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
             return
         evaluation = subproblems.evaluate(rounded(m, x))
         if evaluation.status == "invalid":
-            yield from _invalid_bids(m, evaluation)
+            lead = "the networks allow a schedule, but bid validity leaves none: in the cheapest, "
+            yield from (replace(cause, text=lead + cause.text) for cause in invalid_bids(m, evaluation))
             return
         cuts += [cut for separate in separators for cut in separate(Candidate(x))]
 
 
-def _invalid_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
+def invalid_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
+    """Each plant and hour whose zone's price is above the cap of its marginal bid."""
     bids = m.bids
     excess = (evaluation.zonal_price[bids.zone] - bids.caps) * (
         bids.marginal(evaluation.z) > BINARY_THRESHOLD
@@ -193,7 +178,6 @@ def _invalid_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
     for bid, hour in np.argwhere((excess > 0) & evaluation.broken[bids.zone]):
         unit, zone = m.case.plants[bids.plant[bid]].unit, m.case.zones[bids.zone[bid]].id
         text = (
-            "the networks allow a schedule, but bid validity leaves none: in the cheapest, "
             f"zone {zone}'s price in hour {hour + 1} is {excess[bid, hour]:,.4f} $/mmBtu "
             f"above the cap of unit {unit} ({bids.caps[bid, hour]:,.4f})"
         )

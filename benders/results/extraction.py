@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
 from ...cuts.subproblems.follower import Evaluation
@@ -13,18 +15,19 @@ from ...models.assembly.tables import column
 from ...models.commitment import decode
 from ...models.matrices import Matrices
 from ...models.schedule import Costs, Schedule
-from ...solvers.highs import HighsLp
-from ...solvers.program import Floats, Program
+from ...solvers.program import Floats
+from .weymouth import on_the_equation
 
-_RECOVERY_SECONDS = 1.0  # for a small LP that runs after the solve's own time is up
 _ZERO_TOLERANCE = 1e-8  # in the matrices' scale: the conic solver's accuracy
 
 
-def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Schedule:
+def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation, seconds: float = 1.0) -> Schedule:
+    """`seconds` is the most to spend on choosing the most physical of the follower's optimal answers."""
     m, scale, case = matrices, matrices.scale, matrices.case
     x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
     x_p, x_g = np.clip(x_p, m.x_p.lower, m.x_p.upper), np.clip(x_g, m.x_g.lower, m.x_g.upper)
     y_p, y_g = np.split(evaluation.duals, [len(m.power_rows)])
+    x_g = on_the_equation(m, x_p, x_g, y_g / (1 - alpha), time.monotonic() + seconds)
     on, marginal_bid = decode(m, evaluation.z)
     output = on * (m.units.minimum + np.clip(m.x_p.take(x_p, "above_minimum"), 0, m.units.span)) * scale.mw
     lines, angle = LineTable(case, scale), m.x_p.take(x_p, "angle")
@@ -59,7 +62,7 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation) -> Sch
         price_cap=caps,
         supply_mmbtu_per_h=supply * scale.mmbtu,
         gas_shed_mmbtu_per_h=_without_dust(m.x_g.take(x_g, "gas_shed")) * scale.mmbtu,
-        pressure_bar=np.sqrt(np.maximum(m.x_g.take(_with_true_pressures(m, x_g), "pressure"), 0)) * scale.bar,
+        pressure_bar=np.sqrt(np.maximum(m.x_g.take(x_g, "pressure"), 0)) * scale.bar,
         gas_price=gas_price,
         pipe_mmbtu_per_h=m.x_g.take(x_g, "pipe") * scale.mmbtu,
         compressor_mmbtu_per_h=m.x_g.take(x_g, "compressor") * scale.mmbtu,
@@ -96,28 +99,3 @@ def _costs(m: Matrices, z: Floats, x_p: Floats, x_g: Floats) -> Costs:
         gas_shed=float((m.x_g.take(m.c_g, "gas_shed") * _without_dust(m.x_g.take(x_g, "gas_shed"))).sum())
         * usd,
     )
-
-
-def _with_true_pressures(m: Matrices, x_g: Floats) -> Floats:
-    """With the flows fixed, the pressures that come closest to the Weymouth equation.
-
-    The cone is slack wherever pressure is not scarce. Some slack stays if no pressures fit these flows.
-    """
-    if not len(m.pipe_cones):
-        return x_g
-    loading, drop, _ = m.pipe_cones.T
-    rows = np.setdiff1d(np.arange(len(m.gas_rows)), m.gas_rows["gas_balance"])
-    rows = np.setdiff1d(
-        rows, np.concatenate([m.gas_rows[name].ravel() for name in ("pipe_loading", "supply_minimum")])
-    )
-    weymouth = m.gas_rows["weymouth"][m.x_g["pressure_drop"] >= 0]
-    program = Program(
-        cost=np.ones(len(weymouth)) @ m.D_g[weymouth],
-        matrix=m.D_g[rows],
-        row_lower=m.gas_rows.lower[rows],
-        row_upper=np.where(np.isin(rows, weymouth), np.inf, m.gas_rows.upper[rows]),
-        lower=m.x_g.lower,
-        upper=m.x_g.upper,
-    ).with_fixed(drop, np.minimum(x_g[loading] ** 2, x_g[drop]))
-    result = HighsLp().solve(program, _RECOVERY_SECONDS)
-    return result.x if result.status == "optimal" else x_g

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...models.case import Case
+from ...models.components import Pipe, Station, by_hour
 from ...models.schedule import Floats, Schedule
+from ...solvers.program import Flags
+
+WEYMOUTH_TOLERANCE_BAR = 0.01
+"""Pressures this near the Weymouth equation meet it: no gauge on a pipeline reads finer."""
 
 
 class Group(NamedTuple):
@@ -70,13 +76,31 @@ def margins(case: Case, schedule: Schedule) -> Floats:
     return np.where(schedule.marginal_bid > 0, margin, np.nan)
 
 
-def weymouth_slack(case: Case, schedule: Schedule) -> Floats:
-    """By pipe and hour: `pressure_from² - pressure_to² - resistance * flow²`, in bar²."""
-    squared = schedule.pressure_bar**2
-    tail = rows_of(case, "junctions", [pipe.from_junction for pipe in case.pipes])
-    head = rows_of(case, "junctions", [pipe.to_junction for pipe in case.pipes])
+def is_open(case: Case, arcs: Sequence[Pipe | Station]) -> Flags:
+    """By arc and hour: its limit is not 0. A shut arc separates its ends."""
+    limits = (np.inf if arc.max_mmbtu_per_h is None else arc.max_mmbtu_per_h for arc in arcs)
+    return np.array([by_hour(limit, case.hours) for limit in limits]).reshape(-1, case.hours) > 0
+
+
+def _inlet_pressures(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
+    """By pipe and hour: the pressure at its inlet, and the one that its flow needs. Equal if it is shut."""
+    inlet = schedule.pressure_bar[rows_of(case, "junctions", [pipe.from_junction for pipe in case.pipes])]
+    outlet = schedule.pressure_bar[rows_of(case, "junctions", [pipe.to_junction for pipe in case.pipes])]
     resistance = np.array([pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes]).reshape(-1, 1)
-    return squared[tail] - squared[head] - resistance * schedule.pipe_mmbtu_per_h**2
+    needed = np.sqrt(outlet**2 + resistance * schedule.pipe_mmbtu_per_h**2)
+    return inlet, np.where(is_open(case, case.pipes), needed, inlet)
+
+
+def weymouth_slack(case: Case, schedule: Schedule) -> Floats:
+    """By pipe and hour: `pressure_from² - pressure_to² - resistance * flow²`, in bar². 0 if it is shut."""
+    inlet, needed = _inlet_pressures(case, schedule)
+    return inlet**2 - needed**2
+
+
+def weymouth_error(case: Case, schedule: Schedule) -> Floats:
+    """The same in bar: `pressure_from - sqrt(pressure_to² + resistance * flow²)`."""
+    inlet, needed = _inlet_pressures(case, schedule)
+    return inlet - needed
 
 
 def figures(case: Case, schedule: Schedule) -> dict[str, dict[str, Any]]:

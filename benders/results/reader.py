@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
+from ...models import limits
 from ...models.case import Case
 from ...models.errors import InputError
 from ...models.faults import listed, refusal, shown
@@ -18,8 +19,9 @@ from ...models.formats.text import read_json
 from ...models.schedule import Costs, Schedule
 from ...models.validation.validating import validate
 from ..history import Iteration
+from .consistency import LARGEST, UNDO, at_least_zero, require_consistent_figures, require_possible_schedule
 from .figures import GROUPS, ids
-from .result import Cause, Result, Status
+from .result import Cause, Result, Status, Step
 from .writer import FORMAT_VERSION
 
 _WHOLE = ("on", "marginal_bid")
@@ -38,7 +40,9 @@ def require_version(root: Node) -> None:
         raise version.refuse(problem, "upgrade ucgna")
 
 
-def read_result(root: Node) -> Result:
+def read_result(root: Node, *, to_check: bool = False) -> Result:
+    """`to_check` lets impossible and contradictory figures through, for the checker to name."""
+    root = replace(root, largest=LARGEST)
     if "gas_aware" in root.mapping():
         require_version(root)
         root = root["gas_aware"]
@@ -50,40 +54,46 @@ def read_result(root: Node) -> Result:
     try:
         validate(case)
     except InputError as error:
-        raise root["case"].refuse(f"is not a valid case ({error.faults[0]})", "undo the change") from error
+        raise root["case"].refuse(f"is not a valid case ({error.faults[0]})", UNDO) from error
     alpha, objective = root["alpha"].number(), root["objective"].number_or_none()
     if not 0 < alpha < 1:
         raise root["alpha"].refuse(f"is {shown(alpha)}", "give a weight above 0 and below 1")
-    schedule = read_schedule(root, case)
+    schedule = read_schedule(root, case, to_check=to_check)
     if (schedule is None) != (objective is None):
         problem = "is null, though there is a schedule" if objective is None else "has no schedule with it"
-        raise root["objective"].refuse(problem, "undo the change")
+        raise root["objective"].refuse(problem, UNDO)
     bound, assumptions = root["bound"].number_or_none(), root["assumptions"].texts()
-    return Result(
+    result = Result(
         status=root["status"].choice(get_args(Status)),
         case=case,
         alpha=alpha,
         schedule=schedule,
         objective=objective,
         bound=bound,
-        seconds=root["seconds"].number(),
+        seconds=at_least_zero(root["seconds"]),
         assumptions=assumptions,
         warnings=root["warnings"].texts(),
-        causes=read_causes(root["causes"]),
+        causes=read_causes(root["causes"], case.hours),
         history=tuple(map(_iteration, root["history"].items())),
         timings={work: root["timings"][work].number() for work in root["timings"].mapping()},
         options=root["options"].mapping(),
-        # Older files lack these two.
+        # Older files lack these.
         certified_bound=root.get("certified_bound", None if assumptions else bound).number_or_none(),
         resumed=root.get("resumed", False).flag(),
+        plan=tuple(map(_step, root.get("plan", []).items())),
     )
+    if not to_check:
+        require_consistent_figures(root, result)
+    return result
 
 
-def read_schedule(root: Node, case: Case, unpriced: bool = False) -> Schedule | None:
+def read_schedule(
+    root: Node, case: Case, unpriced: bool = False, *, to_check: bool = False
+) -> Schedule | None:
     """Rows are matched to the case by id. With `unpriced`, a null among the gas figures is read as NaN."""
     if root["costs"].value is None and not root["units"].keys():
         return None
-    unknown = math.nan if unpriced else None
+    root, unknown = replace(root, largest=LARGEST), math.nan if unpriced else None
     arrays: dict[str, Any] = {}
     for group, (noun, named) in GROUPS.items():
         section = root[{"plants": "units", "zones": "zonal_gas_price"}.get(group, group)]
@@ -97,7 +107,10 @@ def read_schedule(root: Node, case: Case, unpriced: bool = False) -> Schedule | 
             arrays[field] = np.array(rows, np.int64 if name in _WHOLE else float).reshape(-1, case.hours)
     kinds = (field.name for field in fields(Costs))
     costs = Costs(*(root["costs"][kind].number(unknown if "gas" in kind else None) for kind in kinds))
-    return Schedule(costs=costs, **arrays)
+    schedule = Schedule(costs=costs, **arrays)
+    if not to_check:
+        require_possible_schedule(root, case, schedule)
+    return schedule
 
 
 def _require_ids(section: Node, keys: list[str], noun: str) -> None:
@@ -109,7 +122,10 @@ def _require_ids(section: Node, keys: list[str], noun: str) -> None:
         raise section.refuse(f"has {noun} {listed(extra)}, which the case lacks", remedy)
 
 
-def read_causes(node: Node) -> tuple[Cause, ...]:
+def read_causes(node: Node, hours: int = limits.HOURS) -> tuple[Cause, ...]:
+    for item in node.items():
+        if not 1 <= item["hour"].whole() <= hours:
+            item["hour"].wrong(f"give 1 to {hours}")
     kinds = get_args(get_type_hints(Cause)["kind"])
     return tuple(
         Cause(
@@ -126,9 +142,14 @@ def read_causes(node: Node) -> tuple[Cause, ...]:
 
 def _iteration(node: Node) -> Iteration:
     return Iteration(
-        node["number"].whole(),
-        node["seconds"].number(),
+        int(at_least_zero(node["number"], whole=True)),
+        at_least_zero(node["seconds"]),
         node["bound"].number_or_none(),
         node["best"].number_or_none(),
-        {family: node["cuts"][family].whole() for family in node["cuts"].mapping()},
+        {family: int(at_least_zero(count, whole=True)) for family, count in node["cuts"].members().items()},
     )
+
+
+def _step(node: Node) -> Step:
+    kind = node["kind"].choice(get_args(get_type_hints(Step)["kind"]))
+    return Step(node["name"].text(), kind, node["runs"].flag(), node["reason"].text())

@@ -3,24 +3,36 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from ...models.case import Case
 from ...models.files import write_atomically
+from ...models.formats import case_to_dict
 from ...models.outputs import require_not_case
 from ...models.schedule import Schedule
 from ..history import Iteration, relative_gap
+from .writer import FORMAT_VERSION, json_text, plain, schedule_to_dict
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Status = Literal["optimal", "time_limit", "iteration_limit", "interrupted", "infeasible", "numerical_trouble"]
+Status = Literal[
+    "optimal",
+    "time_limit",
+    "iteration_limit",
+    "interrupted",
+    "infeasible",
+    "numerical_trouble",
+    "valid",
+    "invalid",
+]
+"""Why a run stopped. The last two are the verdict on a given commitment, which has no bound."""
 
 
 @dataclass(frozen=True)
 class Cause:
-    """One reason for having no schedule: a component falls short by `size` `unit` in `hour` (from 1)."""
+    """Why there is no valid schedule: a component falls short by `size` `unit` in `hour` (from 1)."""
 
     kind: Literal["unit_rules", "power_network", "gas_network", "bid_validity"]
     component: str
@@ -33,6 +45,16 @@ class Cause:
         return self.text
 
 
+@dataclass(frozen=True)
+class Step:
+    """A cut family or a heuristic in the plan of a run. For one that is skipped, `reason` says why."""
+
+    name: str
+    kind: Literal["cuts", "heuristic"]
+    runs: bool
+    reason: str = ""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """`status` says why the run stopped. Whether there is a `schedule` is a separate fact.
@@ -40,7 +62,8 @@ class Result:
     `objective` and `bound` are in dollars, or None where there is none. No valid schedule costs less
     than `bound` if the `assumptions` hold, nor less than `certified_bound` whether they hold or not.
     `timings` gives the seconds in "master", "subproblems", "cuts" and "heuristics", summed over threads.
-    `causes` explain the status `infeasible`. `resumed` says that the run went on from a checkpoint.
+    `causes` explain the statuses `infeasible` and `invalid`. `resumed` says that the run went on from a
+    checkpoint. `plan` lists the cut families and heuristics that ran, and those that were skipped.
     """
 
     status: Status
@@ -58,6 +81,7 @@ class Result:
     options: dict[str, Any] = field(default_factory=dict)
     certified_bound: float | None = None
     resumed: bool = False
+    plan: tuple[Step, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -76,22 +100,36 @@ class Result:
 
     @property
     def cuts(self) -> dict[str, int]:
-        """How many cuts of each family stood at the end."""
-        return dict(self.history[-1].cuts) if self.history else {}
+        """How many cuts of each family of the run stood at the end: 0 for one that made none."""
+        families = {step.name: 0 for step in self.plan if step.kind == "cuts" and step.runs}
+        return families | (self.history[-1].cuts if self.history else {})
 
     def to_dict(self) -> dict[str, Any]:
         """What the result file holds: plain JSON data, with the case inside."""
-        from .writer import result_to_dict
-
-        return result_to_dict(self)
+        case = self.case
+        figures = ("objective", "bound", "gap", "certified_bound", "certified_gap", "seconds")
+        head = {
+            "format_version": FORMAT_VERSION,
+            "status": self.status,
+            **{name: getattr(self, name) for name in figures},
+            "resumed": self.resumed,
+            "alpha": self.alpha,
+            "stresses": asdict(case.adjustments) | {"hours": case.hours},
+            "options": self.options,
+            "plan": [asdict(step) for step in self.plan],
+            "assumptions": self.assumptions,
+            "warnings": self.warnings,
+            "causes": [asdict(cause) for cause in self.causes],
+        }
+        tail = {"timings": self.timings, "history": [asdict(record) for record in self.history]}
+        schedule = schedule_to_dict(case, self.schedule)
+        return plain(head) | schedule | plain(tail) | {"case": case_to_dict(case)}
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the result file, whole or not at all. `load_result` reads it back without loss.
 
         A case's file is replaced only with `overwrite`.
         """
-        from .writer import json_text
-
         if not overwrite:
             require_not_case(path)
         write_atomically(path, json_text(self.to_dict()))
@@ -103,7 +141,8 @@ class Result:
         """
         from .tables import result_tables
 
-        return result_tables(self)
+        head = {"status": self.status, **headline(self), "seconds": self.seconds, "alpha": self.alpha}
+        return result_tables(head, self.case, self.schedule, self.history)
 
     def save_csv(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the `tables` as CSV files in `folder`, all or none.
@@ -117,12 +156,16 @@ class Result:
     def _repr_html_(self) -> str:
         from .tables import result_html
 
-        return result_html(self)
+        assumed = (f"The bound assumes that {text}" for text in self.assumptions)
+        notes = [*assumed, *self.warnings, *map(str, self.causes)]
+        return result_html(self.case, self._in_brief(), self.schedule, notes)
 
     def __repr__(self) -> str:
+        return f"<Result {self._in_brief()}>"
+
+    def _in_brief(self) -> str:
         shown = [f"{name} {text}" for name, text in headline_texts(self).items()]
-        parts = [self.status, *shown, f"{self.seconds:.1f} s", *["resumed"] * self.resumed]
-        return f"<Result {', '.join(parts)}>"
+        return ", ".join([self.status, *shown, f"{self.seconds:.1f} s", *["resumed"] * self.resumed])
 
 
 def headline(result: Result) -> dict[str, float | None]:

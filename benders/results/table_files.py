@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...models.faults import refusal
 from ...models.files import FilePath, write_folder
-from ...models.formats.sheets import csv_bytes
+from ...models.formats.spreadsheets.sheets import csv_bytes
 from ...models.outputs import FORCE, is_replaceable, require_output_folder
 from .figures import GROUPS
 from .writer import plain

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...models.case import Case
 from ...models.schedule import Schedule
+from ..history import Iteration
 from .figures import (
     GROUPS,
     conditions,
@@ -22,25 +23,24 @@ from .figures import (
     shed_totals,
 )
 from .headroom import zone_headroom
-from .result import Result, headline
 from .table_figures import hour_starts, on_backup, pipe_loading, plant_earnings
 from .table_files import rounded
 
 _NOTEBOOK_ROWS, _NOTEBOOK_COLUMNS = 30, 26  # about a screen of rows, and a day's hours
 
 
-def result_tables(result: Result) -> dict[str, pd.DataFrame]:
-    schedule = result.schedule
-    head = {"status": result.status, **headline(result), "seconds": result.seconds, "alpha": result.alpha}
-    if schedule is not None:
-        head |= _totals(schedule)
-    history = pd.DataFrame(
-        [(r.number, r.seconds, r.bound, r.best, r.gap, sum(r.cuts.values())) for r in result.history],
+def result_tables(
+    head: dict[str, Any], case: Case, schedule: Schedule | None, history: Iterable[Iteration]
+) -> dict[str, pd.DataFrame]:
+    """`head` holds the first figures of the summary."""
+    head = head if schedule is None else head | _totals(schedule)
+    records = pd.DataFrame(
+        [(r.number, r.seconds, r.bound, r.best, r.gap, sum(r.cuts.values())) for r in history],
         columns=["iteration", "seconds", "bound", "best", "gap", "cuts"],
     ).astype({"bound": float, "best": float, "gap": float})
     summary = pd.DataFrame({"value": pd.Series(head, dtype=object)}).rename_axis("figure")
-    by_component = {} if schedule is None else schedule_tables(result.case, schedule)
-    return {"summary": summary} | by_component | {"history": history}
+    by_component = {} if schedule is None else schedule_tables(case, schedule)
+    return {"summary": summary} | by_component | {"history": records}
 
 
 def _totals(schedule: Schedule) -> dict[str, float]:
@@ -107,16 +107,11 @@ def _views(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
     }
 
 
-def result_html(result: Result) -> str:
-    parts = [f"<p><b>{escape(conditions(result.case))}</b>: {escape(repr(result)[8:-1])}</p>"]
-    if result.schedule is not None:
-        views = _views(result.case, result.schedule)
+def result_html(case: Case, in_brief: str, schedule: Schedule | None, notes: Iterable[str]) -> str:
+    parts = [f"<p><b>{escape(conditions(case))}</b>: {escape(in_brief)}</p>"]
+    if schedule is not None:
+        views = _views(case, schedule)
         parts += [f"<p>{title}</p>{html_table(table)}" for title, table in views.items() if len(table)]
-    notes = [
-        *(f"The bound assumes that {text}" for text in result.assumptions),
-        *result.warnings,
-        *result.causes,
-    ]
-    parts += [f"<p>{escape(str(note))}</p>" for note in notes]
+    parts += [f"<p>{escape(note)}</p>" for note in notes]
     # The classes keep a notebook from reading the text between two dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

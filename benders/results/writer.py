@@ -1,45 +1,19 @@
-"""A result as plain JSON data."""
+"""A schedule as plain JSON data, and such data as text."""
 
 from __future__ import annotations
 
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ...models.case import Case
-from ...models.formats import case_to_dict
 from ...models.schedule import Schedule
 from .figures import costs_by_kind, figures, ids, shed_totals
-from .result import Result
 
 FORMAT_VERSION = 1
-
-
-def result_to_dict(result: Result) -> dict[str, Any]:
-    case = result.case
-    head = {
-        "format_version": FORMAT_VERSION,
-        "status": result.status,
-        "objective": result.objective,
-        "bound": result.bound,
-        "gap": result.gap,
-        "certified_bound": result.certified_bound,
-        "certified_gap": result.certified_gap,
-        "seconds": result.seconds,
-        "resumed": result.resumed,
-        "alpha": result.alpha,
-        "stresses": asdict(case.adjustments) | {"hours": case.hours},
-        "options": result.options,
-        "assumptions": result.assumptions,
-        "warnings": result.warnings,
-        "causes": [asdict(cause) for cause in result.causes],
-    }
-    tail = {"timings": result.timings, "history": [asdict(record) for record in result.history]}
-    return plain(head) | schedule_to_dict(case, result.schedule) | plain(tail) | {"case": case_to_dict(case)}
 
 
 def schedule_to_dict(case: Case, schedule: Schedule | None) -> dict[str, Any]:

@@ -23,6 +23,21 @@ def test_pressures_meet_the_weymouth_equation_where_they_can():
     assert (well - near, near - far) == pytest.approx((0.02 * 150**2, 0.1 * 50**2), rel=1e-5)
 
 
+@pytest.mark.parametrize("scale", [1e-3, 1, 100])
+def test_parallel_pipes_share_their_flow_as_the_equation_says(scale):
+    pipes = Pipe("big", "j", "town", scale * 1e-4), Pipe("small", "j", "town", scale * 9e-4)
+    schedule = solved((Junction("town", 30, 70, (280,)),), pipes)
+    assert schedule.pipe_mmbtu_per_h[:, 0] == pytest.approx([210, 70], rel=1e-3)
+
+
+def test_flows_around_a_loop_are_recovered_and_a_frictionless_pipe_is_level():
+    towns = Junction("mid", 30, 70), Junction("town", 30, 70, (250,)), Junction("end", 30, 70, (10,))
+    ends = ("j", "mid", 0.01), ("mid", "town", 0.03), ("j", "town", 0.09), ("town", "end", 0)
+    schedule = solved(towns, [Pipe(str(n), *pipe) for n, pipe in enumerate(ends)])
+    assert schedule.pipe_mmbtu_per_h[:, 0] == pytest.approx([156, 156, 104, 10], rel=1e-4)
+    assert schedule.pressure_bar[2] == pytest.approx(schedule.pressure_bar[3], abs=1e-4)
+
+
 def test_the_least_slack_stays_where_no_pressures_fit():
     schedule = solved((Junction("town", 10, 20, (100,)),), (Pipe("1", "j", "town", 0.02),))
     assert schedule.pressure_bar[:, 0] == pytest.approx([30, 20])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
 from ucgna.benders import load_result, solve
+from ucgna.benders.results.result import Step
 from ucgna.models import InputError, load_case
 
 
@@ -38,6 +39,13 @@ def test_a_round_trip_loses_nothing(tmp_path):
     assert data["costs"]["power"] == pytest.approx(2 * 110 * 30)
 
 
+def test_the_plan_is_kept_and_names_each_family_that_made_no_cut(tmp_path):
+    plan = Step("idle", "cuts", True), Step("unfit", "cuts", False, "why"), Step("search", "heuristic", True)
+    stored = load_result(DEMO_RESULT)
+    again = reopened(replace(stored, plan=plan), tmp_path)
+    assert (stored.plan, again.plan, again.cuts) == ((), plan, {"idle": 0} | stored.cuts)
+
+
 def test_an_infinite_cap_is_null(tmp_path):
     result = load_result(DEMO_RESULT)
     caps = np.where(result.schedule.price_cap > 0, np.inf, 0.0)
@@ -68,6 +76,18 @@ def test_a_result_without_a_schedule_keeps_its_causes(tmp_path):
         (lambda d: d["units"]["mill-ct"]["on"].pop(), "units.mill-ct.on: has 5 values"),
         (lambda d: d["units"]["mill-ct"].update(on=[0.5] * 6), r"mill-ct.on\[0\]: is 0.5"),
         (lambda d: d["zonal_gas_price"].update(coast=["3"] * 6), r"coast\[0\]: is '3'"),
+        (lambda d: d["units"]["mill-ct"].update(on=[2] * 6), r"mill-ct.on\[0\]: is 2"),
+        (lambda d: d["units"]["harbor-cc"].update(marginal_bid=[9] * 6), r"marginal_bid\[0\]: is 9"),
+        (lambda d: d["units"]["harbor-cc"].update(marginal_bid=[0] * 6), r"marginal_bid\[\d\]: is 0"),
+        (lambda d: d["units"]["harbor-cc"].update(on=[0] * 6), r"marginal_bid\[\d\]: is \d"),
+        (lambda d: d["units"]["mill-ct"].update(output_mw=[1e300] * 6), r"output_mw\[0\]: is 1e\+300"),
+        (lambda d: d["units"]["mill-ct"].update(reserve_mw=[-5] * 6), r"reserve_mw\[0\]: is -5"),
+        (lambda d: d.update(seconds=-1), "seconds: is -1"),
+        (lambda d: d.update(status="infeasible"), "status: is 'infeasible', but the file holds a schedule"),
+        (lambda d: d.update(objective=5), "objective: is 5.00, but the costs come to 239,268"),
+        (lambda d: d.update(bound=1e6), "bound: is 1,000,000.00, which is above"),
+        (lambda d: d.update(causes=[{"hour": 7}]), r"causes\[0\].hour: is 7"),
+        (lambda d: d.update(plan=[{"kind": "magic"}]), r"plan\[0\].kind: is 'magic'"),
         (lambda d: d["history"].append(7), r"history\[\d+\]: is 7"),
         (lambda d: d["case"]["units"][0].update(bus="nowhere"), "case: is not a valid case"),
         (lambda d: [d.pop("status"), d.pop("objective")], "not a result"),
