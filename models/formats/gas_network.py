@@ -63,13 +63,14 @@ class Arc:
 
 @dataclass(frozen=True)
 class Exchange:
-    """A receipt or a delivery, in mmBtu/h."""
+    """A receipt or a delivery, in mmBtu/h. A forced one is exactly its nominal flow."""
 
     id: str
     junction: str
     nominal: float
     maximum: float
     is_dispatchable: bool
+    is_forced: bool = False
 
 
 @dataclass(frozen=True)

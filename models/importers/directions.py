@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import MISSING, replace
 from pathlib import Path
 
-from ..case import Case
-from ..components import Pipe, Station
+from ..components import Pipe, Station, Supply
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any, refusal, shown
+from ..formats.base_case import cheapest_first
 from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, Arc, GasFile
 from ..formats.json_node import Node
 from ..formats.orientation import orient
@@ -23,14 +23,19 @@ _SPARE_SHARE = 1e-12  # of a receipt's maximum: too little to move a base flow t
 _DIRECTION_COLUMNS = {name: Field(name, "text", False, MISSING) for name in ("from_junction", "to_junction")}
 
 
-def oriented(gas: GasFile, demand: dict[str, float], options: Options, notes: Notes) -> list[Pipe | Station]:
+def oriented(
+    gas: GasFile, supplies: Sequence[Supply], demand: dict[str, float], options: Options, notes: Notes
+) -> list[Pipe | Station]:
+    """Where prices differ, the base flow takes the cheapest supplies first, and else the nominal flows."""
     arcs = list(gas.arcs)
     if options.directions == "listed":
         directions = [arc.direction or 1 for arc in arcs]
     else:
         if options.directions != "flow":
             arcs = _with_stated(arcs, Path(options.directions), notes, options.encoding)
-        directions = orient([j.id for j in gas.junctions], arcs, _base_supply(gas), demand)
+        is_priced = len({supply.steps[0].usd_per_mmbtu for supply in supplies}) > 1
+        given = cheapest_first(gas.junctions, arcs, supplies, demand) if is_priced else _base_supply(gas)
+        directions = orient([j.id for j in gas.junctions], arcs, given, demand)
         if free := [(arc, way) for arc, way in zip(arcs, directions, strict=True) if not arc.direction]:
             turned = Counter(arc.kind.replace("_", " ") for arc, way in free if way < 0)
             kinds = ", ".join(counted(count, kind) for kind, count in turned.items())
@@ -54,19 +59,6 @@ def _base_supply(gas: GasFile) -> dict[str, float]:
         spare = min(receipt.maximum, UNLIMITED_MMBTU_PER_H) * (_SPARE_SHARE if has_nominal else 1)
         supply[receipt.junction] = supply.get(receipt.junction, 0.0) + receipt.nominal + spare
     return supply
-
-
-def base_demand(case: Case, demand: dict[str, float], usual_mw: Mapping[str, float]) -> dict[str, float]:
-    """Nominal demand, and every plant at full output: directions matter most when gas is short."""
-    total, tops = dict(demand), {unit.id: usual_mw.get(unit.id, unit.max_mw) for unit in case.units}
-    for plant in case.plants:
-        mw = tops.get(plant.unit, 0.0)
-        burn = (
-            plant.no_load_mmbtu_per_h
-            + (plant.heat_rate_mmbtu_per_mwh + plant.curvature_mmbtu_per_mw2h * mw) * mw
-        )
-        total[plant.junction] = total.get(plant.junction, 0.0) + burn
-    return total
 
 
 def _with_stated(arcs: list[Arc], path: Path, notes: Notes, encoding: str | None) -> list[Arc]:

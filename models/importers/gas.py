@@ -10,8 +10,9 @@ from ..components import Bid, GasPlant, Pipe, Station, Supply, SupplyStep, Unit,
 from ..defaults import GAS_SHED_USD_PER_MMBTU
 from ..errors import Fault
 from ..faults import Notes, counted, listed, raise_any
+from ..formats.base_case import peak_demand
 from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, GasFile
-from .directions import base_demand, oriented
+from .directions import oriented
 from .options import GAS_USD_PER_MMBTU, Options, shed_price
 
 
@@ -34,24 +35,24 @@ def with_gas(
         notes.assumed.append(f"gas demand can be shed at {price:g} $/mmBtu (--gas-shed-price)")
     names = {zone.id: zone.name for zone in gas.zones}
     used = dict.fromkeys(zone_of.values())
-    directed = oriented(gas, base_demand(case, demand, usual_mw), options, notes)
+    junctions = (
+        replace(
+            junction,
+            demand_mmbtu_per_h=(demand[junction.id],) * case.hours if demand.get(junction.id) else (),
+            shed_usd_per_mmbtu=price,
+            zone=zone_of.get(junction.id),
+        )
+        for junction in gas.junctions
+    )
+    case = replace(case, junctions=tuple(junctions), supplies=tuple(_supplies(gas, options, notes)))
+    directed = oriented(gas, case.supplies, peak_demand(case, usual_mw), options, notes)
     arcs = list(zip((arc.kind for arc in gas.arcs), directed, strict=True))
     return replace(
         case,
         units=_with_fuel_cost(case, options) if options.add_fuel_cost else case.units,
-        junctions=tuple(
-            replace(
-                junction,
-                demand_mmbtu_per_h=(demand[junction.id],) * case.hours if demand.get(junction.id) else (),
-                shed_usd_per_mmbtu=price,
-                zone=zone_of.get(junction.id),
-            )
-            for junction in gas.junctions
-        ),
         pipes=tuple(arc for _, arc in arcs if isinstance(arc, Pipe)),
         compressors=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind == "compressor"),
         valves=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind != "compressor"),
-        supplies=tuple(_supplies(gas, options, notes)),
         zones=tuple(Zone(zone, names.get(zone, "")) for zone in names | used if zone in used),
     )
 
@@ -92,11 +93,10 @@ def _supplies(gas: GasFile, options: Options, notes: Notes) -> Iterator[Supply]:
             f"a receipt with no limit offers {UNLIMITED_MMBTU_PER_H:g} mmBtu/h: {listed(endless)}"
         )
     for receipt in gas.receipts:
-        size = (receipt.maximum if receipt.is_dispatchable else receipt.nominal) * (
-            options.supply_scale or 1.0
-        )
-        step = SupplyStep(min(size, UNLIMITED_MMBTU_PER_H), prices.get(receipt.id, _gas_price(options)))
-        yield Supply(receipt.id, receipt.junction, (step,))
+        size = receipt.maximum if receipt.is_dispatchable else receipt.nominal
+        size = min(size if receipt.is_forced else size * (options.supply_scale or 1.0), UNLIMITED_MMBTU_PER_H)
+        step = SupplyStep(size, prices.get(receipt.id, _gas_price(options)))
+        yield Supply(receipt.id, receipt.junction, (step,), size if receipt.is_forced else 0.0)
 
 
 def _require_known(

@@ -14,7 +14,8 @@ from ..faults import Notes, listed, raise_any, refusal, shown
 from ..formats.cases.tables import scalars
 from ..formats.curves import bids_from_polynomial
 from ..formats.spreadsheets.cells import Record, SheetReader
-from ..formats.spreadsheets.sheets import Sheet, normalised, read_csv, read_workbook
+from ..formats.spreadsheets.sheets import Sheet, normalised, read_csv
+from ..formats.spreadsheets.workbooks import WORKBOOKS, read_workbook
 from ..structure import Field
 
 _UNIT = {name: field for name, field in scalars(Unit).items() if name != "id"}
@@ -33,7 +34,7 @@ def read_table(
     path: Path, title: str, columns: dict[str, Field], notes: Notes, encoding: str | None
 ) -> list[Record]:
     """The rows of a CSV file, or of a workbook's sheet of this title, or of its only sheet with a header."""
-    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
+    if path.suffix.lower() in WORKBOOKS:
         sheet = _only_sheet(path, title, columns, notes)
     else:
         sheet = read_csv(path, columns, encoding)

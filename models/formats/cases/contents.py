@@ -10,8 +10,9 @@ from pathlib import Path
 from ...errors import Fault
 from ...faults import Notes, closest, counted, listed, refusal
 from ..spreadsheets.cells import readings
-from ..spreadsheets.profile_sheet import TIME_HEADERS
-from ..spreadsheets.sheets import HEAD_ROWS, WORKBOOKS, Sheet, is_blank, normalised, read_csv, read_workbook
+from ..spreadsheets.sheets import HEAD_ROWS, Sheet, is_blank, normalised, read_csv
+from ..spreadsheets.time_headers import TIME_HEADERS
+from ..spreadsheets.workbooks import WORKBOOKS, read_workbook
 from .columns import aliases_of, readable_columns, table_named
 from .tables import NAMES
 

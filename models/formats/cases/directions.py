@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from ...case import Case
-from ...components import Pipe, by_hour
+from ...components import Pipe
 from ...errors import Fault
 from ...faults import Notes, counted, listed, shown
+from ..base_case import cheapest_first, peak_demand
 from ..gas_network import Arc
 from ..orientation import orient
 from ..spreadsheets.cells import Record
@@ -37,19 +37,11 @@ def directions_of(pipes: Iterable[Record], faults: list[Fault]) -> dict[str, str
 
 
 def oriented(case: Case, unknown: Collection[str], notes: Notes) -> Case:
-    """The `unknown` pipes follow a base flow: of peak demand and every plant at full output, since
-    directions matter most when gas is short, shared among the supplies by their sizes.
-    """
+    """The `unknown` pipes follow a base flow of peak demand, from the cheapest supplies first."""
     arcs = [Arc("pipe", pipe, _turned(pipe), int(pipe.id not in unknown)) for pipe in case.pipes]
     arcs += [Arc("station", station, station, 1) for station in (*case.compressors, *case.valves)]
-    supply: dict[str, float] = defaultdict(float)
-    for source in case.supplies:
-        supply[source.junction] += max(by_hour(source.steps[-1].up_to_mmbtu_per_h, 1))
-    demand = {junction.id: max(junction.demand_mmbtu_per_h, default=0.0) for junction in case.junctions}
-    tops = {unit.id: unit.max_mw for unit in case.units}
-    for plant in case.plants:
-        rate = plant.heat_rate_mmbtu_per_mwh + plant.curvature_mmbtu_per_mw2h * tops[plant.unit]
-        demand[plant.junction] += plant.no_load_mmbtu_per_h + rate * tops[plant.unit]
+    demand = peak_demand(case, {})
+    supply = cheapest_first(case.junctions, arcs, case.supplies, demand)
     ways = orient(list(demand), arcs, supply, demand)[: len(case.pipes)]
     turned = [pipe.id for pipe, way in zip(case.pipes, ways, strict=True) if way < 0]
     notes.assumed.append(

@@ -13,7 +13,8 @@ from ...files import is_stream, require_writable, require_writable_folder, write
 from ...validation.plausibility import already_included, doubts
 from ...validation.validating import find_faults
 from ..pglib import is_pglib, parse_pglib
-from ..spreadsheets.sheets import WORKBOOKS, csv_bytes, workbook_bytes
+from ..spreadsheets.sheets import csv_bytes
+from ..spreadsheets.workbooks import WORKBOOKS, workbook_bytes
 from ..text import read_json
 from .contents import folder_sheets, table_files, workbook_sheets
 from .from_sheets import case_from_sheets

@@ -186,6 +186,11 @@ def _upright(sheet: Sheet) -> Sheet:
     firsts = [row[0] for row in named]
     if sum(firsts) < 2 or max(map(sum, named)) > 1:
         return sheet
-    rows = sheet.rows[firsts.index(True) :]
+    first = firsts.index(True)
+    used = {
+        position for _, cells in sheet.rows[first:] for position, c in enumerate(cells) if not is_blank(c)
+    }
+    rows = sheet.body(first, used)
     columns = (list(column) for column in zip_longest(*(cells for _, cells in rows)))
-    return replace(sheet, rows=[(rows[0][0], cells) for cells in columns if not all(map(is_blank, cells))])
+    turned = [(rows[0][0], cells) for cells in columns if not all(map(is_blank, cells))]
+    return Sheet(sheet.source, turned, sheet.delimiter)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 from ...errors import Fault
@@ -107,12 +107,13 @@ def start_of(top: Record, found: Mapping[str, list[Series]], faults: list[Fault]
             faults.append(top.fault("start", f"is {shown(given)}", "give a time such as 2014-01-07 06:00"))
         return None
     for source, series in found.items():
-        for own in dict.fromkeys(s.starts for s in series if s.starts):
+        for own in dict.fromkeys(s.timeline.starts for s in series if s.timeline.starts):
             if starts and not starts & own:
                 problem = f"starts at {_either(own)}, and the rest of the case at {_either(starts)}"
                 faults.append(Fault(source, "", problem, "give every table the same hours"))
             else:
                 starts = starts & own if starts else set(own)
+    _require_one_clock(found, {start.time() for start in starts}, faults)
     if _is_iso(given):
         return given
     if len(starts) > 1:
@@ -120,6 +121,22 @@ def start_of(top: Record, found: Mapping[str, list[Series]], faults: list[Fault]
             f"the start, which could be {_either(starts)}; give it in the table case, year first"
         )
     return iso(starts.pop()) if len(starts) == 1 else None
+
+
+def _require_one_clock(found: Mapping[str, list[Series]], clocks: set[time], faults: list[Fault]) -> None:
+    """Times of day must agree with the `clocks` of the timestamps and with one another, in one time zone."""
+    zone = ""
+    for source, series in found.items():
+        for own in dict.fromkeys(s.timeline.clock for s in series if s.timeline.clock is not None):
+            clocks = clocks or {own}
+            if own not in clocks:
+                problem = f"starts at {own:%H:%M}, and the rest of the case at {min(clocks):%H:%M}"
+                faults.append(Fault(source, "", problem, "give every table the same hours"))
+        for named in dict.fromkeys(s.zone for s in series if s.zone):
+            zone = zone or named
+            if named != zone:
+                problem = f"gives its hours in {named}, and the rest of the case in {zone}"
+                faults.append(Fault(source, "", problem, "give every table in one time zone"))
 
 
 def _is_iso(cell: Any) -> bool:

@@ -43,7 +43,9 @@ def read_matgas(
     deliveries = list(reader.exchanges("delivery", "withdrawal"))
     for transfer in reader.exchanges("transfer", "withdrawal"):
         amount = abs(transfer.nominal)
-        fixed = Exchange(f"transfer-{transfer.id}", transfer.junction, amount, amount, False)
+        fixed = Exchange(
+            f"transfer-{transfer.id}", transfer.junction, amount, amount, False, not transfer.is_dispatchable
+        )
         (deliveries if transfer.nominal >= 0 else receipts).append(fixed)
     names = {row.text("id"): row.text("comment") for row in rows_of(file, "price_zone", reader.faults, notes)}
     used = dict.fromkeys(junction.zone for junction in junctions if junction.zone is not None)
@@ -182,7 +184,8 @@ class _Reader:
                 notes.assumed.append(f"{model} ({len(table(kind).rows):,} in mgc.{kind})")
         if table("transfer").rows:
             notes.assumed.append(
-                f"a transfer is fixed at its nominal flow ({len(table('transfer').rows)} rows)"
+                "a transfer is demand or supply at its nominal flow, and one that injects must do so in full "
+                f"unless it is dispatchable ({counted(len(table('transfer').rows), 'row')})"
             )
         for kind, ids in self.idle.items():
             notes.left_out.append(

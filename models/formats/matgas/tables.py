@@ -69,7 +69,7 @@ _COLUMNS = {
     "transfer": _Columns(
         f"{_AMOUNTS.format('withdrawal')} bid_price offer_price exchange_point_name pipeline_name",
         "id junction_id withdrawal_nominal",
-        "status",
+        "status is_dispatchable",
     ),
     "price_zone": _Columns("id", "id", "comment"),
 }

@@ -13,7 +13,7 @@ from .tables import Row
 # What GasModels.jl takes where a file is silent.
 _GRAVITY, _GAS_CONSTANT, _KELVIN = 0.6, 8.314, 288.706
 
-_AIR_KG_PER_MOL, _AIR_KG_PER_M3, _ATMOSPHERE_PA = 0.02896, 1.225, 101_325
+_AIR_KG_PER_MOL, _ATMOSPHERE_PA = 0.02896, 101_325
 _PSI_PA, _MILE_M, _INCH_M = 6894.75729, 1609.344, 0.0254
 _FOOT_M, _DAY_S = 0.3048, 86_400
 
@@ -40,30 +40,37 @@ def scales_of(file: MFile, notes: Notes, heating_value_mj_per_kg: float | None) 
     gas_constant, kelvin = file.positive("R") or _GAS_CONSTANT, file.positive("temperature") or _KELVIN
     if not _PIPELINE_KELVIN[0] <= kelvin <= _PIPELINE_KELVIN[1]:
         notes.warnings.append(f"mgc.temperature is {kelvin:g}, and is read as kelvin, in which 15 °C is 288")
+    density = _ATMOSPHERE_PA * gravity * _AIR_KG_PER_MOL / (gas_constant * kelvin)
+    speed = _sound_speed(file, notes, gravity, gas_constant, kelvin)
     pascals = metres = diameter = kg_per_s = 1.0
     if system != "si":
-        density = _ATMOSPHERE_PA * gravity * _AIR_KG_PER_MOL / (gas_constant * kelvin)
         pascals, metres, diameter = _PSI_PA, _MILE_M, _INCH_M
         kg_per_s = density * _FOOT_M**3 * 1e6 / _DAY_S
         notes.assumed.append(f"psi are absolute, and 1 MMSCFD is {kg_per_s:.4f} kg/s (1 atm, {kelvin:g} K)")
     if is_per_unit:
         pascals *= _base(file, "base_pressure")
         metres *= _base(file, "base_length")
-        kg_per_s *= _base(file, "base_flow")
+        if base_flow := file.positive("base_flow"):
+            kg_per_s *= base_flow
+        else:
+            kg_per_s = pascals / speed
+            notes.assumed.append(
+                f"the base flow is base_pressure / sound_speed = {kg_per_s:,.1f} kg/s (mgc.base_flow)"
+            )
 
-    speed = _sound_speed(file, notes, gravity, gas_constant, kelvin)
-    joules = _joules_per_kg(file, notes, heating_value_mj_per_kg, kg_per_s if is_per_unit else 1.0)
+    joules = _joules_per_kg(file, notes, heating_value_mj_per_kg, kg_per_s if is_per_unit else 1.0, density)
     energy = joules / WATTS_PER_MMBTU_PER_H
     return Scales(pascals, metres, diameter, kg_per_s * energy, energy, speed)
 
 
 def _sound_speed(file: MFile, notes: Notes, gravity: float, gas_constant: float, kelvin: float) -> float:
-    """The file's own, or else `sqrt(Z R T / M)`. Pipes' capacities fall in proportion to it."""
+    """The file's own, or else `sqrt(R T / M)` as in GasModels.jl. Capacities fall in proportion to it."""
     molar_mass = file.positive("gas_molar_mass") or gravity * _AIR_KG_PER_MOL
-    implied = math.sqrt((file.positive("compressibility_factor") or 1.0) * gas_constant * kelvin / molar_mass)
     stated = file.positive("sound_speed")
+    compressibility = file.positive("compressibility_factor") if stated else None  # it serves only to check
+    implied = math.sqrt((compressibility or 1.0) * gas_constant * kelvin / molar_mass)
     if stated is None:
-        notes.assumed.append(f"the speed of sound is sqrt(Z R T / M) = {implied:.1f} m/s (mgc.sound_speed)")
+        notes.assumed.append(f"the speed of sound is sqrt(R T / M) = {implied:.1f} m/s (mgc.sound_speed)")
         if not _FUEL_GAS_M_PER_S[0] <= implied <= _FUEL_GAS_M_PER_S[1]:
             notes.warnings.append(
                 f"the gas constants give a sound speed of {implied:.4g} m/s, and natural gas has 350. "
@@ -93,7 +100,9 @@ def _base(file: MFile, name: str) -> float:
     return value
 
 
-def _joules_per_kg(file: MFile, notes: Notes, given_mj: float | None, kg_per_s: float) -> float:
+def _joules_per_kg(
+    file: MFile, notes: Notes, given_mj: float | None, kg_per_s: float, ideal_density: float
+) -> float:
     """`energy_factor * standard_density` is the flow that carries one watt, in per-unit if the file is."""
     if given_mj is not None:
         return given_mj * 1e6
@@ -102,7 +111,7 @@ def _joules_per_kg(file: MFile, notes: Notes, given_mj: float | None, kg_per_s: 
         notes.assumed.append(f"gas holds {HEATING_VALUE_MJ_PER_KG:g} MJ/kg (--heating-value)")
         return HEATING_VALUE_MJ_PER_KG * 1e6
     if density is None:
-        density = _AIR_KG_PER_M3 * (file.positive("gas_specific_gravity") or _GRAVITY)
+        density = ideal_density
         notes.assumed.append(f"the standard density of gas is {density:.3f} kg/m³ (mgc.standard_density)")
     joules = 1 / (factor * density * kg_per_s)
     if not _FUEL_GAS_J_PER_KG[0] <= joules <= _FUEL_GAS_J_PER_KG[1]:

@@ -135,7 +135,8 @@ class SheetReader:
             self.fault(place, f"there is no column {', '.join(missing)}", "add it")
             self.is_whole = False
             return
-        self.header, self.rows = header, self.sheet.rows[at + 1 :]
+        self.header = header
+        self.rows = self.sheet.body(at + 1, {position for position, name in enumerate(header) if name})
         if (
             not header[0]
             and self.rows

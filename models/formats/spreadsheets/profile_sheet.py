@@ -5,31 +5,31 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import MISSING, dataclass
-from datetime import datetime
+from itertools import zip_longest
 from typing import Any
 
 from ...errors import Fault
 from ...faults import MOST_LETTERS
 from ...structure import Field
 from .cells import Record, SheetReader, text_of
+from .cells import readings as number_readings
 from .sheets import HEAD_ROWS, Sheet, is_blank, normalised
+from .time_headers import TIME_HEADERS, Side, may_head_times, side_of, zone_of
 from .times import BadTime, Timeline, hour_number, is_day, readings, time_of_day, timeline
 
-TIME_HEADERS = frozenset(
-    {"hour", "hours", "hr", "period", "time", "timestamp", "date", "datetime", "date_time"}
-    | {"hour_beginning", "hour_ending"}
-)
 _REMARKS = re.compile(r"(note|comment|remark)s?([_0-9].*)?")
+_HOUR_ENDING = re.compile(r"hour[\W_]*ending", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Series:
-    """One profile, under the name that the sheet gives it. `starts` is as in `Timeline`."""
+    """One profile, under the name that the sheet gives it. `zone` is the time zone that its header names."""
 
     name: str
     place: str
     values: list[float]
-    starts: frozenset[datetime]
+    timeline: Timeline
+    zone: str
 
 
 class ProfileSheet:
@@ -39,7 +39,9 @@ class ProfileSheet:
         self.sheet, self.owner, self.quantities, self.faults = sheet, owner, quantities, faults
         self.columns: dict[str, Field] = {}
         self.labels: dict[str, Any] = {}  # the header of each column of values, as it was written
-        self.times: list[str] = []
+        self.times: dict[str, Any] = {}  # likewise, of each column of hours
+        self.corner: Any = ""
+        self.titled_side: Side | None = None
         self.place = ""
         at = self._header_row()
         header = None if at is None else (at, self._header(at))
@@ -57,6 +59,7 @@ class ProfileSheet:
         def score(row: int) -> tuple[int, int, int]:
             names = [normalised(cell) for cell in head[row]]
             known = sum(n in TIME_HEADERS or n in (self.owner, "id") or n.startswith("hour_") for n in names)
+            known = known or any(map(_is_wordy_time_header, head[row]))
             return known, sum(map(bool, names)), row
 
         if head and score(best := max(range(len(head)), key=score))[0]:
@@ -77,20 +80,25 @@ class ProfileSheet:
         number, cells = self.sheet.rows[at]
         self.place, names = f"row {number}", [normalised(cell) for cell in cells]
         below = self.sheet.rows[at + 1][1] if at + 1 < len(self.sheet.rows) else [None]
-        if TIME_HEADERS.isdisjoint(names) and not {self.owner, "id"} & {*names}:
-            if any(_is_time(cell) or normalised(cell).startswith("hour_") for cell in cells[1:]):
-                names[0] = self.owner
-            elif _is_time(below[0]) or not _counts(cells[1:]):
-                names[0] = "hour"
-        has_times, has_owner = not TIME_HEADERS.isdisjoint(names), bool({self.owner, "id"} & {*names})
+        self.corner = cells[0]
+        if any(_HOUR_ENDING.search(str(cell)) for _, title in self.sheet.rows[:at] for cell in title):
+            self.titled_side = "ending"
+        has_owner = bool({self.owner, "id"} & {*names})
+        if not has_owner and TIME_HEADERS.isdisjoint(names) and any(map(_labels_an_hour, cells[1:])):
+            names[0], has_owner, timed = self.owner, True, set()
+        else:
+            timed = self._time_columns(names, cells, below)
+        if not (timed or has_owner) and (_is_time(below[0]) or not _counts(cells[1:])):
+            names[0], timed = "hour", {0}
+        has_times = bool(timed)
         if not (has_times or has_owner):
             problem = "its numbers could be hours or ids"
             remedy = f"write 'hour' or '{self.owner}' in the first cell, whichever is below it"
             self.faults.append(Fault(self.sheet.source, self.place, problem, remedy))
-            names[0] = "hour"
+            names[0], timed = "hour", {0}
         for position, (name, cell) in enumerate(zip(names, cells, strict=True)):
-            if name in TIME_HEADERS:
-                self.times.append(name)
+            if position in timed:
+                self.times[name] = cell
                 self.columns[name] = Field(name, "time", False, MISSING)
             elif name in (self.owner, "id"):
                 names[position] = self.owner
@@ -103,6 +111,19 @@ class ProfileSheet:
                     continue
                 names[position], self.labels[name], self.columns[name] = name, cell, _number(name, MISSING)
         return names
+
+    def _time_columns(self, names: list[str], cells: list[Any], below: list[Any]) -> set[int]:
+        """A header such as `HE` or `End` may be a component's name, so its place or its values must agree."""
+        timed: set[int] = set()
+        lacks_hours = True
+        for position, (name, cell, value) in enumerate(zip_longest(names, cells, below[: len(cells)])):
+            is_written_as_time = _is_time(value) and not number_readings(str(value))
+            if name in TIME_HEADERS or (may_head_times(cell) and (lacks_hours or is_written_as_time)):
+                timed.add(position)
+                lacks_hours = lacks_hours and is_day(value) and ("date" in name or "day" in name)
+            elif name and name not in (self.owner, "id"):
+                lacks_hours = False
+        return timed
 
     def series(self, others: Iterable[SheetReader]) -> list[Series]:
         if self.owner in self.columns and self.times and len(self.labels) != 1:
@@ -130,16 +151,17 @@ class ProfileSheet:
         keys = list(self.labels)
         if not keys:
             self.reader.fault(self.place, "has no hours", "add the columns hour_1, hour_2 and so on")
-        elif line := self._timeline(list(self.labels.values()), (), [self.place] * len(keys), False):
+        elif line := self._timeline(list(self.labels.values()), (), [self.place] * len(keys), self.corner):
             for record in records:
                 values = [record.values[keys[position]] for position in line.order]
-                yield Series(
-                    record.values[self.owner], f"row {record.row}, {self.owner}", values, line.starts
-                )
+                place = f"row {record.row}, {self.owner}"
+                yield Series(record.values[self.owner], place, values, line, zone_of(self.corner))
 
     def _down(self, records: list[Record], names: dict[str, str]) -> Iterator[Series]:
         columns = {name: [record.values[name] for record in records] for name in self.times}
         clocks = [n for n, cells in columns.items() if not any(readings(cells[0]))]
+        # A column that tells the time of day says more than one that only counts.
+        clocks.sort(key=lambda n: time_of_day(columns[n][0]) is None and not side_of(self.times[n]))
         dated = [n for n in columns if n not in clocks]
         if dated and clocks and all(map(is_day, columns[dated[0]])):
             used, days = [dated[0], clocks[0]], columns[dated[0]]
@@ -147,20 +169,19 @@ class ProfileSheet:
             used, days = (dated or clocks)[:1], ()
         self.reader.unread.update(dict.fromkeys(f"column {name}" for name in columns if name not in used))
         places = [f"row {record.row}, {used[-1]}" for record in records]
-        if line := self._timeline(columns[used[-1]], days, places, used[-1] == "hour_ending"):
+        if line := self._timeline(columns[used[-1]], days, places, self.times[used[-1]]):
             place = f"row {records[0].row}, {self.owner}" if self.owner in self.columns else self.place
             for key, name in names.items():
-                yield Series(
-                    name, place, [records[position].values[key] for position in line.order], line.starts
-                )
+                values = [records[position].values[key] for position in line.order]
+                yield Series(name, place, values, line, zone_of(" ".join(str(self.times[n]) for n in used)))
 
     def _timeline(
-        self, labels: list[Any], days: Sequence[Any], places: list[str], is_ending: bool
+        self, labels: list[Any], days: Sequence[Any], places: list[str], header: Any
     ) -> Timeline | None:
         if any(label != label for label in (*labels, *days)):  # an unreadable cell, which has its fault
             return None
         try:
-            return timeline(labels, days, is_ending)
+            return timeline(labels, days, side_of(header) or self.titled_side)
         except BadTime as error:
             self.reader.fault(places[error.args[0]], *error.args[1:])
             return None
@@ -172,6 +193,16 @@ def _number(name: str, default: object) -> Field:
 
 def _is_time(cell: Any) -> bool:
     return any(readings(cell)) or time_of_day(cell) is not None
+
+
+def _is_wordy_time_header(cell: Any) -> bool:
+    return isinstance(cell, str) and may_head_times(cell)
+
+
+def _labels_an_hour(cell: Any) -> bool:
+    """A bare number could be an id as well."""
+    is_numbered = hour_number(cell) is not None and (side_of(cell) or normalised(cell).startswith("hour_"))
+    return _is_time(cell) or bool(is_numbered)
 
 
 def _counts(cells: list[Any]) -> bool:

@@ -14,10 +14,13 @@ from typing import Any
 
 from ... import limits
 from ...faults import shown
+from .time_headers import Side, side_of
 
 HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 
-_NUMBERED = re.compile(r"(?:(?:hour|hr|he|h|t)[\W_]*)?([0-9]{1,4})", re.IGNORECASE)
+_NUMBERED = re.compile(
+    r"(?:(?:hour(?:[\W_]*(?:ending|beginning))?|hr|he|hb|h|t)[\W_]*)?([0-9]{1,4})", re.IGNORECASE
+)
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))? ?([ap]m)?$", re.IGNORECASE)
 _PLAIN_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%d-%b-%Y", "%d-%b-%y")
 _WORDED_DATES = ("%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
@@ -38,10 +41,14 @@ class BadTime(Exception):
 
 @dataclass(frozen=True)
 class Timeline:
-    """The labels' positions from hour 1 on, and each time at which they may say that hour 1 begins."""
+    """The labels' positions from hour 1 on, and each time at which they may say that hour 1 begins.
+
+    Labels without a date give only the `clock`: the time of day at which it begins.
+    """
 
     order: list[int]
     starts: frozenset[datetime] = frozenset()
+    clock: time | None = None
 
 
 def hour_number(cell: Any) -> int | None:
@@ -113,27 +120,23 @@ def iso(moment: datetime) -> str:
     return moment.isoformat(timespec="minutes")
 
 
-def timeline(labels: Sequence[Any], days: Sequence[Any] = (), is_ending: bool = False) -> Timeline:
+def timeline(labels: Sequence[Any], days: Sequence[Any] = (), side: Side | None = None) -> Timeline:
     """Labels must name consecutive hours. `days` are their dates, where those have a column of their own.
 
-    A number counts hours from 1, or from 0 if there is a 0. A time is the beginning of its hour, or with
-    `is_ending` its end.
+    A time is the beginning of its hour, unless the `side` is its end. With a side, which a label such as
+    `HE 7` gives too, a number is an hour on the clock. Without, it counts from 1, or from 0 if there is a 0.
     """
-    numbers = [hour_number(label) for label in labels]
-    if numbers[0] is not None:
-        counted = _all_of(numbers, labels, "an hour's number")
-        first = 0 if 0 in counted else 1
+    if hour_number(labels[0]) is not None:
+        counted = _all_of([hour_number(label) for label in labels], labels, "an hour's number")
+        side = side_of(labels[0]) or side
+        first = 0 if side or 0 in counted else 1
+        spans = [(number - first) * HOUR for number in counted]
         if not days:
-            return _numbered(counted, first)
-        spans, is_ending = [(number - first) * HOUR for number in counted], False
+            return _clocked(spans, labels, side) if side else _numbered(counted, first)
     elif time_of_day(labels[0]) is not None:
         spans = _all_of([time_of_day(label) for label in labels], labels, "a time of day")
         if not days:
-            for position, span in enumerate(spans):
-                if (span - spans[0] - position * HOUR) % _DAY:
-                    problem = f"{labels[position]} is not one hour after {labels[position - 1]}"
-                    raise BadTime(position, problem, "list each hour once, in order")
-            return Timeline(list(range(len(labels))))
+            return _clocked(spans, labels, side)
     else:
         days, spans = labels, [timedelta()] * len(labels)
     both = [readings(day) for day in days]
@@ -142,7 +145,27 @@ def timeline(labels: Sequence[Any], days: Sequence[Any] = (), is_ending: bool = 
         raise BadTime(
             late[0], f"{labels[late[0]]} is not an hour of a day", "count the hours of each date anew"
         )
-    return _dated([_later(*pair) for pair in zip(both, spans, strict=True)], HOUR * is_ending)
+    return _dated([_later(*pair) for pair in zip(both, spans, strict=True)], _lead(side))
+
+
+def _lead(side: Side | None) -> timedelta:
+    return HOUR * (side == "ending")
+
+
+def _clocked(spans: list[timedelta], labels: Sequence[Any], side: Side | None) -> Timeline:
+    """Times of day follow one another as they are listed, past midnight too, or else once they are sorted."""
+
+    def breaks(order: list[int]) -> list[int]:
+        return [b for a, b in pairwise(order) if (spans[b] - spans[a] - HOUR) % _DAY]
+
+    order = list(range(len(spans)))
+    if listed := breaks(order):
+        order.sort(key=spans.__getitem__)
+        # A whole day of them could start at any hour.
+        if breaks(order) or (len(spans) * HOUR == _DAY and hour_number(labels[0]) is None):
+            problem = f"{labels[listed[0]]} is not one hour after {labels[listed[0] - 1]}"
+            raise BadTime(listed[0], problem, "list each hour once, in order")
+    return Timeline(order, clock=(datetime.min + (spans[order[0]] - _lead(side)) % _DAY).time())
 
 
 def _all_of(values: list[Any], labels: Sequence[Any], wanted: str) -> list[Any]:

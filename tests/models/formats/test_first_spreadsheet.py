@@ -48,7 +48,7 @@ def test_the_command_solves_it_and_says_what_it_assumed(samples, capsys):
 
 
 def test_the_example_of_the_docs_solves(tmp_path):
-    text = (Path(__file__).parents[3] / "docs" / "case-format.md").read_text("utf-8")
+    text = (Path(__file__).parents[3] / "docs" / "tables.md").read_text("utf-8")
     for name, rows in re.findall(r"# (\w+)\n([^#]+)", text.split("```csv")[1].split("```")[0]):
         (tmp_path / f"{name}.csv").write_text(rows)
     case = load_case(tmp_path)

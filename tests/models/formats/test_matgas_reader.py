@@ -84,9 +84,33 @@ def test_the_two_public_forms_of_gaslib_11_agree(data):
 
 def test_a_missing_sound_speed_is_worked_out_and_stated(sample):
     edit = "mgc.sound_speed = 350;", "mgc.temperature = 280; mgc.gas_molar_mass = 0.02; mgc.R = 8.75;"
+    edit = edit[0], edit[1] + "mgc.compressibility_factor = 0.8;"
     imported = import_case(gas=sample("pipes.m", edit))
     assert "350.0 m/s" in str(imported)
     assert imported.case == import_case(gas=sample("pipes.m")).case
+
+
+@pytest.mark.parametrize(("is_dispatchable", "least", "most"), [(0, 4, 4), (1, 0, 8)])
+def test_only_a_dispatchable_transfer_is_an_offer(sample, is_dispatchable, least, most):
+    edit = "];\nend", f"];\nmgc.transfer = [2 2 -9 0 -4 {is_dispatchable} 1]"
+    supply = import_case(gas=sample("pipes.m", edit), supply_scale=2).case.supplies[1]
+    flows = supply.min_mmbtu_per_h / MMBTU_PER_H, supply.steps[0].up_to_mmbtu_per_h / MMBTU_PER_H
+    assert flows == pytest.approx((least, most))
+
+
+def test_a_missing_base_flow_is_base_pressure_over_sound_speed(write):
+    text = SMALL.format(units="si", per_unit=1, low=0.6, high=1.4, diameter=0.5, length=5, flow=0.001)
+    absent, given = (
+        import_case(gas=write("gas.m", text.replace("mgc.base_flow = 10;", line))).case
+        for line in ("", f"mgc.base_flow = {5e6 / 350};")
+    )
+    assert absent == given
+
+
+def test_a_missing_standard_density_follows_the_temperature(sample):
+    case = import_case(gas=sample("pipes.m", ("mgc.standard_density = 0.8;", "mgc.temperature = 250;"))).case
+    density = 101_325 * 0.6 * 0.02896 / (8.314 * 250)
+    assert case.junctions[2].demand_mmbtu_per_h == pytest.approx((20 * MMBTU_PER_H * 0.8 / density,))
 
 
 def test_the_heating_value_can_be_set_and_an_odd_one_is_a_warning(sample):
@@ -122,6 +146,7 @@ def test_every_other_component_is_modelled_or_named(sample):
     )
     assert case.junctions[3].demand_mmbtu_per_h == pytest.approx((5 * MMBTU_PER_H,))
     assert (case.supplies[1].id, case.supplies[1].junction) == ("transfer-2", "2")
+    assert case.supplies[1].min_mmbtu_per_h == pytest.approx(4 * MMBTU_PER_H)
     named = {"mgc.storage (1 row)", "mgc.ne_pipe (1 row)", "1 row of mgc.valve out of service: id 2"}
     assert named <= set(imported.left_out)
 

@@ -1,6 +1,8 @@
 from dataclasses import replace
 
-from ucgna.models import Pipe
+import pytest
+from ucgna.models import Junction, Pipe, Supply, SupplyStep, load_case
+from ucgna.models.formats.base_case import cheapest_first
 from ucgna.models.formats.gas_network import Arc
 from ucgna.models.formats.orientation import orient
 
@@ -32,3 +34,25 @@ def test_flow_goes_round_a_stated_direction():
 def test_still_arcs_lead_away_from_the_supply_and_each_part_has_its_own():
     arcs = [arc("a", "s"), arc("b", "a"), arc("y", "x"), arc("p", "q")]
     assert orient("sabxypq", arcs, {"s": 1, "x": 5}, {"y": 1, "q": 1}) == [-1, -1, -1, 1]
+
+
+@pytest.mark.parametrize("listed", ["s,j", "j,s"])
+@pytest.mark.parametrize(("well", "wanted"), [("3000,3", "s"), ("3000,30", "j"), ("500,3", "j")])
+def test_an_unknown_direction_serves_the_cheapest_supply_first(write, listed, well, wanted):
+    write("buses.csv", "id,load_mw\na,100")
+    write("units.csv", "id,bus,max_mw,usd_per_mwh,junction,heat_rate_mmbtu_per_mwh\ncc,a,100,40,j,8")
+    write("junctions.csv", "id,pressure_min_bar,pressure_max_bar,demand_mmbtu_per_h\ns,30,70,1000\nj,30,70,0")
+    write("supplies.csv", f"id,junction,max_mmbtu_per_h,usd_per_mmbtu\nwell,s,{well}\nlng,j,9000,15")
+    header = "id,from_junction,to_junction,length_km,diameter_mm,direction"
+    tables = write("pipes.csv", f"{header}\np,{listed},20,600,unknown").parent
+    assert load_case(tables).pipes[0].from_junction == wanted
+
+
+def test_cheap_gas_counts_only_as_far_as_it_can_travel():
+    junctions = [Junction(name, 30, 70) for name in "abcx"]
+    offers = {"a": 1, "b": 2, "c": 3, "x": 0}
+    supplies = [Supply(name, name, [SupplyStep(100, price)]) for name, price in offers.items()]
+    # a's pipe takes 10 at most, and x lies behind a one-way pipe.
+    arcs = [arc("a", "b", (70**2 - 30**2) / 10**2), arc("b", "c", 1e-3), arc("c", "x", 1e-3, direction=1)]
+    given = cheapest_first(junctions, arcs, supplies, {"b": 50})
+    assert given == pytest.approx({"a": 10, "b": 40, "c": 0, "x": 0}, abs=0.01) and given["c"] > 0
