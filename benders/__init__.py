@@ -1,5 +1,6 @@
 """`solve`, its strategies, and its result."""
 
+from ..cuts.settings import Settings
 from .history import Iteration
 from .loop import BendersLoop
 from .master import Master
@@ -21,6 +22,7 @@ __all__ = [
     "Paper",
     "Result",
     "Run",
+    "Settings",
     "Strategy",
     "load_result",
     "solve",

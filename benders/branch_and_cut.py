@@ -12,8 +12,6 @@ from .run import Run
 from .separation import Separation
 from .tree import Tree
 
-_MOST_DEFERRED = 8  # cuts that wait for new columns, at which a new tree is worth its start
-
 
 class BranchAndCut(Tree):
     """A solver takes lazy rows but no new columns, so a cut that needs some is deferred to the next tree."""
@@ -23,7 +21,7 @@ class BranchAndCut(Tree):
         self._deferred: list[Entry] = []
 
     def _on_progress(self, bound: float) -> bool:
-        return super()._on_progress(bound) or len(self._deferred) >= _MOST_DEFERRED
+        return super()._on_progress(bound) or len(self._deferred) >= self._subproblems.settings.deferred_cuts
 
     def _on_solution(self, solution: Floats) -> Rows | None:
         if not self._beats_incumbent(solution):

@@ -1,4 +1,4 @@
-"""Proving the gap again without the price assumption, once it has closed with it."""
+"""The phases of a run that may assume that prices never fall: with the assumption, then without it."""
 
 from __future__ import annotations
 
@@ -6,16 +6,17 @@ import math
 
 from ..cuts.subproblems.subproblems import Subproblems
 
-_EXTRA_SHARE = 0.5  # of the time that closing the gap took: a large case seldom gets further with more
-_LEAST_EXTRA_SECONDS = 5.0  # in which a small case can try every commitment that the assumption removed
-
 
 class Certification:
-    """It turns `subproblems.assume_monotone_prices` off while the gap is closed, and times that spell."""
+    """`permitted` is the user's option, and never changes. `is_assuming` is the run's phase.
+
+    A run stops assuming while its gap is closed, to prove the gap again, and for good once the assumption
+    has misled it. Cut families read the phase from `subproblems.assume_monotone_prices`.
+    """
 
     def __init__(self, subproblems: Subproblems) -> None:
-        self._subproblems, self._allowed = subproblems, subproblems.assume_monotone_prices
-        self._asked, self._deadline = False, math.inf
+        self._subproblems, self.permitted = subproblems, subproblems.assume_monotone_prices
+        self._asked, self._dropped, self._deadline = False, False, math.inf
 
     def ask(self) -> None:
         """A strategy that can go on without the assumption says so. Any other ends when its gap closes."""
@@ -23,13 +24,18 @@ class Certification:
 
     def drop_assumption(self) -> None:
         """For the rest of the run, since it has led to something false or to no schedule at all."""
-        self._allowed = self._subproblems.assume_monotone_prices = False
+        self._dropped = True
 
     def update(self, gap_is_closed: bool) -> None:
-        now = self._subproblems.clock.elapsed
-        extra = max(_EXTRA_SHARE * now, _LEAST_EXTRA_SECONDS)
+        """The only place where the phase changes."""
+        now, settings = self._subproblems.clock.elapsed, self._subproblems.settings
+        extra = max(settings.certification_share * now, settings.certification_seconds)
         self._deadline = min(self._deadline, now + extra) if gap_is_closed else math.inf
-        self._subproblems.assume_monotone_prices = self._allowed and not gap_is_closed
+        self._subproblems.assume_monotone_prices = self.permitted and not (self._dropped or gap_is_closed)
+
+    @property
+    def is_assuming(self) -> bool:
+        return self._subproblems.assume_monotone_prices
 
     @property
     def has_time(self) -> bool:

@@ -5,11 +5,9 @@ from __future__ import annotations
 import hashlib
 import io
 import json
-import math
 import os
-import zipfile
-import zlib
 from bisect import bisect_left
+from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -17,14 +15,14 @@ from typing import Any
 import numpy as np
 
 from ..cuts.inequalities import PRICES_NEVER_FALL, last_column, sets_aside
-from ..cuts.storage import cuts_from_arrays, cuts_to_arrays
+from ..cuts.storage import cuts_to_arrays
 from ..models.commitment import decode, encode
 from ..models.errors import Fault, InputError
 from ..models.files import is_stream, require_writable, write_atomically
-from ..models.formats.case_json import case_to_dict
+from ..models.formats import case_to_dict
 from ..models.matrices import Matrices
-from .bounds import Proof
-from .history import Iteration
+from .checkpoint_contents import Saved
+from .locks import sole_use
 from .run import Run
 
 FORMAT_VERSION = 1
@@ -32,15 +30,20 @@ _EVERY_SECONDS = 2.0  # what a killed run loses; a write takes a hundredth of th
 _START_AFRESH = "name another checkpoint file, or delete this one, to start afresh"
 
 
-def _layout(m: Matrices) -> str:
-    """A fingerprint of the columns that cuts are written over, and of their scale."""
+def _layout(m: Matrices, earlier: bool = False) -> str:
+    """A fingerprint of the columns that cuts are written over, of their scale and of the physics behind them.
+
+    `earlier` gives that of the releases in which a shut arc tied the pressures at its ends, and a DC line
+    lost power in one direction only.
+    """
     sizes = [(name, int((axis[name] >= 0).sum())) for axis in (m.z, m.x_p) for name in axis.blocks]
-    layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(block for block in sizes if block[1])]
+    omitted = ("dc_reverse", "shut_arcs") if earlier else ()
+    layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(s for s in sizes if s[1] and s[0] not in omitted)]
     return hashlib.sha256(json.dumps(layout).encode()).hexdigest()
 
 
 class Checkpoint:
-    """Opening one resumes the run from the file, if there is one."""
+    """Entering one locks the file against other runs, and resumes the run from it if it exists."""
 
     def __init__(self, path: str | os.PathLike[str], run: Run, strategy: str) -> None:
         require_writable(path)
@@ -57,24 +60,19 @@ class Checkpoint:
             "alpha": float(run.subproblems.alpha),
             "strategy": strategy,
         }
-        self._saved_at, self._saved_state = 0.0, None
-        self.resumed = self._path.exists()
-        if self.resumed:
-            try:
+        self._saved_at, self._saved_state, self.resumed = 0.0, None, False
+
+    def __enter__(self) -> Checkpoint:
+        with ExitStack() as stack:
+            stack.enter_context(sole_use(self._path, "run"))
+            self.resumed = self._path.exists()
+            if self.resumed:
                 self._resume(self._read())
-            except (
-                OSError,
-                ValueError,
-                KeyError,
-                IndexError,
-                TypeError,
-                EOFError,
-                zipfile.BadZipFile,
-                zlib.error,
-            ) as error:
-                if isinstance(error, InputError):
-                    raise
-                raise self._refusal("", "it is damaged, or is not a checkpoint", _START_AFRESH) from error
+            self._lock = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.close()
 
     def save_if_due(self) -> None:
         run = self._run
@@ -127,44 +125,55 @@ class Checkpoint:
     def _refusal(self, place: str, problem: str, remedy: str) -> InputError:
         return InputError(Fault(str(self._path), place, problem, remedy))
 
-    def _read(self) -> dict[str, Any]:
-        with open(self._path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-            arrays: dict[str, Any] = dict(archive)
+    def _read(self) -> Saved:
+        try:
+            with open(self._path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+                return self._parse(dict(archive))
+        except (InputError, PermissionError):
+            raise
+        except Exception as error:  # zipfile, zlib and NumPy raise a dozen classes on damaged bytes
+            raise self._refusal("", "it is damaged, or is not a checkpoint", _START_AFRESH) from error
+
+    def _parse(self, arrays: dict[str, Any]) -> Saved:
+        m = self._run.subproblems.matrices
         if int(arrays["format_version"]) != FORMAT_VERSION:
             raise self._refusal(
                 "format_version", f"version {arrays['format_version']} is not known", "upgrade ucgna"
             )
-        arrays["state"] = json.loads(str(arrays["state"]))
+        state, layout = json.loads(str(arrays["state"])), str(arrays["layout"])
         for key, value in self._identity.items():
-            if arrays["state"][key] != value:
+            if state[key] != value:
                 raise self._refusal(
                     key, f"it was written for another {key}", f"use the same {key}, or {_START_AFRESH}"
                 )
-        if str(arrays["layout"]) != _layout(self._run.subproblems.matrices):
+        z = encode(m, arrays["on"], arrays["marginal_bid"]) if "on" in arrays else None
+        if layout == _layout(m):
+            return Saved.of(z, arrays, state, self._run.subproblems.auxiliary.first)
+        if layout != _layout(m, earlier=True):
             problem = "its cuts are for the columns of another version of ucgna"
             raise self._refusal("layout", problem, _START_AFRESH)
-        return arrays
+        self._run.warn(
+            "the checkpoint is of an older model of shut arcs or DC lines, so only its schedule is kept"
+        )
+        return Saved(z)
 
-    def _resume(self, saved: dict[str, Any]) -> None:
-        run, subproblems, state = self._run, self._run.subproblems, saved["state"]
-        run.saved_cuts = cuts_from_arrays(saved)
-        run.history = [Iteration(**record) for record in state["history"]]
-        run.iterations, run.earlier_seconds = int(state["iterations"]), float(state["seconds"])
-        banned = None if subproblems.assume_monotone_prices else PRICES_NEVER_FALL
-        for entry in run.saved_cuts:
-            entry.withdrawn |= entry.cut.assumes == banned
-        if "on" in saved:
-            z = encode(subproblems.matrices, saved["on"], saved["marginal_bid"])
-            answer = subproblems.follower.evaluate(z, math.inf)
-            if answer.status == "valid":
-                subproblems.best = answer
-            elif answer.status == "invalid":  # the file's writer priced an idle junction too low
-                run.warn("the checkpoint's schedule breaks a price cap, and was dropped")
-                for entry in run.saved_cuts:
-                    entry.withdrawn |= sets_aside(entry.cut)
-            else:
+    def _resume(self, saved: Saved) -> None:
+        """Its schedule is evaluated, and its bounds are proven, as any others are."""
+        run = self._run
+        banned = None if run.certification.permitted else PRICES_NEVER_FALL
+        with run.changing():
+            status = "valid" if saved.z is None else run.subproblems.evaluate(saved.z).status
+            if status not in ("valid", "invalid"):
                 raise self._refusal("on", "its schedule is not valid for this case", _START_AFRESH)
-        for (value, cuts), assumptions in zip(saved["proofs"], state["assumptions"], strict=True):
-            if banned not in assumptions:
-                run.bounds.add(Proof(float(value), int(cuts), tuple(assumptions)))
-        run.bounds.unresolved = float(saved["unresolved"])
+            if is_lost := status == "invalid":  # the file's writer judged it by an older rule
+                run.warn("the checkpoint's schedule breaks a price cap, and was dropped")
+            run.saved_cuts = saved.cuts
+            for entry in saved.cuts:
+                entry.withdrawn |= entry.cut.assumes == banned or (is_lost and sets_aside(entry.cut))
+            run.bounds.unresolved = saved.unresolved
+            for proof in saved.proofs:
+                if banned not in proof.assumptions:
+                    known, allowed = saved.cuts[: proof.cuts], ("", *proof.assumptions)
+                    used = [entry for entry in known if not entry.withdrawn and entry.cut.assumes in allowed]
+                    run.prove(proof.value, proof.assumptions, used)
+            run.continue_history(saved.history, saved.iterations, saved.seconds)

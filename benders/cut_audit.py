@@ -27,6 +27,10 @@ class CutAudit:
     def watch(self, pool: CutPool, as_solution: Callable[[Evaluation], Floats] | None) -> None:
         self._entries, self._as_solution, self._tested = pool.entries, as_solution, 0
 
+    @property
+    def has_untested_prices(self) -> bool:
+        return len(self._subproblems.gas.observed) > self._observed
+
     def test_on_gas_prices(self) -> None:
         """A gas solve since the last call may show that a corner rests on a false assumption."""
         seen = self._subproblems.gas.observed[self._observed :]

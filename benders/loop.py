@@ -21,7 +21,8 @@ class BendersLoop:
     """Cuts a `master` with the `families` until its bound meets the incumbent.
 
     `after(candidate)` is called for each integer solution that was separated: the place for a heuristic.
-    `pool` holds the cuts.
+    `pool` holds the cuts. A family whose needs the case does not meet is skipped, as `run.plan` records,
+    and `families` are the others.
     """
 
     def __init__(
@@ -34,7 +35,8 @@ class BendersLoop:
         run.certification.ask()
         self._run, self._master, self._failures = run, master, 0
         self.pool = run.open_pool(master.program, master.as_solution)
-        self._separation = Separation(run, master, self.pool, families, after)
+        self.families = run.plan.admitted(list(families), "cuts")
+        self._separation = Separation(run, master, self.pool, self.families, after)
         self._nodes = Nodes(run, master, self.pool)
 
     def solve_root(self, rounds: int) -> Root:

@@ -42,12 +42,12 @@ class Nodes:
         return self._run.bounds.unresolved < self._run.cutoff <= self.bound_of(self.lowest())
 
     def bound_of(self, node: Node) -> float:
-        return node.bound if self._run.subproblems.assume_monotone_prices else node.certified
+        return node.bound if self._run.certification.is_assuming else node.certified
 
     def raise_bound(self, node: Node, value: float, entries: list[Entry]) -> None:
         """The node's master with these cuts has no solution below `value`."""
         run, assumptions = self._run, self._master.assumptions
-        with run.lock:
+        with run.changing():
             if run.audit.withdrawals > self._withdrawn:
                 return
             node.bound = max(node.bound, value)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..cuts.settings import Settings
 from ..models.assembly.outages import Outages
 from ..models.case import Case
 from ..models.errors import Fault, InputError
@@ -31,7 +32,12 @@ def chosen(argument: str, value: Any, known: Mapping[str, Callable[[], Any]], pr
 
 
 def check_limits(
-    time_limit: object, gap: object, threads: object, iteration_limit: object, callback: object = None
+    time_limit: object,
+    gap: object,
+    threads: object,
+    iteration_limit: object,
+    callback: object = None,
+    settings: object = None,
 ) -> None:
     def between(value: object, kind: type, least: float, most: float) -> bool:
         number: Any = value
@@ -53,6 +59,7 @@ def check_limits(
             "1 or more",
         ),
         ("callback", callback, callback is None or callable(callback), "a function of one iteration"),
+        ("settings", settings, isinstance(settings, Settings | None), "a ucgna.benders.Settings"),
     )
     faults = [
         Fault("solve", name, f"{value!r} is not usable", f"give {remedy}")

@@ -6,8 +6,9 @@ import logging
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from typing import TypeVar
 
 from ..cuts.inequalities import PRICES_NEVER_FALL, sets_aside
@@ -21,6 +22,7 @@ from .bounds import Bounds, Proof
 from .certification import Certification
 from .cut_audit import CutAudit
 from .history import Iteration, relative_gap
+from .plan import Plan
 from .results.result import Status
 from .threads import Threads
 
@@ -36,6 +38,7 @@ class Run:
     """A strategy offers schedules through `subproblems.evaluate`, and bounds through `prove`.
 
     Objectives and bounds here are in the matrices' scale. `master` is None if the caller named none.
+    `plan` decides which cut families and heuristics run. No property changes anything.
     """
 
     def __init__(
@@ -48,7 +51,7 @@ class Run:
     ) -> None:
         self.subproblems, self.master, self.gap = subproblems, master, gap
         self.clock = subproblems.clock
-        self.bounds = Bounds()
+        self.bounds, self.plan = Bounds(), Plan(subproblems)
         self.pool: CutPool | None = None
         self.saved_cuts: list[Entry] = []
         self.history: list[Iteration] = []
@@ -62,7 +65,8 @@ class Run:
         self.certification = Certification(subproblems)
         self.threads = Threads(self.clock)
         self.busy_threads = 0  # taken by heuristics
-        self._first_iteration = 0
+        self._first_iteration = self._depth = self._shown = 0
+        self._showing = threading.RLock()
         subproblems.on_valid.append(self._on_valid)
 
     def spawn(self, work: Callable[[], T]) -> Future[T]:
@@ -72,6 +76,24 @@ class Run:
         other exception in it stops the run, and `solve` raises it.
         """
         return self.threads.spawn(work)
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Hold the run's lock. The callback sees what was reported meanwhile once the lock is free again."""
+        with self.lock:
+            self._depth += 1
+            try:
+                yield
+            finally:
+                self._depth -= 1
+            is_outermost = self._depth == 0
+        if is_outermost:
+            self._show()
+
+    def continue_history(self, history: list[Iteration], iterations: int, seconds: float) -> None:
+        """Take over an earlier run's records, which the callback is not shown."""
+        self.history, self._shown = history, len(history)
+        self.iterations, self.earlier_seconds = iterations, seconds
 
     def open_pool(self, base: Program, as_solution: Callable[[Evaluation], Floats] | None = None) -> CutPool:
         """The pool of cuts for this master. With `as_solution`, each is tested on the valid schedules met."""
@@ -85,7 +107,7 @@ class Run:
 
     def usable(self, entries: list[Entry]) -> list[Entry]:
         """Those that are not withdrawn, and that assume no more than the run now may."""
-        assuming = self.subproblems.assume_monotone_prices
+        assuming = self.certification.is_assuming
         return [
             entry for entry in entries[:] if not entry.withdrawn and (assuming or not entry.assumes_prices)
         ]
@@ -113,12 +135,9 @@ class Run:
     @property
     def finished(self) -> bool:
         """Whether time is up, or the gap is closed and no time is left for proving it without assuming."""
-        if self.clock.left <= 0 or not self.proven:
-            return self.clock.left <= 0
-        with self.lock:
-            self.watch_prices()
-            is_certain = self._closes_gap(self.bounds.without(PRICES_NEVER_FALL))
-            return self.proven and (is_certain or not self.certification.has_time)
+        if self.clock.left <= 0 or self._closes_gap(self.bounds.without(PRICES_NEVER_FALL)):
+            return True
+        return self.proven and not (self.certification.has_time or self.audit.has_untested_prices)
 
     def drop_needless_assumption(self) -> None:
         """If the gap closes without the price assumption, forget the digits that it adds to the bound."""
@@ -139,7 +158,7 @@ class Run:
 
         Give the pool's entries that the proof used, so that it falls with them.
         """
-        with self.lock:
+        with self.changing():
             used = cuts or []
             self.audit.test_new_cuts()
             if any(entry.withdrawn for entry in used):
@@ -149,8 +168,9 @@ class Run:
             best = self.subproblems.best_objective
             value = min(value, best) if any(sets_aside(entry.cut) for entry in used) else value
             if value == best == math.inf and PRICES_NEVER_FALL in rests_on:
-                return self.certification.drop_assumption()
-            self.bounds.add(Proof(value, known, tuple(sorted(rests_on))))
+                self.certification.drop_assumption()
+            else:
+                self.bounds.add(Proof(value, known, tuple(sorted(rests_on))))
             self._check_bounds()
             if (
                 not self.history
@@ -160,13 +180,13 @@ class Run:
 
     def next_iteration(self) -> None:
         """Count one solution of the master, and report it. Raises `Stopped` if the run must end."""
-        with self.lock:
+        with self.changing():
             self.iterations += 1
             self.watch_prices()
             self.report()
-            limit = self._iteration_limit
-            if limit is not None and self.iterations - self._first_iteration >= limit:
-                self.stop("iteration_limit")
+        limit = self._iteration_limit
+        if limit is not None and self.iterations - self._first_iteration >= limit:
+            self.stop("iteration_limit")
         if self.clock.stop.is_set():
             raise Stopped
 
@@ -183,17 +203,26 @@ class Run:
 
     def report(self, final: bool = False) -> None:
         """Add the present state to the history, and show it to the log and the callback."""
-        with self.lock:
+        with self.changing():
             if self.clock.stop.is_set() and not final:
                 return
             best, bound = self.in_dollars(self.subproblems.best_objective), self.in_dollars(self.bound)
             entries = self.pool.entries[:] if self.pool else self.saved_cuts
             cuts = dict(Counter(entry.family for entry in entries if not entry.withdrawn))
-            record = Iteration(self.iterations, self.earlier_seconds + self.clock.elapsed, bound, best, cuts)
-            self.history.append(record)
-            _log.info("iteration %d: lower bound %s, incumbent %s, cuts %s", record.number, bound, best, cuts)
-            if self._callback is not None and self._callback(record) is True:
-                self.stop("interrupted")
+            seconds = self.earlier_seconds + self.clock.elapsed
+            self.history.append(Iteration(self.iterations, seconds, bound, best, cuts))
+
+    def _show(self) -> None:
+        """Each new record once, in order, and never two at a time."""
+        if self._shown == len(self.history):
+            return
+        with self._showing:
+            while self._shown < len(self.history):
+                record, self._shown = self.history[self._shown], self._shown + 1
+                figures = record.number, record.bound, record.best, record.cuts
+                _log.info("iteration %d: lower bound %s, incumbent %s, cuts %s", *figures)
+                if self._callback is not None and self._callback(record) is True:
+                    self.stop("interrupted")
 
     def watch_prices(self) -> None:
         """Withdraw each cut that a gas solve since the last call shows to rest on a false assumption."""
@@ -202,7 +231,7 @@ class Run:
             self.certification.update(self.proven)
 
     def _on_valid(self, evaluation: Evaluation) -> None:
-        with self.lock:
+        with self.changing():
             self.audit.test_on_schedule(evaluation)
             self._check_bounds()
             if evaluation is self.subproblems.best:
@@ -216,4 +245,6 @@ class Run:
             self.certification.drop_assumption()
         if any(PRICES_NEVER_FALL not in proof.assumptions for proof in crossed):
             self.stop("numerical_trouble")
+        if self.proven:  # a run may not end on cuts that a price already seen refutes
+            self.audit.test_on_gas_prices()
         self.certification.update(self.proven)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import logging
 import math
 import os
-import sys
 from collections.abc import Callable
-from concurrent.futures import wait
-from dataclasses import fields, is_dataclass
+from contextlib import ExitStack
+from dataclasses import asdict, fields, is_dataclass
 from typing import Any
 
+from ..cuts.settings import Settings
 from ..cuts.subproblems.subproblems import Subproblems
 from ..heuristics.turn_off import turn_off_violated
 from ..models.case import Case
@@ -21,25 +21,25 @@ from ..models.validation.plausibility import doubts
 from ..models.validation.validating import check_alpha, validate
 from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock
+from ..solvers.cores import usable_cores
 from .checkpoint import Checkpoint
 from .history import Iteration
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen, starting_commitment
+from .results.clashes import pressure_clashes
 from .results.diagnosis import diagnose
 from .results.extraction import to_schedule
-from .results.result import Result, Status
+from .results.remarks import remarks
+from .results.result import Cause, Result, Status
 from .run import Run
 from .strategies.contract import STRATEGIES, Strategy
+from .supervision import stopping_on_interrupts, supervise
 
 logging.getLogger("ucgna").addHandler(logging.NullHandler())
 
-# How long to wait for a solver that has been told to stop. After that it is left to end by itself.
-_GRACE_SECONDS = 1.5
-_POLL_SECONDS = 0.05  # between looks at the clock and the gap: below what a user notices
-# A master solver calls back at every node, and waits this long if another thread holds the interpreter.
-# Python's own 5 ms would be most of a small master's time.
-_SWITCH_SECONDS = 1e-4
 # No solver's tolerances support a proof closer than this.
 _SMALLEST_GAP = 1e-8
+# For finding the pressures and the posted prices of the best schedule, as far as the time limit allows.
+_LEAST_POLISH_SECONDS, _MOST_POLISH_SECONDS = 1.0, 20.0
 
 
 def solve(
@@ -57,90 +57,72 @@ def solve(
     callback: Callable[[Iteration], object] | None = None,
     start: Result | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    settings: Settings | None = None,
 ) -> Result:
     """The cheapest schedule in which every gas plant's bid survives the gas price that it causes.
 
     The objective is `alpha * power cost + (1 - alpha) * gas cost`. A run that meets its `time_limit`
     (seconds), or Ctrl-C, returns its best schedule. `master` is by default the strategy's own choice
-    of open solver, and `threads` is 2 where the machine has them.
+    of open solver, and `threads` is 2 where the process may use that many cores.
 
     `assume_monotone_prices` lets the bound assume that zonal prices never fall as plants burn more,
     where no other cut serves. A gap that closes so is then proven again without, for half as long again.
-    `callback` sees each `Iteration`, on the solver's thread, and stops the run by returning True.
+    `callback` sees each `Iteration`, in order and on any of the run's threads, and stops the run by
+    returning True. `settings` holds the thresholds that choose among algorithms.
     `start` is an earlier result, of this case or a similar one. `checkpoint` names a file that the run
     keeps up to date, and resumes from if it exists. Bad input raises `InputError`.
     """
     check_alpha(alpha)
-    check_limits(time_limit, gap, threads, iteration_limit, callback)
-    clock = Clock(math.inf if time_limit is None else time_limit)
+    check_limits(time_limit, gap, threads, iteration_limit, callback, settings)
+    clock, settings = Clock(), settings or Settings()
     method: Strategy = chosen("strategy", strategy, STRATEGIES, Strategy)
     mip = None if master is None else chosen("master", master, MASTERS, MipSolver)
     conic = chosen("subproblem solver", subproblem_solver, SUBPROBLEM_SOLVERS, ConicSolver)
     validate(case)
     commitment = None if start is None else starting_commitment(case, start)
-    threads = threads or min(os.cpu_count() or 1, 2)
+    threads = threads or min(usable_cores(), 2)
 
-    subproblems = Subproblems(build_matrices(case), alpha, conic, clock, threads, assume_monotone_prices)
+    matrices = build_matrices(case)
+    subproblems = Subproblems(matrices, alpha, conic, clock, threads, assume_monotone_prices, settings)
     run = Run(subproblems, mip, max(gap, _SMALLEST_GAP), iteration_limit, callback)
     run.warnings += doubts(case)
-    saved = None if checkpoint is None else Checkpoint(checkpoint, run, method.name)
+
+    clashes = pressure_clashes(case)
 
     def work() -> None:
+        if clashes:
+            return run.prove(math.inf)
         if commitment is not None:
-            turn_off_violated(subproblems, subproblems.evaluate(encode(subproblems.matrices, *commitment)))
+            turn_off_violated(subproblems, subproblems.evaluate(encode(matrices, *commitment)))
         method.solve(run)
 
-    out_of_time = _supervise(run, work, saved)
     options = {
         "strategy": method.name,
         "strategy_options": _plain_fields(method),
-        "master": run.master and run.master.name,
+        "master": None,
         "subproblem_solver": conic.name,
         "time_limit": None if time_limit in (None, math.inf) else time_limit,
         "gap": gap,
         "threads": threads,
         "iteration_limit": iteration_limit,
         "assume_monotone_prices": assume_monotone_prices,
+        "settings": asdict(settings),
     }
-    return _result(run, out_of_time, options, saved is not None and saved.resumed)
+    with ExitStack() as stack:
+        saved = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, run, method.name))
+        # Only now, so that a checkpoint gives back its schedule however short the time.
+        clock.limit = math.inf if time_limit is None else time_limit
+        stack.enter_context(stopping_on_interrupts(run))
+        out_of_time = supervise(run, work, saved)
+        options["master"] = run.master and run.master.name
+        return _result(run, out_of_time, options, saved is not None and saved.resumed, clashes)
 
 
-def _supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None) -> bool:
-    """Do the work on another thread, so that no solver can hold up Ctrl-C, the time limit or a checkpoint.
-
-    Returns whether time ran out.
-    """
-    usual_switch = sys.getswitchinterval()
-    try:
-        sys.setswitchinterval(min(usual_switch, _SWITCH_SECONDS))
-        main = run.spawn(work)
-        while wait([main], _POLL_SECONDS).not_done and not run.finished:
-            if checkpoint is not None:
-                checkpoint.save_if_due()
-    except KeyboardInterrupt:
-        run.stop("interrupted")
-    finally:
-        out_of_time = run.clock.left <= 0
-        run.clock.stop.set()
-        if usual_switch > _SWITCH_SECONDS:
-            sys.setswitchinterval(usual_switch)
-        deadline = run.clock.elapsed + _GRACE_SECONDS + (0 if run.stopped_by else run.clock.spare)
-        while not run.threads.join(_POLL_SECONDS) and run.clock.elapsed < deadline:
-            pass
-        if out_of_time:
-            run.watch_prices()
-        if checkpoint is not None:
-            checkpoint.save()
-    for error in run.threads.errors:
-        if not isinstance(error, KeyboardInterrupt):
-            raise error
-        run.stop("interrupted")
-    return out_of_time
-
-
-def _result(run: Run, out_of_time: bool, options: dict[str, Any], resumed: bool) -> Result:
+def _result(
+    run: Run, out_of_time: bool, options: dict[str, Any], resumed: bool, clashes: tuple[Cause, ...]
+) -> Result:
     subproblems, m = run.subproblems, run.subproblems.matrices
-    with run.lock:
+    with run.changing():
         run.drop_needless_assumption()
         run.report(final=True)
         best, last, assumptions = subproblems.best, run.history[-1], run.bounds.best.assumptions
@@ -149,22 +131,25 @@ def _result(run: Run, out_of_time: bool, options: dict[str, Any], resumed: bool)
         if run.proven and run.stopped_by != "numerical_trouble":
             status = "infeasible" if best is None else "optimal"
         history, warnings = tuple(run.history), tuple(run.warnings)
+    seconds = min(max(0 if run.stopped_by else run.clock.spare, _LEAST_POLISH_SECONDS), _MOST_POLISH_SECONDS)
+    schedule = None if best is None else to_schedule(m, subproblems.alpha, best, seconds)
     return Result(
         status=status,
         case=m.case,
         alpha=subproblems.alpha,
-        schedule=None if best is None else to_schedule(m, subproblems.alpha, best),
+        schedule=schedule,
         objective=None if best is None else run.in_dollars(best.objective),
         bound=last.bound,
-        causes=diagnose(subproblems) if status == "infeasible" else (),
+        causes=(clashes or diagnose(subproblems)) if status == "infeasible" else (),
         seconds=run.earlier_seconds + run.clock.elapsed,
         assumptions=assumptions,
-        warnings=warnings,
+        warnings=warnings if schedule is None else (*warnings, *remarks(m.case, schedule)),
         history=history,
         timings={work: run.clock.spent[work] for work in ("master", "subproblems", "cuts", "heuristics")},
         options=options,
         certified_bound=certified,
         resumed=resumed,
+        plan=run.plan.steps,
     )
 
 

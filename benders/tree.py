@@ -85,7 +85,7 @@ class Tree:
         return [x for x in self._solutions if least + _SAME_COST < self._master.cost_of(x) < most][-1:]
 
     def _cut_state(self) -> tuple[bool, int]:
-        return self._subproblems.assume_monotone_prices, self._run.audit.withdrawals
+        return self._run.certification.is_assuming, self._run.audit.withdrawals
 
     def _unsent_incumbent(self) -> Floats | None:
         """The incumbent as a solution of this tree, if the tree wants it and has not had it."""

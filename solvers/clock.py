@@ -20,7 +20,7 @@ class Clock:
     """The time limit and the request to stop, and the seconds spent on each kind of work."""
 
     def __init__(self, time_limit: float = math.inf) -> None:
-        self._began, self._limit = time.monotonic(), time_limit
+        self._began, self.limit = time.monotonic(), time_limit
         self._local = threading.local()
         self.stop = threading.Event()
         self.spent: dict[str, float] = defaultdict(float)
@@ -45,7 +45,7 @@ class Clock:
     @property
     def spare(self) -> float:
         """The seconds to the time limit, even after a request to stop."""
-        return max(self._limit - self.elapsed, 0.0)
+        return max(self.limit - self.elapsed, 0.0)
 
     def check(self) -> None:
         if self.left <= 0:

@@ -73,6 +73,12 @@ class WarmLp:
     def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._model.bound(columns, lower, upper)
 
+    def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._model.bound_rows(rows, lower, upper)
+
+    def set_entries(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        self._model.set_entries(rows, columns, values)
+
     def set_cost(self, columns: Ints, cost: Floats) -> None:
         self._model.set_cost(columns, cost)
 

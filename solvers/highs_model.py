@@ -83,6 +83,13 @@ class HighsModel:
         status = self.highs.addRows(count, rows.lower, upper, matrix.nnz, starts, columns, matrix.data)
         self._require(status, "rows")
 
+    def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._require(self.highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper), "bounds")
+
+    def set_entries(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            self._require(self.highs.changeCoeff(*entry), "entries")
+
     def free_last_row(self) -> None:
         """Deleting it would lose the basis."""
         self._require(self.highs.changeRowBounds(self.highs.getNumRow() - 1, -np.inf, np.inf), "bounds")

@@ -96,7 +96,7 @@ def test_a_finished_run_resumes_as_finished(saved):
 
 def test_resuming_without_the_assumption_drops_what_rested_on_it(saved):
     result = solve(CASE, checkpoint=saved, time_limit=0, assume_monotone_prices=False)
-    assert (result.status, result.assumptions) == ("time_limit", ()) and "price_cap" not in result.cuts
+    assert (result.status, result.assumptions) == ("time_limit", ()) and not result.cuts.get("price_cap")
 
 
 @pytest.mark.parametrize(
@@ -128,6 +128,9 @@ def test_a_file_for_another_layout_of_columns_is_refused(saved):
         lambda path: path.write_bytes(path.read_bytes()[:-200]),
         lambda path: rewrite(path, state=np.array("[]")),
         lambda path: rewrite(path, on=np.ones((7, 7))),
+        lambda path: rewrite(path, form_columns=np.load(path)["form_columns"] + 10**6),
+        lambda path: rewrite(path, form_weights=np.load(path)["form_weights"] * np.nan),
+        lambda path: rewrite(path, proofs=np.load(path)["proofs"] * np.nan),
         lambda path: rewrite(path, state=np.array([{"a": "pickle"}], dtype=object)),
     ],
 )
@@ -135,6 +138,32 @@ def test_a_damaged_file_is_refused(saved, damage):
     damage(saved)
     with pytest.raises(InputError, match="damaged"):
         solve(CASE, checkpoint=saved)
+
+
+def test_no_damaged_byte_gives_a_crash_or_another_answer(saved):
+    whole, random = saved.read_bytes(), np.random.default_rng(0)
+    right = solve(CASE, checkpoint=saved, time_limit=0)
+    directory = whole.index(b"PK\x01\x02")  # no checksum covers it
+    for place in [*range(directory + 6, directory + 34, 2), *random.integers(len(whole), size=8)]:
+        saved.write_bytes(whole[:place] + bytes([whole[place] ^ 0x61]) + whole[place + 1 :])
+        try:
+            result = solve(CASE, checkpoint=saved, time_limit=0)
+        except InputError as error:
+            assert saved.name in str(error)
+        else:
+            assert (result.objective, result.bound) == (right.objective, right.bound)
+
+
+def test_a_second_run_on_one_file_is_refused_and_no_lock_is_left(tmp_path):
+    path, refusals = tmp_path / "run.npz", []
+
+    def second_run(_):
+        with pytest.raises(InputError, match="in use by another run") as refusal:
+            solve(CASE, checkpoint=tmp_path / "." / "run.npz")
+        refusals.append(refusal)
+
+    assert solve(CASE, checkpoint=path, callback=second_run, threads=1).status == "optimal" and refusals
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_a_later_version_is_refused(saved):

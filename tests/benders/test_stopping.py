@@ -106,6 +106,21 @@ def test_ctrl_c_returns_the_best_schedule():
     assert child.returncode == 0
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_as_the_result_is_made_loses_nothing():
+    def interrupt_on_this_thread(_):
+        if threading.current_thread() is threading.main_thread():
+            sent.append(signal.raise_signal(signal.SIGINT))
+
+    sent, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = solve(one_bus([10], unit("u", 10)), callback=interrupt_on_this_thread)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert sent and (result.status, result.objective) == ("optimal", pytest.approx(99))
+
+
 def test_a_warm_start_is_the_first_schedule_even_of_a_changed_case():
     case, _ = solved_tiny(1, hours=2)
     earlier = solve(case, threads=1)
@@ -132,6 +147,7 @@ def test_a_start_from_another_system_is_refused():
         {"subproblem_solver": "scip"},
         {"start": "result.json"},
         {"callback": "print"},
+        {"settings": {"root_rounds": 3}},
     ],
     ids=lambda options: next(iter(options)),
 )
