@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,68 +18,66 @@ _FIRST_TANGENTS = 5  # evenly spread, so that the first master is already near t
 _LEAST_ON = 1e-6  # a plant that is less on than this has no output level to speak of
 
 
-def gas_cut(subproblems: Subproblems, point: GasPoint, hour: int) -> Cut:
-    """The Benders optimality cut `gas cost[hour] >= intercept + slope @ burn`.
+def gas_cut(subproblems: Subproblems, point: GasPoint, block: int) -> Cut:
+    """The Benders optimality cut `gas cost >= intercept[block] + slope · burn`, over the block's hours.
 
     For an undeliverable burn it is the feasibility cut, with 0 in place of the cost.
     """
-    columns = subproblems.columns
-    weights = np.append(-point.slope[subproblems.gas.site_of_plant], float(point.status == "priced"))
-    return Cut(
-        Linear(np.append(columns.burn[:, hour], columns.gas_cost[hour]), weights), point.intercept[hour]
-    )
+    columns, gas = subproblems.columns, subproblems.gas
+    hours = gas.blocks[block]
+    weights = np.append(-point.slope[gas.site_of_plant], np.full(len(hours), point.status == "priced"))
+    form = Linear(np.append(columns.burn[:, hours], columns.gas_cost[hours]), weights)
+    return Cut(form, point.intercept[block])
 
 
 @dataclass(frozen=True)
 class GasCostCuts:
-    """One gas solve for each hour, at the master's burn and at the follower's.
+    """`gas cost >= G(γ̂) + λ · (γ - γ̂)`, where λ are the gas prices at the burn γ̂, and G is the gas cost.
 
-    With `across_hours`, every dual is a cut for every hour. Those wait in the pool until they are broken.
+    γ̂ is the master's burn, and the follower's. There is one cut for each hour, or one for all where stored
+    gas links them. An undeliverable γ̂ gives the same with the gas missing for G, and 0 for the cost.
+    With `across_hours`, where the hours are alike, every dual is a cut for every hour. Those wait in the
+    pool until they are broken.
     """
 
     across_hours: bool = True
     name: str = "gas_cost"
     valid_when: str = "always: the gas network's cost is convex in the burn"
+    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
-        hours = range(len(subproblems.columns.gas_cost))
-        points: list[GasPoint] = []
+        blocks, across_hours = len(subproblems.gas.blocks), self.across_hours and subproblems.gas.is_alike
+        priced: list[GasPoint] = []
 
         def slack(cost: Any) -> Any:
-            negligible = subproblems.tolerance / (1 - subproblems.alpha) / max(len(hours), 1)
+            negligible = subproblems.tolerance / (1 - subproblems.alpha) / blocks
             return np.maximum(negligible, _SLACK * (1 + np.abs(cost)))
 
         def shared(x: np.ndarray) -> Iterator[Cut]:
             """For each hour, the known dual that x breaks most."""
-            priced = [point for point in points if point.status == "priced"]
-            if priced and self.across_hours:
-                burn = subproblems.site_burn(x)
-                value = np.array([p.intercept for p in priced]) + np.array([p.slope for p in priced]) @ burn
-                cost = x[subproblems.columns.gas_cost]
-                for hour in np.flatnonzero(value.max(axis=0) > cost + slack(cost)):
-                    yield gas_cut(subproblems, priced[value[:, hour].argmax()], int(hour))
+            slopes = np.array([point.slope[:, 0] for point in priced])
+            value = np.array([point.intercept for point in priced]) + slopes @ subproblems.site_burn(x)
+            cost = x[subproblems.columns.gas_cost]
+            for hour in np.flatnonzero(value.max(axis=0) > cost + slack(cost)):
+                yield gas_cut(subproblems, priced[value[:, hour].argmax()], int(hour))
 
         def separate(candidate: Candidate) -> Iterator[Cut]:
-            yield from shared(candidate.x)
+            if priced:
+                yield from shared(candidate.x)
             solutions = [candidate.x]
             if candidate.evaluation is not None and len(candidate.evaluation.x):
                 solutions.append(subproblems.as_master_solution(candidate.evaluation))
             for x in solutions:
-                burn = subproblems.site_burn(x)
-                found = subproblems.each(
-                    lambda hour, burn=burn: subproblems.gas.price(hour, burn[:, hour]), hours
-                )
-                for hour, point in zip(hours, found, strict=True):
+                for block, point in enumerate(subproblems.price_gas(subproblems.site_burn(x))):
                     if point.status == "failed":
                         continue
-                    cut = gas_cut(subproblems, point, hour)
-                    if cut.violation(candidate.x) > (
-                        slack(point.cost) if point.status == "priced" else _SLACK
-                    ):
-                        points.append(point)
+                    cut, is_priced = gas_cut(subproblems, point, block), point.status == "priced"
+                    if cut.violation(candidate.x) > (slack(point.cost) if is_priced else _SLACK):
+                        priced.extend([point] * (is_priced and across_hours))
                         yield cut
-                    if point.status == "short" and self.across_hours:
-                        yield from (gas_cut(subproblems, point, other) for other in hours)
+                    if across_hours and not is_priced:
+                        served = np.flatnonzero(np.isfinite(point.intercept))
+                        yield from (gas_cut(subproblems, point, int(hour)) for hour in served)
 
         return separate
 
@@ -90,6 +88,7 @@ class HeatCurveCuts:
 
     name: str = "heat_curve"
     valid_when: str = "always: heat-rate curves are convex"
+    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
         m = subproblems.matrices

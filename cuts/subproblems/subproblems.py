@@ -17,7 +17,7 @@ from ..settings import Settings
 from .dispatch_master import MasterLayout
 from .evaluator import Evaluator
 from .follower import Evaluation, Follower
-from .gas import GasNetwork
+from .gas import GasNetwork, GasPoint
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -114,6 +114,15 @@ class Subproblems:
     def site_burn(self, x: Floats) -> Floats:
         """A master solution's burn, by site and hour."""
         return self.gas.by_site(x[self.columns.burn])
+
+    def price_gas(self, burn: Floats, sale: Floats | None = None) -> list[GasPoint]:
+        """`gas.price` for each of `gas.blocks`. `burn` is by site and hour, and `sale` by zone and hour."""
+
+        def price(block: int) -> GasPoint:
+            hours = self.gas.blocks[block]
+            return self.gas.price(block, burn[:, hours], None if sale is None else sale[:, hours])
+
+        return self.each(price, range(len(self.gas.blocks) * self.has_gas))
 
     def shared(self, make: Callable[[Subproblems], T]) -> T:
         """`make(self)`, made once in the run, for an analysis that several families or threads need."""
