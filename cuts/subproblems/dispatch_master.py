@@ -44,7 +44,7 @@ class MasterLayout:
         floor = self._least_gas_cost()
         program = m.commitment(self.alpha).with_columns(np.full(len(floor), 1 - self.alpha), floor, np.inf)
         lower = program.lower.copy()
-        lower[self.columns.x_p + m.heat_cones[:, 1]] = 0
+        lower[np.append(self.columns.burn, self.columns.x_p + m.heat_cones[:, 1])] = 0
         capacity = capacity_rows(m)
         return replace(program, lower=lower).with_rows(capacity.matrix, capacity.lower)
 
