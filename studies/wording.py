@@ -35,6 +35,11 @@ def dollars(value: float | None) -> str:
     return f"{'−' * (round(value) < 0)}${abs(value):,.0f}"
 
 
+def percent(share: float) -> str:
+    """A gap, to the digits that a decision could turn on."""
+    return "under 0.01%" if share < 1e-4 else f"{share:.2%}"
+
+
 def joined(parts: Iterable[str], most: int | None = None, comma: bool = False) -> str:
     """Such as "a, b and c", or past `most`, "a, b and 5 more". `comma` puts one before the "and"."""
     texts = list(parts)

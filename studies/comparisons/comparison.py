@@ -77,7 +77,7 @@ class Comparison:
     @property
     def verdict(self) -> str:
         """The `outcome` with its figures, and what qualifies it, in a few sentences."""
-        return " ".join(_verdict(self))
+        return " ".join([*findings(self), *_unproven(self)])
 
     def tables(self) -> dict[str, DataFrame]:
         """`summary`, `prices`, `committed` and `differences`."""
@@ -163,7 +163,8 @@ def figures_by_method(comparison: Comparison) -> dict[str, dict[str, float]]:
     return {method: headline_figures(case, schedule) for method, schedule in schedules(comparison).items()}
 
 
-def _verdict(comparison: Comparison) -> list[str]:
+def findings(comparison: Comparison) -> list[str]:
+    """The verdict's sentences on what the two methods did, the answer first."""
     practice, aware, saving = comparison.current_practice, comparison.gas_aware, comparison.saving
     before, after = figures_by_method(comparison).values()
     span = comparison.saving_range
@@ -186,7 +187,12 @@ def _verdict(comparison: Comparison) -> list[str]:
         said.append(f"There is no gas-aware schedule: {why_none(aware.status)}.")
     elif saving is None:
         said.append(f"The gas-aware schedule can be delivered, and costs ${after['total']:,.0f}.")
-    for label, run in zip(METHODS.values(), (practice, aware), strict=True):
+    return said
+
+
+def _unproven(comparison: Comparison) -> list[str]:
+    said = []
+    for label, run in zip(METHODS.values(), (comparison.current_practice, comparison.gas_aware), strict=True):
         if run.schedule is not None and run.status != "optimal":
             gap = "" if run.gap is None else f", with a gap of {run.gap:.2%}"
             said.append(f"The {label.lower()} schedule is not proven the best: {ending(run.status)}{gap}.")

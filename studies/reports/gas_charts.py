@@ -8,10 +8,9 @@ import numpy as np
 
 from ...benders.results.figures import plant_zones
 from ...benders.results.headroom import zone_headroom
-from ...models import Case, Schedule, Zone
-from ..comparisons.practice import invalid_bids
+from ...models import Case, Schedule
 from ..wording import MOST_NAMES, joined
-from .markup import shortened
+from .markup import short_labels, title_of
 from .plots import (
     BLUE,
     GREEN,
@@ -26,17 +25,21 @@ from .plots import (
     named_axis,
     numbers,
     plain,
+    undelivered_bands,
     value_axis,
 )
-from .schedule_charts import Named
+from .schedule_charts import Named, plant_states
 
+MOST_ZONES = 8  # as many as there are colours
 # Pixels, and letters of a plant's name: these charts are small, since a page has many.
 _HEIGHT, _MOST_LETTERS = 250, 12
 _CAP_PIXELS, _CAP_STROKE_PIXELS = 9, 3  # a cap is a dash, bold enough to show on the line of the price
 
 
-def zone_name(zone: Zone) -> str:
-    return zone.name or zone.id
+def zones_to_show(case: Case, schedule: Schedule) -> list[int]:
+    """Those with a plant, the dearest first."""
+    highest = np.nan_to_num(schedule.zonal_gas_price).max(axis=1).round(2)
+    return sorted(set(plant_zones(case)), key=lambda zone: (-highest[zone], zone))
 
 
 def caps_charts(case: Case, named: Named, zone: int) -> Iterator[tuple[str, Figure]]:
@@ -47,9 +50,9 @@ def caps_charts(case: Case, named: Named, zone: int) -> Iterator[tuple[str, Figu
     y, when = value_axis("$/mmBtu", np.concatenate(values), may_log=True), hour_names(case)
     for label, one in named.items():
         cells = sorted(np.argwhere(capped[label]).tolist(), key=lambda cell: one.price_cap[cell[0], cell[1]])
-        price, invalid = one.zonal_gas_price[zone], invalid_bids(case, one)
+        price, invalid = one.zonal_gas_price[zone], plant_states(case, one) > 2
         if case.hours == 1:
-            names = [shortened(case.plants[plant].unit, _MOST_LETTERS) for plant, _ in cells] or ["none"]
+            names = short_labels((case.plants[plant].unit for plant, _ in cells), _MOST_LETTERS) or ["none"]
             x = named_axis("committed gas plant", names, showgrid=False)
             traces = [line("Zonal price", [-0.5, len(names) - 0.5], [price[0]] * 2, BLUE)]
             places = list(range(len(cells)))
@@ -65,7 +68,7 @@ def caps_charts(case: Case, named: Named, zone: int) -> Iterator[tuple[str, Figu
             tips = [
                 f"{joined(names, 2 * MOST_NAMES)}<br>{when[hour]}: cap {cap:,.2f}, price {price[hour]:,.2f}"
                 if np.isfinite(price[hour])
-                else f"{joined(names, 2 * MOST_NAMES)}<br>{when[hour]}: cap {cap:,.2f}, no price"
+                else f"{joined(names, 2 * MOST_NAMES)}<br>{when[hour]}: cap {cap:,.2f}, gas not delivered"
                 for (_, cap, hour), names in shown.items()
             ]
             traces.append(
@@ -79,13 +82,16 @@ def caps_charts(case: Case, named: Named, zone: int) -> Iterator[tuple[str, Figu
                     }
                 }
             )
-        title = f"{label}: {zone_name(case.zones[zone])}"
-        yield title, figure(traces, x, y, height=_HEIGHT, hovermode="closest", showlegend=False)
+        title = f"{label}: {title_of(case.zones[zone])}"
+        bands = undelivered_bands(one)
+        if case.hours == 1:
+            bands = [band | {"xref": "paper", "x0": 0, "x1": 1} for band in bands]
+        yield title, figure(traces, x, y, height=_HEIGHT, hovermode="closest", showlegend=False, shapes=bands)
 
 
 def headroom_chart(case: Case, schedule: Schedule, zones: list[int]) -> Figure:
     room, (hours, x) = zone_headroom(case, schedule)["headroom_mmbtu_per_h"][zones], hour_axis(case)
-    names = [zone_name(case.zones[zone]) for zone in zones]
+    names = short_labels((title_of(case.zones[zone]) for zone in zones), 3 * _MOST_LETTERS)
     if case.hours == 1:
         traces = [bars(name, hours, room[row], colour(row)) for row, name in enumerate(names)]
     else:

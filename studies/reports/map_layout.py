@@ -16,6 +16,7 @@ from ...models.schedule import Floats
 _REFINED, _PIVOTS, _ROUNDS = 400, 30, 100
 # Parts nodes that start at one place, such as two spurs of a junction. In links.
 _JITTER = 0.01
+_PARTING = 0.006  # of the map's width
 # Keeps the pull between two nodes at one place finite.
 _LEAST_DISTANCE = 1e-9
 
@@ -24,7 +25,7 @@ def places_of(nodes: Sequence[Any], tails: list[int], heads: list[int]) -> tuple
     """Coordinates if every node has them, or else a layout in which distance follows the number of links."""
     given = np.array([(node.longitude, node.latitude) for node in nodes], dtype=float)
     if np.isfinite(given).all() and np.ptp(given, axis=0).any():
-        return given * [math.cos(math.radians(given[:, 1].mean())), 1], True
+        return _parted(given * [math.cos(math.radians(given[:, 1].mean())), 1]), True
     count = len(nodes)
     ends = np.array([tails, heads], np.int32)
     graph = sparse.csr_array((np.ones(len(tails)), (ends[0], ends[1])), (count, count))
@@ -42,4 +43,15 @@ def places_of(nodes: Sequence[Any], tails: list[int], heads: list[int]) -> tuple
             apart = places[:, None] - places
             pull = weight * hops / np.maximum(np.linalg.norm(apart, axis=2), _LEAST_DISTANCE)
             places = (weight @ places + (pull[..., None] * apart).sum(axis=1)) / weight.sum(axis=1)[:, None]
-    return places, False
+    return _parted(places), False
+
+
+def _parted(places: Floats) -> Floats:
+    """Nodes that share a place stand on a small circle round it, so that zooming in tells them apart."""
+    size = np.ptp(places, axis=0).max() or 1.0
+    _, spot, counts = np.unique((places / size).round(4), axis=0, return_inverse=True, return_counts=True)
+    places = places.copy()
+    for shared in np.flatnonzero(counts > 1):
+        turns = 2 * np.pi * np.arange(counts[shared]) / counts[shared]
+        places[spot.ravel() == shared] += _PARTING * size * np.column_stack([np.cos(turns), np.sin(turns)])
+    return places

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from ...benders.results.figures import plant_units, rows_of
-from ...benders.results.table_figures import on_backup, pipe_loading
+from ...benders.results.figures import ids, plant_units, rows_of
+from ...benders.results.result import Cause
+from ...benders.results.table_figures import pipe_loading
 from ...models import Case, Schedule
-from ..comparisons.practice import invalid_bids, losses
+from ...models.schedule import Floats
+from ..comparisons.practice import losses
 from ..explanations.gas_story import CENT, arc_figures
 from .map_layout import places_of
-from .markup import shortened
+from .markup import short_labels, title_of
 from .plots import Figure, numbers, plain
-from .schedule_charts import Named
+from .schedule_charts import Named, plant_states
 
 MOST_NODES = 3000  # a larger map cannot be read, and slows the page
 # Nodes and links, times the hours, that the maps of one schedule hold: about 1.5 MB of the page.
 _MOST_VALUES = 100_000
-_AT_LIMIT = 0.999  # the loading from which a line is drawn as full, allowing for the solver's noise
-# Only a small network has room for its names.
-_LABELLED, _MOST_LETTERS = 16, 14
+AT_LIMIT = 0.999  # the loading from which a line is drawn as full, allowing for the solver's noise
+_MOST_LETTERS = 14
 # Colour does not spread over a narrower range of prices than this share, which would show noise.
 _LEAST_SPREAD = 0.05
 # Enough to place a node, and keeps the page small.
@@ -40,23 +41,37 @@ def hours_to_map(case: Case, named: Named) -> list[int]:
     return np.lexsort(np.nan_to_num(keys))[::-1][:most].tolist()
 
 
+def line_loading(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
+    """By line, then DC line, and by hour: the flow in MW, and its share of the limit in that direction."""
+    forward = [line.limit_mw for line in case.lines] + [link.max_mw for link in case.dc_lines]
+    backward = [line.limit_mw for line in case.lines] + [-link.min_mw for link in case.dc_lines]
+    flow = np.vstack([schedule.flow_mw, schedule.dc_flow_mw])
+    limit = np.where(flow.T >= 0, np.array(forward, float), np.array(backward, float)).T
+    return flow, np.divide(np.abs(flow), limit, out=np.full(flow.shape, np.nan), where=limit > 0)
+
+
 def power_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str, Figure]]:
     links = [*case.lines, *case.dc_lines]
     ends = [rows_of(case, "buses", [getattr(x, end) for x in links]) for end in ("from_bus", "to_bus")]
     sites = rows_of(case, "buses", [case.units[unit].bus for unit in plant_units(case)])
     shape = _shape(case, "bus", case.buses, [f"line {link.id}" for link in links], ends, sites)
     shape |= _scale([one.power_price[:, hours] for one in named.values()], "$/MWh", "MW")
-    forward = [line.limit_mw for line in case.lines] + [link.max_mw for link in case.dc_lines]
-    backward = [line.limit_mw for line in case.lines] + [-link.min_mw for link in case.dc_lines]
     for label, one in named.items():
-        flow = np.vstack([one.flow_mw, one.dc_flow_mw])
-        limit = np.where(flow.T >= 0, np.array(forward, float), np.array(backward, float)).T
-        loading = np.divide(np.abs(flow), limit, out=np.full(flow.shape, np.nan), where=limit > 0)
-        values = _values(case, one, hours, one.power_price, one.shed_mw, flow, loading, loading >= _AT_LIMIT)
+        (flow, loading), shed = line_loading(case, one), one.shed_mw
+        values = _values(
+            case, one, hours, one.power_price, shed, 0 * shed, flow, loading, loading >= AT_LIMIT
+        )
         yield f"{label}: power network" + shape["note"], {"map": shape | values}
 
 
-def gas_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str, Figure]]:
+def gas_maps(
+    case: Case, named: Named, hours: list[int], shortfalls: Iterable[Cause] = ()
+) -> Iterator[tuple[str, Figure]]:
+    """`shortfalls` place the missing gas, in the hours that have no price."""
+    missing = np.zeros((len(case.junctions), case.hours))
+    for cause in shortfalls:
+        if cause.kind == "gas_network" and cause.component in ids(case, "junctions"):
+            missing[rows_of(case, "junctions", [cause.component]), cause.hour - 1] = cause.size
     arcs, sides = [*case.pipes, *case.compressors, *case.valves], ("from_junction", "to_junction")
     ends = [rows_of(case, "junctions", [getattr(arc, side) for arc in arcs]) for side in sides]
     sites = rows_of(case, "junctions", [plant.junction for plant in case.plants])
@@ -67,7 +82,8 @@ def gas_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str, 
         (_, flow, rise), pipes = arc_figures(case, one), pipe_loading(case, one)
         loading, limiting = np.full(flow.shape, np.nan), rise > CENT
         loading[: len(case.pipes)], limiting[: len(case.pipes)] = pipes["loading"], pipes["limiting"]
-        values = _values(case, one, hours, one.gas_price, one.gas_shed_mmbtu_per_h, flow, loading, limiting)
+        shed, lacks = one.gas_shed_mmbtu_per_h, missing * np.isnan(one.gas_price)
+        values = _values(case, one, hours, one.gas_price, shed, lacks, flow, loading, limiting)
         yield f"{label}: gas network" + shape["note"], {"map": shape | values}
 
 
@@ -76,13 +92,12 @@ def _shape(
 ) -> Figure:
     places, is_geographic = places_of(nodes, *ends)
     places = (places - places.min(axis=0)) / (np.ptp(places, axis=0).max() or 1.0)
-    names = [node.name or node.id for node in nodes]
     return {
         "note": " (schematic)" * (not is_geographic),
         "x": numbers(places[:, 0], _PLACE_DECIMALS),
         "y": numbers(places[:, 1], _PLACE_DECIMALS),
-        "nodes": [plain(f"{noun} {name}") for name in names],
-        "labels": [plain(shortened(name, _MOST_LETTERS)) for name in names] * (len(nodes) <= _LABELLED),
+        "nodes": [plain(f"{noun} {title_of(node)}") for node in nodes],
+        "labels": list(map(plain, short_labels((node.name or node.id for node in nodes), _MOST_LETTERS))),
         "links": list(map(plain, links)),
         "tail": ends[0],
         "head": ends[1],
@@ -100,14 +115,14 @@ def _scale(prices: list[Any], price_unit: str, flow_unit: str) -> Figure:
 
 
 def _values(case: Case, schedule: Schedule, hours: list[int], *by_part: Any) -> Figure:
-    """Each is by hour, then by part. A plant's state is 0 off, 1 on gas, 2 on backup fuel, 3 invalid."""
-    price, shed, flow, loading, limiting = (values[:, hours].T for values in by_part)
-    state = schedule.on[plant_units(case)] + on_backup(case, schedule) + 2 * invalid_bids(case, schedule)
+    """Each is by hour, then by part."""
+    price, shed, lacks, flow, loading, limiting = (values[:, hours].T for values in by_part)
     return {
         "price": numbers(price),
         "shed": numbers(shed, 1),
+        "lacks": numbers(lacks, 1),
         "flow": numbers(flow, 1),
         "loading": numbers(loading),
         "limiting": limiting.astype(int).tolist(),
-        "state": state[:, hours].T.tolist(),
+        "state": plant_states(case, schedule)[:, hours].T.tolist(),
     }

@@ -6,13 +6,13 @@ Plotly reads tags in any text, so every name passes through `plain`, and none go
 from __future__ import annotations
 
 from collections.abc import Iterable
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
 from ...benders.results.table_figures import hour_starts
-from ...models import Case
+from ...models import Case, Schedule
+from ..wording import clock_times
 from .markup import safe
 
 Figure = dict[str, Any]
@@ -21,15 +21,16 @@ Figure = dict[str, Any]
 COLOURS = ("#2a78c8", "#e08a1e", "#1f9e89", "#9a6fd0", "#c9679f", "#8a8f2a", "#8c6d55", "#4aa8c4")
 BLUE, ORANGE, GREEN, PURPLE = COLOURS[:4]
 RED, GREY = "#e0443e", "#8b949e"
+UNDELIVERED = "rgba(224,68,62,0.22)"
 # Prices that span more than this factor go on a log scale, or a spike would flatten the rest.
 _LOG_SPAN = 12.0
+_LEAST_ON_LOG = 0.01  # a price under a cent is zero but for the solver's noise, and a log scale has no zero
 # The share of an axis left free beyond the data.
 _PADDING = 0.06
 # Pixels, and the labels of hours that fit under a chart of half the page's width.
 _HEIGHT, _MOST_TICKS = 300, 8
 # Finer than a chart shows, and keeps the page small.
 _DECIMALS = 4
-_MILLISECONDS_AN_HOUR = 3_600_000
 
 
 def colour(index: int) -> str:
@@ -61,19 +62,19 @@ def value_axis(title: str, values: Any, may_log: bool = False, form: str = ",.2f
     """An axis that holds all `values`, so that figures side by side can share it."""
     finite = np.asarray(values, dtype=float).ravel()
     finite = finite[np.isfinite(finite)]
-    if may_log and len(finite) and 0 < _LOG_SPAN * finite.min() < finite.max():
+    if may_log and len(finite) and _LEAST_ON_LOG <= finite.min() < finite.max() / _LOG_SPAN:
         low, high = np.log10([finite.min(), finite.max()])
         room = _PADDING * (high - low)
         ends = {
             "type": "log",
             "range": [low - room, high + room],
-            "dtick": "D2",
+            "dtick": "D2" if high - low < 3 else 1,
             "minorloglabels": "complete",
         }
         return axis(f"{title}, log scale", hoverformat=form, tickformat=",~r", **ends)
     low, high = finite.min(initial=0.0), finite.max(initial=0.0)
-    room = _PADDING * (high - low) or 1.0
-    return axis(title, hoverformat=form, range=[low - room * (low < 0), high + room])
+    room = _PADDING * (high - low) if high - low >= _LEAST_ON_LOG else 1.0
+    return axis(title, hoverformat=form, range=[low - room * (low < -_LEAST_ON_LOG), high + room])
 
 
 def named_axis(title: str, names: Iterable[object], **settings: Any) -> Figure:
@@ -89,18 +90,22 @@ def hour_names(case: Case) -> list[str]:
 
 
 def hour_axis(case: Case) -> tuple[list[Any], Figure]:
-    """Each hour's place on the axis, and the axis."""
-    every, starts = 1 + (case.hours - 1) // _MOST_TICKS, hour_starts(case)
-    if not starts:
-        ticks = {"tick0": 0, "dtick": every, "range": [0.5, case.hours + 0.5]}
-        return list(range(1, case.hours + 1)), axis("hour", showgrid=False, **ticks)
-    # A tick between two hours would read as the time of a step.
-    half = timedelta(minutes=30)
-    *times, first, last = (
-        f"{time:%Y-%m-%d %H:%M}" for time in (*starts, starts[0] - half, starts[-1] + half)
-    )
-    ticks = {"tick0": times[0], "dtick": every * _MILLISECONDS_AN_HOUR, "range": [first, last]}
-    return times, axis("hour beginning", type="date", hoverformat="%Y-%m-%d %H:%M", showgrid=False, **ticks)
+    """Each hour's place on the axis, and the axis. Texts and tables number the hours, so it does too."""
+    steps = (1, 2, 3, 6, 12, *range(24, case.hours + 24, 24))
+    every = next(step for step in steps if step * _MOST_TICKS >= case.hours)
+    ticks = {"tick0": 1, "dtick": every, "range": [0.5, case.hours + 0.5], "tickangle": 0}
+    times = (" <br>".join(time.rsplit(" ", 1)) for time in clock_times(case))
+    if labels := {str(hour): f"{hour} <br>{time}" for hour, time in enumerate(times, start=1)}:
+        ticks["labelalias"] = labels
+    title = "hour, and when it begins" if labels else "hour"
+    return list(range(1, case.hours + 1)), axis(title, showgrid=False, zeroline=False, **ticks)
+
+
+def undelivered_bands(schedule: Schedule) -> list[Figure]:
+    """Shapes that tint the hours whose gas has no price."""
+    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": UNDELIVERED, "line": {"width": 0}}
+    hours = np.flatnonzero(np.isnan(schedule.gas_price).any(axis=0)).tolist()
+    return [band | {"x0": hour + 0.5, "x1": hour + 1.5} for hour in hours]
 
 
 def line(name: str, x: Any, y: Any, stroke: str, shape: str = "hvh", **style: Any) -> Figure:

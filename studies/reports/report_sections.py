@@ -6,11 +6,15 @@ from collections.abc import Iterator
 
 from ...benders import Result
 from ..comparisons.comparison import FIGURES, METHODS, Comparison, schedules
-from ..wording import dollars, number
+from ..wording import clock_times, dollars, number
 from . import page
-from .run_sections import certified_note, explanation_sections, run_sections
-from .schedule_sections import binding_sections, schedule_sections
+from .first_screen import comparison_standing, result_standing
+from .limit_sections import limit_sections
+from .markup import title_of
+from .run_sections import explanation_sections, run_sections
+from .schedule_sections import schedule_sections
 
+_FIRST_CAUSES = 3  # as many as the first screen has room for
 TOTALS = (
     "A total is power cost + gas cost + loss from invalid bids, unweighted. The loss of an invalid bid is "
     "its plant's output × marginal heat rate × (zonal price − cap). The gas-aware method minimises "
@@ -18,26 +22,14 @@ TOTALS = (
 )
 
 
-def result_answer(result: Result) -> str:
-    if result.schedule is None:
-        stopped = f"No schedule was found before the run stopped ({result.status})."
-        return "No valid schedule exists." if result.status == "infeasible" else stopped
-    costs = result.schedule.costs
-    gas = f" and {dollars(costs.gas)} in gas, with every bid valid" if result.case.plants else ""
-    return f"The schedule costs {dollars(costs.power)} in power{gas}."
-
-
 def result_sections(result: Result) -> Iterator[str]:
     schedule = result.schedule
+    yield page.bullets(result.causes[:_FIRST_CAUSES])
+    yield result_standing(result)
+    if result.causes[_FIRST_CAUSES:]:
+        more = f"{len(result.causes) - _FIRST_CAUSES:,} more causes"
+        yield page.folded(more, page.bullets(result.causes[_FIRST_CAUSES:]), False)
     if schedule is not None:
-        proof = (
-            "It is proven"
-            if result.status == "optimal"
-            else f"The run stopped early ({result.status}). It is"
-        )
-        gap = f"{proof} within {number(result.gap, '.4%')} of the least objective, at alpha {result.alpha:g}."
-        lead = "The run stopped with no bound." if result.gap is None else f"{gap} {certified_note(result)}"
-        yield page.paragraph(lead.strip(), "lead")
         figures = {"Objective": dollars(result.objective), "Load shed": f"{schedule.shed_mw.sum():,.1f} MWh"}
         if result.case.zones:
             figures["Gas demand shed"] = f"{schedule.gas_shed_mmbtu_per_h.sum():,.1f} mmBtu"
@@ -47,37 +39,40 @@ def result_sections(result: Result) -> Iterator[str]:
         costs = schedule.costs
         kinds = {"Energy": costs.energy, "No-load": costs.no_load, "Start-up": costs.startup}
         kinds |= {"Load shed": costs.power_shed, "Gas supply": costs.gas_supply, "Gas shed": costs.gas_shed}
-        yield page.table(["", *kinds], [["Cost, unweighted", *map(dollars, kinds.values())]])
-    yield page.bullets(result.causes)
-    if schedule is not None:
+        rows = [[kind, dollars(usd)] for kind, usd in kinds.items() if result.case.zones or "Gas" not in kind]
+        yield page.table(["Cost, unweighted", ""], rows)
         yield from explanation_sections(result)
-        yield from schedule_sections(
-            result.case, {"Gas-aware" if result.case.plants else "Schedule": schedule}
-        )
-        yield from binding_sections(result.case, schedule)
+        yield from schedule_sections(result.case, {"Schedule": schedule})
+        yield from limit_sections(result.case, schedule, "the schedule")
     yield from run_sections(result)
 
 
 def comparison_sections(comparison: Comparison) -> Iterator[str]:
     aware, practice, tables = comparison.gas_aware, comparison.current_practice, comparison.tables()
+    zones = {zone.id: title_of(zone) for zone in aware.case.zones}
+    yield comparison_standing(comparison)
     rows = [
         [label, number(before), number(after), number(change, ",.0f")]
         for label, (before, after, change) in zip(FIGURES.values(), tables["summary"].to_numpy(), strict=True)
     ]
     counts = [
-        [f"{group}" if by == "fuel" else f"gas plants in zone {group}", *map(number, values)]
+        [f"{group}" if by == "fuel" else f"gas plants in zone {zones[group]}", *map(number, values)]
         for by, group, *values in tables["committed"].reset_index().to_numpy()[:, :4]
     ]
     head = list(METHODS.values())
     yield page.pair([page.table(["", *head, "Change"], rows), page.table(["Units committed", *head], counts)])
-    yield page.paragraph(certified_note(aware))
     yield page.paragraph(TOTALS, "soft")
-    yield page.bullets([*practice.causes, *practice.warnings, *aware.causes])
+    for title, causes in (
+        ("Where current practice fails", practice.causes),
+        ("Why there is no gas-aware schedule", aware.causes),
+    ):
+        if causes:
+            yield page.heading(title) + page.bullets(causes)
     yield from explanation_sections(aware)
     both = {METHODS[method]: one for method, one in schedules(comparison).items() if one is not None}
-    yield from schedule_sections(aware.case, both)
+    yield from schedule_sections(aware.case, both, practice.causes)
     if aware.schedule is not None:
-        yield from binding_sections(aware.case, aware.schedule)
+        yield from limit_sections(aware.case, aware.schedule, "the gas-aware schedule")
     if len(tables["differences"]):
         yield page.heading("Gas plants whose commitment differs")
         yield page.paragraph(
@@ -97,11 +92,15 @@ def comparison_sections(comparison: Comparison) -> Iterator[str]:
             "Cap",
             "Price",
         ]
-        rows = difference_rows(comparison)
+        times = [f" ({time})" for time in clock_times(aware.case)] or [""] * aware.case.hours
+        rows = [
+            [unit, zones[zone], hour + times[int(hour) - 1], *rest]
+            for unit, zone, hour, *rest in difference_rows(comparison)
+        ]
         yield page.table(
             head, rows, 2, [i for i, loss in enumerate(tables["differences"]["loss"]) if loss > 0]
         )
-    yield from run_sections(aware)
+    yield from run_sections(aware, practice.warnings)
 
 
 def difference_rows(comparison: Comparison) -> list[list[str]]:

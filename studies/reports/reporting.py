@@ -9,17 +9,22 @@ from typing import Any
 from ...benders import Result
 from ...benders.results.figures import conditions
 from ...benders.results.reader import read_result
+from ...benders.results.table_figures import hour_starts
 from ...models.faults import counted, refusal
 from ...models.files import require_writable, write_atomically
 from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
 from ...models.outputs import require_not_case
-from ..comparisons.comparison import Comparison, read_comparison
+from ..comparisons.comparison import Comparison, findings, read_comparison
 from ..sweeps.folder import MANIFEST, SweepFolder, sweep_table
 from ..wording import number
 from . import page
-from .report_sections import comparison_sections, result_answer, result_sections
-from .report_sweep import most_telling, sweep_answer, sweep_sections, where
+from .first_screen import result_answer
+from .report_sections import comparison_sections, result_sections
+from .report_sweep import fixed_settings, most_telling, sweep_answer, sweep_standing, where
+from .sweep_sections import sweep_sections
+
+_TITLE = "Unit commitment with gas network awareness"
 
 
 def report(
@@ -45,9 +50,9 @@ def report(
         root = Node(read_json(path), str(path))
         source = read_comparison(root) if "current_practice" in root.mapping() else read_result(root)
     if isinstance(source, Comparison):
-        answer, _, rest = source.verdict.partition(". ")
-        body = [page.paragraph(rest, "lead"), *comparison_sections(source)]
-        markup = page.document(_subject(source.gas_aware), answer.removesuffix(".") + ".", body)
+        answer, *rest = findings(source)
+        body = [page.paragraph(" ".join(rest), "lead"), *comparison_sections(source)]
+        markup = page.document(_subject(source.gas_aware), answer, body)
     elif isinstance(source, Result):
         markup = page.document(_subject(source), result_answer(source), result_sections(source))
     else:
@@ -57,7 +62,8 @@ def report(
 
 
 def _subject(result: Result) -> str:
-    return f"Unit commitment with gas network awareness · {conditions(result.case)}, alpha {result.alpha:g}"
+    start = "".join(f", from {time:%Y-%m-%d %H:%M}" for time in hour_starts(result.case)[:1])
+    return f"{_TITLE} · {conditions(result.case)}{start}, alpha {result.alpha:g}"
 
 
 def _sweep_page(folder: SweepFolder) -> str:
@@ -67,13 +73,13 @@ def _sweep_page(folder: SweepFolder) -> str:
     chosen = most_telling(rows)
     detail = None if chosen is None else folder.load(points[chosen])
     answer, rest = sweep_answer(rows)
-    body = [page.paragraph(rest, "lead"), *sweep_sections(rows, detail and detail.gas_aware.case)]
+    case = detail and detail.gas_aware.case
+    body = [page.paragraph(rest, "lead"), sweep_standing(rows, case), *sweep_sections(rows, case)]
     if chosen is not None and detail is not None:
         body.append(page.heading(f"Where current practice does worst: {where(rows[chosen], rows)}"))
-        body += [page.paragraph(detail.verdict, "lead"), *comparison_sections(detail)]
-    settings = [folder.case_name, counted(len(points), "point")]
-    if len(alphas := {point.alpha for point in points}) == 1:
-        settings.append(f"alpha {alphas.pop():g}")
+        body += [page.paragraph(" ".join(findings(detail)), "lead"), *comparison_sections(detail)]
+    settings = [folder.case_name, *([f"{case.hours} h"] if case else []), *fixed_settings(rows)]
+    settings.append(counted(len(points), "point"))
     if (limit := folder.options.get("time_limit")) is not None:
         settings.append(f"at most {number(limit, 'g')} s a solve")
-    return page.document(f"Unit commitment with gas network awareness · {', '.join(settings)}", answer, body)
+    return page.document(f"{_TITLE} · {', '.join(settings)}", answer, body)

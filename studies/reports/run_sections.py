@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...benders import Result
 from ...benders.results.result import headline
 from ...models.faults import counted
 from ..explanations.explaining import Explanation, explain_within
-from ..wording import dollars, hours_text, joined, number, unit_name
+from ..wording import dollars, ending, hours_text, joined, percent, unit_name
 from . import page
 from .plots import BLUE, GREEN, GREY, ORANGE, Figure, axis, figure, line
 
@@ -48,41 +48,39 @@ def explanation_sections(result: Result) -> Iterator[str]:
         by_plant[each.unit].append(each)
     for index, (unit, own) in enumerate(item for item in by_plant.items() if item[1]):
         reasons = joined(dict.fromkeys(each.reason.replace("_", " ") for each in own))
-        summary = f"{unit_name(unit, 'Plant')}, {hours_text(each.hour - 1 for each in own)}: {reasons}"
+        when = hours_text((each.hour - 1 for each in own), result.case)
+        summary = f"{unit_name(unit, 'Plant')}, {when}: {reasons}"
         yield page.folded(summary, page.bullets(own), len(found) <= _MOST_UNFOLDED or index == 0)
 
 
-def certified_note(result: Result) -> str:
-    """What is proven with no assumption, where that is less than the bound says."""
-    if "certified_bound" not in headline(result):
-        return ""
-    if result.certified_bound is None:
-        return "The bound rests on an assumption, and none is certified without it."
-    gap = "" if result.certified_gap is None else f", and the certified gap {result.certified_gap:.4%}"
-    bound = dollars(result.certified_bound)
-    return f"The bound rests on an assumption. Without it, the certified bound is {bound}{gap}."
-
-
-def run_sections(result: Result) -> Iterator[str]:
-    yield page.heading("Convergence")
-    method = ", ".join(
+def run_sections(result: Result, warnings: Sequence[str] = ()) -> Iterator[str]:
+    """`warnings` are shown with the result's own."""
+    yield page.heading("The run")
+    method = joined(
         f"{name} {result.options[name]}" for name in ("strategy", "master") if name in result.options
     )
-    yield page.paragraph(
-        f"The gas-aware run ended {result.status} after {result.seconds:,.1f} s and {result.iterations:,} "
-        f"iterations{f' ({method})' * bool(method)}, with objective {dollars(result.objective)}, bound "
-        f"{dollars(result.bound)} and gap {number(result.gap, '.4%')}. {certified_note(result)}",
-        "soft",
-    )
+    work = f"{result.seconds:,.1f} s and {counted(result.iterations, 'iteration')}"
+    said = f"After {work}, {ending(result.status)}."
+    said += f" It used {method}." * bool(method)
+    if result.objective is not None:
+        said += (
+            f" The objective, alpha × power cost + (1 − alpha) × gas cost, is {dollars(result.objective)}."
+        )
+    if result.bound is not None and result.status != "infeasible":
+        said += f" The bound, which no valid schedule's objective is below, is {dollars(result.bound)}."
+    if result.gap is not None:
+        said += f" The gap between them is {percent(result.gap)}."
+    if headline(result).get("certified_bound") is not None:
+        said += f" The certified bound, which assumes nothing, is {dollars(result.certified_bound)}."
+    yield page.paragraph(said, "soft")
     yield page.plots(_convergence_charts(result))
-    notes = [f"The bound assumes that {assumption}." for assumption in result.assumptions]
-    yield page.bullets(notes + [f"Warning: {warning}." for warning in result.warnings])
+    yield page.bullets(f"Warning: {warning}." for warning in dict.fromkeys([*result.warnings, *warnings]))
 
 
 def _convergence_charts(result: Result) -> Iterator[tuple[str, Figure]]:
     history = result.history
     records = [*history[:-1][:: math.ceil(len(history) / _MOST_RECORDS) or 1], *history[-1:]]
-    if all(record.best is None and record.bound is None for record in records):
+    if result.status == "infeasible" or all(r.best is None and r.bound is None for r in records):
         return
     seconds, x = [round(record.seconds, 3) for record in records], axis("seconds", rangemode="tozero")
     top = math.inf if result.objective is None else result.objective + _DEAREST_SHOWN * abs(result.objective)
@@ -99,4 +97,5 @@ def _convergence_charts(result: Result) -> Iterator[tuple[str, Figure]]:
         traces.append(line("Certified bound, at the end", [0, seconds[-1]], ends, GREY, dash="dot"))
     yield "Best schedule and bound", figure(traces, x, axis("objective, $", hoverformat=",.0f"))
     y = axis(f"%, from {_LEAST_GAP:g}, log scale", type="log", hoverformat=".3f", tickformat=",~r")
-    yield "Proven gap", figure([steps("Gap", gaps, GREEN)], x, y, showlegend=False)
+    if any(gaps):
+        yield "Proven gap", figure([steps("Gap", gaps, GREEN)], x, y, showlegend=False)

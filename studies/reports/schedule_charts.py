@@ -10,10 +10,10 @@ from ...benders.results.figures import plant_units
 from ...benders.results.table_figures import on_backup
 from ...models import Case, Schedule
 from ...models.assembly.tables import profiles
-from ...models.schedule import Floats
+from ...models.schedule import Floats, Ints
 from ..comparisons.practice import invalid_bids
 from ..explanations.merit_order import NO_POWER
-from .markup import shortened
+from .markup import short_labels, title_of
 from .plots import (
     BLUE,
     COLOURS,
@@ -37,7 +37,12 @@ from .plots import (
 
 Named = Mapping[str, Schedule]
 
-STATES = {"Other unit": BLUE, "Gas plant": ORANGE, "On backup fuel": PURPLE, "On an invalid bid": RED}
+STATES = {
+    "Other unit": BLUE,
+    "Gas plant": ORANGE,
+    "On backup fuel": PURPLE,
+    "Invalid bid, or gas not delivered": RED,
+}
 _FUELS = {"gas": ORANGE, "backup fuel": PURPLE, "renewables": GREEN, "load shed": RED}
 # More rows, cells, lines or letters than these cannot be read.
 _MOST_UNITS, _FEWEST_UNITS, _MOST_CELLS, _MOST_LINES, _MOST_BARS, _MOST_LETTERS = 40, 5, 7000, 8, 40, 20
@@ -46,6 +51,13 @@ _ROW_PIXELS, _FRAME_PIXELS = 18, 90  # a line of text for each unit, and room fo
 _BAR_GAP, _SINGLE_BAR_GAP = 0.08, 0.6
 # Of a unit at its least output: pale, but still seen to be on.
 _LEAST_OPACITY = 0.3
+
+
+def plant_states(case: Case, schedule: Schedule) -> Ints:
+    """By plant and hour: 0 off, 1 on gas, 2 on backup fuel, 3 on an invalid bid, 4 on undelivered gas."""
+    undelivered = (schedule.marginal_bid > 0) & np.isnan(schedule.gas_price).any(axis=0)
+    state = schedule.on[plant_units(case)] + on_backup(case, schedule) + 2 * invalid_bids(case, schedule)
+    return np.where(undelivered, 4, state)
 
 
 def dispatch_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
@@ -84,7 +96,7 @@ def _by_fuel(case: Case, schedule: Schedule) -> dict[str, Floats]:
 def power_price_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
     """By bus if the hours or the buses are few, and otherwise their spread."""
     y = value_axis("$/MWh", [one.power_price for one in named.values()], may_log=True)
-    names, (hours, x) = [bus.name or bus.id for bus in case.buses], hour_axis(case)
+    names, (hours, x) = [title_of(bus) for bus in case.buses], hour_axis(case)
     weight = np.maximum(profiles((bus.load_mw for bus in case.buses), case.hours), 0.0)
     weight[:, ~weight.any(axis=0)] = 1.0
     for label, one in named.items():
@@ -92,10 +104,11 @@ def power_price_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]
         if case.hours == 1 and len(names) <= _MOST_BARS:
             trace = bars("price", range(len(names)), price[:, 0], BLUE)
             trace |= {"hovertext": list(map(plain, names)), "hoverinfo": "text+y"}
-            buses = named_axis("bus", (shortened(name, _MOST_LETTERS) for name in names))
+            buses = named_axis("bus", short_labels(names, _MOST_LETTERS))
             yield label, figure([trace], buses, y, showlegend=False, hovermode="closest")
         elif len(names) <= _MOST_LINES:
-            yield label, figure((line(n, hours, price[i], colour(i)) for i, n in enumerate(names)), x, y)
+            keys = enumerate(short_labels(names, 2 * _MOST_LETTERS))
+            yield label, figure((line(key, hours, price[i], colour(i)) for i, key in keys), x, y)
         else:
             traces = [
                 line("dearest bus", hours, price.max(axis=0), ORANGE),
@@ -110,7 +123,7 @@ def units_to_show(case: Case, named: Named) -> list[int]:
     on, plants = np.array([one.on for one in named.values()]), np.array(plant_units(case), int)
     is_plant = np.isin(np.arange(len(case.units)), plants)
     invalid = np.zeros(len(case.units), dtype=bool)
-    invalid[plants] = np.any([invalid_bids(case, one).any(axis=1) for one in named.values()], axis=0)
+    invalid[plants] = np.any([(plant_states(case, one) > 2).any(axis=1) for one in named.values()], axis=0)
     runs, differs, changes = ((flags).any(axis=(0, 2)) for flags in (on, on != on[0], on != on[:, :, :1]))
     sizes = [unit.max_mw for unit in case.units]
     order = np.lexsort(np.array([sizes, changes, is_plant, runs, differs, invalid]))[::-1]
@@ -122,7 +135,7 @@ def commitment_charts(case: Case, named: Named, rows: list[int]) -> Iterator[tup
     """A cell for each unit and hour: its hue is one of the `STATES`, and its depth the share of capacity."""
     units, plants, (hours, x) = [case.units[row] for row in rows], plant_units(case), hour_axis(case)
     labels = (f"{u.id} ({u.fuel})" if u.fuel and u.id.isdigit() else u.id for u in units)
-    y = named_axis("", (shortened(name, _MOST_LETTERS) for name in labels), showgrid=False)
+    y = named_axis("", short_labels(labels, _MOST_LETTERS), showgrid=False)
     y["range"] = [len(rows) - 0.5, -0.5]
     # State n takes the values from 2n to 2n + 1, so that no two states blend.
     top, when = 2 * len(STATES) - 1, hour_names(case)
@@ -133,22 +146,23 @@ def commitment_charts(case: Case, named: Named, rows: list[int]) -> Iterator[tup
     ]
     for label, one in named.items():
         state = np.zeros(one.on.shape, dtype=int)
-        state[plants] = 1 + on_backup(case, one) + 2 * invalid_bids(case, one)
+        state[plants] = plant_states(case, one)
         share = one.output_mw[rows] / np.array([[unit.max_mw or 1.0] for unit in units])
-        notes = ("", "", ", on backup fuel", ", invalid bid")
+        notes = ("", "", ", on backup fuel", ", invalid bid", ", gas not delivered")
         tips = [
             [
-                f"{plain(unit.name or unit.id)}<br>{name}: " + (f"{mw:,.1f} MW{notes[kind]}" if on else "off")
+                f"{plain(title_of(unit))}<br>{name}: " + (f"{mw:,.1f} MW{notes[kind]}" if on else "off")
                 for name, on, mw, kind in zip(when, one.on[row], one.output_mw[row], state[row], strict=True)
             ]
             for unit, row in zip(units, rows, strict=True)
         ]
-        z = np.where(one.on[rows], 2 * state[rows] + share.clip(0, 1), np.nan)
+        z = np.where(one.on[rows], 2 * state[rows].clip(max=len(STATES) - 1) + share.clip(0, 1), np.nan)
         trace = {"type": "heatmap", "x": hours, "y": list(range(len(rows))), "z": numbers(z)}
         trace |= {"zmin": 0, "zmax": top, "colorscale": scale, "showscale": False, "xgap": 1, "ygap": 2}
         trace |= {"text": tips, "hoverinfo": "text"}
         height = _FRAME_PIXELS + _ROW_PIXELS * len(rows)
-        yield label, figure([trace], x, y, height=height, hovermode="closest", showlegend=False)
+        chart = figure([trace], x, y, height=height, hovermode="closest", showlegend=False)
+        yield label, chart | {"fixedHeight": True}
 
 
 def _faded(fill: str, opacity: float) -> str:

@@ -76,5 +76,5 @@ def test_a_released_sweep_counts_its_inconclusive_points(tmp_path):
     point.write_text(json.dumps(data), "utf-8")
     report(folder, tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8")
-    assert "and is inconclusive at 1.</h1>" in page
+    assert "and is inconclusive at 1 point.</h1>" in page
     assert "least conclusive point is gas stress 1.1: the gaps leave it between an extra cost of $" in page

@@ -46,7 +46,7 @@ def test_certified_figures_show_only_when_they_differ(tmp_path):
     result = replace(load_result(DEMO_RESULT), assumptions=("prices never fall",))
     for bound, is_shown in ((result.bound, False), (0.9 * result.objective, True)):
         report(replace(result, certified_bound=bound), tmp_path / "report.html")
-        assert ("the certified gap 10.0000%" in text_of(tmp_path / "report.html")) == is_shown
+        assert ("the certified gap is 10.00%" in text_of(tmp_path / "report.html")) == is_shown
         assert ("certified" in text_of(tmp_path / "report.html")) == is_shown
 
 
@@ -64,7 +64,7 @@ def test_a_northeast_day_stays_under_ten_megabytes(data, tmp_path, monkeypatch):
     practice = current_practice(case, 0.99, gap=0.5, time_limit=60, threads=1)
     aware = replace(load_result(DEMO_RESULT), case=case, schedule=practice.schedule)
     monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
-    monkeypatch.setattr("ucgna.studies.reports.schedule_sections._MOST_HEADROOM_WORK", 0)
+    monkeypatch.setattr("ucgna.studies.reports.limit_sections._MOST_HEADROOM_WORK", 0)
     report(Comparison(practice, aware), tmp_path / "report.html")
     assert text_of(tmp_path / "report.html").count("<option") == 24
     assert (tmp_path / "report.html").stat().st_size < 10e6

@@ -73,7 +73,7 @@ def test_every_chart_is_drawn_offline(compared):
     assert len(marks) >= 14 and min(marks) > 0
     assert faults == []
     stack = page.locator('.plot[aria-label="Gas-aware"]').first.text_content()
-    assert "backup fuel" in stack and "Jan 8, 2014" in stack
+    assert "backup fuel" in stack and "2 00:00" in stack
 
 
 def test_names_stay_text_in_labels_and_tooltips(compared):
@@ -115,8 +115,8 @@ def test_a_sweeps_page_on_a_phone_in_the_dark(browser, tmp_path):
     report(tmp_path / "s", tmp_path / "report.html")
     size = {"width": 380, "height": 800}
     page, faults = opened(browser, tmp_path / "report.html", viewport=size, color_scheme="dark")
-    assert page.text_content("h1").startswith("Gas awareness saves money at 1 of 3 points")
-    assert "At 1 point the run failed" in page.text_content("main")
+    assert page.text_content("h1").startswith("Gas awareness saves money at 1 point and")
+    assert "At 1 point of 3 the run failed" in page.text_content("main")
     assert NAME in page.locator(".legendtext").all_text_contents()
     assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
     assert faults == []

@@ -1,0 +1,46 @@
+"""What to try next after a run that did not settle its question."""
+
+from __future__ import annotations
+
+from .result import Result
+
+WIDE_GAP = 0.01
+"""From this gap on, a result says what to try next."""
+
+
+def is_wide(gap: float | None) -> bool:
+    """A run with no bound has the widest gap of all."""
+    return gap is None or not gap <= WIDE_GAP
+
+
+def next_steps(result: Result) -> list[str]:
+    """Sentences for a run with no schedule, a wide gap or a wide certified gap. None for any other."""
+    if result.status == "infeasible":
+        steps = ["Change the case where the causes point, and solve it again."] * bool(result.causes)
+        if any(bus.lost_load_usd_per_mwh is None and any(bus.load_mw) for bus in result.case.buses):
+            steps.append("Give every bus a lost_load_usd_per_mwh, so that a shortage shows as shed load.")
+        return steps
+    if result.schedule is None or is_wide(result.gap):
+        return _to_narrow(result)
+    if result.assumptions and is_wide(result.certified_gap):
+        return [
+            "To narrow the certified gap, solve again with --no-price-assumption and a longer time limit."
+        ]
+    return []
+
+
+def _to_narrow(result: Result) -> list[str]:
+    if result.status == "optimal":
+        return ["Ask for a smaller --gap."]
+    if result.status == "numerical_trouble":
+        return ["Look in the warnings for numbers of very different size, or try another --master."]
+    more = {"time_limit": "Raise --time-limit", "iteration_limit": "Raise --iteration-limit"}
+    longer = more.get(result.status, "Let the run finish")
+    steps = [f"{longer}. With --checkpoint, a solve goes on where it stopped."]
+    if result.options.get("strategy") in ("paper", "monolithic"):
+        steps.append("Use --strategy default, which is made for large cases.")
+    if result.options.get("assume_monotone_prices") is False:
+        steps.append("Leave out --no-price-assumption, for a higher bound that names its assumption.")
+    if result.case.hours > 24:
+        steps.append("Solve fewer hours, with --hours.")
+    return steps

@@ -1,0 +1,97 @@
+"""What every page opens with: the answer, how sure it is, what it rests on, and what to try next."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...benders import Result
+from ...benders.results.advice import is_wide, next_steps
+from ...benders.results.result import headline
+from ...models import Case, Schedule
+from ...models.faults import counted
+from ..comparisons.comparison import Comparison
+from ..wording import dollars, ending, percent, why_none
+from . import page
+
+_LEAST_SHED = 0.5  # in MWh or mmBtu: less would print as none
+
+
+def result_answer(result: Result) -> str:
+    if result.status == "infeasible":
+        return "No valid schedule exists."
+    if result.schedule is None:
+        return f"There is no schedule: {why_none(result.status)}."
+    costs = result.schedule.costs
+    gas = f" and {dollars(costs.gas)} in gas, with every bid valid" if result.case.plants else ""
+    return f"The schedule costs {dollars(costs.power)} in power{gas}."
+
+
+def result_standing(result: Result) -> str:
+    rests_on = [*model_basis(result.case), *_shedding(result.schedule, "It"), *_assumptions(result)]
+    return page.standing(_how_sure(result, "The schedule"), rests_on, next_steps(result))
+
+
+def comparison_standing(comparison: Comparison) -> str:
+    practice, aware = comparison.current_practice, comparison.gas_aware
+    sure, steps = _how_sure(aware, "The gas-aware schedule"), next_steps(aware)
+    if practice.schedule is not None:
+        sure.append(_gap_text("That of current practice", practice.status, practice.gap))
+    is_open = practice.status != "infeasible" and is_wide(practice.gap)
+    if (is_open or comparison.outcome == "inconclusive") and not steps:
+        steps = ["Compare again with a longer --time-limit, or a smaller --gap."]
+    rests_on = [*model_basis(aware.case), *_shedding(practice.schedule, "Current practice")]
+    rests_on += [*_shedding(aware.schedule, "The gas-aware schedule"), *_assumptions(aware)]
+    return page.standing(sure, rests_on, steps)
+
+
+def model_basis(case: Case) -> list[str]:
+    """The simplifications of the model that can change an answer most."""
+    if not case.pipes:
+        return ["The case's forecasts and offers, taken as certain."]
+    return ["The case's forecasts and offers, taken as certain, and pipes that store no gas (no line pack)."]
+
+
+def _how_sure(result: Result, subject: str) -> list[str]:
+    if result.status == "infeasible":
+        return [
+            "That no valid schedule exists is proven"
+            + ", under the assumption below" * bool(result.assumptions)
+            + "."
+        ]
+    if result.schedule is None:
+        floor = f" Its objective would be at least {dollars(result.bound)}." * (result.bound is not None)
+        return [f"A valid schedule may still exist.{floor}"]
+    said = [_gap_text(subject, result.status, result.gap)]
+    if "certified_bound" in headline(result):
+        gap = result.certified_gap
+        certified = "no gap is certified" if gap is None else f"the certified gap is {percent(gap)}"
+        said.append(f"Without the assumption below, {certified}.")
+    return said
+
+
+def _gap_text(subject: str, status: str, gap: float | None) -> str:
+    if gap is None:
+        return f"{subject} may be far from the best: {ending(status)} with no bound."
+    if is_wide(gap):
+        return f"{subject} may be up to {percent(gap)} from the best, which is a wide gap: {ending(status)}."
+    return f"{subject} is proven within {percent(gap).removeprefix('under ')} of the best."
+
+
+def _shedding(schedule: Schedule | None, subject: str) -> list[str]:
+    """The price of shedding is an input, and where there is any, it often decides the answer."""
+    if schedule is None:
+        return []
+    kinds = (
+        (schedule.shed_mw.sum(), schedule.costs.power_shed, "MWh", "load"),
+        (schedule.gas_shed_mmbtu_per_h.sum(), schedule.costs.gas_shed, "mmBtu", "gas demand"),
+    )
+    return [
+        f"{subject} sheds {amount:,.0f} {unit} of {what}, valued at {usd / amount:,.0f} $/{unit}."
+        for amount, usd, unit, what in kinds
+        if np.isfinite(usd) and amount > _LEAST_SHED
+    ]
+
+
+def _assumptions(result: Result) -> list[str]:
+    said = [f"The bound assumes that {assumption}." for assumption in result.assumptions]
+    return said + [f"See {counted(len(result.warnings), 'warning')} under “The run”."] * bool(result.warnings)
