@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
 
+from .clock import current_clock
+from .killable import Remote, killable, needs_process
 from .presolve import Presolved
 from .program import ONE, Floats, Program, identity, stacked
 from .protocols import ConicResult, PreparedSolver
@@ -22,6 +24,7 @@ _ATTEMPTS: tuple[dict[str, Any], ...] = (
 )
 # What Clarabel must still reach when it stalls short of the tolerances above.
 _AT_LEAST = {"reduced_tol_gap_abs": 1e-8, "reduced_tol_gap_rel": 1e-8, "reduced_tol_feas": 1e-8}
+_SLOW = 20_000  # entries of the matrix, from which a solve is worth asking whether the run has stopped
 
 
 class Clarabel:
@@ -31,22 +34,27 @@ class Clarabel:
     prefers_simplex = True
 
     def solve(self, program: Program, time_limit: float = math.inf, attempt: int = 0) -> ConicResult:
-        small = Presolved(program)
-        nothing = np.empty(0)
-        if small.infeasible:
-            return ConicResult("infeasible", nothing, nothing)
-        if len(small.program.cost) == 0:
-            found = ConicResult("optimal", nothing, np.zeros(len(small.program.row_lower)))
-        else:
-            found = _Form(small.program, attempt).solve(small.program, time_limit)
-        if found.status != "optimal":
-            return found
-        x, duals = small.restore(found.x, found.duals)
-        return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)
+        return _solve(program, time_limit, attempt)
 
     def prepare(self, program: Program) -> PreparedSolver:
         """A solver for programs that differ from this one only in costs and in finite bounds."""
-        return _Form(program, 0)
+        return cast(_Form, Remote(_Form, program, 0)) if needs_process(program) else _Form(program, 0)
+
+
+@killable
+def _solve(program: Program, time_limit: float, attempt: int) -> ConicResult:
+    small = Presolved(program)
+    nothing = np.empty(0)
+    if small.infeasible:
+        return ConicResult("infeasible", nothing, nothing)
+    if len(small.program.cost) == 0:
+        found = ConicResult("optimal", nothing, np.zeros(len(small.program.row_lower)))
+    else:
+        found = _Form(small.program, attempt).solve(small.program, time_limit)
+    if found.status != "optimal":
+        return found
+    x, duals = small.restore(found.x, found.duals)
+    return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)
 
 
 class _Form:
@@ -88,6 +96,8 @@ class _Form:
         quadratic = sparse.csc_matrix((len(cost), len(cost)))
         self._solver = api.DefaultSolver(quadratic, cost, small.matrix, side, kinds, self._settings)
         self._loaded = program
+        if program.matrix.nnz > _SLOW and (clock := current_clock()) is not None:
+            self._solver.set_termination_callback(lambda _: clock.left <= 0)
 
     @staticmethod
     def _bounds(program: Program) -> tuple[Floats, Floats]:

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .clock import check_clock
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -33,6 +35,7 @@ def widened(matrix: sparse.csr_array, columns: int) -> sparse.csr_array:
 
 def stacked(blocks: list[list[Any]]) -> sparse.csr_array:
     """One matrix from rows of blocks; `None` is a block of zeros."""
+    check_clock()  # every large program is built through here, so none is built for a run that has stopped
     return sparse.csr_array(sparse.block_array(blocks, format="csr"))
 
 

@@ -26,23 +26,28 @@ def solver_for(program: Program, solver: ConicSolver) -> ConicSolver:
 
 
 def is_certified(program: Program, result: ConicResult) -> bool:
-    """Whether `x` is feasible and the duals prove it optimal, worked out without the solver's word.
-
-    The proof is complementary slackness: every dual, and every reduced cost, presses on a bound or
-    a cone that `x` touches. What they would gain by the rest of the way there is the duality gap.
-    """
+    """Whether `x` is feasible and the duals prove it optimal, worked out without the solver's word."""
     x, y = result.x, result.duals
     if len(x) != len(program.cost) or len(y) != len(program.row_lower):
         return False
     if not (np.isfinite(x).all() and np.isfinite(y).all()):
         return False
-    reduced = program.cost - y @ program.matrix
     size = 1.0 + float(np.abs(program.cost) @ np.abs(x))
     if program.violation(x) > _TOLERANCE * (1.0 + np.abs(x).max(initial=0.0)):
         return False
     if not abs(result.objective - program.offset - program.cost @ x) <= _TOLERANCE * size:
         return False
+    return duality_gap(program, result) <= _GAP_TOLERANCE * size
 
+
+def duality_gap(program: Program, result: ConicResult) -> float:
+    """How far the answer is from complementary slackness, as a cost.
+
+    At an optimum every dual, and every reduced cost, presses on a bound or a cone that `x` touches. This is
+    what they would gain by the rest of the way there. A dual of the wrong sign counts in full.
+    """
+    x, y = result.x, result.duals
+    reduced = program.cost - y @ program.matrix
     # Over a² <= b c, r @ (a, b, c) is least at b c = a², so at -ra² / 4rb when c is 1, else at 0.
     ra, rb, rc = np.append(reduced, 0.0)[program.cones.T]
     a, b, c = np.append(x, 1.0)[program.cones.T]
@@ -58,7 +63,7 @@ def is_certified(program: Program, result: ConicResult) -> bool:
     ):
         room = np.where(dual > 0, value - lower, upper - value)
         gap += float(np.abs(dual) @ np.where(np.isfinite(room), np.abs(room), 1.0 + np.abs(value)))
-    return gap <= _GAP_TOLERANCE * size and rb.min(initial=0.0) >= -_GAP_TOLERANCE * size
+    return max(gap, -float(rb.min(initial=0.0)))
 
 
 def solve_checked(solver: ConicSolver, program: Program, time_limit: float = math.inf) -> ConicResult:

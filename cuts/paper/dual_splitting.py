@@ -81,7 +81,7 @@ class _ValueSeparator:
             # A fractional z is itself separated only once the inner point no longer cuts it off.
             if evaluation is None and any(_removes(cut, candidate.x) for cut in inner):
                 return
-        if evaluation is not None and len(evaluation.x):
+        if evaluation is not None and len(evaluation.x) and evaluation.is_convex:
             value = float(self._value.program.cost @ evaluation.x)
             cuts = [self._with_estimator(self._value.tangent(z, value, evaluation.duals))]
         else:
@@ -98,11 +98,7 @@ class _ValueSeparator:
     def _uncovered(self, cuts: list[Cut]) -> list[Flags]:
         """The columns of the units that no cut gives much weight, in up to `bundle` groups of whole units."""
         m = self._subproblems.matrices
-        owner = np.full(self._t + 1, -1)
-        for name in ("on", "start", "stop"):
-            owner[m.z[name]] = np.arange(len(m.case.units))[:, None]
-        owner[m.z["bid"]] = m.units.bid_unit[:, None]
-        owner[-1] = -1
+        owner = np.append(m.z.owner, -1)
         bare = np.arange(len(m.case.units))
         for cut in cuts:
             units, size = owner[cut.form.columns], np.abs(cut.form.weights)
@@ -139,7 +135,7 @@ class ValidityCuts:
 
         def separate(candidate: Candidate) -> Iterator[Cut]:
             evaluation = candidate.evaluation
-            if evaluation is None or evaluation.status != "invalid":
+            if evaluation is None or evaluation.status != "invalid" or not evaluation.is_convex:
                 return
             z, result = evaluation.z, validity.solve(subproblems, evaluation.z)
             if result.status != "optimal":

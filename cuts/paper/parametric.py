@@ -79,6 +79,8 @@ class Parametric:
     def slack_cut(self, subproblems: Subproblems, z: Floats) -> list[Cut]:
         """For a program made by `with_slack`: the cut that no slack is needed, if z needs some."""
         result = self.solve(subproblems, z)
+        if result.status == "infeasible":  # the rows without z contradict each other, so no z will do
+            return [Cut(Linear([]), 1.0)]
         if result.status != "optimal" or result.objective <= _NEEDED_SLACK:
             return []
         return [self.tangent(z, result.objective, result.duals)]

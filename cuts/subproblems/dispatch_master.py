@@ -92,26 +92,6 @@ class MasterLayout:
         z[bids.selected] = np.where(bids.rank[:, None] > 1, reached | (value > 1 - _INTEGER), value)
         return rounded(m, z)
 
-    def most_burn(self) -> Floats:
-        """By plant: its burn at full output."""
-        m = self.matrices
-        top = np.array([m.case.units[u].max_mw for u in m.units.plant_unit])
-        return self._burn_at(np.arange(len(top)), top)
-
-    def burn_at_top(self) -> Floats:
-        """By gas bid: its plant's burn at the top of it."""
-        m = self.matrices
-        return self._burn_at(m.bids.plant, m.units.bid_top[m.bids.row, 0] * m.scale.mw)
-
-    def _burn_at(self, plants: Ints, mw: Floats) -> Floats:
-        m = self.matrices
-        fuel = [
-            (p.curvature_mmbtu_per_mw2h, p.heat_rate_mmbtu_per_mwh, p.no_load_mmbtu_per_h)
-            for p in m.case.plants
-        ]
-        curve, rate, idle = np.array(fuel, dtype=float).reshape(-1, 3)[plants].T
-        return (idle + rate * mw + curve * mw**2) / m.scale.mmbtu
-
     def marginal_within(self, zone: int, cap: float, hour: int) -> tuple[Linear, ...]:
         """For each plant of the zone that has such bids: 1 if its marginal bid's cap is `cap` or less."""
         bids = self.matrices.bids

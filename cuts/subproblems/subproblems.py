@@ -18,6 +18,7 @@ from .dispatch_master import MasterLayout
 from .evaluator import Evaluator
 from .follower import Evaluation, Follower
 from .gas import GasNetwork, GasPoint
+from .heat_curves import burn_at, most_burn
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -60,10 +61,6 @@ class Subproblems:
         """The incumbent: the cheapest valid schedule so far."""
         return self.evaluator.best
 
-    @best.setter
-    def best(self, schedule: Evaluation | None) -> None:
-        self.evaluator.best = schedule
-
     @property
     def best_objective(self) -> float:
         """The incumbent's objective, or infinity."""
@@ -95,11 +92,12 @@ class Subproblems:
 
     def most_burn(self) -> Floats:
         """By plant: its burn at full output."""
-        return self.layout.most_burn()
+        return most_burn(self.matrices)
 
     def burn_at_top(self) -> Floats:
         """By gas bid: its plant's burn at the top of it."""
-        return self.layout.burn_at_top()
+        m = self.matrices
+        return burn_at(m, m.bids.plant, m.units.bid_top[m.bids.row, 0])
 
     def marginal_within(self, zone: int, cap: float, hour: int) -> tuple[Linear, ...]:
         """For each plant of the zone that has such bids: 1 if its marginal bid's cap is `cap` or less."""
@@ -136,5 +134,5 @@ class Subproblems:
         items = list(items)
         if self.threads < 2 or len(items) < _FEWEST_IN_PARALLEL:
             return [work(item) for item in items]
-        with ThreadPoolExecutor(self.threads) as pool:
+        with ThreadPoolExecutor(self.threads, initializer=self.clock.govern_this_thread) as pool:
             return list(pool.map(work, items))

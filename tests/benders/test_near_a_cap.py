@@ -1,0 +1,26 @@
+"""Every strategy finds the true optimum where a fixed threshold on gas or on price would misjudge."""
+
+from pathlib import Path
+
+import pytest
+from ucgna.benders import solve
+from ucgna.models import check, load_case
+
+SAMPLES = Path(__file__).parent / "samples"
+OPTIMA = {
+    "at_step_top": (0.99, 627_708.0),  # the burn ends at the top of a step that is priced at the cap
+    "under_cap": (0.9999, 633_937.07),
+    "small_shed": (0.99, 18_456.0),  # the cheaper schedule sheds under 1 mmBtu/h beside huge customers
+    "dear_lost_load": (0.999, 30_658.21),
+    "two_feeders": (0.5, 16_962.5),
+    "forced_curve": (0.99, 3_591.6),  # a supply minimum meets a curved heat rate
+}
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("strategy", ["default", "paper", "monolithic"])
+def test_the_optimum_worked_out_by_hand(strategy, name):
+    (alpha, optimum), case = OPTIMA[name], load_case(SAMPLES / f"{name}.json")
+    result = solve(case, alpha=alpha, strategy=strategy, threads=1)
+    assert result.status == "optimal" and result.objective == pytest.approx(optimum, abs=0.01)
+    assert check(case, result.schedule, alpha=alpha) == []
