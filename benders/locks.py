@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..models.faults import refusal
+from ..models.files import require_writable_folder
 
 _TAKEN = (errno.EAGAIN, errno.EACCES)  # any other error is of a file system that has no locks
 
@@ -42,6 +43,22 @@ def sole_use(path: str | os.PathLike[str], user: str) -> Iterator[None]:
                 with suppress(OSError):  # Windows keeps a file that is open
                     marker.unlink()
             return
+
+
+@contextmanager
+def sole_use_of_folder(folder: str | os.PathLike[str], user: str) -> Iterator[None]:
+    """The same for a folder, which is made if it is missing, and removed again if it then stays empty."""
+    require_writable_folder(folder, parents=True)
+    real = Path(os.path.realpath(folder))
+    missing = [each for each in (real, *real.parents) if not each.exists()]
+    real.mkdir(parents=True, exist_ok=True)
+    try:
+        with sole_use(folder, user):
+            yield
+    finally:
+        with suppress(OSError):
+            for each in missing:
+                each.rmdir()
 
 
 def _lock(descriptor: int) -> bool:

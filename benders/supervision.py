@@ -86,7 +86,7 @@ def stopping_on_interrupts(run: Run) -> Iterator[None]:
             run.stopped_by = run.stopped_by or "interrupted"  # `run.stop` takes a lock that may be held here
 
     try:
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in signal.valid_signals():
             if threading.current_thread() is threading.main_thread() and callable(signal.getsignal(number)):
                 before[number] = signal.getsignal(number)
                 signal.signal(number, handle)

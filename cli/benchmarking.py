@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import arguments as shared
 from .outputs import add_force, case_path
+from .signals import stop_if_requested
 from .terminal import columns, figure, say, section
 
 if TYPE_CHECKING:
@@ -61,11 +62,13 @@ def _benchmark(arguments: argparse.Namespace) -> int:
         if not arguments.quiet:
             outcome = f"{row['status']}, {figure(row.get('seconds'))} s, gap {figure(row.get('gap'), '.4%')}"
             say(f"[{finished}/{total}] {row['case']}: {row['strategy']}/{row['master']} {outcome}")
+        if finished < total:
+            stop_if_requested()
 
     options = shared.limits(arguments) | {"alpha": arguments.alpha, "callback": after_run}
     _show_benchmark(benchmark(cases, arguments.strategy, arguments.master, **options))
     if arguments.out is not None:
-        say(f"\nWrote runs.csv, methods.csv, profile.csv and profile.svg in {arguments.out}.")
+        say("", f"Wrote runs.csv, methods.csv, profile.csv and profile.svg in {arguments.out}.")
     return 0 if any(row.get("objective") is not None for row in rows) else 1
 
 
@@ -75,8 +78,8 @@ def _show_benchmark(found: Benchmark) -> None:
         counts = [f"{row['solved']} of {row['runs']}", row["wrong"], row["unavailable"]]
         figures = [figure(row["mean_seconds"]), figure(row["largest_gap"], ".4%")]
         rows.append([row["strategy"], row["master"], *counts, *figures])
-    say("\n" + columns(rows, 2))
-    say("\nThe mean is geometric, shifted by 1 s, with unsolved runs at the time limit.")
+    say("", *columns(rows, 2))
+    say("", "The mean is geometric, shifted by 1 s, with unsolved runs at the time limit.")
     runs = [run for run in found.runs.to_dict("records") if run["note"]]
     for title, wrong in (("Wrong, and so not solved", True), ("Notes", False)):
         chosen = (run for run in runs if (run["status"] == "wrong") == wrong)

@@ -39,11 +39,11 @@ def _explain(arguments: argparse.Namespace) -> int:
             if not said:
                 say(conditions(result.case))
             said = True
-            say(f"\n{explanation.unit}, hour {hour}: {explanation.reason.replace('_', ' ')}")
-            say(paragraph(explanation.text, "  "))
+            say("", f"{explanation.unit}, hour {hour}: {explanation.reason.replace('_', ' ')}")
+            say(*paragraph(explanation.text, "  "))
     if not said:
         who = "no gas plant is" if unit is None else f"{unit} is not"
         when = "" if asked is None else f"in hour {asked}, "
         state = "off, on backup fuel or held to a lower bid while something dearer runs or load is shed"
-        say(paragraph(f"Nothing to explain: {when}{who} {state}."))
+        say(*paragraph(f"Nothing to explain: {when}{who} {state}."))
     return 0

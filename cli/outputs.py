@@ -78,6 +78,6 @@ def save_all(savers: Iterable[tuple[str | None, Callable[[str], object]]]) -> No
             except InputError as error:
                 faults += error.faults
     if written:
-        say(f"\nWrote {' and '.join(written)}.")
+        say("", f"Wrote {' and '.join(written)}.")
     if faults:
         raise InputError(*faults)

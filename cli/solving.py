@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from . import arguments as shared
 from .outputs import add_force, require_outputs, save_all
-from .signals import finish_despite_a_signal
 from .terminal import LiveLog, columns, complain, figure, say, section
 
 if TYPE_CHECKING:
@@ -62,20 +61,16 @@ def _solve(arguments: argparse.Namespace) -> int:
     options = shared.parts(arguments) | shared.limits(arguments)
     case = shared.stressed_case(arguments)
     start = None if arguments.start is None else load_result(arguments.start)
-    log = None if arguments.quiet else LiveLog()
     say(f"{conditions(case)}: {_sizes(case)}")
     result = solve(
         case,
         arguments.alpha,
         iteration_limit=arguments.iteration_limit,
-        callback=log,
+        callback=LiveLog(arguments.quiet),
         start=start,
         checkpoint=arguments.checkpoint,
         **options,
     )
-    finish_despite_a_signal()
-    if log is not None and result.history:
-        log.show(result.history[-1])
     show_result(result)
     save_all(
         (path, partial(save, overwrite=arguments.force))
@@ -98,7 +93,7 @@ def show_result(result: Result) -> None:
     found = "" if result.schedule is not None else ", no schedule"
     iterations = counted(result.iterations, "iteration")
     resumed = ", resumed from the checkpoint" * result.resumed
-    say(f"\nStatus: {result.status}{found} ({result.seconds:.1f} s, {iterations}{resumed})")
+    say("", f"Status: {result.status}{found} ({result.seconds:.1f} s, {iterations}{resumed})")
     weights = f"$, {result.alpha:g} x power + {1 - result.alpha:.6g} x gas"
     units = {"objective": weights, "bound": "$"}
     if result.certified_bound is not None:
@@ -131,8 +126,8 @@ def _show_costs(case: Case, schedule: Schedule) -> None:
     if case.junctions:
         rows += [("gas", costs.gas), ("  supply", costs.gas_supply), ("  shed demand", costs.gas_shed)]
         shed += f", {schedule.gas_shed_mmbtu_per_h.sum():,.2f} mmBtu of gas"
-    say("\nCosts, unweighted ($)\n" + columns((name, figure(usd)) for name, usd in rows))
-    say(f"\nShed: {shed}")
+    say("", "Costs, unweighted ($)", *columns((name, figure(usd)) for name, usd in rows))
+    say("", f"Shed: {shed}")
     committed = f"Committed: {schedule.on.any(axis=1).sum()} of {len(case.units)} units"
     plants = f", {schedule.on[plant_units(case)].any(axis=1).sum()} of {len(case.plants)} gas plants"
     say(committed + plants * bool(case.plants))
@@ -159,7 +154,7 @@ def _show_prices(case: Case, schedule: Schedule) -> None:
         values = prices if by_hour else (prices.min(), prices.mean(), prices.max())
         named = zone.name and zone.name.lower() != zone.id.lower()
         rows.append([f"{zone.id} ({zone.name})" if named else zone.id, *map(figure, values)])
-    say("\nZonal gas prices ($/mmBtu)\n" + columns(rows))
+    say("", "Zonal gas prices ($/mmBtu)", *columns(rows))
 
 
 def _check(arguments: argparse.Namespace) -> int:

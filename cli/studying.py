@@ -74,12 +74,8 @@ def _compare(arguments: argparse.Namespace) -> int:
     require_outputs(arguments, "comparison")
     options = shared.parts(arguments) | shared.limits(arguments)
     case = shared.stressed_case(arguments)
-    log = None if arguments.quiet else LiveLog()
     say(f"{conditions(case)}: solving by current practice, then aware of gas")
-    comparison = compare(case, arguments.alpha, callback=log, **options)
-    finish_despite_a_signal()
-    if log is not None and comparison.gas_aware.history:
-        log.show(comparison.gas_aware.history[-1])
+    comparison = compare(case, arguments.alpha, callback=LiveLog(arguments.quiet), **options)
     _show_comparison(comparison)
     save_all(
         [
@@ -96,12 +92,12 @@ def _show_comparison(comparison: Comparison) -> None:
     from ..studies.reports.report_sections import difference_rows
 
     tables, methods = comparison.tables(), list(METHODS.values())
-    say("\n" + paragraph(comparison.verdict) + "\n")
+    say("", *paragraph(comparison.verdict), "")
     rows = [
         [label, *(figure(value, ",.0f" if name == "invalid_bids" else ",.2f") for value in values)]
         for (name, label), values in zip(FIGURES.items(), tables["summary"].to_numpy(), strict=True)
     ]
-    say(columns([["", *methods, "Change"], *rows]))
+    say(*columns([["", *methods, "Change"], *rows]))
     if comparison.outcome == "inconclusive":
         say("  These are the schedules at hand. A longer --time-limit may reverse the change in the total.")
 
@@ -112,19 +108,20 @@ def _show_comparison(comparison: Comparison) -> None:
         for zone, mean, peak in zip(means.index, means.to_numpy(), peaks.to_numpy(), strict=True)
     ]
     head = ["zone", *(name for method in methods for name in (f"{method}: mean", "highest"))]
-    say("\nZonal gas prices ($/mmBtu)\n" + columns([head, *rows]))
+    say("", "Zonal gas prices ($/mmBtu)", *columns([head, *rows]))
 
     rows = [
         [by, group, *(f"{figure(values[i], ',.0f')} ({figure(values[i + 2], ',.0f')})" for i in (0, 1))]
         for by, group, *values in tables["committed"].reset_index().to_numpy()
     ]
-    say("\nUnits committed (unit-hours)\n" + columns([["by", "", *methods], *rows], 2))
+    say("", "Units committed (unit-hours)", *columns([["by", "", *methods], *rows], 2))
 
     if rows := difference_rows(comparison):
         head = ["plant", "zone", "hour", methods[0], "cap", "price", "loss", methods[1], "cap", "price"]
         say(
-            "\nGas plants with another commitment, or a loss ($/mmBtu)\n"
-            + columns([head, *rows[:_MOST_ROWS]], 2)
+            "",
+            "Gas plants with another commitment, or a loss ($/mmBtu)",
+            *columns([head, *rows[:_MOST_ROWS]], 2),
         )
         if len(rows) > _MOST_ROWS:
             say(f"  and {len(rows) - _MOST_ROWS:,} more: --csv writes them all")
@@ -156,11 +153,12 @@ def _sweep(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         complain("The finished points are saved. Run the same command to go on.")
         raise
+    finish_despite_a_signal()
     rows: list[Any] = table.to_dict("records")
-    say("\n" + paragraph(" ".join(sweep_answer(rows))))
+    say("", *paragraph(" ".join(sweep_answer(rows))))
     failed = (f"{_point(row)}: {row['error']}" for row in rows if row["error"])
     section("Failed, and tried again by the same command", failed)
-    say(f"\nWrote {out / 'sweep.csv'}.")
+    say("", f"Wrote {out / 'sweep.csv'}.")
     if arguments.report is not None:
         report(out, arguments.report, overwrite=arguments.force)
         say(f"Wrote {arguments.report}.")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -194,7 +193,6 @@ def _labelled(argument: str, given: Any, label: Callable[[Any], str]) -> dict[st
 
 
 def _run(case: Case, **options: Any) -> dict[str, Any]:
-    before = set(threading.enumerate())
     try:
         result = solve(case, **options)
     except SolverUnavailable as error:
@@ -203,10 +201,6 @@ def _run(case: Case, **options: Any) -> dict[str, Any]:
         return {"status": "failed", "note": f"{type(error).__name__}: {error}"}
     if result.status == "interrupted":
         raise KeyboardInterrupt
-    # A solver that is still winding down would slow the next run.
-    for thread in set(threading.enumerate()) - before:
-        if thread.name.startswith("ucgna"):
-            thread.join(options["time_limit"])
     row = {"status": result.status} | {name: getattr(result, name) for name in _FIGURES}
     row |= {f"seconds_{work}": result.timings.get(work) for work in _WORK}
     row |= {f"cuts_{family}": count for family, count in result.cuts.items()}

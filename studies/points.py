@@ -72,10 +72,6 @@ def _values(name: str, given: Any) -> list[float]:
     return list(dict.fromkeys(float(f"{float(value):.12g}") for value in values))
 
 
-def solve_point(case: Case, point: Point, options: dict[str, Any]) -> dict[str, Any] | str:
-    """What a worker does. It answers with the comparison as plain data, or with why there is none."""
-    try:
-        comparison = compare(point.applied_to(case), point.alpha, **with_plugins(options))
-    except Exception as error:
-        return f"{type(error).__name__}: {error}"
-    return comparison_to_dict(comparison)
+def solve_point(case: Case, options: dict[str, Any], point: Point) -> dict[str, Any]:
+    """What a worker does. It answers with the comparison as plain data."""
+    return comparison_to_dict(compare(point.applied_to(case), point.alpha, **with_plugins(options)))

@@ -1,58 +1,91 @@
-"""Where a sweep's points run: in local processes, or on a Dask cluster.
+"""Where a study's tasks run: in local processes, or on a Dask cluster.
 
-Both yield each point as it ends, with its comparison as plain data, or with the reason that it failed.
+Both yield each task as it ends, with its answer as plain data, or with the reason that it failed.
 """
 
 from __future__ import annotations
 
-import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
-from collections.abc import Generator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ...benders.plugins import is_plugin, plugin_module
-from ...models import Case
-from ...models.faults import refusal
-from ..points import Point, solve_point
+from ...models.faults import refusal, shown
+from ...solvers.cores import usable_cores
+from ...solvers.process import Process, ProcessEnded
 
+Task = TypeVar("Task")
 Answer = dict[str, Any] | str
-Answers = Generator[tuple[Point, Answer], None, None]
+Work = Callable[[Task], dict[str, Any]]
+Answers = Generator[tuple[Task, Answer], None, None]
 
-_ATTEMPTS = 2  # a point that kills a second worker is itself the cause
+_ATTEMPTS = 2  # a task that kills a second worker is itself the cause
 _CONNECT_SECONDS = 10  # a scheduler that is up answers well within this
 _POLL_SECONDS = 0.5  # on Windows, Ctrl-C cannot break a wait that has no timeout
 
 
-def run_locally(case: Case, points: list[Point], options: dict[str, Any], workers: int) -> Answers:
-    """Workers are fresh interpreters. Unlike `multiprocessing`, that does not run the user's script again."""
-    waiting: queue.SimpleQueue[Point | None] = queue.SimpleQueue()
-    ended: queue.SimpleQueue[tuple[Point, Answer]] = queue.SimpleQueue()
-    pool = [_Worker() for _ in range(min(workers, len(points)))]
-    for item in [*points, *[None] * len(pool)]:
+def check_workers(study: str, workers: Any, scheduler: object) -> None:
+    if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
+        raise refusal(study, "workers", f"{shown(workers)} is not usable", "give 1 or more")
+    if workers is not None and scheduler is not None:
+        raise refusal(study, "workers", "a cluster has its own", "give either workers or a scheduler")
+
+
+@contextmanager
+def working_on(
+    tasks: Sequence[Task],
+    work: Work[Task],
+    workers: int | None,
+    scheduler: str | None,
+    threads: int = 1,
+    plugins: Mapping[str, Any] | None = None,
+) -> Iterator[Answers[Task]]:
+    """`work` must be one that pickle can send. Each task takes `threads` cores, and may import `plugins`."""
+    if scheduler is not None and tasks:
+        with (
+            _connect(scheduler) as client,
+            closing(_on_cluster(tasks, work, client, plugins or {})) as answers,
+        ):
+            yield answers
+    else:
+        with closing(_locally(tasks, work, workers or max(usable_cores() // threads, 1))) as answers:
+            yield answers
+
+
+def _answer(work: bytes, task: object) -> Answer:
+    try:
+        return pickle.loads(work)(task)
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+
+
+def _locally(tasks: Sequence[Task], work: Work[Task], workers: int) -> Answers[Task]:
+    waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+    ended: queue.SimpleQueue[tuple[Task, Answer]] = queue.SimpleQueue()
+    pool, packed = [_Worker() for _ in range(min(workers, len(tasks)))], pickle.dumps(work)
+    for item in [*tasks, *[None] * len(pool)]:
         waiting.put(item)
 
     def feed(worker: _Worker) -> None:
-        for point in iter(waiting.get, None):
-            ended.put((point, worker.ask((case, point, options))))
+        while (task := waiting.get()) is not None:
+            ended.put((task, worker.ask(packed, task)))
 
     threads = [threading.Thread(target=feed, args=(worker,), daemon=True) for worker in pool]
     try:
         for thread in threads:
             thread.start()
-        for _ in points:
+        for _ in tasks:
             yield _next(ended)
     finally:
         for worker in pool:
             worker.close()
 
 
-def _next(ended: queue.SimpleQueue[tuple[Point, Answer]]) -> tuple[Point, Answer]:
+def _next(ended: queue.SimpleQueue[tuple[Task, Answer]]) -> tuple[Task, Answer]:
     while True:
         with suppress(queue.Empty):
             return ended.get(timeout=_POLL_SECONDS)
@@ -62,50 +95,31 @@ class _Worker:
     """A process that is started again if it dies."""
 
     def __init__(self) -> None:
-        self._process: Any = None
+        self._process: Process | None = None
         self._closed = False
         self._lock = threading.Lock()
 
-    def ask(self, task: object) -> Answer:
-        reason = "the sweep was stopped"
+    def ask(self, work: bytes, task: object) -> Answer:
+        reason = "the study was stopped"
         for _ in range(_ATTEMPTS):
             try:
                 with self._lock:
                     if self._closed:
                         break
-                    process = self._process = self._process or _start()
-                pickle.dump(task, process.stdin)
-                process.stdin.flush()
-                return pickle.load(process.stdout)
-            except Exception as error:
-                reason = f"its worker died {_ATTEMPTS} times (exit status {self._end()}, {error})"
+                    process = self._process = self._process or Process()
+                return process.call(_answer, work, task)
+            except (ProcessEnded, OSError) as error:
+                self._process, reason = None, f"its worker died {_ATTEMPTS} times ({error})"
         return reason
 
     def close(self) -> None:
-        self._closed = True
-        self._end()
-
-    def _end(self) -> int | None:
         with self._lock:
-            process, self._process = self._process, None
-        if process is None:
-            return None
-        process.kill()
-        status = process.wait()
-        for pipe in (process.stdin, process.stdout):
-            with suppress(OSError):
-                pipe.close()
-        return status
+            self._closed, process = True, self._process
+        if process is not None:
+            process.close()
 
 
-def _start() -> Any:
-    # In a session of its own, Ctrl-C reaches only the parent, which then saves no half-solved point.
-    # -P keeps a user's own `queue.py`, in the working folder, from hiding the standard one.
-    command = [sys.executable, "-P", "-m", f"{__package__}.worker", *map(os.path.abspath, sys.path)]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
-
-
-def connect(scheduler: str) -> Any:
+def _connect(scheduler: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
@@ -118,26 +132,28 @@ def connect(scheduler: str) -> Any:
         raise refusal(scheduler, "", f"no Dask scheduler answers ({error})", remedy) from error
 
 
-def run_on_cluster(case: Case, points: list[Point], options: dict[str, Any], client: Any) -> Answers:
-    """Dask hands a lost worker's points to another. Only this process writes, so no disk need be shared."""
+def _on_cluster(
+    tasks: Sequence[Task], work: Work[Task], client: Any, plugins: Mapping[str, Any]
+) -> Answers[Task]:
+    """Dask hands a lost worker's tasks to another. Only this process writes, so no disk need be shared."""
     from distributed import as_completed
 
-    _send_plugins(options, client)
-    # As bytes, the case is not searched for Dask collections once for each point.
-    packed = pickle.dumps(case)
-    pending = {client.submit(_solve_packed, packed, point, options, pure=False): point for point in points}
+    _send_plugins(plugins, client)
+    # As bytes, the case is not searched for Dask collections once for each task.
+    packed = pickle.dumps(work)
+    pending = {client.submit(_answer, packed, task, pure=False): task for task in tasks}
     finished: Any = as_completed(list(pending), loop=client.loop)
     for future in finished:
-        point = pending.pop(future)
+        task = pending.pop(future)
         try:
             answer = future.result()
         except Exception as error:
             answer = f"{type(error).__name__}: {error}"
         future.release()
-        yield point, answer
+        yield task, answer
 
 
-def _send_plugins(options: dict[str, Any], client: Any) -> None:
+def _send_plugins(options: Mapping[str, Any], client: Any) -> None:
     """A plug-in that is one file in the current folder goes to every worker. Others must be installed."""
     from distributed.diagnostics.plugin import UploadFile
 
@@ -149,7 +165,3 @@ def _send_plugins(options: dict[str, Any], client: Any) -> None:
             except Exception as error:
                 problem = f"the cluster's workers cannot load it ({type(error).__name__}: {error})"
                 raise refusal(value, role, problem, "install what it imports on every worker") from error
-
-
-def _solve_packed(case: bytes, point: Point, options: dict[str, Any]) -> Answer:
-    return solve_point(pickle.loads(case), point, options)

@@ -15,7 +15,7 @@ from ...benders.results.reader import require_version
 from ...benders.results.writer import FORMAT_VERSION, json_text, plain
 from ...models import Case
 from ...models.faults import refusal
-from ...models.files import require_writable_folder, write_atomically
+from ...models.files import write_atomically
 from ...models.formats import case_to_dict
 from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
@@ -70,7 +70,6 @@ class SweepFolder:
         """The sweep in `folder` if it has this case and these options, or a new one. Writes nothing."""
         path = Path(folder)
         wanted = cls(path, case.name, fingerprint(case), plain(options))
-        require_writable_folder(path, parents=True)
         if not (path / MANIFEST).exists():
             if any((path / "points").glob("*")) or (path / "sweep.csv").exists():
                 raise refusal(str(path), "", f"holds a sweep's files, but no {MANIFEST}", _ANOTHER)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from ...benders.locks import sole_use_of_folder
 from ...benders.options import MASTERS, check_limits
 from ...benders.plugins import is_plugin, resolved
 from ...benders.results.table_files import table_csv
@@ -21,8 +23,8 @@ from ...models.faults import refusal, shown
 from ...models.files import write_atomically
 from ...models.formats.json_node import Node
 from ..comparisons.comparison import Comparison, read_comparison, require_gas
-from ..points import Point, Values, grid
-from .executors import Answer, connect, run_locally, run_on_cluster
+from ..points import Point, Values, grid, solve_point
+from .executors import Answer, check_workers, working_on
 from .folder import SweepFolder, fingerprint, sweep_table
 
 log = logging.getLogger(__name__)
@@ -55,29 +57,30 @@ def sweep(
     with status `failed`, and is tried again by the next call. Points run in `workers` local processes, or
     on the Dask cluster at `scheduler`. `callback(row, finished, total)` sees each point that is run.
     `strategy` and `master` are built-in names, or `module:name` for your own, which each worker imports.
+    A folder that another sweep is using is refused.
     """
     require_gas(case)
     check_limits(time_limit, gap, threads, None)
-    _check_choices(strategy, master, workers, scheduler)
+    _check_choices(strategy, master)
+    check_workers("sweep", workers, scheduler)
     points = grid(case, power_stress, gas_stress, alpha, bid_share)
     options = {"strategy": strategy, "master": master, "time_limit": time_limit, "gap": gap}
     options["assume_monotone_prices"] = assume_monotone_prices
-    folder = SweepFolder.matching(out, case, options)
-    folder.errors = dict.fromkeys(points, "") | folder.errors
-    rows = {point: folder.row(point, _saved(folder, case, point)) for point in folder.points}
-    waiting = [point for point in points if rows[point]["status"] in ("pending", "failed")]
-    options["threads"] = threads
+    work = partial(solve_point, case, options | {"threads": threads})
 
     with ExitStack() as stack:
-        if scheduler is not None and waiting:
-            answers = run_on_cluster(case, waiting, options, stack.enter_context(connect(scheduler)))
-        else:
-            workers = workers or max((os.cpu_count() or 1) // (threads or _SOLVE_THREADS), 1)
-            answers = run_locally(case, waiting, options, workers)
+        stack.enter_context(sole_use_of_folder(out, "sweep"))
+        folder = SweepFolder.matching(out, case, options)
+        folder.errors = dict.fromkeys(points, "") | folder.errors
+        rows = {point: folder.row(point, _saved(folder, case, point)) for point in folder.points}
+        waiting = [point for point in points if rows[point]["status"] in ("pending", "failed")]
+        answers = stack.enter_context(
+            working_on(waiting, work, workers, scheduler, threads or _SOLVE_THREADS, options)
+        )
         folder.save_manifest()
         stack.callback(_save_table, folder, rows)
         finished = len(points) - len(waiting)
-        for point, answer in stack.enter_context(closing(answers)):
+        for point, answer in answers:
             rows[point] = folder.row(point, _record(folder, point, answer))
             finished += 1
             if callback is not None:
@@ -85,7 +88,7 @@ def sweep(
     return sweep_table([rows[point] for point in points])
 
 
-def _check_choices(strategy: object, master: object, workers: Any, scheduler: object) -> None:
+def _check_choices(strategy: object, master: object) -> None:
     for name, value, known in (
         ("strategy", strategy, [*STRATEGIES]),
         ("master", master or "highs", [*MASTERS]),
@@ -95,10 +98,6 @@ def _check_choices(strategy: object, master: object, workers: Any, scheduler: ob
         elif value not in known:
             remedy = f"give one of {', '.join(known)}, or the module:name of one that workers can import"
             raise refusal("sweep", name, f"{shown(value)} is not known", remedy)
-    if workers is not None and not (hasattr(workers, "__index__") and workers >= 1):
-        raise refusal("sweep", "workers", f"{shown(workers)} is not usable", "give 1 or more")
-    if workers is not None and scheduler is not None:
-        raise refusal("sweep", "workers", "a cluster has its own", "give either workers or a scheduler")
 
 
 def _saved(folder: SweepFolder, case: Case, point: Point) -> Comparison | None:

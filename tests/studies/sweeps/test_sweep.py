@@ -7,9 +7,9 @@ import sys
 import pandas as pd
 import pytest
 from fixtures.result_cases import town
+from ucgna.benders.locks import sole_use
 from ucgna.models import InputError
 from ucgna.studies import sweep
-from ucgna.studies.sweeps import executors
 
 GRID = {"power_stress": [0.5, 1], "gas_stress": [1, 2, 3], "time_limit": 20, "threads": 1}
 
@@ -63,6 +63,12 @@ def test_a_refusal_changes_nothing(swept, case, changes, message):
     assert (swept[0] / "sweep.json").read_bytes() == before
 
 
+def test_a_second_sweep_in_one_folder_is_refused(swept):
+    with sole_use(swept[0], "sweep"), pytest.raises(InputError, match="in use by another sweep"):
+        sweep(town(), swept[0], **GRID)
+    assert sorted(path.name for path in swept[0].iterdir()) == ["points", "sweep.csv", "sweep.json"]
+
+
 def test_a_failing_point_is_a_row(tmp_path):
     table = sweep(town(), tmp_path, power_stress=[1, 1e300], workers=1, time_limit=20)
     assert table["status"].tolist() == ["optimal", "failed"]
@@ -70,8 +76,8 @@ def test_a_failing_point_is_a_row(tmp_path):
 
 
 def test_a_killed_local_worker_is_replaced(swept, tmp_path, monkeypatch):
-    started, start = [], executors._start
-    monkeypatch.setattr(executors, "_start", lambda: started.append(start()) or started[-1])
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1])
 
     def kill_once(row, finished, total):
         if finished == 1:
