@@ -49,7 +49,8 @@ def register(subparsers: Any) -> None:
 
 def _add_import(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--power", metavar="FILE", help="a MATPOWER case (.m)")
-    parser.add_argument("--gas", metavar="FILE", help="a matgas network (.m)")
+    parser.add_argument("--gas", metavar="FILE", help="a matgas (.m) or GasLib (.net) network")
+    parser.add_argument("--nomination", metavar="FILE", help="the demand of a GasLib network (.scn)")
     parser.add_argument(
         "--link", metavar="FILE", help="GasPowerModels JSON that ties generators to deliveries"
     )
@@ -114,7 +115,8 @@ def _import(arguments: argparse.Namespace) -> int:
     from ..models.formats.cases.files import require_room
 
     out = Path(arguments.out)
-    inputs = (arguments.power, arguments.gas, arguments.link, arguments.directions, *(arguments.units or ()))
+    inputs = [getattr(arguments, name) for name in ("power", "gas", "nomination", "link", "directions")]
+    inputs += arguments.units or ()
     # A case keeps too little of its sources to stand in for them, so not even --force replaces one.
     for replaced in (out, *(out.glob("*.csv") if out.is_dir() else ())):
         if replaced.exists() and any(
@@ -126,6 +128,7 @@ def _import(arguments: argparse.Namespace) -> int:
     others = [
         "power",
         "gas",
+        "nomination",
         "link",
         "units",
         "name",

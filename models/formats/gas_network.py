@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from ..components import Junction, Pipe, Station, Zone
+from ..faults import Notes, counted, listed
 
 WATTS_PER_MMBTU_PER_H = 293_071.07
 PASCALS_PER_BAR = 1e5
@@ -16,6 +20,13 @@ UNLIMITED_MMBTU_PER_H = 1e8
 """What a receipt with no limit offers: several times what the world burns."""
 
 _SECONDS_PER_HOUR = 3600
+_MODELLED_AS = {
+    "resistor": "a resistor is a pipe of the same drag",
+    "valve": "a valve is open, and may throttle",
+    "short_pipe": "a short pipe is a valve with no pressure drop",
+    "loss_resistor": "a loss resistor is a valve that may throttle, without its fixed loss",
+}
+_Link = TypeVar("_Link", bound=Pipe | Station)
 
 
 @dataclass(frozen=True)
@@ -53,12 +64,15 @@ class Arc:
     """An arc as the file lists it, and as it would be with its flow the other way.
 
     `direction` is 1 or -1 where the file allows only the listed way or only the other, and else 0.
+    `line_pack_mmbtu_per_bar` is what a pipe could hold, whether or not the case is to use it.
     """
 
     kind: str
     forward: Pipe | Station
     backward: Pipe | Station
     direction: int
+    line_pack_mmbtu_per_bar: float = 0.0
+    has_least_flow: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,3 +103,19 @@ class GasFile:
     scales: Scales
     idle_deliveries: frozenset[str]
     closed: tuple[str, ...]
+
+
+def turned(arc: _Link) -> _Link:
+    return replace(arc, from_junction=arc.to_junction, to_junction=arc.from_junction)
+
+
+def note_arcs(arcs: Sequence[Arc], closed: Sequence[str], notes: Notes) -> None:
+    """Say how the kinds of arc that the model lacks are stood in for, and what is lost of the others."""
+    kinds = Counter(arc.kind for arc in arcs)
+    notes.assumed += [
+        f"{model} ({counted(kinds[kind], 'arc')})" for kind, model in _MODELLED_AS.items() if kinds[kind]
+    ]
+    if closed:
+        notes.left_out.append(f"arcs whose directions and flow limits let no gas pass: {listed(closed)}")
+    if forced := [f"{arc.kind} {arc.forward.id}" for arc in arcs if arc.has_least_flow]:
+        notes.left_out.append(f"the minimum flow of: {listed(forced)}")

@@ -102,7 +102,7 @@ def _supplies(gas: GasFile, options: Options, notes: Notes) -> Iterator[Supply]:
 def _require_known(
     ids: Collection[str], known: Collection[str], gas: GasFile, option: str, kind: str
 ) -> None:
-    remedy = f"give an id of mgc.{kind} that is in service"
+    remedy = f"give the id of a {kind} that is in service"
     raise_any([Fault(gas.source, option, f"there is no {kind} {i!r}", remedy) for i in ids if i not in known])
 
 

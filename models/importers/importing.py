@@ -11,11 +11,14 @@ from ..case import Case
 from ..components import Bus
 from ..errors import Fault, InputError
 from ..faults import Notes, listed, raise_any, refusal
+from ..formats import recognition
 from ..formats.gas_network import GasFile
+from ..formats.gaslib import read_gaslib
 from ..formats.link import read_link
 from ..formats.matgas import read_matgas
 from ..formats.matpower import PowerFile, read_matpower
 from ..formats.pglib import BUS, is_pglib, parse_pglib
+from ..formats.recognition import expecting, format_of
 from ..formats.spreadsheets.cells import Record
 from ..formats.text import FilePath, read_json
 from ..validation.plausibility import slips_of_unit, surprises
@@ -49,6 +52,7 @@ def import_case(
     link: FilePath | None = None,
     units: FilePath | Sequence[FilePath] | None = None,
     *,
+    nomination: FilePath | None = None,
     name: str | None = None,
     bids: int | None = None,
     energy_price: float | None = None,
@@ -84,6 +88,7 @@ def import_case(
         add_fuel_cost=add_fuel_cost,
         zones=zones or {},
         directions=directions,
+        nomination=nomination,
         encoding=encoding,
     )
     unit_files = [Path(file) for file in ([units] if isinstance(units, str | os.PathLike) else units or ())]
@@ -131,19 +136,36 @@ def _read(
     for role, path in (("power", power), ("gas", gas), *(("units", file) for file in units)):
         try:
             if path is not None and role == "power":
-                files.power = read_matpower(path, notes, options.encoding)
+                with expecting(path, recognition.MATPOWER):
+                    files.power = read_matpower(path, notes, options.encoding)
             elif path is not None and role == "gas":
-                files.gas = read_matgas(path, notes, options.heating_value, options.encoding)
+                files.gas = _read_gas(path, options, notes)
             elif path is not None:
-                read_units(Path(path))
+                with expecting(path, recognition.PGLIB):
+                    read_units(Path(path))
         except InputError as error:
             faults += error.faults
+    if options.nomination is not None and gas is None:
+        faults.append(Fault("", "--gas", "is missing", "give the GasLib network (.net) of the nomination"))
     if not faults and not (files.power or files.fleet) and (files.table or not files.gas):
         faults.append(
             Fault("", "--power", "is missing", "give a MATPOWER file, or a pglib-uc file as --units")
         )
     raise_any(faults)
     return files
+
+
+def _read_gas(path: FilePath, options: Options, notes: Notes) -> GasFile:
+    with expecting(path, recognition.GASLIB_NETWORK, recognition.MATGAS):
+        found = format_of(path)
+        is_named_so = Path(path).suffix.lower() == ".net" or options.nomination is not None
+        if found == recognition.GASLIB_NETWORK or (found is None and is_named_so):
+            return read_gaslib(path, options.nomination, notes, options.heating_value, options.encoding)
+        gas = read_matgas(path, notes, options.heating_value, options.encoding)
+    if options.nomination is not None:
+        problem = "is a matgas network, which holds its own demand"
+        raise refusal(str(path), "--nomination", problem, "leave that option out, or give a GasLib network")
+    return gas
 
 
 def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes) -> Case:
@@ -166,7 +188,8 @@ def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes
         if not (power and files.gas) or files.fleet:
             remedy = "give --power and --gas; for pglib-uc units, give junctions and heat rates in a table"
             raise refusal(str(link), "", "ties rows of a MATPOWER file to a matgas file", remedy)
-        links = read_link(link, power, files.gas, notes, options.encoding)
+        with expecting(link, recognition.LINK):
+            links = read_link(link, power, files.gas, notes, options.encoding)
         off = links.without_fuel - _rows_with(table, "junction")
         if rows := [unit.id for unit in case.units if unit.id in off]:
             notes.left_out.append(f"generator {listed(rows)}, which gets no gas: its link is out of service")

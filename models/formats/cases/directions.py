@@ -6,11 +6,10 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from ...case import Case
-from ...components import Pipe
 from ...errors import Fault
 from ...faults import Notes, counted, listed, shown
 from ..base_case import cheapest_first, peak_demand
-from ..gas_network import Arc
+from ..gas_network import Arc, turned
 from ..orientation import orient
 from ..spreadsheets.cells import Record
 from ..spreadsheets.sheets import normalised
@@ -38,19 +37,15 @@ def directions_of(pipes: Iterable[Record], faults: list[Fault]) -> dict[str, str
 
 def oriented(case: Case, unknown: Collection[str], notes: Notes) -> Case:
     """The `unknown` pipes follow a base flow of peak demand, from the cheapest supplies first."""
-    arcs = [Arc("pipe", pipe, _turned(pipe), int(pipe.id not in unknown)) for pipe in case.pipes]
+    arcs = [Arc("pipe", pipe, turned(pipe), int(pipe.id not in unknown)) for pipe in case.pipes]
     arcs += [Arc("station", station, station, 1) for station in (*case.compressors, *case.valves)]
     demand = peak_demand(case, {})
     supply = cheapest_first(case.junctions, arcs, case.supplies, demand)
     ways = orient(list(demand), arcs, supply, demand)[: len(case.pipes)]
-    turned = [pipe.id for pipe, way in zip(case.pipes, ways, strict=True) if way < 0]
+    changed = [pipe.id for pipe, way in zip(case.pipes, ways, strict=True) if way < 0]
     notes.assumed.append(
         f"the direction of {counted(len(unknown), 'pipe')} follows a base flow, "
-        f"which turned {listed(turned) or 'none'}"
+        f"which turned {listed(changed) or 'none'}"
     )
     pipes = [arc.forward if way > 0 else arc.backward for arc, way in zip(arcs, ways, strict=False)]
     return replace(case, pipes=pipes)
-
-
-def _turned(pipe: Pipe) -> Pipe:
-    return replace(pipe, from_junction=pipe.to_junction, to_junction=pipe.from_junction)

@@ -13,6 +13,7 @@ from ...files import is_stream, require_writable, require_writable_folder, write
 from ...validation.plausibility import already_included, doubts
 from ...validation.validating import find_faults
 from ..pglib import is_pglib, parse_pglib
+from ..recognition import CASE, PGLIB, expecting
 from ..spreadsheets.sheets import csv_bytes
 from ..spreadsheets.workbooks import WORKBOOKS, workbook_bytes
 from ..text import read_json
@@ -32,7 +33,8 @@ def read_case(path: Path, encoding: str | None = None) -> Case:
     What was assumed, what was left out and what looks wrong are logged as warnings.
     """
     notes = Notes()
-    case = _read(path, encoding, notes)
+    with expecting(path, CASE, PGLIB):
+        case = _read(path, encoding, notes)
     lines = [
         *(f"assumed: {note}" for note in notes.assumed),
         *(f"left out: {note}" for note in notes.left_out),

@@ -9,7 +9,7 @@ from dataclasses import replace
 from ...components import Junction, Pipe, Station, Zone
 from ...errors import Fault
 from ...faults import Notes, counted, listed, raise_any, refusal
-from ..gas_network import PASCALS_PER_BAR, Arc, Exchange, GasFile, Scales
+from ..gas_network import PASCALS_PER_BAR, Arc, Exchange, GasFile, Scales, note_arcs, turned
 from ..matlab.mfile import MFile, read_mfile
 from ..text import FilePath
 from .tables import Row, rows_of
@@ -21,12 +21,6 @@ NO_FLOW_LIMIT = 1e8
 _NO_DIAMETER = 1e-9  # below this, in any unit, a resistance would overflow
 _FORWARD_ONLY, _BYPASSED_BACKWARD = 1, 2  # a compressor's `directionality`; with 0 it compresses either way
 _ARCS = ("pipe", "resistor", "compressor", "regulator", "valve", "short_pipe", "loss_resistor")
-_MODELLED_AS = {
-    "resistor": "a resistor is a pipe of the same drag",
-    "valve": "a valve is open, and may throttle",
-    "short_pipe": "a short pipe is a valve with no pressure drop",
-    "loss_resistor": "a loss resistor is a valve that may throttle, without its fixed loss",
-}
 
 
 def read_matgas(
@@ -51,6 +45,7 @@ def read_matgas(
     used = dict.fromkeys(junction.zone for junction in junctions if junction.zone is not None)
     zones = tuple(Zone(zone, names.get(zone, "")) for zone in dict.fromkeys((*names, *used)) if zone in used)
     raise_any(reader.faults)
+    note_arcs(arcs, reader.closed, notes)
     reader.note_the_rest()
     if empty := [zone for zone in names if zone not in used]:
         notes.left_out.append(f"the rows of mgc.price_zone that no junction names: id {listed(empty)}")
@@ -79,7 +74,6 @@ class _Reader:
         self.is_active = {row.text("id"): row.get("status", 1) > 0 for row in self.junction_rows}
         self.idle: dict[str, list[str]] = {}
         self.closed: list[str] = []
-        self.forced: list[str] = []
         self.diameters_m: dict[str, float] = {}
         self.unplaced: list[str] = []
 
@@ -133,19 +127,15 @@ class _Reader:
             if not (goes_forward or goes_backward):
                 self.closed.append(name)
                 continue
-            self.forced += [name] * (low > 0 or high < 0)
-            forward = replace(self.component(kind, row), max_mmbtu_per_h=self.limit(high))
-            backward = replace(
-                forward,
-                from_junction=forward.to_junction,
-                to_junction=forward.from_junction,
-                max_mmbtu_per_h=self.limit(-low),
-            )
+            component, line_pack = self.component(kind, row)
+            forward = replace(component, max_mmbtu_per_h=self.limit(high))
+            backward = turned(replace(component, max_mmbtu_per_h=self.limit(-low)))
             if isinstance(backward, Station) and (kind == "regulator" or design == _BYPASSED_BACKWARD):
                 backward = replace(backward, ratio_min=1.0, ratio_max=1.0)
-            yield Arc(kind, forward, backward, goes_forward - goes_backward)
+            yield Arc(kind, forward, backward, goes_forward - goes_backward, line_pack, low > 0 or high < 0)
 
-    def component(self, kind: str, row: Row) -> Pipe | Station:
+    def component(self, kind: str, row: Row) -> tuple[Pipe | Station, float]:
+        """The arc as it is listed, and its line pack in mmBtu per bar."""
         # Each matgas table counts its own ids, and several of them share one table of the case.
         id_ = row.text("id") if kind in ("pipe", "compressor", "regulator") else f"{kind}-{row.text('id')}"
         ends = id_, row.text("fr_junction"), row.text("to_junction")
@@ -153,14 +143,15 @@ class _Reader:
             diameter = row["diameter"] * self.scales.diameter_metres
             self.diameters_m[f"{kind} {row.text('id')}"] = diameter
             if kind == "resistor":
-                return Pipe(*ends, self.scales.resistance(row["drag"], diameter))
+                return Pipe(*ends, self.scales.resistance(row["drag"], diameter)), 0.0
             drag = row["friction_factor"] * row["length"] * self.scales.metres / diameter
-            return Pipe(*ends, self.scales.resistance(drag, diameter))
+            line_pack = self.scales.line_pack(row["length"] * self.scales.metres, diameter)
+            return Pipe(*ends, self.scales.resistance(drag, diameter)), line_pack
         if kind == "compressor":
-            return Station(*ends, row["c_ratio_min"], row["c_ratio_max"])
+            return Station(*ends, row["c_ratio_min"], row["c_ratio_max"]), 0.0
         if kind == "regulator":
-            return Station(*ends, row["reduction_factor_min"], row["reduction_factor_max"])
-        return Station(*ends, 1.0 if kind == "short_pipe" else 0.0, 1.0)
+            return Station(*ends, row["reduction_factor_min"], row["reduction_factor_max"]), 0.0
+        return Station(*ends, 1.0 if kind == "short_pipe" else 0.0, 1.0), 0.0
 
     def limit(self, flow: float) -> float | None:
         return None if flow >= NO_FLOW_LIMIT else max(0.0, flow) * self.scales.mmbtu_per_h
@@ -179,9 +170,6 @@ class _Reader:
 
     def note_the_rest(self) -> None:
         notes, table = self.notes, self.file.table
-        for kind, model in _MODELLED_AS.items():
-            if table(kind).rows:
-                notes.assumed.append(f"{model} ({len(table(kind).rows):,} in mgc.{kind})")
         if table("transfer").rows:
             notes.assumed.append(
                 "a transfer is demand or supply at its nominal flow, and one that injects must do so in full "
@@ -193,8 +181,6 @@ class _Reader:
             )
         slack = [row.text("id") for row in self.junction_rows if row.text("junction_type") == "1"]
         for what, names in (
-            ("arcs whose directions and flow limits let no gas pass", self.closed),
-            ("the minimum flow of", self.forced),
             ("lat or lon that is not a pair of numbers, at junction", self.unplaced),
             ("the fixed pressure of slack junction", slack),
         ):

@@ -1,0 +1,121 @@
+"""GasLib networks and nominations, against values worked out in SI units."""
+
+import math
+
+import pytest
+from ucgna import solve
+from ucgna.cli.main import main
+from ucgna.models import import_case, limits, load_case
+
+MMBTU_PER_1000_M3 = 40_000 / 1055.056
+
+
+@pytest.fixture
+def imported(sample):
+    def read(*edits, scn=(), **options):
+        return import_case(gas=sample("line.net", *edits), nomination=sample("line.scn", *scn), **options)
+
+    return read
+
+
+def test_a_network_and_its_nomination_give_their_values(imported):
+    case = imported().case
+    well, hub, town = case.junctions
+    assert (well.name, well.latitude, well.longitude) == ("North field", 52.5, 7.25)
+    assert (hub.pressure_max_bar, town.pressure_min_bar) == pytest.approx((70, 45.01325))
+    assert town.demand_mmbtu_per_h == pytest.approx([180 * MMBTU_PER_1000_M3])
+    assert case.supplies[0].steps[0].up_to_mmbtu_per_h == pytest.approx(360 * MMBTU_PER_1000_M3)
+    assert (case.compressors[0].ratio_min, case.compressors[0].ratio_max) == (1, 2)
+    (pipe,) = case.pipes
+    assert (pipe.from_junction, pipe.max_mmbtu_per_h) == ("well", pytest.approx(720 * MMBTU_PER_1000_M3))
+
+    # 40 kg/s through 80 km of 0.5 m. Nikuradse's friction is 0.01198, and Papay's Z at 51.7 bar is 0.8848.
+    pascals2 = 0.01198 * 80e3 / 0.5 * (0.8848 * 8.314 * 283.15 / 0.018) * (40 / (math.pi / 16)) ** 2
+    fall = pipe.resistance_bar2_h2_per_mmbtu2 * town.demand_mmbtu_per_h[0] ** 2
+    assert fall == pytest.approx(pascals2 / 1e10, rel=1e-3)
+
+
+def test_other_units_give_the_same_case(imported):
+    other = imported(
+        ('unit="km" value="80"', 'unit="m" value="80000"'),
+        ('unit="mm" value="500"', 'unit="cm" value="50"'),
+        ('unit="Celsius" value="10"', 'unit="Fahrenheit" value="50"'),
+        scn=[
+            (
+                '<flow bound="both" value="180" unit="1000m_cube_per_hour"',
+                '<power bound="both" value="2000" unit="MW"',
+            )
+        ],
+    ).case
+    case = imported().case
+    assert vars(other.pipes[0]) == pytest.approx(vars(case.pipes[0]))
+    assert other.junctions[2].demand_mmbtu_per_h == pytest.approx(case.junctions[2].demand_mmbtu_per_h)
+
+
+def test_all_that_is_not_read_is_listed(imported):
+    found = imported(
+        ("</framework:connections>", '<mixer id="m"/></framework:connections>'),
+        ('<height value="10"', '<height value="300"'),
+        scn=[("</scenario>", '<pipe id="main"/></scenario>')],
+    )
+    assert set(found.left_out) == {
+        "of source in line.net: x, y",
+        "of pipe in line.net: heatTransferCoefficient",
+        "of connections in line.net: mixer",
+        "of scenario in line.scn: pipe",
+    }
+    assert "height is left out" in found.warnings[0]
+
+
+def test_without_a_nomination_no_gas_is_taken(samples):
+    found = import_case(gas=samples / "line.net")
+    assert not any(junction.demand_mmbtu_per_h for junction in found.case.junctions)
+    assert "sinks take no gas" in str(found)
+
+
+@pytest.mark.parametrize(
+    ("net", "scn", "message"),
+    [
+        ([('unit="km"', 'unit="furlong"')], [], "line.net, line 32, length: its unit is 'furlong'"),
+        ([('value="0.05"', 'value="0,05"')], [], "line 34, roughness: its value is '0,05'"),
+        ([('value="500"', 'value="0"')], [], "line 29, pipe 'main': its diameter is not above 0"),
+        ([('to="well"', 'to="wel"')], [], "line 29, pipe 'main': ends at the unknown node 'wel'"),
+        ([('innode id="hub"', 'innode id="well"')], [], "line 16, innode 'well': has the id of line 4"),
+        ([("</network>", "")], [], "is not XML"),
+        ([], [('id="town"', 'id="city"')], "line.scn, line 8, node 'city': is not in the network"),
+        ([], [("</boundaryValue>", '<scenario id="mild"/></boundaryValue>')], "keep one of cold, mild"),
+    ],
+)
+def test_a_fault_names_its_file_and_line(imported, refused, net, scn, message):
+    assert message in refused(imported, *net, scn=scn)
+
+
+@pytest.mark.parametrize("entity", ['<!ENTITY e "80">', '<!ENTITY e SYSTEM "line.scn">'])
+def test_no_entity_is_expanded(imported, refused, entity):
+    doctype = ("?>", f"?><!DOCTYPE network [{entity}]>")
+    assert "line.net, line 1: has a DOCTYPE" in refused(imported, doctype, ('value="80"', 'value="&e;"'))
+    assert "line.scn, line 1: has a DOCTYPE" in refused(imported, scn=[doctype])
+
+
+def test_the_size_limits_hold(imported, refused, monkeypatch):
+    deep = "<a>" * limits.NESTING + "</a>" * limits.NESTING
+    assert "inside each other" in refused(imported, ("</network>", f"{deep}</network>"))
+    monkeypatch.setattr(limits, "FILE_BYTES", 1000)
+    assert "is larger than the limit" in refused(imported)
+
+
+def test_a_nomination_needs_a_gaslib_network(samples, refused):
+    scn, net = samples / "line.scn", samples / "line.net"
+    assert "holds its own demand" in refused(import_case, gas=samples / "pipes.m", nomination=scn)
+    assert "--gas: is missing" in refused(import_case, samples / "grid.m", nomination=scn)
+    assert "is a GasLib nomination" in refused(import_case, gas=scn, nomination=net)
+    assert "is a GasLib network" in refused(import_case, gas=net, nomination=net)
+
+
+def test_the_published_sample_serves_its_nomination(data, tmp_path):
+    net, out = data / "gaslib" / "GasLib-Integration.net", str(tmp_path / "case.json")
+    assert (
+        main(["import", "--gas", str(net), "--nomination", str(net.with_suffix(".scn")), "--out", out]) == 0
+    )
+    costs = solve(load_case(out), threads=1).schedule.costs
+    assert costs.gas == pytest.approx(3 * 40_000 * 36_454.367 / 1055.056, rel=1e-6)
