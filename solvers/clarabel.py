@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from typing import Any, cast
 
 import numpy as np
@@ -10,12 +11,14 @@ from scipy import sparse
 
 from .clock import current_clock
 from .killable import Remote, killable, needs_process
+from .polish import Polished
 from .presolve import Presolved
 from .program import ONE, Floats, Program, identity, stacked
 from .protocols import ConicResult, PreparedSolver
 from .substitution import Substitution
 
-# Settings by attempt: the quickest first, then those that cope with worse conditioning.
+# Settings by attempt: the quickest first, then those that cope with worse conditioning. The attempt
+# after them is simplex on tangents.
 _ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-11, "tol_feas": 1e-10, "iterative_refinement_enable": False},
     {"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-11, "tol_feas": 1e-10},
@@ -49,6 +52,9 @@ def _solve(program: Program, time_limit: float, attempt: int) -> ConicResult:
         return ConicResult("infeasible", nothing, nothing)
     if len(small.program.cost) == 0:
         found = ConicResult("optimal", nothing, np.zeros(len(small.program.row_lower)))
+    elif attempt == len(_ATTEMPTS):  # a network with next to no interior stalls every setting
+        origin, deadline = np.zeros(len(small.program.cost)), time.monotonic() + time_limit
+        found = Polished(small.program, origin, 1.0, deadline).converge(every_cone=True)
     else:
         found = _Form(small.program, attempt).solve(small.program, time_limit)
     if found.status != "optimal":

@@ -53,8 +53,11 @@ class Polished:
         for each in (0 * slope, *(slope + offset for offset in _FIRST_TANGENTS)):
             self._add_tangents(program.cones, each)
 
-    def converge(self) -> ConicResult:
-        """The optimum, after tangents at every cone that it broke. One that has no price may stay broken."""
+    def converge(self, every_cone: bool = False) -> ConicResult:
+        """The optimum, after tangents at the cones that it broke.
+
+        A cone that has no price may stay broken, unless `every_cone` is set.
+        """
         cones, value, stalled = self._program.cones, -math.inf, 0
         for _ in range(_MOST_ROUNDS):
             result = self.solve()
@@ -64,7 +67,7 @@ class Polished:
             broken = cones[np.hypot(2 * a, b - c) - (b + c) > EXACT]
             before, value = value, self._model.highs.getObjectiveValue() / _ZOOM
             stalled = stalled + 1 if value <= before + _NO_RISE else 0
-            if not len(broken) or stalled >= _STALLED_ROUNDS:
+            if not len(broken) or (stalled >= _STALLED_ROUNDS and not every_cone):
                 return result
             self._add_tangents(broken, _slopes(broken, result.x))
         return ConicResult("failed", np.empty(0), np.empty(0))

@@ -14,7 +14,7 @@ from .protocols import ConicResult, ConicSolver, PrefersSimplex
 
 _log = logging.getLogger(__name__)
 
-_ATTEMPTS = 4  # as many as the longest list of settings in an adapter
+_ATTEMPTS = 5  # as many as any adapter has
 _TOLERANCE = 1e-6  # relative; a hundred times what the solvers are asked to reach at the least
 _GAP_TOLERANCE = 10 * _TOLERANCE  # the duality gap sums the errors of many rows
 
