@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.case import Case
 from ...models.components import Pipe, Station, by_hour
-from ...models.schedule import Floats, Schedule
+from ...models.schedule import PRICE_TOLERANCE, Floats, Schedule
 from ...solvers.program import Flags
 
 WEYMOUTH_TOLERANCE_BAR = 0.01
@@ -74,6 +74,25 @@ def margins(case: Case, schedule: Schedule) -> Floats:
     """By plant and hour: its cap less its zone's price, in $/mmBtu. NaN when it is off."""
     margin = schedule.price_cap - schedule.zonal_gas_price[plant_zones(case)]
     return np.where(schedule.marginal_bid > 0, margin, np.nan)
+
+
+def broken_caps(case: Case, schedule: Schedule) -> Flags:
+    """By plant and hour: whether its zone's price passes its cap, so that its bid is invalid."""
+    return margins(case, schedule) < -PRICE_TOLERANCE
+
+
+def losses(case: Case, schedule: Schedule) -> Floats:
+    """By plant and hour, in dollars: `output * marginal heat rate * (zonal price - cap)` for an invalid bid.
+
+    It is 0 for a valid bid, and NaN where gas has no price.
+    """
+    excess = np.where(schedule.marginal_bid > 0, -margins(case, schedule), 0.0)
+    excess[excess <= PRICE_TOLERANCE] = 0.0
+    for row, (plant, unit) in enumerate(zip(case.plants, plant_units(case), strict=True)):
+        top = np.array([0.0, *(bid.up_to_mw for bid in case.units[unit].bids)])[schedule.marginal_bid[row]]
+        rate = plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * top
+        excess[row] *= rate * schedule.output_mw[unit]
+    return excess
 
 
 def is_open(case: Case, arcs: Sequence[Pipe | Station]) -> Flags:

@@ -18,9 +18,9 @@ _CHEAPER = 10 * PRICE_TOLERANCE  # $/mmBtu: a difference in price that is more t
 _MOST_PIPES = 10  # that get a warning each; the rest share one
 
 
-def remarks(case: Case, schedule: Schedule) -> list[str]:
+def remarks(case: Case, schedule: Schedule, pressures: bool = True) -> list[str]:
     """The warnings that follow from a schedule's own numbers. None of them takes a solve."""
-    return [*_off_the_equation(case, schedule), *_backwards(case, schedule)]
+    return [*(_off_the_equation(case, schedule) if pressures else ()), *_backwards(case, schedule)]
 
 
 def _hours(marked: Flags) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from ...models.case import Case
 from ...models.components import by_hour
 from ...models.schedule import PRICE_TOLERANCE, Floats, Schedule
-from .figures import plant_units, plant_zones, rows_of
+from .figures import losses, plant_units, plant_zones, rows_of
 
 # A rise in price along a pipe, in $/mmBtu, and a share of its capacity, that are more than solver noise.
 _PRICE_RISE, _FLOW = 10 * PRICE_TOLERANCE, 1e-6
@@ -41,6 +41,7 @@ def plant_earnings(case: Case, schedule: Schedule) -> dict[str, Any]:
         "revenue_usd": revenue,
         "fuel_bill_usd": bill,
         "profit_usd": revenue - bill,
+        "loss_usd": losses(case, schedule),
     }
 
 

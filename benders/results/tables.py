@@ -55,10 +55,9 @@ def schedule_tables(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
     def label(texts: Iterable[str]) -> Any:
         return np.repeat(np.array(list(texts), dtype=object), case.hours)
 
-    units = case.units
-    found["units"] = {"name": label(u.name for u in units), "fuel": label(u.fuel for u in units)} | found[
-        "units"
-    ]
+    fuel = label(unit.fuel for unit in case.units).reshape(-1, case.hours)
+    fuel[plant_units(case)] = np.where(on_backup(case, schedule), "backup", fuel[plant_units(case)])
+    found["units"] = {"name": label(unit.name for unit in case.units), "fuel": fuel} | found["units"]
     found["plants"] = {"zone": label(case.zones[zone].id for zone in zones)} | found["plants"]
     found["plants"] |= {"gas_price": schedule.zonal_gas_price[zones]} | plant_earnings(case, schedule)
     found["zones"] |= zone_headroom(case, schedule)

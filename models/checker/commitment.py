@@ -81,6 +81,12 @@ def leader_violations(unit: Unit, on: Sequence[int]) -> Iterator[Violation]:
                 yield Violation("shutdown_limit", name, 1, excess, "MW")
 
 
+def commitment_violations(case: Case, on: Ints) -> Iterator[tuple[Unit, Violation]]:
+    """Each rule of the leader that `on` breaks, with the unit that breaks it."""
+    for unit, hours in zip(case.units, on.tolist(), strict=True):
+        yield from ((unit, violation) for violation in leader_violations(unit, hours))
+
+
 @dataclass(frozen=True)
 class Limits:
     """Limits in MW on output p and reserve r, by unit and hour. They are infinite where none applies."""

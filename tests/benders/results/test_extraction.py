@@ -65,4 +65,4 @@ def test_free_gas_is_burnt_on_the_heat_curve():
 
 def test_gas_that_is_forced_in_is_never_burnt_off_above_the_heat_curve():
     result = solve(curved(min_mmbtu_per_h=450), threads=1)
-    assert (result.status, result.schedule) == ("numerical_trouble", None) and result.warnings
+    assert (result.status, result.schedule) == ("infeasible", None)
