@@ -10,7 +10,7 @@ from ...benders.results.result import headline
 from ...models import Case, Schedule
 from ...models.faults import counted
 from ..comparisons.comparison import Comparison
-from ..wording import dollars, ending, percent, why_none
+from ..wording import dollars, ending, joined, percent, why_none
 from . import page
 
 _LEAST_SHED = 0.5  # in MWh or mmBtu: less would print as none
@@ -27,7 +27,7 @@ def result_answer(result: Result) -> str:
 
 
 def result_standing(result: Result) -> str:
-    rests_on = [*model_basis(result.case), *_shedding(result.schedule, "It"), *_assumptions(result)]
+    rests_on = [*model_basis(result.case), *_shedding(result.schedule, "The schedule"), *_assumptions(result)]
     return page.standing(_how_sure(result, "The schedule"), rests_on, next_steps(result))
 
 
@@ -85,11 +85,12 @@ def _shedding(schedule: Schedule | None, subject: str) -> list[str]:
         (schedule.shed_mw.sum(), schedule.costs.power_shed, "MWh", "load"),
         (schedule.gas_shed_mmbtu_per_h.sum(), schedule.costs.gas_shed, "mmBtu", "gas demand"),
     )
-    return [
-        f"{subject} sheds {amount:,.0f} {unit} of {what}, valued at {usd / amount:,.0f} $/{unit}."
+    parts = [
+        f"{amount:,.0f} {unit} of {what} (valued at {usd / amount:,.0f} $/{unit})"
         for amount, usd, unit, what in kinds
         if np.isfinite(usd) and amount > _LEAST_SHED
     ]
+    return [f"{subject} sheds {joined(parts)}."] * bool(parts)
 
 
 def _assumptions(result: Result) -> list[str]:

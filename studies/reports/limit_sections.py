@@ -21,6 +21,7 @@ from .schedule_charts import Named
 # Headroom takes a few gas solves for each zone and hour. This many zones × hours × junctions take seconds.
 _MOST_HEADROOM_WORK = 20_000
 _LEAST_SHED = 0.05  # less would print as none
+_HOURS_ABREAST, _MOST_SHED_HOURS = 12, 72  # what fits across a sheet of paper, and on a few sheets
 
 
 def shed_sections(case: Case, named: Named) -> Iterator[str]:
@@ -29,16 +30,27 @@ def shed_sections(case: Case, named: Named) -> Iterator[str]:
         ("Gas demand that is shed", "Junction", "mmBtu/h", case.junctions, "gas_shed_mmbtu_per_h"),
     )
     for title, noun, unit, nodes, field in kinds:
-        if rows := _shed_rows(case, nodes, [getattr(one, field) for one in named.values()]):
+        sheds = {label: getattr(one, field) for label, one in named.items()}
+        if any((shed > _LEAST_SHED).any() for shed in sheds.values()):
             yield page.heading(title)
-            yield page.table([noun, "When", *(f"{label}, {unit}" for label in named)], rows, 2)
+            for label, shed in sheds.items():
+                yield from _shed_tables(case, f"{label}, in {unit}", noun, nodes, shed)
 
 
-def _shed_rows(case: Case, nodes: Sequence[Any], sheds: list[Floats]) -> list[list[str]]:
-    return [
-        [title_of(nodes[node]), hours_text([hour], case), *(number(s[node, hour], ",.1f") for s in sheds)]
-        for hour, node in np.argwhere(np.fmax.reduce(sheds).T > _LEAST_SHED).tolist()
-    ]
+def _shed_tables(case: Case, label: str, noun: str, nodes: Sequence[Any], shed: Floats) -> Iterator[str]:
+    """A column for each hour in which any is shed, and as many tables as those need to fit on paper."""
+    is_shed = shed > _LEAST_SHED
+    hours = np.flatnonzero(is_shed.any(axis=0)).tolist()
+    yield page.heading(label, 3) if hours else ""
+    for start in range(0, min(len(hours), _MOST_SHED_HOURS), _HOURS_ABREAST):
+        some = hours[start : start + _HOURS_ABREAST]
+        places = np.flatnonzero(is_shed[:, some].any(axis=1))
+        rows = [(title_of(nodes[node]), shed[node, some]) for node in places]
+        rows += [("All", shed[:, some].sum(axis=0))] * (len(rows) > 1)
+        head = [noun, *(hours_text([hour], case) for hour in some)]
+        yield page.table(head, [[name, *(number(v, ",.1f") for v in values)] for name, values in rows])
+    if len(hours) > _MOST_SHED_HOURS:
+        yield page.paragraph(f"The first {_MOST_SHED_HOURS} of {len(hours):,} such hours.", "soft")
 
 
 def limit_sections(case: Case, schedule: Schedule, label: str) -> Iterator[str]:

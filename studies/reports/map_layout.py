@@ -53,5 +53,5 @@ def _parted(places: Floats) -> Floats:
     places = places.copy()
     for shared in np.flatnonzero(counts > 1):
         turns = 2 * np.pi * np.arange(counts[shared]) / counts[shared]
-        places[spot.ravel() == shared] += _PARTING * size * np.column_stack([np.cos(turns), np.sin(turns)])
+        places[spot.ravel() == shared] += _PARTING * size * np.column_stack([np.sin(turns), np.cos(turns)])
     return places

@@ -39,13 +39,20 @@ function linkTraces(map, hour) {
   return [...paths, arrows];
 }
 
-// The names of the nodes in view if they are few enough to read, or else of those that are short.
+// The names of the nodes in view that do not run into each other. Nodes that are short go first, and
+// among many nodes only they are named.
 function labelsIn(map, hour, view) {
   const within = (value, range) => !range || (range[0] <= value && value <= range[1]);
   const seen = [...map.x.keys()].filter(n => within(map.x[n], view.x) && within(map.y[n], view.y));
   const short = seen.filter(n => map.shed[hour][n] || map.lacks[hour][n]);
-  const named = new Set([seen, short, []].find(some => some.length <= MOST_LABELS));
-  return map.labels.map((label, node) => named.has(node) ? label : "");
+  const span = (range, all) => range ? range[1] - range[0] : Math.max(...all) + 0.2;
+  const pixels = Math.min((view.width - 70) / span(view.x, map.x), 290 / span(view.y, map.y));
+  const collide = (a, b) => Math.abs(map.y[a] - map.y[b]) * pixels < 13
+    && Math.abs(map.x[a] - map.x[b]) * pixels < 3.6 * (map.labels[a].length + map.labels[b].length);
+  const named = [];
+  for (const node of new Set([...short, ...(seen.length <= 3 * MOST_LABELS ? seen : [])]))
+    if (named.length < 3 * MOST_LABELS && !named.some(other => collide(node, other))) named.push(node);
+  return map.labels.map((label, node) => named.includes(node) ? label : "");
 }
 
 function nodeTraces(map, hour, view) {
@@ -61,10 +68,6 @@ function nodeTraces(map, hour, view) {
     tips[map.site[plant]] += `<br>plant ${map.plants[plant]}: ${STATES[own][0]}`;
     state[map.site[plant]] = Math.max(state[map.site[plant]], own);
   });
-  // A name goes below its node if it would run into that of a node a little higher.
-  const sides = map.x.map((_, n) => map.x.length <= MOST_LABELS && map.x.some((x, other) =>
-    Math.abs(x - map.x[n]) < 0.2 && map.y[other] > map.y[n] && map.y[other] < map.y[n] + 0.09)
-    ? "bottom center" : "top center");
   const at = nodes => ({mode: "markers", x: nodes.map(n => map.x[n]), y: nodes.map(n => map.y[n])});
   const sites = [...state.keys()].filter(n => state[n]);
   const short = [...state.keys()].filter(n => shed[n] || lacks[n]);
@@ -76,7 +79,7 @@ function nodeTraces(map, hour, view) {
     {name: "plants", ...at(sites), hoverinfo: "skip", marker: {symbol: "circle-open", size: size + 7,
       color: sites.map(n => STATES[state[n]][1]), line: {width: 2}}},
     {name: "nodes", mode: "markers+text", x: map.x, y: map.y, text: labelsIn(map, hour, view),
-      textposition: sides, hovertext: tips, hoverinfo: "text",
+      textposition: "top center", hovertext: tips, hoverinfo: "text",
       marker: {size, line: {width: 0.5, color: GREY}, ...colours}},
     {name: "short", ...at(short), hovertext: short.map(n => tips[n]), hoverinfo: "text",
       marker: {symbol: "square", size: size + 4, color: RED, opacity: 1}},
@@ -86,7 +89,7 @@ function nodeTraces(map, hour, view) {
 // The ranges that the reader has zoomed to. An axis that shows everything has none.
 function viewOf(element) {
   const range = axis => axis && !axis.autorange && axis.range ? [...axis.range] : null;
-  return {x: range(element.layout?.xaxis), y: range(element.layout?.yaxis)};
+  return {x: range(element.layout?.xaxis), y: range(element.layout?.yaxis), width: element.clientWidth};
 }
 
 function mapFigure(map, hour, view) {

@@ -59,13 +59,18 @@ async function drawAll(some) {
 
 chooser?.addEventListener("change", () => drawAll(plots.filter(plot => plot.figure.map)));
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => drawAll(plots));
-// Paper cannot be unfolded.
+// Paper cannot be unfolded, and takes two charts abreast whatever the width of the window.
 let folded = [];
+const resize = size => plots.forEach(({element}) => element.data && Plotly.relayout(element, size));
 addEventListener("beforeprint", () => {
   folded = [...document.querySelectorAll("details:not([open])")];
   folded.forEach(each => each.open = true);
+  resize({width: 490});
 });
-addEventListener("afterprint", () => folded.forEach(each => each.open = false));
+addEventListener("afterprint", () => {
+  folded.forEach(each => each.open = false);
+  resize({width: null});
+});
 drawAll(plots);
 """
 )

@@ -40,8 +40,9 @@ dl{display:block;padding:4px 10px 8px;margin:10px 0}dt{margin-top:6px}
 table{font-size:12px}th,td{padding:4px}.swipe{display:block;font-size:12px}}
 @media print{
 *{print-color-adjust:exact}main{padding:0}body{font-size:12px}h1{font-size:22px}.lead{font-size:14px}
-figure,tr{break-inside:avoid}h2,h3,summary,.legend,h2+p{break-after:avoid}
-.pair{display:block}.pair>*{margin-bottom:12px}.scroll{overflow:visible}
+figure,tr,.legend{break-inside:avoid}h2,h3,summary,.legend,h2+p{break-after:avoid}
+.pair{grid-template-columns:1fr 1fr;gap:12px}figure{zoom:.66}figcaption{font-size:17px}
+.scroll{overflow:visible}
 table{font-size:10px}th,td{padding:3px 4px;white-space:normal}
 .modebar-container{display:none!important}
 .plot text{fill:var(--soft)!important}.plot .gridlayer path{stroke:var(--rule)!important}}

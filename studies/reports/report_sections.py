@@ -18,7 +18,8 @@ _FIRST_CAUSES = 3  # as many as the first screen has room for
 TOTALS = (
     "A total is power cost + gas cost + loss from invalid bids, unweighted. The loss of an invalid bid is "
     "its plant's output × marginal heat rate × (zonal price − cap). The gas-aware method minimises "
-    "alpha × power cost + (1 − alpha) × gas cost, not this total, so it can cost more than it saves."
+    "alpha × power cost + (1 − alpha) × gas cost, not this total, so it can cost more than it saves. A cap "
+    "is the highest gas price that a plant's bid covers. A bid is invalid when gas costs more than that."
 )
 
 

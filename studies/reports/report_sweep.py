@@ -91,6 +91,8 @@ def _largest(rows: list[Row], outcome: Outcome, noun: str) -> list[str]:
         return []
     span, place = max(spans, key=lambda each: min(map(abs, each[0])))
     others = (max(map(abs, other)) for other, elsewhere in spans if elsewhere != place)
+    if len(spans) > 1 and len({amount_text(other) for other, _ in spans}) == 1:
+        return [f"The {noun} is {amount_text(span)} at each of those points."]
     which = "largest" if max(others, default=0.0) <= min(map(abs, span)) else "largest sure"
     return [f"The {which} {noun} is {amount_text(span)}, at {place}."]
 
@@ -99,7 +101,7 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     """The box under the answer. `case` is that of any finished point."""
     found = [row for row in solved_rows(rows) if math.isfinite(row["objective"])]
     sure = [f"{len(solved_rows(rows)):,} of {counted(len(rows), 'point')} finished."]
-    rests_on = model_basis(case) if case else ["Nothing yet."]
+    rests_on = model_basis(case) if case else []
     gaps = {"gap": "gas-aware gap", "current_practice_gap": "gap of current practice"}
     if any(row["certified_gap"] != row["gap"] for row in found if math.isfinite(row["gap"])):
         gaps["certified_gap"] = "certified gap"

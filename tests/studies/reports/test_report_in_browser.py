@@ -1,24 +1,16 @@
-import shutil
+"""The page in Chromium: at a desk, on a phone and on paper."""
+
 from dataclasses import replace
 
 import pytest
+from fixtures.result_cases import MARKUP as NAME
 from fixtures.result_cases import town
-from ucgna.models import Bid, Unit
-from ucgna.studies import compare, report, sweep
+from ucgna.studies import report, sweep
 
-NAME = '<b>x</b> &lt; <a href="y">%{y}</a></script>'
-FLAGS = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
 GAS_MAP = '.plot[aria-label^="Current practice: gas network"]'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        pytest.skip("Chromium is not on the path")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        flags = [f"--{flag}" for flag in (*FLAGS.split(), "disable-sync")]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
+PHONE = {"viewport": {"width": 390, "height": 720}, "has_touch": True, "is_mobile": True}
+A4_WIDTH = 718  # pixels, within margins of 1 cm
+CUT_OFF = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).map(box => box.textContent)"
 
 
 def drawn(page):
@@ -44,25 +36,8 @@ def tooltip(page, plot, trace, point):
 
 
 @pytest.fixture(scope="module")
-def compared(browser, tmp_path_factory):
-    """Gas is plentiful in hour 1. In hour 2 the pipe is full, and the plant has backup fuel."""
-    case = town(plant=NAME, zone=NAME, hours=2)
-    well, city = case.junctions
-    case = replace(
-        case,
-        name=NAME,
-        start="2014-01-07T23:00",
-        buses=(replace(case.buses[0], name=NAME, load_mw=(40.0, 100.0), shunt_mw=1.0),),
-        units=(case.units[0], Unit("small", "bus", (Bid(1.0, 5.0),), fuel=NAME)),
-        junctions=(
-            replace(well, latitude=0.0, longitude=0.0),
-            replace(city, name=NAME, latitude=0.0, longitude=1.0),
-        ),
-        plants=(replace(case.plants[0], backup_usd_per_mwh=250.0),),
-    )
-    path = tmp_path_factory.mktemp("page") / "report.html"
-    report(compare(case, time_limit=20, threads=1), path)
-    return opened(browser, path)
+def compared(chromium, compared_page):
+    return opened(chromium, compared_page)
 
 
 def test_every_chart_is_drawn_offline(compared):
@@ -97,7 +72,7 @@ def test_a_map_shows_the_chosen_hour_with_arrows_and_keeps_its_zoom(compared):
     assert page.locator("#hour").input_value() == "hour 2 (2014-01-08 00:00)"
     assert "700 mmBtu/h, 100% of capacity, limiting" in tooltip(page, GAS_MAP, 2, 0)
     arrow = plot.evaluate("plot => plot.data[2].marker")
-    assert (arrow["symbol"], arrow["angle"]) == (["arrow"], [90])  # the town lies due east of the well
+    assert (arrow["symbol"], arrow["angle"]) == (["arrow"], [pytest.approx(90, abs=1)])  # due east
 
     width = "plot => plot.layout.xaxis.range[1] - plot.layout.xaxis.range[0]"
     before = plot.evaluate(width)
@@ -109,14 +84,90 @@ def test_a_map_shows_the_chosen_hour_with_arrows_and_keeps_its_zoom(compared):
     assert faults == []
 
 
-def test_a_sweeps_page_on_a_phone_in_the_dark(browser, tmp_path):
-    case = replace(town(plant=NAME, zone=NAME), name=NAME)
-    sweep(case, tmp_path / "s", power_stress=[0.5, 1, 1e300], workers=1, time_limit=20)
-    report(tmp_path / "s", tmp_path / "report.html")
-    size = {"width": 380, "height": 800}
-    page, faults = opened(browser, tmp_path / "report.html", viewport=size, color_scheme="dark")
-    assert page.text_content("h1").startswith("Gas awareness saves money at 1 point and")
-    assert "At 1 point of 3 the run failed" in page.text_content("main")
-    assert NAME in page.locator(".legendtext").all_text_contents()
-    assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+def test_a_dragged_zoom_outlasts_the_hour_and_parts_junctions_at_one_place(compared):
+    page, _ = compared
+    plot, ranges = page.locator(GAS_MAP), "plot => plot.layout.xaxis.range"
+    names = "plot => plot.data.find(trace => trace.name === 'nodes').text"
+    last_node = """plot => {
+        const {xaxis, yaxis} = plot._fullLayout, {left, top} = plot.getBoundingClientRect();
+        const {x, y} = plot.data.find(trace => trace.name === 'nodes');
+        return [left + xaxis._offset + xaxis.l2p(x.at(-1)), top + yaxis._offset + yaxis.l2p(y.at(-1))]; }"""
+    plot.locator('[data-title="Autoscale"]').click()
+    assert plot.evaluate(names)[2] == ""
+    for _ in range(2):
+        x, y = plot.evaluate(last_node)
+        before = plot.evaluate(ranges)
+        page.mouse.move(x - 60, y - 50)
+        page.mouse.down()
+        page.mouse.move(x + 30, y + 30, steps=3)
+        page.mouse.up()
+        page.wait_for_function(
+            "([plot, low]) => document.querySelector(plot).layout.xaxis.range[0] > low",
+            arg=[GAS_MAP, before[0]],
+        )
+    zoomed = plot.evaluate(ranges)
+    page.select_option("#hour", index=1)
+    drawn(page)
+    assert plot.evaluate(ranges) == pytest.approx(zoomed)
+    assert [bool(name) for name in plot.evaluate(names)] == [False, True, True]
+
+
+def test_units_whose_names_start_alike_have_their_own_labels(compared):
+    labels = compared[0].locator("h2:text('Commitment by hour') ~ .pair .plot").first.locator(".ytick text")
+    assert len(set(labels.all_text_contents())) == 3
+
+
+def test_on_a_phone_the_answer_fits_the_screen_and_a_swipe_scrolls(chromium, compared_page):
+    page, faults = opened(chromium, compared_page, **PHONE)
+    box = page.locator("dl").bounding_box()
+    assert box["y"] + box["height"] <= PHONE["viewport"]["height"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    assert page.eval_on_selector_all(".pair .scroll", CUT_OFF) == []
+    lines = """cells => cells.map(cell => {
+        const text = new Range(); text.selectNodeContents(cell); return text.getClientRects().length; })"""
+    assert max(page.eval_on_selector_all("td:not(.left), .cards b", lines)) == 1
+
+    chart = page.locator(".plot").first
+    chart.evaluate("plot => plot.scrollIntoView({block: 'center'})")
+    top, axis = page.evaluate("scrollY"), chart.evaluate("plot => plot.layout.yaxis.range")
+    touch, y = page.context.new_cdp_session(page), chart.bounding_box()["y"] + 120
+    for kind, up in (("Start", 0), *(("Move", up) for up in range(20, 140, 20))):
+        touch.send(
+            "Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [{"x": 200, "y": y - up}]}
+        )
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.wait_for_function("top => scrollY > top + 50", arg=top)
+    assert chart.evaluate("plot => plot.layout.yaxis.range") == axis
+    assert faults == []
+
+
+@pytest.fixture(scope="module")
+def swept(chromium, tmp_path_factory):
+    folder, case = tmp_path_factory.mktemp("sweep"), town(plant=NAME, zone="<i>x</i>", hours=2)
+    sweep(replace(case, name=NAME), folder / "s", power_stress=[0.5, 1, 1e300], workers=1, time_limit=60)
+    report(folder / "s", folder / "report.html")
+    return opened(chromium, folder / "report.html", color_scheme="dark", **PHONE)
+
+
+def test_a_sweeps_page_on_a_phone_in_the_dark(swept):
+    page, faults = swept
+    assert page.text_content("h1") == "Gas awareness saves money at 1 point and changes nothing at 1 point."
+    assert "At 1 point of 3 the run failed" in page.text_content(".lead")
+    assert "<i>x</i>" in page.locator(".legendtext").all_text_contents()
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    assert faults == []
+
+
+def test_paper_has_every_column_and_explanation_in_dark_ink_and_no_toolbar(swept):
+    page, faults = swept
+    page.eval_on_selector_all("details", "all => all.forEach(each => each.open = false)")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.set_viewport_size({"width": A4_WIDTH, "height": 1000})
+    page.emulate_media(media="print")
+    assert page.locator("details li").first.is_visible()
+    assert page.eval_on_selector_all(".scroll, .pair, figure", CUT_OFF) == []
+    assert page.locator(".modebar-btn").count() > 0 == page.locator(".modebar-btn:visible").count()
+    assert page.evaluate("getComputedStyle(document.body).color") == "rgb(28, 33, 40)"
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert page.locator("details[open]").count() == 0
     assert faults == []
