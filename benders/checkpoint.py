@@ -37,6 +37,7 @@ def _layout(m: Matrices, earlier: bool = False) -> str:
     lost power in one direction only.
     """
     sizes = [(name, int((axis[name] >= 0).sum())) for axis in (m.z, m.x_p) for name in axis.blocks]
+    sizes.append(("shut_arcs", int(m.arcs.is_shut.sum())))
     omitted = ("dc_reverse", "shut_arcs") if earlier else ()
     layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(s for s in sizes if s[1] and s[0] not in omitted)]
     return hashlib.sha256(json.dumps(layout).encode()).hexdigest()

@@ -4,34 +4,42 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass, replace
-from typing import Any
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import wraps
+from typing import TYPE_CHECKING, Any
 
+from ..solvers.program import Flags
 from .components import (
+    BUILT_IN,
+    KINDS,
     Bus,
     DcLine,
     GasPlant,
     Junction,
     Line,
+    Outage,
     Pipe,
     Profile,
     Renewable,
     Station,
+    Stock,
+    Storage,
     Supply,
     Unit,
     Zone,
 )
+from .components.outages import TABLE_OF, hours_out
 from .errors import Fault, InputError
-from .record import Frozen
+from .record import Frozen, spec
 
 
 @dataclass(frozen=True)
 class Adjustments(Frozen):
     """How a case differs from the one in its file. The case's numbers already include these."""
 
-    power_stress: float = 1.0
-    gas_stress: float = 1.0
-    bid_share: float | None = None
+    power_stress: float = spec("the factor on every power load", 1.0)
+    gas_stress: float = spec("the factor on every gas demand", 1.0)
+    bid_share: float | None = spec("given to every gas plant", None)
 
     def __str__(self) -> str:
         changed = ((name, value) for name, value in vars(self).items() if value != getattr(Adjustments, name))
@@ -43,16 +51,17 @@ class Case(Frozen):
     """A power system over some hours, with or without a gas network.
 
     `start` is the time at which hour 1 begins, in ISO 8601, such as `2014-01-07T00:00`.
+    A table that `register` added is given, read and replaced like any other field. `custom` stores those.
     """
 
-    name: str
-    hours: int
+    name: str = spec("for reports")
+    hours: int = spec("the number of hours", least=1)
     buses: tuple[Bus, ...]
     units: tuple[Unit, ...]
     lines: tuple[Line, ...] = ()
     dc_lines: tuple[DcLine, ...] = ()
     renewables: tuple[Renewable, ...] = ()
-    reserve_mw: Profile = ()
+    reserve_mw: Profile = spec("the spinning reserve that the units must hold together", (), sheet="reserve")
     junctions: tuple[Junction, ...] = ()
     pipes: tuple[Pipe, ...] = ()
     compressors: tuple[Station, ...] = ()
@@ -60,8 +69,15 @@ class Case(Frozen):
     supplies: tuple[Supply, ...] = ()
     zones: tuple[Zone, ...] = ()
     plants: tuple[GasPlant, ...] = ()
-    adjustments: Adjustments = Adjustments()
-    start: str | None = None
+    adjustments: Adjustments = spec(
+        "a record of what was applied. The case's numbers already include it, so editing it changes no load",
+        Adjustments(),
+    )
+    start: str | None = spec("when hour 1 begins, in ISO 8601, for tables and charts", None, since=2)
+    stocks: tuple[Stock, ...] = ()
+    storages: tuple[Storage, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    custom: tuple[tuple[str, tuple[Any, ...]], ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -72,6 +88,33 @@ class Case(Frozen):
             f"<Case {self.name!r}: {self.hours} h, {len(self.buses)} buses, {len(self.units)} units, "
             f"{len(self.junctions)} junctions, {len(self.plants)} gas plants>"
         )
+
+    if not TYPE_CHECKING:  # which would then take any misspelt field for a registered table
+
+        def __getattr__(self, name):
+            if name not in KINDS:
+                raise AttributeError(f"'Case' object has no attribute {name!r}")
+            return dict(self.custom).get(name, ())
+
+    @property
+    def arcs(self) -> tuple[Pipe | Station, ...]:
+        """The pipes, then the compressors, then the valves."""
+        return (*self.pipes, *self.compressors, *self.valves)
+
+    @property
+    def custom_junctions(self) -> list[str]:
+        """The junctions that components of registered kinds name. Gas may enter or leave there."""
+        return [
+            str(junction)
+            for _, items in self.custom
+            for item in items
+            for field in fields(item)
+            if field.metadata.get("refers") == "junctions" and (junction := getattr(item, field.name))
+        ]
+
+    def is_out(self, table: str, shut: bool = False) -> Flags:
+        """By component of a table and hour: whether `outages` lists it. With `shut`, only as shut."""
+        return hours_out(self, table, shut)
 
     def stressed(self, power: float = 1.0, gas: float = 1.0) -> Case:
         """This case with every power load times `power`, and every gas demand times `gas`."""
@@ -103,7 +146,10 @@ class Case(Frozen):
         )
 
     def with_hours(self, hours: int) -> Case:
-        """The first `hours` hours of this case. A case of one hour is repeated instead."""
+        """The first `hours` hours of this case. A case of one hour is repeated instead.
+
+        Outages are cut to fit. The end levels of stocks and storages stay, unless they fall out of reach.
+        """
         if hours < 1 or 1 < self.hours < hours:
             remedy = "give 1 or more" if self.hours == 1 else f"give 1 to {self.hours}"
             raise InputError(Fault(self.name, "hours", f"the case cannot run for {hours} hours", remedy))
@@ -111,13 +157,42 @@ class Case(Frozen):
         def fit(profile: Profile) -> Profile:
             return profile * int(hours) if self.hours == 1 else profile[:hours]
 
-        return replace(_with_profiles(self, fit), hours=hours)
+        tables = {name: [_with_profiles(item, fit) for item in getattr(self, name)] for name in KINDS}
+        fitted = replace(self, hours=hours, reserve_mw=fit(self.reserve_mw), **tables)
+        tables = {name: [item.refitted(self, fitted) for item in items] for name, items in tables.items()}
+        return replace(fitted, **{name: list(filter(None, items)) for name, items in tables.items()})
 
     def without_gas(self) -> Case:
-        """The power system alone: gas plants become ordinary units."""
+        """The power system alone: gas plants become ordinary units, which need no backup fuel."""
+        gone = {name: () for name, kind in KINDS.items() if kind.side == "gas"}
+        dual = {plant.unit for plant in self.plants if plant.backup_usd_per_mwh is not None}
+        units = [replace(u, stock=None, stock_mmbtu_per_mwh=None) if u.id in dual else u for u in self.units]
+        used = {unit.stock for unit in units}
         return replace(
-            self, junctions=(), pipes=(), compressors=(), valves=(), supplies=(), zones=(), plants=()
+            self,
+            units=units,
+            stocks=[stock for stock in self.stocks if stock.id in used],
+            outages=[outage for outage in self.outages if TABLE_OF.get(outage.kind) not in gone],
+            **gone,
         )
+
+
+def _taking_registered_tables(init: Any) -> Any:
+    """The dataclass's own `__init__`, but keywords that name registered tables go into `custom`."""
+
+    @wraps(init)
+    def extended(self: Case, *values: Any, **named: Any) -> None:
+        given = {name: named.pop(name) for name in list(KINDS)[len(BUILT_IN) :] if name in named}
+        init(self, *values, **named)
+        if given:
+            vars(self)["custom"] = sorted((dict(self.custom) | given).items())
+            self.__post_init__()
+            vars(self)["custom"] = tuple(table for table in self.custom if table[1] != ())
+
+    return extended
+
+
+Case.__init__ = _taking_registered_tables(Case.__init__)
 
 
 def _with_profiles(record: Any, change: Callable[[Profile], Profile]) -> Any:

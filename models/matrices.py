@@ -9,16 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from ..solvers.program import Floats, Ints, Program, shifted, stacked
+from .assembly.arcs import Arcs
 from .assembly.blocks import Axis, AxisBuilder
-from .assembly.gas import add_gas
-from .assembly.grid import add_grid
 from .assembly.idle import GasPricing, gas_pricing
-from .assembly.leader import add_leader
+from .assembly.model import Assembly
 from .assembly.routes import Routes
-from .assembly.tables import Scale, UnitTable, scale_of
-from .assembly.units import add_backup, add_units
+from .assembly.tables import Scale, UnitTable
 from .assembly.validity import PlantBids, add_validity, plant_bids
 from .case import Case
+from .components import KINDS
 from .traits import traits_of
 
 
@@ -61,6 +60,7 @@ class Matrices:
     bids: PlantBids
     units: UnitTable
     warm_starts: Ints
+    opposed: tuple[tuple[str, str], ...] = ()
 
     def __repr__(self) -> str:
         names = ("L", "A", "B", "D_p", "D_g", "E", "M")
@@ -81,6 +81,16 @@ class Matrices:
     def pricing(self) -> GasPricing:
         """How the duals of the gas balances become prices, also where no gas passes."""
         return gas_pricing(self.case, Routes(self.case), self.x_g)
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """The pipes, compressors and valves as one table, in the users' units."""
+        return Arcs(self.case)
+
+    def pressure_bar(self, x_g: Floats) -> Floats:
+        """By junction and hour. The block `pressure` holds squared pressure, unless a pipe has line pack."""
+        pressure = np.maximum(self.x_g.take(x_g, "pressure"), 0)
+        return (pressure if self.arcs.is_packed.any() else np.sqrt(pressure)) * self.scale.bar
 
     def leader(self, alpha: float) -> Program:
         """The unit rules alone, over z."""
@@ -110,23 +120,18 @@ class Matrices:
 
 def build_matrices(case: Case) -> Matrices:
     """Assemble the matrices of a valid case."""
-    scale = scale_of(case)
-    units, routes = UnitTable(case, scale), Routes(case)
-    z, x_p, x_g, leader_rows, power_rows, gas_rows, validity_rows = (
-        AxisBuilder(case.hours) for _ in range(7)
-    )
-
-    leader = add_leader(z, leader_rows, case, units, routes.is_reached[routes.plant_junction], scale)
-    dispatch = add_units(x_p, power_rows, case, units, leader, scale)
-    add_grid(x_p, power_rows, case, units, leader, dispatch.above, scale)
-    add_backup(x_p, power_rows, case, units, leader, scale)
-    balance, pipe_cones = add_gas(x_g, gas_rows, case, routes, dispatch.burn, scale)
-    bids = plant_bids(case, units, leader, scale)
+    model = Assembly(case)
+    for kind in KINDS.values():
+        kind.record.assemble(kind.of(case), model)
+    scale, units, leader = model.scale, model.units, model.leader
+    z, x_p, x_g = model.z, model.x_p, model.x_g
+    leader_rows, power_rows, gas_rows = model.leader_rows, model.power_rows, model.gas_rows
+    bids, validity_rows = plant_bids(case, units, leader, scale), AxisBuilder(case.hours)
 
     finished = [z.finish(), x_p.finish(), x_g.finish()]
     columns, costs = [axis for axis, _ in finished], [cost for _, cost in finished]
-    pricing = gas_pricing(case, routes, columns[2])
-    e, m = add_validity(validity_rows, z, case, bids, pricing, balance, scale)
+    pricing = gas_pricing(case, model.routes, columns[2])
+    e, m = add_validity(validity_rows, z, case, bids, pricing, model.gas_balance, scale)
     return Matrices(
         case=case,
         scale=scale,
@@ -147,9 +152,10 @@ def build_matrices(case: Case) -> Matrices:
         D_g=gas_rows.matrix(x_g),
         E=e,
         M=m,
-        heat_cones=dispatch.cones,
-        pipe_cones=pipe_cones,
+        heat_cones=model.heat_cones,
+        pipe_cones=model.pipe_cones,
         bids=bids,
         units=units,
         warm_starts=leader.warm_starts,
+        opposed=tuple(model.opposed),
     )

@@ -1,14 +1,47 @@
-"""What a case and all its parts share: they hold plain, immutable values, whatever they were given."""
+"""What a case and all its parts share: they hold plain, immutable values, in fields that describe themselves.
+
+A profile is a tuple with one value for each hour. An empty profile is zero in every hour.
+An hourly value is one number for all hours, or a profile.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence, ValuesView
+from dataclasses import MISSING, field
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
 _PLAIN = frozenset({str, float, int, bool, type(None)})
+
+Profile = tuple[float, ...]
+Hourly = float | Profile
+
+
+def by_hour(value: Hourly, hours: int) -> Profile:
+    """An hourly value as a profile."""
+    return value if isinstance(value, tuple) else (value,) * hours
+
+
+class Facts(TypedDict, total=False):
+    """What a field may say of itself. Validation, the files, their schema and the manual all follow it."""
+
+    least: float  # its range, in every hour: `least` and `most` are allowed, `above` and `below` are not
+    above: float
+    most: float
+    below: float
+    remedy: str  # for a value out of range, where more can be said than the range
+    refers: str  # the table whose id it holds
+    since: int  # the first format version that has it
+    hourly_since: int  # the first in which it may be a profile
+    aliases: tuple[str, ...]  # other headers for its column
+    sheet: str  # the table that holds its profiles or steps; by default, the component's noun and its name
+
+
+def spec(help: str = "", default: Any = MISSING, **facts: Unpack[Facts]) -> Any:
+    """A dataclass field with its meaning. Its name states its unit. Without a default it is required."""
+    return field(default=default, metadata={"help": help, **facts})
 
 
 class Frozen:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +40,10 @@ class Costs:
         return alpha * self.power + (1 - alpha) * self.gas
 
 
+def _absent() -> Floats:
+    return np.empty((0, 0))
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """Each array has a row for each component, in the case's order, and a column for each hour.
@@ -46,6 +52,9 @@ class Schedule:
     The plant fills every bid below that one, and produces nothing above it. Prices are never scaled by alpha:
     `power_price` is the weighted cost of one more MWh over alpha, `gas_price` that of one more mmBtu
     burnt at the junction over 1 - alpha.
+
+    Levels are those at the end of each hour. The figures of storages, stocks, line pack and compressor fuel
+    are empty where the case has none. `custom` holds the figures of registered kinds of component.
     """
 
     costs: Costs
@@ -78,3 +87,30 @@ class Schedule:
     valve_mmbtu_per_h: Floats
     # by zone
     zonal_gas_price: Floats
+    # by storage
+    charge_mw: Floats = field(default_factory=_absent)
+    discharge_mw: Floats = field(default_factory=_absent)
+    storage_mwh: Floats = field(default_factory=_absent)
+    # by stock
+    stock_mmbtu: Floats = field(default_factory=_absent)
+    stock_value: Floats = field(default_factory=_absent)  # of one more mmBtu delivered in that hour, in $
+    # by supply
+    injection_mmbtu_per_h: Floats = field(default_factory=_absent)
+    # by pipe
+    line_pack_mmbtu: Floats = field(default_factory=_absent)
+    pipe_inflow_mmbtu_per_h: Floats = field(default_factory=_absent)
+    pipe_outflow_mmbtu_per_h: Floats = field(default_factory=_absent)
+    # by compressor
+    compressor_fuel_mmbtu_per_h: Floats = field(default_factory=_absent)
+    custom: Mapping[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, costs: Costs, figures: Mapping[str, Any]) -> Schedule:
+        """The schedule with these figures. Those that are no field of it go into `custom`."""
+        own = {each.name for each in fields(cls)}
+        custom = {name: values for name, values in figures.items() if name not in own}
+        return cls(costs, **{name: figures[name] for name in figures if name in own}, custom=custom)
+
+    def figure(self, name: str) -> Floats:
+        """A field, or a figure of a registered kind. It is empty if the schedule has none of that name."""
+        return self.custom[name] if name in self.custom else getattr(self, name, _absent())

@@ -5,13 +5,27 @@ from __future__ import annotations
 import dataclasses
 import types
 import typing
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
 from .case import Case
-from .components import Profile
+from .components import FORMAT_VERSION, KINDS, Profile
 from .faults import MOST_LETTERS
+
+__all__ = [
+    "EXPECTED",
+    "FORMAT_VERSION",
+    "TABLES",
+    "Field",
+    "Kind",
+    "fields_of",
+    "key_of",
+    "label",
+    "noun",
+    "version_of",
+]
 
 Kind = Literal["text", "number", "whole", "flag", "profile", "hourly", "records", "record", "time"]
 """No field of a case is of the kind `time`: it is for cells that are read as they stand."""
@@ -29,26 +43,102 @@ EXPECTED: dict[Kind, str] = {
     "time": "an hour or a timestamp",
 }
 
+# Longer endings come before those that they end with.
+_UNITS = {
+    "bar2_h2_per_mmbtu2": "bar² h²/mmBtu²",
+    "usd_per_mmbtu": "$/mmBtu",
+    "usd_per_mwh": "$/MWh",
+    "usd_per_h": "$/h",
+    "mmbtu_per_mw2h": "mmBtu/MW²h",
+    "mmbtu_per_mwh": "mmBtu/MWh",
+    "mmbtu_per_bar": "mmBtu/bar",
+    "mmbtu_per_h": "mmBtu/h",
+    "mw_per_rad": "MW/rad",
+    "mw_per_h": "MW/h",
+    "mmbtu": "mmBtu",
+    "mwh": "MWh",
+    "mw": "MW",
+    "usd": "$",
+    "bar": "bar",
+    "deg": "degrees",
+    "hours": "h",
+}
+
 
 @dataclass(frozen=True)
 class Field:
-    """`record` is the class of a field of the kinds `record` and `records`."""
+    """`record` is the class of a field of the kinds `record` and `records`. See `Facts` for the rest."""
 
     name: str
     kind: Kind
     is_nullable: bool
     default: Any
     record: Any = None
+    help: str = ""
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+    below: float | None = None
+    remedy: str = ""
+    refers: str = ""
+    since: int = 1
+    hourly_since: int = 1
+    aliases: tuple[str, ...] = ()
+    sheet: str = ""
+
+    @property
+    def unit(self) -> str:
+        """The unit that its name ends with, if any."""
+        return next((unit for ending, unit in _UNITS.items() if f"_{self.name}".endswith(f"_{ending}")), "")
+
+    @property
+    def range(self) -> str:
+        """Its range in words, or nothing if it has none."""
+        words = {
+            "least": "{:g} or more",
+            "above": "more than {:g}",
+            "most": "{:g} or less",
+            "below": "less than {:g}",
+        }
+        return " and ".join(
+            text.format(vars(self)[side]) for side, text in words.items() if vars(self)[side] is not None
+        )
+
+    def allows(self, value: float) -> bool:
+        return (
+            (self.least is None or value >= self.least)
+            and (self.above is None or value > self.above)
+            and (self.most is None or value <= self.most)
+            and (self.below is None or value < self.below)
+        )
 
     @property
     def is_required(self) -> bool:
         return self.default is dataclasses.MISSING
 
 
-@cache
 def fields_of(cls: Any) -> dict[str, Field]:
+    """Those of `Case` include every registered table."""
+    if cls is not Case:
+        return _declared(cls)
+    own = _declared(Case)
+    tables = {
+        name: dataclasses.replace(
+            own.get(name, Field(name, "records", False, (), kind.record)), since=kind.since
+        )
+        for name, kind in KINDS.items()
+    }
+    return own | tables
+
+
+@cache
+def _declared(cls: Any) -> dict[str, Field]:
     hints = typing.get_type_hints(cls)
-    return {f.name: _field(f.name, hints[f.name], f.default) for f in dataclasses.fields(cls)}
+    return {
+        f.name: dataclasses.replace(_field(f.name, hints[f.name], f.default), **f.metadata)
+        for f in dataclasses.fields(cls)
+        if (cls, f.name) != (Case, "custom")
+    }
 
 
 def _field(name: str, hint: Any, default: object) -> Field:
@@ -68,19 +158,41 @@ def _field(name: str, hint: Any, default: object) -> Field:
     )
 
 
-TABLES: dict[str, Any] = {f.name: f.record for f in fields_of(Case).values() if f.kind == "records"}
-"""Each kind of component in a case, and its class."""
+class _Tables(Mapping[str, Any]):
+    def __getitem__(self, table: str) -> Any:
+        return KINDS[table].record
 
-_NOUNS = {"buses": "bus", "dc_lines": "DC line", "supplies": "supply", "plants": "gas plant"}
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in _declared(Case) | KINDS if name in KINDS)
+
+    def __len__(self) -> int:
+        return len(KINDS)
+
+
+TABLES: Mapping[str, Any] = _Tables()
+"""The class of each kind of component, in the order of the case's fields. It follows the registry."""
 
 
 def key_of(table: str) -> str:
-    """The field that tells a table's components apart."""
-    return "unit" if table == "plants" else "id"
+    """The field that tells a table's components apart. It is empty where only their order does."""
+    return KINDS[table].key if table in KINDS else "id"
 
 
 def noun(table: str) -> str:
-    return _NOUNS.get(table, table.removesuffix("s"))
+    return KINDS[table].noun if table in KINDS else table.removesuffix("s")
+
+
+def version_of(record: Any) -> int:
+    """The oldest format version that holds a case, or a part of one."""
+    version = 1
+    for name, field in fields_of(type(record)).items():
+        if not (field.record or field.since > version or field.hourly_since > version):
+            continue
+        if (value := getattr(record, name)) != field.default:
+            parts = value if field.kind == "records" else [value] if field.record else ()
+            hourly = field.hourly_since if isinstance(value, tuple) else 1
+            version = max(version, field.since, hourly, *map(version_of, parts))
+    return version
 
 
 def label(table: str, key: object) -> str:

@@ -17,9 +17,12 @@ from ucgna.models import (
     GasPlant,
     Junction,
     Line,
+    Outage,
     Pipe,
     StartupCost,
     Station,
+    Stock,
+    Storage,
     Supply,
     SupplyStep,
     Unit,
@@ -137,6 +140,75 @@ def with_idle_junctions(case, seed):
         supplies=(*case.supplies, *supplies),
         plants=(*case.plants[:-1], replace(last, junction="lateral")),
     )
+
+
+def with_line_pack(case, seed):
+    """Pipes that hold some hours' flow, in a cycle or from given pressures. One may stay in steady state."""
+    rng = np.random.default_rng([seed, 21])
+    sizes = rng.uniform(2, 30, len(case.pipes)) * np.append(1, rng.random(len(case.pipes) - 1) < 0.7)
+    pipes = [replace(p, line_pack_mmbtu_per_bar=size) for p, size in zip(case.pipes, sizes, strict=True)]
+    junctions = case.junctions
+    if rng.random() < 0.4:
+        junctions = [replace(j, initial_pressure_bar=60.0 if j.id == "hub" else 42.0) for j in junctions]
+    return replace(case, pipes=pipes, junctions=junctions)
+
+
+def with_compressor_fuel(case, seed):
+    share = np.random.default_rng([seed, 22]).uniform(0.005, 0.08)
+    return replace(case, compressors=[replace(each, fuel_share=share) for each in case.compressors])
+
+
+def with_gas_stock(case, seed):
+    """An LNG tank in the first pocket, too small for every hour. It may get a cargo, or be refilled."""
+    rng = np.random.default_rng([seed, 23])
+    size = rng.uniform(150, 500)
+    cargo = size * (rng.random(case.hours) < 0.3)
+    tank = Stock("tank", rng.uniform(0.3, 1) * size, size, rng.choice([0, 0.2]) * size, cargo)
+    step, injection = SupplyStep(size, rng.uniform(1, 5)), rng.choice([0, 0.5]) * size
+    lng = Supply("lng", "town", (step,), stock="tank", max_injection_mmbtu_per_h=injection)
+    return replace(case, stocks=(*case.stocks, tank), supplies=(*case.supplies, lng))
+
+
+def with_oil_stock(case, seed):
+    """The first plant has backup fuel for about an hour. The second may have a daily quantity of gas."""
+    rng = np.random.default_rng([seed, 24])
+    units, stocks = list(case.units), list(case.stocks)
+    for row, name in enumerate(["oil-tank", "quantity"][: rng.integers(1, 3)]):
+        units[row] = replace(units[row], stock=name, stock_mmbtu_per_mwh=10.0)
+        stocks.append(Stock(name, rng.uniform(0.5, 1.2) * 10 * units[row].max_mw))
+    first = replace(case.plants[0], backup_usd_per_mwh=rng.uniform(50, 85))
+    return replace(case, units=units, stocks=stocks, plants=(first, *case.plants[1:]))
+
+
+def with_storage(case, seed):
+    rng = np.random.default_rng([seed, 25])
+    mw, bus = rng.uniform(15, 50), str(rng.choice([bus.id for bus in case.buses]))
+    initial, final = rng.choice([0, 0.5, 1]) * mw, rng.choice([None, 0.0])
+    battery = Storage("battery", bus, mw, mw, 1.5 * mw, initial, final, *rng.choice([0.85, 0.95, 1.0], 2))
+    return replace(case, storages=(*case.storages, battery))
+
+
+def with_outages(case, seed):
+    """Two components are out for an hour or more."""
+    rng = np.random.default_rng([seed, 26])
+    choices = [("line", "ab"), ("unit", "gas1"), ("pipe", "to-spur"), ("valve", "regulator")]
+    choices += [("compressor", "booster"), ("supply", case.supplies[-1].id)]
+    outages = [
+        Outage(*choices[row], *np.sort(rng.integers(1, case.hours + 1, 2)))
+        for row in rng.choice(len(choices), 2, replace=False)
+    ]
+    return replace(case, outages=(*case.outages, *outages))
+
+
+VARIANTS = {
+    "line_pack": with_line_pack,
+    "compressor_fuel": with_compressor_fuel,
+    "gas_stock": with_gas_stock,
+    "oil_stock": with_oil_stock,
+    "storage": with_storage,
+    "outages": with_outages,
+}
+"""Each takes a tiny case and a seed. They can be combined."""
 
 
 def _with_rival(rng, case):

@@ -150,6 +150,7 @@ class AxisBuilder:
         self.size = 0
         self._blocks: dict[str, Block] = {}
         self._values: list[Floats] = [np.empty((5, 0))]
+        self._moves: list[tuple[Ints, Floats]] = []
         self._entries: dict[AxisBuilder, list[tuple[Ints, Ints, Floats]]] = {}
 
     def add(
@@ -190,6 +191,10 @@ class AxisBuilder:
         keep = (row >= 0) & (column >= 0) & (value != 0)
         self._entries.setdefault(columns.axis, []).append((row[keep], column[keep], value[keep]))
 
+    def move(self, rows: Ints, amount: ArrayLike) -> None:
+        row, value = np.broadcast_arrays(rows, np.asarray(amount, dtype=float))
+        self._moves.append((row[row >= 0], value[row >= 0]))
+
     def matrix(self, columns: AxisBuilder) -> sparse.csr_array:
         shape = (self.size, columns.size)
         if columns not in self._entries:
@@ -203,7 +208,15 @@ class AxisBuilder:
     def finish(self) -> tuple[Axis, Floats]:
         """The axis, and the cost of each position."""
         lower, upper, least, most, cost = np.concatenate(self._values, axis=1)
+        for rows, amount in self._moves:
+            for side in (lower, upper, least, most):
+                np.add.at(side, rows, amount)
         return Axis(self._blocks, lower, upper, least, most), cost
+
+
+def constant(rows: Ref, amount: ArrayLike) -> None:
+    """Add a constant to the terms of the rows. It goes to their other side."""
+    rows.axis.move(rows.index, np.negative(amount))
 
 
 def terms(rows: Ref, *parts: tuple[ArrayLike, Ref]) -> None:

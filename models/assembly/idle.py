@@ -6,20 +6,27 @@ upstream that gas does pass, and the unused supplies on the way.
 
 A junction that no gas can reach has no such cost. It is priced at the cost of shedding if it has demand,
 and otherwise at the mean of the rest of its zone, which it then leaves as it is.
+
+Line pack moves gas between the hours, so the ends of a pipe that has it, and that carries gas in some hour,
+are never idle. A feeder's price counts without compressor fuel on the way, and without the value of a stock.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from ...solvers.program import Flags, Floats, Ints
-from ..case import Case
+from .arcs import Arcs
 from .blocks import Axis
 from .routes import Routes, downstream_of, least_upstream
 from .tables import column, positions
+
+if TYPE_CHECKING:
+    from ..case import Case
 
 _NO_FLOW = 1e-5  # in the matrices' scale: less is what an interior point leaves behind
 
@@ -37,6 +44,21 @@ class ZonalTerms:
 
 
 @dataclass(frozen=True, eq=False)
+class _LinePack:
+    """`moves` are the columns of x_g, by pipe, that show gas to move in a pipe with line pack."""
+
+    arcs: Arcs
+    moves: Ints
+    source_price: Floats  # as if no such pipe carried gas
+
+    def with_sources(self, carries: Flags) -> Floats:
+        arcs = self.arcs
+        return np.where(
+            arcs.ends(carries[:, None] & arcs.is_packed & ~arcs.is_shut), -np.inf, self.source_price
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class GasPricing:
     """Arrays are by junction (or arc, or supply step) and hour, and prices are in $/mmBtu."""
 
@@ -44,7 +66,7 @@ class GasPricing:
     head: Ints
     is_open: Flags
     is_reached: Flags
-    takes_gas: Flags  # has demand or a plant
+    takes_gas: Flags  # has demand, a plant or a store to fill
     source_price: Floats
     cut_off_price: Floats  # the cost of shedding where there is demand, else 0
     member: Floats  # by zone and junction: 1 or 0
@@ -52,6 +74,16 @@ class GasPricing:
     step_junction: Ints
     steps: Ints  # their columns of x_g
     flows: Ints
+    line_pack: _LinePack | None = None
+
+    def given(self, x_g: Floats) -> GasPricing:
+        """The pricing at these flows. Before it, a pipe with line pack carries gas if it feeds a user."""
+        if self.line_pack is None:
+            return self
+        carries = np.zeros(len(self.tail), dtype=bool)
+        moves = self.line_pack.moves
+        carries[: len(moves)] = (np.abs(np.append(x_g, 0.0)[moves]) > _NO_FLOW).any(axis=1)
+        return replace(self, source_price=self.line_pack.with_sources(carries))
 
     def at(self, hour: int) -> GasPricing:
         """For one hour alone. It takes that hour's part of x_g, and duals with or without the hour axis."""
@@ -131,18 +163,27 @@ def gas_pricing(case: Case, routes: Routes, x_g: Axis) -> GasPricing:
     member = (zone == np.arange(len(case.zones))[:, None]).astype(float)
     has_demand = routes.demand > 0
     counts = (routes.is_reached | has_demand) & (zone >= 0)[:, None]
-    has_plant = np.isin(np.arange(len(zone)), routes.plant_junction)[:, None]
+    users = np.append(routes.plant_junction, routes.supply_junction[routes.most_injection.any(axis=1)])
+    takes_gas = has_demand | np.isin(np.arange(len(zone)), users)[:, None] | routes.is_custom
+    source_price, line_pack = routes.source_price, None
+    if routes.arcs.is_packed.any():
+        supplied = downstream_of(source_price < np.inf, routes.tail, routes.head, routes.is_open)
+        source_price = np.where(routes.is_reached & ~supplied, -np.inf, source_price)
+        line_pack = _LinePack(routes.arcs, np.hstack([x_g["pipe"], x_g["packing"]]), source_price)
+        useful = downstream_of(takes_gas, routes.head, routes.tail, routes.is_open)
+        source_price = line_pack.with_sources(useful[routes.head].any(axis=1))
     return GasPricing(
         tail=routes.tail,
         head=routes.head,
         is_open=routes.is_open,
         is_reached=routes.is_reached,
-        takes_gas=has_demand | has_plant,
-        source_price=routes.source_price,
+        takes_gas=takes_gas,
+        source_price=source_price,
         cut_off_price=has_demand * column((j.shed_usd_per_mmbtu for j in case.junctions), 0.0),
         member=member,
         share=counts / np.maximum(member.T @ (member @ counts), 1),
         step_junction=routes.step_junction,
         steps=x_g["supply_step"],
         flows=np.concatenate([x_g[name] for name in ("pipe", "compressor", "valve")]),
+        line_pack=line_pack,
     )

@@ -1,18 +1,22 @@
-"""What `available_mw` takes from a unit, and from which of its rules that frees it."""
+"""What `available_mw` and outages take from a unit, and from which of its rules that frees it."""
 
 from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...solvers.program import Flags
-from ..case import Case
-from ..components import Unit
+
+if TYPE_CHECKING:
+    from ..case import Case
+    from ..components import Unit
 
 _ROUNDING_MW = 1e-9  # a ramp that just reaches the available output is in time
 
 
 class Outages:
-    """By unit and hour. A unit is out, and so off, while less than its minimum output is available.
+    """By unit and hour. A unit is out, and so off, in an outage or while less than its minimum is available.
 
     `unbroken` counts the hours since it was last out, this one included; it is infinite if it never was.
     `falls_freely` marks the hours into which no ramp-down limit holds: those out, and the first whose
@@ -24,12 +28,13 @@ class Outages:
         self.available_mw = np.full(shape, np.inf)
         self.is_out, self.falls_freely = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
         self.must_run = np.zeros(shape, dtype=bool)
+        listed = case.is_out("units")
         for row, unit in enumerate(case.units):
             self.must_run[row] = unit.must_run
-            if not unit.available_mw:
+            if not (unit.available_mw or listed[row].any()):
                 continue
-            available = self.available_mw[row] = np.array(unit.available_mw)
-            out = self.is_out[row] = self.falls_freely[row] = available < unit.min_mw
+            available = self.available_mw[row] = np.where(listed[row], 0.0, unit.available_mw or np.inf)
+            out = self.is_out[row] = self.falls_freely[row] = listed[row] | (available < unit.min_mw)
             if unit.initially_on and unit.initial_mw is not None and unit.ramp_down_mw_per_h is not None:
                 too_soon = unit.initial_mw - (hour + 1) * unit.ramp_down_mw_per_h > available + _ROUNDING_MW
                 self.falls_freely[row, np.flatnonzero(too_soon | out)[:1]] = True

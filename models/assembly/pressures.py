@@ -8,21 +8,25 @@ left out: a facial reduction (Borwein and Wolkowicz 1981).
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...solvers.program import Flags, Floats, Ints
-from ..case import Case
-from .tables import column
+from .arcs import Arcs
+from .tables import column, steady
+
+if TYPE_CHECKING:
+    from ..case import Case
 
 _SAME = 1e-10  # relative: far above rounding, and far below a drop in pressure that would drive any gas
 
 
 @dataclass(frozen=True)
 class Rules:
-    """Columns by arc: whether its rule is tight at all feasible pressures, and whether others imply it."""
+    """By arc and hour: whether its rule is tight at all feasible pressures, and whether it is needless."""
 
     is_tight: Flags
     is_implied: Flags
@@ -41,14 +45,28 @@ class Pressures:
     most: Floats
 
 
-def reduced_pressures(case: Case, tail: Ints, head: Ints) -> Pressures:
-    """Arcs are the pipes, then the compressors, then the valves. A pipe's ratios are 0 and 1."""
-    count, stations = len(case.junctions), case.compressors + case.valves
+def reduced_pressures(case: Case, arcs: Arcs) -> Pressures:
+    """By hour, or in one column if all hours have the same rules. A shut arc's rules count as implied."""
     least = column(j.pressure_min_bar for j in case.junctions)
     most = column(j.pressure_max_bar for j in case.junctions)
-    ratio_min = np.append(np.zeros(len(case.pipes)), [station.ratio_min for station in stations])
-    ratio_max = np.append(np.ones(len(case.pipes)), [station.ratio_max for station in stations])
+    ratios = np.where(arcs.is_shut, 0.0, arcs.ratio_min), np.where(arcs.is_shut, np.inf, arcs.ratio_max)
+    by_hour = steady(np.vstack(np.broadcast_arrays(*ratios)))
+    patterns: dict[bytes, int] = {}
+    pattern = [patterns.setdefault(hour.tobytes(), len(patterns)) for hour in by_hour.T]
+    found = [
+        _reduced(arcs.tail, arcs.head, *np.frombuffer(ratio).reshape(2, -1), least, most)
+        for ratio in patterns
+    ]
+    tight, implied, least, most = (np.column_stack(part)[:, pattern] for part in zip(*found, strict=True))
+    both, count = Rules(tight, implied), len(arcs.tail)
+    return Pressures(both[count:], both[:count], least, most)
 
+
+def _reduced(
+    tail: Ints, head: Ints, ratio_min: Floats, ratio_max: Floats, least: Floats, most: Floats
+) -> tuple[Flags, Flags, Floats, Floats]:
+    """Which of one hour's floors, then ceilings, are tight and implied; and the junctions' limits."""
+    count = len(least)
     # Each rule reads pressure[low] <= ratio * pressure[high]. One more node, at 1 bar, holds the limits.
     junction, one_bar = np.arange(count), np.full(count, count)
     low, high = (
@@ -66,9 +84,8 @@ def reduced_pressures(case: Case, tail: Ints, head: Ints) -> Pressures:
     implied[len(tail) : arcs] |= (ratio_min == ratio_max) & (ratio_min > 0)  # one equation stands for both
     rest = np.flatnonzero((tight & ~implied)[:arcs])
     implied[rest] = _closes_a_loop(low[rest], high[rest])
-    both = Rules(tight[:arcs, None], implied[:arcs, None])
-    least, most = (np.where(is_fixed[:-1], pressure[:-1], side[:, 0])[:, None] for side in (least, most))
-    return Pressures(both[len(tail) :], both[: len(tail)], least, most)
+    least, most = (np.where(is_fixed[:-1], pressure[:-1], side[:, 0]) for side in (least, most))
+    return tight[:arcs], (implied | ~is_rule)[:arcs], least, most
 
 
 def _always_tight(low: Ints, high: Ints, ratio: Floats, most: Floats) -> tuple[Flags, Floats, Ints]:

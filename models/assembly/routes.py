@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ...solvers.program import Flags, Floats, Ints
-from ..case import Case
+from .arcs import Arcs
 from .pressures import reduced_pressures
 from .tables import column, hourly, positions, profiles
+
+if TYPE_CHECKING:
+    from ..case import Case
 
 _LOOSE_LIMIT = 2.0  # times all the gas there is: a limit on an arc that never binds
 
@@ -31,42 +36,53 @@ def downstream_of(marked: Flags, tail: Ints, head: Ints, is_open: Flags) -> Flag
 
 
 class Routes:
-    """Arcs are the pipes, then the compressors, then the valves. Amounts are in mmBtu/h, by hour.
+    """Arcs are those of `arcs`. Amounts are in mmBtu/h, by hour.
 
-    `source_price` is that of a junction's cheapest gas: infinite with none, minus that if forced in.
+    `source_price` is that of a junction's cheapest gas: infinite with none. It is minus infinity where gas is
+    forced in, or where a registered kind of component may give it at a price that is not known here.
     `is_blocked` marks the pipes whose ends the pressure rules hold level, so that friction lets nothing pass.
     `limit` is 0 where an arc is closed: by its own limit, by the pressures, or because no gas reaches it.
     """
 
     def __init__(self, case: Case) -> None:
         ids, hours = [junction.id for junction in case.junctions], case.hours
-        arcs = case.pipes + case.compressors + case.valves
-        self.tail = positions(ids, (arc.from_junction for arc in arcs))
-        self.head = positions(ids, (arc.to_junction for arc in arcs))
+        arcs = self.arcs = Arcs(case)
+        self.tail, self.head = arcs.tail, arcs.head
         self.plant_junction = positions(ids, (plant.junction for plant in case.plants))
         self.demand = profiles((j.demand_mmbtu_per_h for j in case.junctions), hours)
+        self.is_custom = np.isin(np.arange(len(ids)), positions(ids, case.custom_junctions))[:, None]
+        self._read_supplies(case, ids)
 
-        steps = [step for supply in case.supplies for step in supply.steps]
-        self.step_supply = np.repeat(np.arange(len(case.supplies)), [len(s.steps) for s in case.supplies])
-        self.step_junction = positions(ids, (supply.junction for supply in case.supplies))[self.step_supply]
-        self.step_price = hourly((step.usd_per_mmbtu for step in steps), hours)
-        top = hourly((step.up_to_mmbtu_per_h for step in steps), hours) * np.ones(hours)
+        self.pressures = reduced_pressures(case, arcs)
+        is_level = self.pressures.ceilings.is_tight & (arcs.resistance > 0)
+        self.is_blocked = is_level[arcs.of["pipes"]].any(axis=1)
+        limit = np.where(is_level, 0.0, arcs.limit) * np.ones(hours)
+        packed = arcs.ends(arcs.is_packed & ~arcs.is_shut)
+        self.is_reached = downstream_of(
+            (self.source_price < np.inf) | packed, self.tail, self.head, limit > 0
+        )
+        self.is_open = (limit > 0) & self.is_reached[self.tail]
+        if not (packed.any() or self.is_custom.any()):
+            # A bound is finite in all hours or in none, so that one solver can be kept for them all.
+            all_gas = self.step_size.sum(axis=0) + np.maximum(-self.demand, 0).sum(axis=0)
+            closes = np.isinf(limit) & ~self.is_open.all(axis=1, keepdims=True)
+            limit = np.where(closes, _LOOSE_LIMIT * all_gas, limit)
+        self.limit = np.where(self.is_open, limit, 0.0)
+
+    def _read_supplies(self, case: Case, junctions: list[str]) -> None:
+        supplies, works = case.supplies, ~case.is_out("supplies")
+        steps = [step for supply in supplies for step in supply.steps]
+        self.supply_junction = positions(junctions, (supply.junction for supply in supplies))
+        self.supply_minimum = column(supply.min_mmbtu_per_h for supply in supplies) * works
+        self.most_injection = column(supply.max_injection_mmbtu_per_h for supply in supplies) * works
+        self.step_supply = np.repeat(np.arange(len(supplies)), [len(supply.steps) for supply in supplies])
+        self.step_junction = self.supply_junction[self.step_supply]
+        self.step_price = hourly((step.usd_per_mmbtu for step in steps), case.hours)
+        top = hourly((step.up_to_mmbtu_per_h for step in steps), case.hours) * works[self.step_supply]
         is_first = np.diff(self.step_supply, prepend=-1)[:, None] != 0
         self.step_size = top - np.where(is_first, 0.0, np.roll(top, 1, axis=0))
 
-        is_forced = column(supply.min_mmbtu_per_h for supply in case.supplies)[self.step_supply] > 0
+        is_forced = self.supply_minimum[self.step_supply] > 0
         offers = np.where(self.step_size > 0, np.where(is_forced, -np.inf, self.step_price), np.inf)
-        self.source_price = np.where(self.demand < 0, -np.inf, np.inf)
+        self.source_price = np.where((self.demand < 0) | self.is_custom, -np.inf, np.inf)
         np.minimum.at(self.source_price, self.step_junction, offers)
-
-        self.pressures = reduced_pressures(case, self.tail, self.head)
-        has_friction = column(pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes) > 0
-        self.is_blocked = (self.pressures.ceilings.is_tight[: len(case.pipes)] & has_friction)[:, 0]
-        limit = hourly((arc.max_mmbtu_per_h for arc in arcs), hours) * np.ones(hours)
-        limit[np.flatnonzero(self.is_blocked)] = 0.0
-        self.is_reached = downstream_of(self.source_price < np.inf, self.tail, self.head, limit > 0)
-        self.is_open = (limit > 0) & self.is_reached[self.tail]
-        # A bound is finite in all hours or in none, so that one solver can be kept for them all.
-        all_gas = self.step_size.sum(axis=0) + np.maximum(-self.demand, 0).sum(axis=0)
-        closes = np.isinf(limit) & ~self.is_open.all(axis=1, keepdims=True)
-        self.limit = np.where(self.is_open, np.where(closes, _LOOSE_LIMIT * all_gas, limit), 0.0)

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...solvers.program import Floats, Ints
-from ..case import Case
-from ..components import Hourly, Profile, by_hour
+from ..record import Hourly, Profile, by_hour
 from .outages import Outages
+
+if TYPE_CHECKING:
+    from ..case import Case
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,11 @@ def hourly(values: Iterable[Hourly | None], hours: int) -> Floats:
     rows = [math.inf if value is None else value for value in values]
     width = hours if any(isinstance(row, tuple) for row in rows) else 1
     return np.array([by_hour(row, width) for row in rows], dtype=float).reshape(-1, width)
+
+
+def steady(values: Any) -> Any:
+    """An array by component and hour, cut to one column if every hour is the same."""
+    return values[:, :1] if (values == values[:, :1]).all() else values
 
 
 def positions(ids: Sequence[str], wanted: Iterable[str | None]) -> Ints:

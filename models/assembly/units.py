@@ -6,29 +6,25 @@ and Watson (2020): every term in `start` and `stop` only strengthens the relaxat
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...solvers.program import ONE, Flags, Floats, Ints
-from ..case import Case
 from .blocks import AxisBuilder, Ref, terms
 from .leader import Leader
 from .tables import Scale, UnitTable, column, profiles
 
+if TYPE_CHECKING:
+    from ..case import Case
+
 _MOST_RAMP_HOURS = 48  # the terms for later hours only strengthen, and would grow with the horizon
-
-
-@dataclass(frozen=True)
-class Dispatch:
-    above: Ref
-    burn: Ref
-    cones: Ints
 
 
 def add_units(
     x: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, leader: Leader, scale: Scale
-) -> Dispatch:
+) -> Ints:
+    """Returns the cones of the heat curves."""
     moves = units.span > 0
     needed = profiles([case.reserve_mw], case.hours) / scale.mw
     above = x.add(
@@ -57,7 +53,7 @@ def add_units(
         "availability", units.ids, where=(units.available < units.span) & ~units.outages.is_out, role="unit"
     )
     terms(derated, (units.available, leader.on), (-1, above), (-1, reserve))
-    return Dispatch(above, *_add_fuel(x, rows, case, units, leader, above, scale))
+    return _add_fuel(x, rows, case, units, leader, above, scale)
 
 
 def _start_cut(units: UnitTable, hours: int) -> Flags:
@@ -175,17 +171,17 @@ def _add_ramps(rows: AxisBuilder, units: UnitTable, leader: Leader, above: Ref, 
     terms(fall, (down, leader.on.earlier(1)), (units.shutdown - down, leader.stop))
 
 
-def _heat_rate(case: Case, scale: Scale) -> Floats:
+def heat_rate(case: Case, scale: Scale) -> Floats:
     return column(p.heat_rate_mmbtu_per_mwh for p in case.plants) * scale.mw / scale.mmbtu
 
 
 def _add_fuel(
     x: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, leader: Leader, above: Ref, scale: Scale
-) -> tuple[Ref, Ints]:
+) -> Ints:
     """burn = no_load * on_gas + heat_rate * output + curvature * square, with square >= output²."""
     ids, own = [plant.unit for plant in case.plants], units.plant_unit
     idle = column(p.no_load_mmbtu_per_h for p in case.plants) / scale.mmbtu
-    rate = _heat_rate(case, scale)
+    rate = heat_rate(case, scale)
     curve = column(p.curvature_mmbtu_per_mw2h for p in case.plants) * scale.mw**2 / scale.mmbtu
     burn = x.add("burn", ids, -np.inf, role="fuel", owner=own)
     output = x.add("plant_output", ids, -np.inf, where=curve > 0, role="fuel", owner=own)
@@ -197,32 +193,4 @@ def _add_fuel(
     total = rows.add("plant_output", ids, 0, 0, where=curve > 0, role="fuel")
     terms(total, (-1, output), (units.minimum[own], leader.on_gas), (1, above[own]))
     curved = output.index >= 0
-    return burn, np.column_stack([output.index[curved], square.index[curved], np.full(curved.sum(), ONE)])
-
-
-def add_backup(
-    x: AxisBuilder, rows: AxisBuilder, case: Case, units: UnitTable, leader: Leader, scale: Scale
-) -> None:
-    """On backup fuel, `backup_output` takes the place of the fills in `above`, and burns no gas."""
-    ids, own = [plant.unit for plant in case.plants], units.plant_unit
-    dual = units.has_backup & (units.span[own] > 0)
-    output = x.add(
-        "backup_output",
-        ids,
-        0,
-        np.inf,
-        units.backup_price,
-        where=dual,
-        role="offer",
-        owner=own,
-        within=(0, units.span[own]),
-    )
-    terms(
-        rows.add("backup_limit", ids, where=dual, role="unit"),
-        (units.span[own], leader.on_backup),
-        (-1, output),
-    )
-    terms(rows["output"][own], (1, output))
-    terms(rows["plant_reserve"][own], (units.span[own], leader.on_backup))
-    terms(rows["fuel"], (-_heat_rate(case, scale), output))
-    terms(rows["plant_output"], (-1, output))
+    return np.column_stack([output.index[curved], square.index[curved], np.full(curved.sum(), ONE)])

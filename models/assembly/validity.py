@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from ...solvers.program import Floats, Ints
-from ..case import Case
 from .blocks import BINARY_THRESHOLD, AxisBuilder, Ref, terms
 from .idle import GasPricing
 from .leader import Leader
 from .tables import Scale, UnitTable, column, positions
+
+if TYPE_CHECKING:
+    from ..case import Case
 
 # Prices pass the cost of shedding when several mmBtu must be shed to bring one more to a plant.
 _CEILING_OVER_DEAREST_GAS = 10.0
@@ -59,10 +62,9 @@ def plant_bids(case: Case, units: UnitTable, leader: Leader, scale: Scale) -> Pl
     plant_of[units.plant_unit] = np.arange(len(case.plants))
     bids = np.flatnonzero(units.is_plant[units.bid_unit])
     plant = plant_of[units.bid_unit[bids]]
-    fuel = [(p.heat_rate_mmbtu_per_mwh, p.curvature_mmbtu_per_mw2h, p.bid_share) for p in case.plants]
-    rate, curve, share = np.array(fuel, dtype=float).reshape(-1, 3)[plant].T[:, :, None]
-    marginal_rate = rate + 2 * curve * units.bid_top[bids] * scale.mw
-    income = share * units.bid_price[bids]
+    tops = units.bid_top[bids, 0] * scale.mw
+    marginal_rate = column(case.plants[p].marginal_heat_rate(mw) for p, mw in zip(plant, tops, strict=True))
+    income = column(p.bid_share for p in case.plants)[plant] * units.bid_price[bids]
     unlimited = np.full((len(bids), case.hours), np.inf)
     caps = np.divide(income, marginal_rate, out=unlimited, where=marginal_rate > 0)
 

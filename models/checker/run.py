@@ -29,7 +29,7 @@ def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violatio
     check_alpha(alpha)
     if malformed := list(form.array_violations(case, schedule)):
         return malformed
-    arrays = (field.name for field in fields(schedule) if field.name != "costs")
+    arrays = (field.name for field in fields(schedule) if field.name not in ("costs", "custom"))
     schedule = replace(schedule, **{name: np.asarray(getattr(schedule, name), float) for name in arrays})
     if malformed := list(form.choice_violations(case, schedule)):
         return malformed

@@ -7,27 +7,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
+from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
 from .. import limits
 from ..case import Case
+from ..components.kind import Finding, each_hour
 from ..errors import Fault
 from ..faults import raise_any, refusal, shown
+from ..record import by_hour
 from ..structure import EXPECTED, TABLES, Field, fields_of, key_of, label, noun
-from .rules import RULES, Finding, gas_network_findings
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-_REFERENCES = {
-    "bus": "buses",
-    "from_bus": "buses",
-    "to_bus": "buses",
-    "junction": "junctions",
-    "from_junction": "junctions",
-    "to_junction": "junctions",
-    "zone": "zones",
-    "unit": "units",
-}
 _MOST_PLACE_PARTS = 8  # the runs grow with the square of the parts, and an id may hold any number of commas
 
 
@@ -83,7 +75,13 @@ def _owners(place: str) -> Iterator[str]:
 
 def _findings(case: Case, source: str, unread: set[str]) -> Iterator[tuple[str, str, Finding]]:
     """Each fault's table and component, and the finding."""
-    if wrong := [finding for f in fields_of(Case).values() for finding in _top_level(case, f)]:
+    wrong = [finding for f in fields_of(Case).values() for finding in _top_level(case, f)]
+    wrong += (
+        (name, "is not a registered table", "register its kind")
+        for name, _ in case.custom
+        if name not in TABLES
+    )
+    if wrong:
         yield from (("", "", finding) for finding in wrong)
         return
     check_size(source, sum(len(getattr(case, table)) for table in TABLES), case.hours)
@@ -98,19 +96,43 @@ def _findings(case: Case, source: str, unread: set[str]) -> Iterator[tuple[str, 
     if not case.buses:
         yield "buses", "", ("buses", "there are none", "give at least one bus")
 
-    keys = {t: Counter(str(getattr(item, key_of(t))) for item in getattr(case, t)) for t in TABLES}
+    keys = {t: Counter(str(getattr(item, key_of(t), "")) for item in getattr(case, t)) for t in TABLES}
     sound: dict[str, list[Any]] = {table: [] for table in TABLES}
+    owners: dict[tuple[str, int], str] = {}
     for table, cls in TABLES.items():
-        fields, key_name = fields_of(cls).values(), key_of(table)
-        for item in getattr(case, table):
+        fields, key = fields_of(cls).values(), key_of(table)
+        for number, item in enumerate(getattr(case, table), start=1):
             found = [finding for f in fields for finding in _typed(f, getattr(item, f.name), hours)]
             if not found:
                 sound[table].append(item)
-                found = list(RULES[table](item))
+                found = [*_out_of_range(item), *item.faults()]
             found += _identity(table, item, keys)
-            yield from ((table, label(table, getattr(item, key_name)), finding) for finding in found)
-    for table, key, finding in gas_network_findings(case, sound):
-        yield table, label(table, key), finding
+            owner = owners[table, id(item)] = (
+                label(table, getattr(item, key)) if key else f"{table} no. {number}"
+            )
+            yield from ((table, owner, finding) for finding in found)
+    for cls in dict.fromkeys(TABLES.values()):
+        for table, item, finding in cls.conflicts(case, sound):
+            yield table, owners[table, id(item)], finding
+
+
+@cache
+def _ranged(cls: Any) -> list[Field]:
+    return [field for field in fields_of(cls).values() if field.range or field.kind == "records"]
+
+
+def _out_of_range(record: Any, place: str = "") -> Iterator[Finding]:
+    """For each field, and each field of its steps, the first hour in which it is outside its range."""
+    for field in _ranged(type(record)):
+        value = getattr(record, field.name)
+        if field.kind == "records":
+            for number, step in enumerate(value, start=1):
+                yield from _out_of_range(step, f"{field.name} no. {number}, ")
+        elif value not in (None, ()) and not all(
+            map(field.allows, (min(by_hour(value, 1)), max(by_hour(value, 1))))
+        ):
+            when, wrong = next((when, each) for when, each in each_hour(value) if not field.allows(each))
+            yield place + field.name, f"is {wrong:g}{when}", field.remedy or f"give {field.range}"
 
 
 def _top_level(case: Case, field: Field) -> Iterator[Finding]:
@@ -190,14 +212,17 @@ def _profile(name: str, values: tuple[Any, ...], hours: int | None) -> list[Find
 
 def _identity(table: str, item: Any, keys: Mapping[str, Counter[str]]) -> Iterator[Finding]:
     """Its id is its own, and the ids that it names exist."""
-    name = key_of(table)
-    key = str(getattr(item, name))
-    if not key.strip():
-        yield name, "is empty", "give an id"
-    elif keys[table][key] > 1:
-        remedy = "give each unit one gas plant at most" if table == "plants" else "give each its own id"
-        yield name, f"appears {keys[table][key]} times", remedy
-    for name in fields_of(type(item)):
-        target = _REFERENCES.get(name)
-        if target and isinstance(value := getattr(item, name), str) and value not in keys[target]:
+    if name := key_of(table):
+        key = str(getattr(item, name))
+        if not key.strip():
+            yield name, "is empty", "give an id"
+        elif keys[table][key] > 1:
+            remedy = "give each its own id" if name == "id" else f"give each {name} one {noun(table)} at most"
+            yield name, f"appears {keys[table][key]} times", remedy
+    for name, field in fields_of(type(item)).items():
+        if (
+            (target := field.refers)
+            and isinstance(value := getattr(item, name), str)
+            and value not in keys[target]
+        ):
             yield name, f"{shown(value)} is unknown", f"name one of the {target}, or add that {noun(target)}"

@@ -9,11 +9,11 @@ from typing import Any
 
 from ... import limits
 from ...case import Adjustments, Case
+from ...components.junctions import UNREACHED
 from ...errors import Fault
 from ...faults import Notes, listed, raise_any, shown
 from ...structure import TABLES, fields_of, key_of, label
 from ...validation.plausibility import STALLED, already_included, stalled_pipes
-from ...validation.rules import UNREACHED
 from ...validation.validating import check_size, find_faults
 from ..spreadsheets.cells import Record, SheetReader
 from ..spreadsheets.sheets import HEAD_ROWS, Sheet, is_blank, normalised
@@ -134,6 +134,8 @@ class _Tables:
             return []
         before, faults = len(self.faults), self.faults
         table, key = (STEPS[name].table, STEPS[name].owner) if name in STEPS else (name, key_of(name))
+        if not key:
+            return self.readers[name].records(self.readers.values())
         records = [
             replace(record, owner=label(table, record.values[key]))
             for record in self.readers[name].records(self.readers.values())

@@ -8,27 +8,8 @@ from typing import Any
 from ...case import Case
 from ...errors import Fault
 from ...faults import raise_any, refusal, shown, suggestion
-from ...structure import TABLES, Field, fields_of, key_of, label
+from ...structure import FORMAT_VERSION, TABLES, Field, fields_of, key_of, label, version_of
 from ..json_node import Node
-
-FORMAT_VERSION = 2
-"""The newest that is read. A case is written in the oldest version that holds it: see `version_of`."""
-
-
-def version_of(case: Case) -> int:
-    """2 for a case with a start, hourly offers or limits, availability or backup fuel; else 1."""
-    hourly = (
-        *(bid.usd_per_mwh for unit in case.units for bid in unit.bids),
-        *(value for supply in case.supplies for step in supply.steps for value in vars(step).values()),
-        *(arc.max_mmbtu_per_h for arc in (*case.pipes, *case.compressors, *case.valves)),
-    )
-    is_newer = (
-        case.start is not None
-        or any(isinstance(value, tuple) for value in hourly)
-        or any(unit.available_mw for unit in case.units)
-        or any(plant.backup_usd_per_mwh is not None for plant in case.plants)
-    )
-    return 2 if is_newer else 1
 
 
 def case_to_dict(case: Case) -> dict[str, Any]:

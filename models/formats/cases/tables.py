@@ -48,12 +48,17 @@ _SINCE_VERSION_2 = {
     "compressor_max_mmbtu_per_h": Detail("compressors", "max_mmbtu_per_h"),
     "valve_max_mmbtu_per_h": Detail("valves", "max_mmbtu_per_h"),
 }
+_SINCE_VERSION_3 = {
+    "stock_max_mmbtu": Detail("stocks", "max_mmbtu"),
+    "delivery_mmbtu": Detail("stocks", "delivery_mmbtu"),
+}
 PROFILES = {
     "load_mw": Detail("buses", "load_mw"),
     "renewable_max_mw": Detail("renewables", "max_mw"),
     "renewable_min_mw": Detail("renewables", "min_mw"),
     "gas_demand_mmbtu_per_h": Detail("junctions", "demand_mmbtu_per_h"),
     **_SINCE_VERSION_2,
+    **_SINCE_VERSION_3,
 }
 DETAILS = STEPS | PROFILES
 NAMES = (
@@ -61,7 +66,8 @@ NAMES = (
     *(name for t in TABLES for name in (t, *(n for n, detail in DETAILS.items() if detail.table == t))),
     "reserve",
 )
-NAMES_OF_VERSION_1 = tuple(name for name in NAMES if name not in _SINCE_VERSION_2)
+NAMES_OF_VERSION_2 = tuple(n for n in NAMES if n not in (*_SINCE_VERSION_3, "stocks", "storages", "outages"))
+NAMES_OF_VERSION_1 = tuple(name for name in NAMES_OF_VERSION_2 if name not in _SINCE_VERSION_2)
 
 INCLUDED = {f"included_{name}": name for name in fields_of(Adjustments)}
 """The columns of `case` that record its adjustments. Those with the bare names are applied on reading."""
@@ -109,7 +115,7 @@ def columns_of(name: str, hours: int) -> dict[str, Field]:
 def case_to_tables(case: Case) -> dict[str, Rows]:
     """Every table of the oldest version that holds the case. One without rows shows what can be added."""
     stalled = set(stalled_pipes(case))
-    version = 2 if stalled or case.adjustments != Adjustments() else version_of(case)
+    version = max(2 if stalled or case.adjustments != Adjustments() else 1, version_of(case))
     rows = {table: [vars(item) for item in getattr(case, table)] for table in TABLES}
     rows["pipes"] = [row | {"direction": KEEP if row["id"] in stalled else ""} for row in rows["pipes"]]
     included = {column: getattr(case.adjustments, field) for column, field in INCLUDED.items()}
@@ -119,12 +125,13 @@ def case_to_tables(case: Case) -> dict[str, Rows]:
         rows[name] = [vars(step) | {detail.owner: id_, "step": n} for id_, n, step in _steps(case, detail)]
 
     tables: dict[str, Rows] = {}
-    for name in NAMES if version > 1 else NAMES_OF_VERSION_1:
+    for name in (NAMES_OF_VERSION_1, NAMES_OF_VERSION_2, NAMES)[version - 1]:
         columns = columns_of(name, case.hours)
         if name in PROFILES:
             tables[name] = [list(columns), *_profiles(case, PROFILES[name])]
             continue
         fields = [f for f in columns.values() if version > 1 or f.name not in _COLUMNS_SINCE_VERSION_2]
+        fields = [f for f in fields if f.since <= version]
         tables[name] = [
             [f.name for f in fields],
             *([_cell(f, row[f.name]) for f in fields] for row in rows[name]),

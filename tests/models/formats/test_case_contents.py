@@ -70,9 +70,9 @@ def test_prose_and_other_files_are_listed_as_left_out(good, folder, workbook, ca
 
 
 def test_a_later_version_is_refused_before_its_tables_are(folder, refused):
-    tables = folder("good", case="format_version,season\n3,winter", storage="id,mwh\na,1\nb,2")
+    tables = folder("good", case="format_version,season\n4,winter", storage="id,mwh\na,1\nb,2")
     assert refused(load_case, tables).endswith(
-        "is 3, and this release reads 1 to 2. Remedy: upgrade ucgna, or write the number without quotes."
+        "is 4, and this release reads 1 to 3. Remedy: upgrade ucgna, or write the number without quotes."
     )
 
 

@@ -94,7 +94,7 @@ def test_faults_of_type_and_of_value_come_together(joined, write, refused):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("c.json", '{"format_version": 3}', "this release reads 1 to 2"),
+        ("c.json", '{"format_version": 4}', "this release reads 1 to 3"),
         ("c.json", '{"name": "x"}', "has no format_version"),
         ("c.json", '{\n"name": }', "line 2, column 9"),
         ("c.json", "[" * 100_000, "nests deeper than the limit"),

@@ -104,7 +104,7 @@ def test_sound_cases_pass():
         ("plants", {"backup_usd_per_mwh": -1}, "backup_usd_per_mwh: is -1"),
         ("units", {"initial_mw": 50}, "but the unit starts off"),
         ("junctions", {"pressure_min_bar": 80}, "80 is above pressure_max_bar, 70"),
-        ("junctions", {"demand_mmbtu_per_h": (1, -1)}, "is negative"),
+        ("junctions", {"demand_mmbtu_per_h": (1, -1)}, "is -1 in hour 2"),
         ("pipes", {"resistance_bar2_h2_per_mmbtu2": -1}, "is -1"),
         (
             "pipes",

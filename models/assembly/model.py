@@ -1,0 +1,139 @@
+"""What a kind of component works with: its own table, the matrices under construction, and their answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...solvers.program import Floats, Ints, no_cones
+from ..record import by_hour
+from .blocks import AxisBuilder, Ref, terms
+from .leader import add_leader
+from .routes import Routes
+from .tables import UnitTable, column, hourly, positions, scale_of
+
+if TYPE_CHECKING:
+    from ..case import Case
+    from ..matrices import Matrices
+
+_ZERO_TOLERANCE = 1e-8  # in the matrices' scale: the conic solver's accuracy
+
+
+@dataclass(frozen=True)
+class Table:
+    """The components of one kind in a case. Their fields come as arrays with a row for each, unscaled."""
+
+    case: Case
+    name: str
+    noun: str
+    record: Any
+
+    @property
+    def items(self) -> tuple[Any, ...]:
+        return getattr(self.case, self.name)
+
+    @property
+    def ids(self) -> list[str]:
+        return [item.id for item in self.items]
+
+    def column(self, name: str, missing: float = np.inf) -> Floats:
+        """A number for each component. `None` becomes `missing`."""
+        return column((getattr(item, name) for item in self.items), missing)
+
+    def hourly(self, name: str) -> Floats:
+        """A profile or an hourly value, by component and hour. `None` becomes infinity."""
+        values, hours = (getattr(item, name) for item in self.items), self.case.hours
+        return hourly((by_hour(0.0 if value == () else value, hours) for value in values), hours) * np.ones(
+            hours
+        )
+
+    def positions(self, name: str) -> Ints:
+        """For a field that refers to another table: each component's row there, or -1 for `None`."""
+        target = next(each.metadata["refers"] for each in fields(self.record) if each.name == name)
+        ids = [other.id for other in getattr(self.case, target)]
+        return positions(ids, (getattr(item, name) for item in self.items))
+
+
+class Assembly:
+    """The matrices under construction. Each kind adds its blocks to the axes, in the units of `scale`."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.scale, self.hour = case, scale_of(case), np.arange(case.hours)
+        self.z, self.x_p, self.x_g, self.leader_rows, self.power_rows, self.gas_rows = (
+            AxisBuilder(case.hours) for _ in range(6)
+        )
+        self.units, self.routes = UnitTable(case, self.scale), Routes(case)
+        self.arcs = self.routes.arcs
+        has_gas = self.routes.is_reached[self.routes.plant_junction]
+        self.leader = add_leader(self.z, self.leader_rows, case, self.units, has_gas, self.scale)
+        self.heat_cones, self.pipe_cones = no_cones(), no_cones()
+        # Pairs of blocks of x_p that undo each other, such as charge and discharge: a schedule uses only one.
+        self.opposed: list[tuple[str, str]] = []
+        # Line pack is linear in the pressures themselves. Without it, their squares give the simpler cone.
+        self.pressure_power = 1 if self.arcs.is_packed.any() else 2
+
+    @property
+    def power_balance(self) -> Ref:
+        """The rows by bus. What gives power enters with a positive weight."""
+        return self.power_rows["power_balance"]
+
+    @property
+    def gas_balance(self) -> Ref:
+        """The rows by junction. What gives gas enters with a positive weight."""
+        return self.gas_rows["gas_balance"]
+
+    @cached_property
+    def pressure(self) -> Ref:
+        """The columns by junction: its pressure to the `pressure_power`."""
+        limits, ids = self.routes.pressures, [junction.id for junction in self.case.junctions]
+        least, most = ((bar / self.scale.bar) ** self.pressure_power for bar in (limits.least, limits.most))
+        return self.x_g.add("pressure", ids, least, most, role="pressure")
+
+    def add_arcs(self, table: Table) -> tuple[Ref, Ref, Ref]:
+        """The flows of a table of arcs, which enter the balances, and the pressures at inlets and outlets."""
+        own, pressure = self.arcs.of[table.name], self.pressure
+        tail, head = self.arcs.tail[own], self.arcs.head[own]
+        flow = self.x_g.add(table.noun, table.ids, 0, self.routes.limit[own] / self.scale.mmbtu, role="flow")
+        terms(self.gas_balance[tail], (-1 - self.arcs.fuel_share[own], flow))
+        terms(self.gas_balance[head], (1, flow))
+        return flow, pressure[tail], pressure[head]
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The follower's answer at a commitment z. The duals y_p and y_g are free of alpha.
+
+    `figures` holds the commitment, as `on` and `marginal_bid`, and what earlier kinds have extracted.
+    """
+
+    matrices: Matrices
+    z: Floats
+    x_p: Floats
+    x_g: Floats
+    y_p: Floats
+    y_g: Floats
+    figures: dict[str, Any] = field(default_factory=dict)
+
+    def power(self, block: str) -> Floats:
+        """A block of x_p by component and hour, in MW or MWh."""
+        return self.matrices.x_p.take(self.x_p, block) * self.matrices.scale.mw
+
+    def gas(self, block: str) -> Floats:
+        """A block of x_g by component and hour, in mmBtu/h or mmBtu."""
+        return self.matrices.x_g.take(self.x_g, block) * self.matrices.scale.mmbtu
+
+    def power_price(self, block: str) -> Floats:
+        """The duals of a block of power rows, in $/MWh."""
+        m = self.matrices
+        return m.power_rows.take(self.y_p, block) * m.scale.usd / m.scale.mw
+
+    def gas_price(self, block: str) -> Floats:
+        """The duals of a block of gas rows, in $/mmBtu."""
+        return self.matrices.gas_rows.take(self.y_g, block) * self.matrices.scale.gas_price
+
+    def without_dust(self, values: Floats, scale: float) -> Floats:
+        """An interior point never quite reaches zero, and no user should read that as shed load."""
+        return np.where(values < _ZERO_TOLERANCE * scale, 0.0, values)

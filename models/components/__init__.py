@@ -1,0 +1,110 @@
+"""The parts of a case, one kind to a file, and the registry that lists them.
+
+Every field is in the users' units, which its name states. `None` in place of a limit means that there is
+no limit. A list, a NumPy array or a pandas Series serves for any tuple, and is stored as one.
+"""
+
+from __future__ import annotations
+
+from dataclasses import fields, is_dataclass
+from typing import Literal
+
+from ..record import Hourly, Profile, by_hour, spec
+from .buses import Bus
+from .dc_lines import DcLine
+from .junctions import Junction, Zone
+from .kind import Component, Kind
+from .lines import Line
+from .outages import Outage
+from .pipes import Pipe
+from .plants import GasPlant
+from .renewables import Renewable
+from .stations import Station
+from .stocks import Stock
+from .storages import Storage
+from .supplies import Supply, SupplyStep
+from .units import Bid, StartupCost, Unit
+
+__all__ = [
+    "BUILT_IN",
+    "FORMAT_VERSION",
+    "KINDS",
+    "Bid",
+    "Bus",
+    "Component",
+    "DcLine",
+    "GasPlant",
+    "Hourly",
+    "Junction",
+    "Kind",
+    "Line",
+    "Outage",
+    "Pipe",
+    "Profile",
+    "Renewable",
+    "StartupCost",
+    "Station",
+    "Stock",
+    "Storage",
+    "Supply",
+    "SupplyStep",
+    "Unit",
+    "Zone",
+    "by_hour",
+    "register",
+    "spec",
+    "unregister",
+]
+
+FORMAT_VERSION = 3
+"""The newest version of the case format."""
+
+# In the order of assembly, so a kind finds the blocks of those before it. Checkpoints are written over the
+# columns, so new kinds go last.
+BUILT_IN = (
+    Kind("units", Unit, "unit", "power"),
+    Kind("buses", Bus, "bus", "power"),
+    Kind("renewables", Renewable, "renewable", "power"),
+    Kind("dc_lines", DcLine, "DC line", "power"),
+    Kind("lines", Line, "line", "power"),
+    Kind("junctions", Junction, "junction", "gas"),
+    Kind("zones", Zone, "zone", "gas"),
+    Kind("supplies", Supply, "supply", "gas"),
+    Kind("compressors", Station, "compressor", "gas"),
+    Kind("valves", Station, "valve", "gas"),
+    Kind("pipes", Pipe, "pipe", "gas"),
+    Kind("plants", GasPlant, "gas plant", "gas", key="unit"),
+    Kind("storages", Storage, "storage", "power", since=3),
+    Kind("stocks", Stock, "stock", "power", since=3),
+    Kind("outages", Outage, "outage", "power", since=3, key=""),
+)
+
+KINDS: dict[str, Kind] = {kind.table: kind for kind in BUILT_IN}
+"""Every kind of component by its table: the built-in ones, then those that were registered."""
+
+_OWN_NAMES = ("name", "hours", "reserve", "reserve_mw", "adjustments", "start", "custom", "case", "arcs")
+
+
+def register(
+    table: str, record: type[Component], *, noun: str = "", side: Literal["power", "gas"] = "power"
+) -> None:
+    """Add a kind of component. `table` then acts as a field of `Case`, and as a table of its files.
+
+    `noun` is what messages call one of them. `Case.without_gas` drops a kind whose `side` is gas.
+    """
+    if table in KINDS or table in _OWN_NAMES or not table.isidentifier():
+        raise ValueError(f"{table!r} cannot name a new table: give an identifier that no case uses yet")
+    if not (
+        is_dataclass(record) and issubclass(record, Component) and "id" in {f.name for f in fields(record)}
+    ):
+        raise TypeError(f"the class of {table!r} must be a dataclass that extends Component and has an id")
+    KINDS[table] = Kind(
+        table, record, noun or table.removesuffix("s").replace("_", " "), side, FORMAT_VERSION
+    )
+
+
+def unregister(table: str) -> None:
+    """Remove a kind that `register` added."""
+    if table not in KINDS or KINDS[table] in BUILT_IN:
+        raise ValueError(f"{table!r} was not registered")
+    del KINDS[table]

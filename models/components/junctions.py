@@ -1,0 +1,157 @@
+"""Junctions, the balance of gas at each, and the zones that they form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from ...solvers.program import Floats
+from ..assembly.blocks import terms
+from ..assembly.gas import never_in_surplus
+from ..assembly.idle import GasPricing
+from ..assembly.model import Answer, Assembly, Table
+from ..assembly.routes import least_upstream
+from ..defaults import GAS_SHED_USD_PER_MMBTU
+from ..record import Profile, spec
+from .kind import (
+    ROUNDING,
+    Component,
+    Conflict,
+    Finding,
+    Sound,
+    ordered,
+)
+
+if TYPE_CHECKING:
+    from ..case import Case
+
+
+UNREACHED = "but no supply reaches it"
+
+
+@dataclass(frozen=True)
+class Junction(Component):
+    """A node of the gas network. Its demand can be shed at `shed_usd_per_mmbtu`; with `None` it cannot."""
+
+    id: str
+    pressure_min_bar: float = spec("the least absolute pressure", least=0, aliases=("min_pressure_bar",))
+    pressure_max_bar: float = spec(
+        "the most absolute pressure",
+        above=0,
+        remedy="give an absolute pressure above 0",
+        aliases=("max_pressure_bar",),
+    )
+    demand_mmbtu_per_h: Profile = spec(
+        "without what gas plants burn",
+        (),
+        least=0,
+        remedy="give 0 or more, and list a source of gas as a supply",
+        sheet="gas_demand_mmbtu_per_h",
+    )
+    shed_usd_per_mmbtu: float | None = spec(
+        "the price at which demand is shed; `null` forbids shedding", GAS_SHED_USD_PER_MMBTU, least=0
+    )
+    zone: str | None = spec("the zone in whose price it counts", None, refers="zones")
+    name: str = spec("for reports", "")
+    latitude: float | None = spec("for maps", None)
+    longitude: float | None = spec("for maps", None)
+    initial_pressure_bar: float | None = spec(
+        "before hour 1, for line pack. Give it at both ends of every pipe with line pack, or at none",
+        None,
+        since=3,
+    )
+
+    figures: ClassVar[Mapping[str, str]] = {
+        "gas_price": "gas_price",
+        "shed_mmbtu_per_h": "gas_shed_mmbtu_per_h",
+        "pressure_bar": "pressure_bar",
+    }
+
+    def faults(self) -> Iterator[Finding]:
+        yield from ordered(self, "pressure_min_bar", "pressure_max_bar")
+        least, most, bar = self.pressure_min_bar, self.pressure_max_bar, self.initial_pressure_bar
+        if bar is not None and not least - ROUNDING <= bar <= most + ROUNDING:
+            problem = f"{bar:g} is outside the pressure limits, {least:g} to {most:g}"
+            yield "initial_pressure_bar", problem, "give an absolute pressure within them"
+
+    @classmethod
+    def conflicts(cls, case: Case, sound: Sound) -> Iterator[Conflict]:
+        sources = [*(str(supply.junction) for supply in case.supplies), *case.custom_junctions]
+        supplied = _reached(sources, ((str(arc.from_junction), str(arc.to_junction)) for arc in case.arcs))
+        burning = {plant.junction for plant in sound["plants"]}
+        for junction in sound["junctions"]:
+            needs_gas = junction.id in burning or any(junction.demand_mmbtu_per_h)
+            if junction.id not in supplied and (needs_gas or junction.zone is not None):
+                need = "needs gas" if needs_gas else "counts toward its zone's price"
+                remedy = (
+                    "add a supply, or a pipe that leads to it; gas flows only from from_junction to "
+                    "to_junction, unless a table of pipes gives the direction 'unknown'"
+                )
+                yield "junctions", junction, ("", f"{need}, {UNREACHED}", remedy)
+
+    @classmethod
+    def assemble(cls, table: Table, model: Assembly) -> None:
+        """At each junction: shed + what the other kinds give = demand."""
+        demand = model.routes.demand / model.scale.mmbtu
+        most = np.inf if never_in_surplus(model.case) else demand
+        balance = model.gas_rows.add("gas_balance", table.ids, demand, most, role="balance")
+        # Every hour has the same columns, so that a dual of one hour is a dual of all.
+        penalty = table.column("shed_usd_per_mmbtu") / model.scale.gas_price
+        sheds = np.isfinite(penalty) & (demand > 0).any(axis=1, keepdims=True)
+        shed = model.x_g.add("gas_shed", table.ids, 0, np.maximum(demand, 0), penalty, sheds, role="source")
+        terms(balance, (1, shed))
+
+    @classmethod
+    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
+        m = answer.matrices
+        pricing = m.pricing.given(answer.x_g)
+        return {
+            "gas_price": _priced_by_dearest_use(pricing, pricing.prices(answer.gas_price("gas_balance"))),
+            "gas_shed_mmbtu_per_h": answer.without_dust(answer.gas("gas_shed"), m.scale.mmbtu),
+            "pressure_bar": m.pressure_bar(answer.x_g),
+        }
+
+
+@dataclass(frozen=True)
+class Zone(Component):
+    """A pricing zone. Its price is the mean of the prices at the junctions that name it."""
+
+    id: str
+    name: str = spec("for reports", "")
+
+    figures: ClassVar[Mapping[str, str]] = {"gas_price": "zonal_gas_price"}
+
+    @classmethod
+    def conflicts(cls, case: Case, sound: Sound) -> Iterator[Conflict]:
+        named = {str(junction.zone) for junction in case.junctions if junction.zone is not None}
+        for zone in sound["zones"]:
+            if zone.id not in named:
+                yield "zones", zone, ("", "has no junctions, and so no price", "give it one, or remove it")
+
+    @classmethod
+    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
+        return {"zonal_gas_price": answer.matrices.bids.zone_weight @ answer.figures["gas_price"]}
+
+
+def _priced_by_dearest_use(pricing: GasPricing, price: Floats) -> Floats:
+    """Outside all zones, a junction that no gas can reach shows the dearest price that it could sell at."""
+    unpriced = ~pricing.is_reached & ~pricing.takes_gas & (pricing.member.sum(axis=0) == 0)[:, None]
+    return -least_upstream(-price, pricing.head, pricing.tail, unpriced[pricing.tail])
+
+
+def _reached(starts: Iterable[str], arcs: Iterable[tuple[str, str]]) -> set[str]:
+    """The junctions that gas can get to from `starts`, along arcs given as (from, to). Ids may be unknown."""
+    onward: dict[str, list[str]] = {}
+    for tail, head in arcs:
+        onward.setdefault(tail, []).append(head)
+    seen = set(starts)
+    frontier = list(seen)
+    while frontier:
+        for head in onward.get(frontier.pop(), ()):
+            if head not in seen:
+                seen.add(head)
+                frontier.append(head)
+    return seen

@@ -1,0 +1,159 @@
+"""Pipes: friction, and the gas that they hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from ...solvers.program import ONE, Floats, Ints
+from ..assembly.blocks import Ref, terms
+from ..assembly.model import Answer, Assembly, Table
+from ..assembly.tables import column
+from ..faults import shown
+from ..record import Hourly, spec
+from .kind import (
+    Component,
+    Conflict,
+    Finding,
+    Sound,
+    at_junction,
+    flow_limit,
+    two_ends,
+)
+
+if TYPE_CHECKING:
+    from ..case import Case
+
+
+@dataclass(frozen=True)
+class Pipe(Component):
+    """Gas flows one way, with `pressure_from² - pressure_to² >= resistance * flow²` (bar, mmBtu/h).
+
+    It holds `line_pack_mmbtu_per_bar` times the mean of those pressures, which changes each hour by its
+    inflow less its outflow. The flow is the mean of the two, and either of them may be negative.
+    """
+
+    id: str
+    from_junction: str = at_junction("gas flows only from this junction", "from")
+    to_junction: str = at_junction("", "to")
+    resistance_bar2_h2_per_mmbtu2: float = spec("pressure from² − pressure to² ≥ resistance × flow²", least=0)
+    max_mmbtu_per_h: Hourly | None = flow_limit()
+    line_pack_mmbtu_per_bar: float = spec(
+        "the gas that it holds for each bar of mean pressure; 0 is the steady state", 0.0, least=0, since=3
+    )
+
+    figures: ClassVar[Mapping[str, str]] = {
+        "flow_mmbtu_per_h": "pipe_mmbtu_per_h",
+        "inflow_mmbtu_per_h": "pipe_inflow_mmbtu_per_h",
+        "outflow_mmbtu_per_h": "pipe_outflow_mmbtu_per_h",
+        "line_pack_mmbtu": "line_pack_mmbtu",
+    }
+
+    def faults(self) -> Iterator[Finding]:
+        yield from two_ends(self, "from_junction", "to_junction")
+
+    @classmethod
+    def conflicts(cls, case: Case, sound: Sound) -> Iterator[Conflict]:
+        packed = (pipe for pipe in sound["pipes"] if pipe.line_pack_mmbtu_per_bar > 0)
+        ends = {end for pipe in packed for end in (pipe.from_junction, pipe.to_junction)}
+        junctions = [junction for junction in sound["junctions"] if junction.id in ends]
+        if given := [junction.id for junction in junctions if junction.initial_pressure_bar is not None]:
+            problem = f"is missing, though junction {shown(given[0])} has one"
+            remedy = "give it at both ends of every pipe with line pack, or at none"
+            for junction in junctions:
+                if junction.initial_pressure_bar is None:
+                    yield "junctions", junction, ("initial_pressure_bar", problem, remedy)
+
+    @classmethod
+    def assemble(cls, table: Table, model: Assembly) -> None:
+        flow, inlet, outlet = model.add_arcs(table)
+        model.pipe_cones = _add_friction(table, model, flow, inlet, outlet)
+        _add_line_pack(table, model, inlet, outlet)
+
+    @classmethod
+    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
+        flow, packing, size = (
+            answer.gas("pipe"),
+            answer.gas("packing"),
+            table.column("line_pack_mmbtu_per_bar"),
+        )
+        if not size.any():
+            return {"pipe_mmbtu_per_h": flow}
+        # A pipe that never opens keeps what it had: with no initial pressures, the least that it can hold.
+        initial = _mean_at_ends(table, "initial_pressure_bar")
+        kept = size * np.where(np.isnan(initial), _mean_at_ends(table, "pressure_min_bar"), initial)
+        return {
+            "pipe_mmbtu_per_h": flow,
+            "pipe_inflow_mmbtu_per_h": flow + packing / 2,
+            "pipe_outflow_mmbtu_per_h": flow - packing / 2,
+            "line_pack_mmbtu": np.where(answer.matrices.x_g["line_pack"] >= 0, answer.gas("line_pack"), kept),
+        }
+
+
+def _mean_at_ends(table: Table, name: str) -> Floats:
+    """By pipe: the mean of a field of its two junctions; NaN if either has none."""
+    values = column((getattr(junction, name) for junction in table.case.junctions), np.nan)
+    return (values[table.positions("from_junction")] + values[table.positions("to_junction")]) / 2
+
+
+def _add_friction(table: Table, model: Assembly, flow: Ref, inlet: Ref, outlet: Ref) -> Ints:
+    """The cones of Borraz-Sánchez et al. (2016), with loading = sqrt(resistance) * flow.
+
+        squared pressures:  drop = inlet - outlet,                        loading² <= drop
+        with line pack:     drop = inlet - outlet, sum = inlet + outlet,  loading² <= drop * sum
+
+    Both sides are then about 1 at most, whatever the pipe's size. A level or shut pipe needs no cone.
+    """
+    x, rows, ids, own = model.x_g, model.gas_rows, table.ids, model.arcs.of[table.name]
+    level = model.routes.pressures.ceilings[own]
+    root = np.sqrt(model.arcs.resistance[own]) * model.scale.mmbtu / model.scale.bar
+    rough = (root > 0) & ~level.is_tight & ~model.arcs.is_shut[own]
+    loading = x.add("pipe_loading", ids, -np.inf, where=rough, role="pressure")
+    drop = x.add("pressure_drop", ids, -np.inf, where=rough, role="pressure")
+    terms(rows.add("pipe_loading", ids, 0, 0, where=rough, role="pressure"), (1, loading), (-root, flow))
+    slack = np.where(rough | level.is_tight, 0, np.inf)
+    weymouth = rows.add("weymouth", ids, 0, slack, where=~level.is_implied, role="pressure")
+    terms(weymouth, (1, inlet), (-1, outlet), (-1, drop))
+
+    summed = rough & (model.pressure_power == 1)
+    total = x.add("pressure_sum", ids, -np.inf, where=summed, role="pressure")
+    terms(
+        rows.add("pressure_sum", ids, 0, 0, where=summed, role="pressure"),
+        (1, inlet),
+        (1, outlet),
+        (-1, total),
+    )
+    sides = loading.index, drop.index, np.where(summed, total.index, ONE)
+    return np.column_stack([side[drop.index >= 0] for side in sides])
+
+
+def _add_line_pack(table: Table, model: Assembly, inlet: Ref, outlet: Ref) -> None:
+    """line_pack = size * (inlet + outlet) / 2, and line_pack[t] = line_pack[t-1] + packing[t].
+
+    Each end gives half of `packing`, which is the inflow less the outflow. A shut pipe keeps what it holds,
+    whatever the pressures at its junctions. With initial pressures a pipe ends no emptier than it began.
+    Without them, the hour before the first is the last.
+    """
+    x, rows, ids, arcs, scale = model.x_g, model.gas_rows, table.ids, model.arcs, model.scale
+    own = arcs.of[table.name]
+    packed, size = arcs.is_packed[own], arcs.line_pack[own] / scale.mmbtu
+    is_open = packed & ~arcs.is_shut[own]
+    initial = size * _mean_at_ends(table, "initial_pressure_bar")
+    is_cycle = np.isnan(initial)
+    least = np.where(~is_cycle & (model.hour == model.hour[-1]), initial, -np.inf)
+    within = [size * _mean_at_ends(table, name) for name in ("pressure_min_bar", "pressure_max_bar")]
+    pack = x.add("line_pack", ids, least, where=packed, within=(within[0], within[1]))
+    packing = x.add("packing", ids, -np.inf, where=is_open)
+    for end in (arcs.tail[own], arcs.head[own]):
+        terms(model.gas_balance[end], (-0.5, packing))
+
+    half = size * scale.bar / 2
+    terms(rows.add("line_pack_pressure", ids, 0, 0, where=is_open), (half, inlet), (half, outlet), (-1, pack))
+    before = Ref(x, np.where(is_cycle, np.roll(pack.index, 1, axis=1), pack.earlier(1).index))
+    start = np.where(~is_cycle & (model.hour == 0), initial, 0.0)
+    terms(
+        rows.add("line_pack_balance", ids, start, start, where=packed), (1, pack), (-1, before), (-1, packing)
+    )

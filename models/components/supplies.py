@@ -1,0 +1,103 @@
+"""Supplies of gas, in steps of rising price."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..assembly.blocks import terms
+from ..assembly.model import Answer, Assembly, Table
+from ..record import Frozen, Hourly, spec
+from .kind import (
+    ROUNDING,
+    Component,
+    Finding,
+    at_junction,
+    each_hour,
+    staircase,
+)
+
+
+@dataclass(frozen=True)
+class SupplyStep(Frozen):
+    """An offer of all gas from the top of the step below to `up_to_mmbtu_per_h`."""
+
+    up_to_mmbtu_per_h: Hourly = spec(
+        "its top. A step whose top varies may be empty in some hours",
+        least=0,
+        hourly_since=2,
+        sheet="supply_max_mmbtu_per_h",
+    )
+    usd_per_mmbtu: Hourly = spec(
+        "its price",
+        least=0,
+        hourly_since=2,
+        sheet="supply_usd_per_mmbtu",
+        aliases=("cost_usd_per_mmbtu", "price_usd_per_mmbtu"),
+    )
+
+
+@dataclass(frozen=True)
+class Supply(Component):
+    """A source of gas, whose steps never fall in price.
+
+    With a `stock`, all that it gives comes out of that stock, and it may put gas from its junction back in.
+    """
+
+    id: str
+    junction: str = at_junction()
+    steps: tuple[SupplyStep, ...] = spec("tops rise and prices never fall, as in bids", sheet="supply_steps")
+    min_mmbtu_per_h: float = spec("the least that must be taken", 0.0, least=0)
+    stock: str | None = spec(
+        "the stock that its gas comes from, still at the price of its steps", None, refers="stocks", since=3
+    )
+    max_injection_mmbtu_per_h: float = spec(
+        "the most gas that it may take from its junction to refill that stock", 0.0, least=0, since=3
+    )
+
+    figures: ClassVar[Mapping[str, str]] = {
+        "flow_mmbtu_per_h": "supply_mmbtu_per_h",
+        "injection_mmbtu_per_h": "injection_mmbtu_per_h",
+    }
+
+    def faults(self) -> Iterator[Finding]:
+        if self.stock is None and self.max_injection_mmbtu_per_h > 0:
+            yield (
+                "max_injection_mmbtu_per_h",
+                "is given without a stock",
+                "name the stock to refill, or give 0",
+            )
+        if not self.steps:
+            yield "steps", "there are none", "give at least one, with its size and price"
+            return
+        yield from staircase("steps", self.steps, "up_to_mmbtu_per_h", "usd_per_mmbtu")
+        for when, most in each_hour(self.steps[-1].up_to_mmbtu_per_h):
+            if self.min_mmbtu_per_h > most + ROUNDING:
+                problem = f"{self.min_mmbtu_per_h:g} is above the maximum, {most:g}{when}"
+                yield "min_mmbtu_per_h", problem, "lower it, or extend the last step"
+                break
+
+    @classmethod
+    def assemble(cls, table: Table, model: Assembly) -> None:
+        """The steps enter the balances, and sum to at least the minimum. Injection is with the stocks."""
+        routes, scale = model.routes, model.scale
+        ids = [f"{supply.id}/{n}" for supply in table.items for n in range(1, len(supply.steps) + 1)]
+        size, price = routes.step_size / scale.mmbtu, routes.step_price / scale.gas_price
+        step = model.x_g.add("supply_step", ids, 0, size, price, role="source")
+        terms(model.gas_balance[routes.step_junction], (1, step))
+        least = routes.supply_minimum / scale.mmbtu
+        minimum = model.gas_rows.add("supply_minimum", table.ids, least, where=least > 0, role="minimum")
+        terms(minimum[routes.step_supply], (1, step))
+
+    @classmethod
+    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
+        given = np.zeros((len(table.items), table.case.hours))
+        owner = np.repeat(np.arange(len(given)), [len(supply.steps) for supply in table.items])
+        np.add.at(given, owner, answer.gas("supply_step"))
+        injects = table.column("max_injection_mmbtu_per_h").any()
+        return {"supply_mmbtu_per_h": given} | (
+            {"injection_mmbtu_per_h": answer.gas("injection")} if injects else {}
+        )
