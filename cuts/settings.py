@@ -49,8 +49,11 @@ class Settings:
 
     Finding schedules:
 
-    - `gas_free_start_unit_hours`: past this many, a schedule that avoids gas is sought before the root LP.
-    - `search_least_decisions`: a master with no more than this many is solved before a search could help.
+    - `seed`: of the search's random choices.
+    - `large_decisions`: a master with more than this many is *large*. It starts from the incumbent, and the
+      search works beside it whether or not a cap breaks.
+    - `annealing_least_units`: with fewer units, a run ends before the annealing loop has been compiled.
+    - `annealing_most_entries`: annealing's tableau is dense, and may have this many entries.
     """
 
     root_rounds: int = 12
@@ -73,8 +76,10 @@ class Settings:
     hour_cost_most_hours: int = 168
     hour_cost_seconds: float = 8.0
 
-    gas_free_start_unit_hours: int = 200
-    search_least_decisions: int = 100
+    seed: int = 0
+    large_decisions: int = 1000
+    annealing_least_units: int = 13
+    annealing_most_entries: int = 250_000
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -9,8 +9,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from ..solvers.compiling import compiled
 from ..solvers.program import Floats, Ints
 
 _FEASIBLE = 1e-7  # as in an LP solver: a bound broken by less holds
@@ -61,7 +61,7 @@ class _Simplex(NamedTuple):
     place: Ints
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _move_column(lp: _Simplex, column: int, value: float) -> float:
     """Put a non-basic column at this value. Returns the rise in the objective."""
     step = value - lp.x[column]
@@ -72,7 +72,7 @@ def _move_column(lp: _Simplex, column: int, value: float) -> float:
     return lp.table[-1, column] * step
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _set_level(lp: _Simplex, model: HourModel, unit: int, level: int) -> float:
     rise = 0.0
     for column in range(model.first[unit], model.first[unit + 1]):
@@ -83,7 +83,7 @@ def _set_level(lp: _Simplex, model: HourModel, unit: int, level: int) -> float:
     return rise
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _optimise(lp: _Simplex, allowance: float) -> tuple[float, int]:
     """The objective's rise to the optimum, or to just past the allowance; and the pivots made."""
     table, x, rise = lp.table, lp.x, 0.0
@@ -121,7 +121,7 @@ def _optimise(lp: _Simplex, allowance: float) -> tuple[float, int]:
     return _INFINITE, _MOST_PIVOTS
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _solved_afresh(model: HourModel, state: Ints) -> tuple[_Simplex, float]:
     """The optimum of a commitment, from the slack basis; this also clears the tableau's rounding errors."""
     rows, size = model.rows.shape
@@ -141,7 +141,7 @@ def _solved_afresh(model: HourModel, state: Ints) -> tuple[_Simplex, float]:
     return lp, total + _optimise(lp, _FINITE)[0]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _excess(model: HourModel, planes: Planes, state: Ints, x: Floats, caps: Floats) -> float:
     """The most by which the dispatch lies beyond a plane that applies."""
     caps[:] = _INFINITE
@@ -157,7 +157,7 @@ def _excess(model: HourModel, planes: Planes, state: Ints, x: Floats, caps: Floa
     return worst
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _copy(source: _Simplex, target: _Simplex, pivoted: bool) -> None:
     for column in range(len(source.x)):
         target.x[column] = source.x[column]
@@ -175,7 +175,7 @@ def _copy(source: _Simplex, target: _Simplex, pivoted: bool) -> None:
             target.basis[row] = source.basis[row]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def anneal(
     model: HourModel,
     planes: Planes,

@@ -1,82 +1,147 @@
-"""Half-spaces that keep the burn within a cap. They can remove the optimum: never use one in a bound."""
+"""Half-spaces that keep the burn within the caps. They can remove the optimum: never use one in a bound."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..cuts.inequalities import AtMost, Disjunction, Linear
-from ..cuts.price_cap.corner_cuts import broken_caps
-from ..cuts.price_cap.corner_search import first_true
-from ..cuts.subproblems.gas import GasNetwork
 from ..cuts.subproblems.subproblems import Subproblems
-from ..solvers.program import Floats
+from ..models.schedule import PRICE_TOLERANCE
+from ..solvers.program import Flags, Floats, Ints
 
-_INSIDE = 2e-5  # the share by which a plane is drawn in, so that a burn on it is within the cap
-_DISCOUNT, _LEAST_DISCOUNT = 3e-4, 1e-3  # below the cap, as a share and in $/mmBtu, so that gas is bought
+_PRECISION = 2**-10  # as a share of the burn: how closely a bisection finds the cap
+_NEAR = 2**-6  # a burn that breaks a cap after earlier half-spaces is seldom further out, so look here first
+_JUMP = 0.02  # a price that rises by this share within that precision has jumped, and is not sliding
+_NUDGE = 0.01  # as a share of the burn: enough to move a sliding price by more than the solver's error
 _NEGLIGIBLE = 0.005  # as a share of the largest weight: smaller ones are the solver's error
-_STEP_SHARES = (1 / 64, 1 / 8, 1)  # of the burn to give up: the smallest that mends the price is bisected
-_BISECTIONS = 7  # each is a gas solve; this finds the cap to 1 % of the step
+_MOST_PER_RAY = 4  # the next round's burn says more about the others
 
 
 @dataclass(frozen=True, eq=False)
 class HalfSpace:
-    """`weights @ burn <= limit` (by plant), while a marginal bid of the zone has a cap of `cap` or less."""
+    """`sum(weights * burn[:, hours]) <= limit`, with the burn by site.
 
-    hour: int
-    zone: int
-    cap: float
+    It applies while some zone, in one of these hours, has a marginal bid whose cap is `caps` or less.
+    """
+
+    hours: Ints
     weights: Floats
     limit: float
+    caps: Floats
 
-    def as_cut(self, subproblems: Subproblems) -> Disjunction:
-        form = Linear(subproblems.columns.burn[:, self.hour], self.weights)
-        option = AtMost(form, self.limit, max(float(self.weights @ subproblems.most_burn()), self.limit))
-        when = subproblems.marginal_within(self.zone, self.cap, self.hour)
-        return Disjunction((option,) if self.limit >= 0 else (), when, "a heuristic half-space")
+    def applies(self, caps: Floats) -> bool:
+        """Under these lowest caps, by zone and hour."""
+        return bool((caps[:, self.hours] <= self.caps).any())
 
-
-def half_spaces(subproblems: Subproblems, x: Floats) -> list[HalfSpace]:
-    """One for each cap that the burn of the master solution x breaks."""
-    found = [half_space(subproblems, *place) for place in broken_caps(subproblems, x)]
-    return [plane for plane in found if plane is not None]
+    def side(self, burn: Floats) -> float:
+        return float((self.weights * burn[:, self.hours]).sum())
 
 
-def _normal(gas: GasNetwork, hour: int, zone: int, burn: Floats, sale: float) -> Floats | None:
-    """How the sites' prices drop when gas goes on sale in the zone, scaled to at most 1.
+@dataclass(frozen=True, eq=False)
+class _Prices:
+    """At one burn: by site, and by zone. Past what the pipes can deliver, the zones' are infinite."""
 
-    As second derivatives are symmetric, that is also how the zone's price rises with each site's burn.
+    at_sites: Floats
+    in_zones: Floats
+
+
+class HalfSpaces:
+    """What the search has learnt of the burns that keep prices within the caps.
+
+    It asks the gas network for prices only, so it needs no knowledge of the network's shape.
     """
-    plain, on_sale = gas.price(hour, burn), gas.cost_at_cap(hour, burn, zone, sale)
-    if plain.status != "priced" or on_sale.status != "priced":
-        return None
-    drop = np.maximum(plain.slope - on_sale.slope, 0)
-    return np.where(drop > _NEGLIGIBLE * drop.max(), drop / drop.max(), 0.0) if drop @ burn > 0 else None
 
+    def __init__(self, subproblems: Subproblems) -> None:
+        self._subproblems = subproblems
+        self._blocks = list(subproblems.gas.blocks) * subproblems.has_gas
+        self._block_of = {int(hours[0]): block for block, hours in enumerate(self._blocks)}
+        self.known: list[HalfSpace] = []
 
-def half_space(subproblems: Subproblems, hour: int, zone: int, cap: float, burn: Floats) -> HalfSpace | None:
-    """Through the point where the price meets the cap, as the sites that lift it most give way."""
-    gas, bids = subproblems.gas, subproblems.matrices.bids
+    @cached_property
+    def idle_prices(self) -> Floats:
+        """By zone and hour: the price at no burn. A bid with a lower cap is not worth trying."""
+        m = self._subproblems.matrices
+        prices = np.full((len(m.bids.zone_weight), m.case.hours), -np.inf)
+        for hours in self._blocks:
+            found = self._prices(hours, np.zeros((len(self._subproblems.gas.sites), len(hours)))).in_zones
+            prices[:, hours] = np.where(np.isfinite(found), found - PRICE_TOLERANCE, -np.inf)
+        return prices
 
-    def breaks(point: Floats) -> bool:
-        return not gas.price(hour, point).zonal_price[zone] <= cap
+    def learn(self, burn: Floats, caps: Floats, hours: Flags) -> Flags:
+        """Cut off this burn (by site) where it breaks `caps` in these hours. Returns the hours to change."""
+        broken = np.zeros(len(hours), dtype=bool)
+        for block in self._blocks:
+            if hours[block].any() and np.isfinite(caps[:, block]).any():
+                for plane in self._along_ray(block, burn[:, block], caps[:, block]):
+                    self.known.append(plane)
+                    broken[block] |= plane.weights.any(axis=0) | np.isfinite(plane.caps).any(axis=0)
+        return broken
 
-    sale = cap - _DISCOUNT * abs(cap) - _LEAST_DISCOUNT
-    normal = _normal(gas, hour, zone, burn, sale)
-    steps = [] if normal is None else [burn * normal * share for share in _STEP_SHARES]
-    step = next((step for step in (*steps, burn) if not breaks(burn - step)), None)
-    if step is None:
-        return HalfSpace(hour, zone, cap, np.zeros(len(gas.site_of_plant)), -1.0)
-    inside, outside = (
-        burn - (1 - t) * step for t in first_true(lambda t: breaks(burn - (1 - t) * step), _BISECTIONS)
-    )
-    normal = _normal(gas, hour, zone, outside, sale)
-    if normal is None or not normal @ step > 0:
-        return None
-    # After a jump in price, the plane serves every cap that was jumped over.
-    caps = bids.caps[:, hour]
-    passed = caps[(bids.zone == zone) & (caps < gas.price(hour, outside).zonal_price[zone])]
-    # From afar the plane errs on the wide side: the next burn to break the cap gives a finer one.
-    limit = float(normal @ inside) * (1 - _INSIDE) if steps and step is steps[0] else float(normal @ outside)
-    return HalfSpace(hour, zone, float(passed.max(initial=cap)), normal[gas.site_of_plant], limit)
+    def admit(self, burn: Floats, caps: Floats) -> None:
+        """Move outwards each half-space that cuts off this valid schedule."""
+        self.known = [
+            replace(plane, limit=side)
+            if plane.applies(caps) and (side := plane.side(burn)) > plane.limit
+            else plane
+            for plane in self.known
+        ]
+
+    def _prices(self, hours: Ints, burn: Floats) -> _Prices:
+        """No zone's price counts as high if the solver failed, or if the network needs more burn."""
+        point = self._subproblems.gas.price(self._block_of[int(hours[0])], burn)
+        slope = np.zeros(burn.shape) if point.status == "failed" else point.slope
+        is_known = point.status == "priced" or (slope * burn).sum() > 0
+        zonal = point.zonal_price
+        return _Prices(slope, zonal if is_known else np.full(zonal.shape, -np.inf))
+
+    def _along_ray(self, hours: Ints, burn: Floats, caps: Floats) -> list[HalfSpace]:
+        """A half-space through each point at which a cap first breaks, on the way from no burn to this."""
+        seen: dict[float, _Prices] = {}
+
+        def breaks(share: float) -> bool:
+            if share not in seen:
+                seen[share] = self._prices(hours, share * burn)
+            return bool((seen[share].in_zones > caps + PRICE_TOLERANCE / 2).any())
+
+        planes: list[HalfSpace] = []
+        while len(planes) < _MOST_PER_RAY and breaks(1.0):
+            inside, outside = (0.0, 1 - _NEAR) if breaks(1 - _NEAR) else (1 - _NEAR, 1.0)
+            while outside - inside > _PRECISION:
+                middle = round((inside + outside) / 2 / _PRECISION) * _PRECISION
+                inside, outside = (inside, middle) if breaks(middle) else (middle, outside)
+            breaks(inside)
+            broken = seen[outside].in_zones > caps + PRICE_TOLERANCE / 2
+            planes.append(self._through(hours, inside * burn, seen[inside], seen[outside], broken))
+            caps = np.where(caps <= planes[-1].caps, np.inf, caps)
+        return planes
+
+    def _through(
+        self, hours: Ints, burn: Floats, inside: _Prices, outside: _Prices, broken: Flags
+    ) -> HalfSpace:
+        """Its normal is how the broken price rises with each site's burn.
+
+        Second derivatives are symmetric, so that is also how the sites' prices rise with the zone's burn.
+        After a jump, the half-space serves every cap that any zone's price jumped over.
+        """
+        with np.errstate(invalid="ignore"):
+            jumped = outside.in_zones - inside.in_zones > _JUMP * np.abs(inside.in_zones)
+        normal = outside.at_sites - inside.at_sites * np.isfinite(outside.in_zones).all()
+        if not (jumped & broken).any():
+            own = burn * broken[self._zone_of_site]
+            if own.sum() > 0:
+                less = burn - own * min(_NUDGE * burn.sum() / own.sum(), 1.0)
+                normal = inside.at_sites - self._prices(hours, less).at_sites
+        if not normal.max() > 0:
+            normal = np.ones(burn.shape)
+        normal = np.where(normal > _NEGLIGIBLE * normal.max(), normal / normal.max(), 0.0)
+        caps = np.where(broken | jumped, outside.in_zones - PRICE_TOLERANCE / 2, -np.inf)
+        return HalfSpace(hours, normal, float((normal * burn).sum()), np.minimum(caps, np.finfo(float).max))
+
+    @cached_property
+    def _zone_of_site(self) -> Ints:
+        bids, gas = self._subproblems.matrices.bids, self._subproblems.gas
+        zone = np.zeros(len(gas.sites), dtype=np.int64)
+        zone[gas.site_of_plant[bids.plant]] = bids.zone
+        return zone

@@ -15,24 +15,21 @@ from ..solvers.program import Floats, Ints
 from .annealing import HourModel, Planes
 from .half_spaces import HalfSpace
 
-_MOST_ENTRIES = 250_000  # of the dense tableau, each of which a pivot touches
-_MOST_BUSES = 500  # the network is inverted densely
-_FEWEST_UNITS = 13  # with fewer, the master ends before the annealing loop has been compiled
 _WIDE = 1e6  # stands for no bound, since the tableau needs finite ones
 _NO_CAP = 1e30  # finite, so that the compiled loop compares numbers
 _AT_LIMIT = 1e-7  # an output this far past its limit meets it, within an LP's tolerance
 
 
-def can_anneal(subproblems: Subproblems) -> bool:
-    """The hour must suit a dense tableau, be worth compiling the loop for, and ask for no reserve.
-
-    It knows nothing of backup fuel.
-    """
-    m = subproblems.matrices
-    if len(m.units.ids) < _FEWEST_UNITS or (m.x_p["backup_output"] >= 0).any():
-        return False
-    entries = (1 + (m.power_rows["line_limit"][:, 0] >= 0).sum()) * (len(m.units.bid_unit) + len(m.units.ids))
-    return entries <= _MOST_ENTRIES and len(m.case.buses) <= _MOST_BUSES and not any(m.case.reserve_mw)
+def why_not_anneal(subproblems: Subproblems) -> str:
+    """The hour must suit a dense tableau, and be worth compiling the loop for. "" if it does."""
+    m, settings = subproblems.matrices, subproblems.settings
+    if any(m.case.reserve_mw) or m.units.has_backup.any():
+        return "its model of an hour has neither reserve nor backup fuel"
+    if len(m.units.ids) < settings.annealing_least_units or not m.case.plants:
+        return "the case has too few units, or no gas plant"
+    limits, buses = (m.power_rows.index("line")[:, 0] >= 0).sum(), len(m.case.buses)
+    entries = max((1 + limits) * (len(m.units.bid_unit) + len(m.units.ids)), buses**2)
+    return "" if entries <= settings.annealing_most_entries else "an hour is too large for a dense tableau"
 
 
 @dataclass(frozen=True)
@@ -81,13 +78,18 @@ class Hour:
         on[:, self._hour], bid[:, self._hour] = choice > 0, choice[self._matrices.units.plant_unit]
         return encode(self._matrices, on, bid)
 
-    def planes(self, half_spaces: Sequence[HalfSpace]) -> Planes:
-        own = [plane for plane in half_spaces if plane.hour == self._hour]
-        weights = np.array([plane.weights for plane in own]).reshape(-1, len(self._burn)) @ self._burn
-        limit, cap = (
-            np.array([getattr(plane, name) for plane in own], dtype=float) for name in ("limit", "cap")
-        )
-        return Planes(weights, limit, np.array([plane.zone for plane in own], dtype=np.int64), cap)
+    def planes(self, half_spaces: Sequence[HalfSpace], site_of_plant: Ints) -> Planes:
+        """One for each zone that a half-space of this hour serves."""
+        own = [
+            (plane, zone)
+            for plane in half_spaces
+            if plane.hours[0] == self._hour
+            for zone in np.flatnonzero(plane.caps > -np.inf)
+        ]
+        weights = np.array([plane.weights[site_of_plant, 0] for plane, _ in own]).reshape(-1, len(self._burn))
+        limit = np.array([plane.limit for plane, _ in own], dtype=float)
+        cap = np.array([min(plane.caps[zone, 0], _NO_CAP / 2) for plane, zone in own], dtype=float)
+        return Planes(weights @ self._burn, limit, np.array([zone for _, zone in own], dtype=np.int64), cap)
 
     def _burn_by_column(self) -> Floats:
         """By plant and column: the burn for one unit of it, along the chords of the heat-rate curve."""
@@ -156,7 +158,7 @@ class Hour:
 
         balance, limits = m.power_rows["power_balance"][:, hour], present(m.power_rows["line_limit"])
         angles = present(m.x_p["angle"])
-        others = np.concatenate([present(m.x_p[name]) for name in ("power_shed", "renewable", "dc_flow")])
+        others = present(m.x_p.index("injection", "transfer"))
         at_bus = np.eye(len(balance))[:, m.units.bus[self._owner]] * np.where(
             self._is_fill, 1, m.units.minimum[self._owner, 0]
         )

@@ -9,12 +9,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ..models.assembly.leader import startup_cost_after
 from ..models.assembly.tables import profiles
 from ..models.matrices import Matrices
 from ..solvers.clock import Clock
+from ..solvers.compiling import compiled
 from ..solvers.program import Flags, Floats, Ints
 
 _ROUNDS = 150  # of the subgradient method, by when its steps have shrunk fifty times
@@ -47,7 +47,7 @@ class _Fleet(NamedTuple):
     bid_price: Floats  # by bid and hour, as `on_cost` is by unit and hour
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _hour(fleet: _Fleet, unit: int, hour: int, reach: float, prices: Floats) -> tuple[float, float, float]:
     """Net cost, output and reserve of a unit that is on, and can go `reach` above its minimum."""
     price, premium = prices[0, hour], prices[1, hour]
@@ -61,7 +61,7 @@ def _hour(fleet: _Fleet, unit: int, hour: int, reach: float, prices: Floats) -> 
     return cost - premium * reserve, fleet.minimum[unit] + above, reserve
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _answer(fleet: _Fleet, prices: Floats) -> tuple[Flags, Floats]:
     """Each unit's cheapest commitment at these prices, as a shortest path over its starts and stops.
 

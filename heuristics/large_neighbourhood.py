@@ -2,117 +2,139 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
-from ..cuts.subproblems.subproblems import Subproblems
-from ..solvers.program import Flags, Floats, Program
-from ..solvers.protocols import MipRequest, MipSolver
-from .neighbourhood import MARGIN_HOURS, fixed_but_for_hours, fixed_outside, in_doubt, is_large
+from ..cuts.subproblems.follower import Evaluation
+from ..solvers.program import Flags, Floats
+from .contract import Stage, Workspace
+from .neighbourhood import MARGIN_HOURS, in_doubt, widened
+from .parts import Effort
+from .restricted_master import Limits
 
-_SECONDS = 6.0  # for one solve, at up to `_COLUMNS`; a larger master gets more in proportion
-_COLUMNS = 100_000
-_GAP = 2e-5  # of the whole objective, of which a neighbourhood can move only a small part
-_IMPROVES = 1e-7  # as a share: a smaller gain is the solver's error
-_START_VIOLATION = 1e-6  # a solver refuses a start that breaks its rows by more
-_AGREES = 1e-5  # a regime that the LP and the incumbent agree on stays, on a large case
-_RINS_REACH = 3  # hours round a disagreement: enough to move a start
-_RINS_EVERY, _UNITS_EVERY = 12, 3  # turns. RINS needs a new incumbent to be worth another try
-_FIRST_FREE, _FIRST_SHARE, _MOST_SHARE = 1000, 0.3, 0.7  # unit-hours, and shares of all, to set free
-_GROWTH, _SHRINKAGE = 1.2, 0.85
-_MOVING_ODDS, _STEADY_ODDS = 2.0, 0.6  # of being drawn: units that start or stop are nearer the margin
-_MANY_ZONES = 8  # with fewer, a whole zone is too large a part
-_WINDOW_STEP = (0.4, 0.8)  # as a share of its length, so that windows overlap
-
-
-@dataclass(frozen=True, eq=False)
-class Neighbourhood:
-    """`free` is by unit and hour."""
-
-    kind: Literal["rins", "units", "hours"]
-    free: Flags
-
-    @property
-    def hours(self) -> Flags:
-        return np.asarray(self.free.any(axis=0))
+_EFFORT = Effort(gap=1e-4, seconds=1.0)  # parts grow while they take under half of this, and shrink if not
+_IMPROVES = 1e-6  # as a share: a smaller gain is the solver's error
+_FIRST_FREE = 120  # unit-hours
+_GROWTH, _SHRINKAGE = 1.2, 0.75
+_MOST_MENDS = 3  # the next part may serve as well
+_HOURS_OF_UNITS = (8, 25)  # the range of lengths for a window in which only some units are free
+_STEADY_ODDS = 0.3  # of being drawn, against a unit that starts, stops or is in doubt
+_ODDS_AFTER_FAILURE = 0.3  # of an hour being drawn again
+_LEAST_REGRET = 0.3  # as a share of the mean: an hour that looks perfect may still gain
+_SOLVES_PER_EVALUATION = 3.0  # in time: where the follower is slow, it judges several parts at once
+_HOPEFUL, _KEEPS_PRICES = 0.2, 0.5  # how often each kind of limits is drawn
+_MEMORY = 0.8  # the share of a shape's record that lasts through its next try
+_EXPLORING = 0.4  # the share of the time that goes to all shapes alike
 
 
+@dataclass(frozen=True)
 class Neighbourhoods:
-    """In turn: the decisions on which the LP disagrees (RINS: Danna, Rothberg and Le Pape 2005),
-    every unit in a window of hours, and some units in every hour.
+    """Windows of hours, drawn where the incumbent is dearest beside the LP. `shapes` say what is free:
 
-    The last two grow while they are solved in time, and shrink when they are not.
+    - `hours`: every unit, in a short window;
+    - `units`: some units, in a window of up to a day;
+    - `doubts`: the decisions near a start or a stop, or near one on which the LP disagrees (RINS: Danna,
+      Rothberg and Le Pape 2005).
     """
 
-    def __init__(
-        self,
-        subproblems: Subproblems,
-        solver: MipSolver,
-        relaxed: Floats | None,
-        random: np.random.Generator,
-        stop: Callable[[], bool],
-    ) -> None:
-        self._subproblems, self._solver, self._relaxed = subproblems, solver, relaxed
-        self._random, self._stop = random, stop
-        share = min(_FIRST_FREE / subproblems.matrices.z["on"].size, _FIRST_SHARE)
-        self._share = {"hours": share, "units": share}
-        self._turn = self._position = 0
+    shapes: tuple[str, ...] = ("doubts", "hours", "units")
+    name: str = "neighbourhoods"
+    stage: ClassVar[Stage] = "improve"
 
-    def _incumbent(self) -> Floats:
-        subproblems, best = self._subproblems, self._subproblems.best
-        assert best is not None
-        return subproblems.auxiliary.appended(subproblems.as_master_solution(best), best)
+    def steps(self, workspace: Workspace) -> Iterator[None]:
+        subproblems, parts = workspace.subproblems, workspace.parts
+        clock, hours = subproblems.clock, subproblems.matrices.case.hours
+        shapes = [_Shape(workspace, name) for name in self.shapes]
+        while (best := subproblems.best) is not None:
+            x, limits = subproblems.as_master_solution(best), _limits(workspace, best)
+            changed = np.zeros(hours, dtype=bool)
+            until = clock.elapsed + _SOLVES_PER_EVALUATION * parts.evaluation_seconds
+            while True:
+                x, window = yield from _draw(shapes, workspace.random).improve(x, limits)
+                changed |= window
+                for shape in shapes:
+                    shape.odds[widened(window, MARGIN_HOURS)] = 1.0
+                if clock.elapsed >= until or subproblems.best is not best:
+                    break
+            if changed.any():
+                yield from parts.mend(x, changed, limits, _below(best.objective), _MOST_MENDS, (1,))
 
-    def draw(self) -> Neighbourhood:
-        x, turn = self._incumbent(), self._turn
-        on = x[self._subproblems.matrices.z["on"]]
-        doubt = in_doubt(self._subproblems, x, self._relaxed, _RINS_REACH)
-        self._turn += 1
-        if turn % _RINS_EVERY == 0:
-            return Neighbourhood("rins", doubt)
-        if turn % _UNITS_EVERY == 0 or on.shape[1] <= 2 * MARGIN_HOURS:
-            odds = np.where(doubt.any(axis=1) | (np.ptp(on, axis=1) > 0), _MOVING_ODDS, _STEADY_ODDS)
-            return Neighbourhood("units", np.broadcast_to(self._some_units(odds)[:, None], on.shape))
-        hour, length = np.arange(on.shape[1]), max(round(self._share["hours"] * on.shape[1]), 2)
-        first = self._position if self._position + length // 2 < len(hour) else 0
-        self._position = first + max(int(length * self._random.uniform(*_WINDOW_STEP)), 1)
-        return Neighbourhood("hours", np.broadcast_to((hour >= first) & (hour < first + length), on.shape))
 
-    def _some_units(self, odds: Floats) -> Flags:
-        """The plants of a zone share its gas, so among many zones they are drawn together."""
-        m, share = self._subproblems.matrices, self._share["units"]
-        chosen = self._random.random(len(odds)) < share * odds
-        if (zones := len(m.bids.zone_weight)) >= _MANY_ZONES:
-            chosen[m.units.plant_unit[m.bids.plant]] = (self._random.random(zones) < share)[m.bids.zone]
-        return chosen
+def _limits(workspace: Workspace, best: Evaluation) -> Limits:
+    """Hopeful limits expect no burn of a new marginal bid, until the follower shows otherwise."""
+    subproblems, master, random = workspace.subproblems, workspace.parts.master, workspace.random
+    master.half_spaces.admit(subproblems.gas.by_site(subproblems.follower.burn(best.x)), best.caps)
+    expected = master.expected_after(best, master.tops * (random.random() >= _HOPEFUL))
+    return master.unlimited(expected, best.caps if random.random() < _KEEPS_PRICES else None, best.z)
 
-    def solve(self, neighbourhood: Neighbourhood, program: Program) -> Floats | None:
-        """A solution of the master there that is cheaper than the incumbent, if one is found in time."""
-        subproblems, clock, x = self._subproblems, self._subproblems.clock, self._incumbent()
-        clock.check()
-        if neighbourhood.kind == "hours":
-            program = fixed_but_for_hours(subproblems, program, x, neighbourhood.hours)
-        else:
-            program = fixed_outside(subproblems, program, x, neighbourhood.free)
-        if is_large(subproblems) and self._relaxed is not None:
-            switches = np.arange(subproblems.auxiliary.first, len(self._relaxed))
-            agreed = switches[np.abs(self._relaxed[switches] - x[switches]) < _AGREES]
-            program = program.with_fixed(agreed, x[agreed])
-        start = np.nan_to_num(np.append(x, np.zeros(len(program.cost))))[: len(program.cost)]
-        is_inside, began = program.violation(start) < _START_VIOLATION, clock.elapsed
-        cutoff = subproblems.best_objective - _IMPROVES * abs(subproblems.best_objective)
-        request = MipRequest(
-            min(clock.left, _SECONDS * max(1.0, len(x) / _COLUMNS)),
-            _GAP,
-            cutoff=np.inf if is_inside else cutoff,
-            start=start if is_inside else None,
-            on_progress=lambda _: self._stop(),
-        )
-        found = self._solver.solve(program, request).x
-        if (kind := neighbourhood.kind) in self._share:
-            is_quick = clock.elapsed - began < request.time_limit / 2
-            self._share[kind] = min(self._share[kind] * (_GROWTH if is_quick else _SHRINKAGE), _MOST_SHARE)
-        return found if found is not None and program.cost @ found < cutoff else None
+
+def _below(cost: float) -> Effort:
+    return replace(_EFFORT, cutoff=cost - _IMPROVES * abs(cost))
+
+
+def _draw(shapes: list[_Shape], random: np.random.Generator) -> _Shape:
+    """Time goes to the shapes in proportion to what each has lately gained in a second."""
+    gains, seconds = np.array([(shape.gain, shape.seconds) for shape in shapes]).T
+    rates = gains / seconds
+    odds = (_EXPLORING / len(shapes) + (1 - _EXPLORING) * rates / (rates.sum() or 1.0)) / seconds
+    return shapes[random.choice(len(shapes), p=odds / odds.sum())]
+
+
+class _Shape:
+    """One kind of part. `size` is in unit-hours, and `odds` fall in the hours where it has failed."""
+
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        self._workspace, self._name, self._size = workspace, name, float(_FIRST_FREE)
+        self.odds = np.ones(workspace.subproblems.matrices.case.hours)
+        self.gain, self.seconds = 0.0, _EFFORT.seconds
+
+    def improve(self, x: Floats, limits: Limits) -> Generator[None, None, tuple[Floats, Flags]]:
+        """A cheaper x whose own burn is valid, and the hours that changed; or the same x, and none."""
+        parts, clock = self._workspace.parts, self._workspace.subproblems.clock
+        free, cost = self._free(x), float(parts.master.base.cost @ x)
+        window, began = np.asarray(free.any(axis=0)), clock.elapsed
+        found = parts.solve(x, free, limits, _below(cost))
+        is_quick = clock.elapsed - began < _EFFORT.seconds / 2
+        self._size = min(self._size * (_GROWTH if is_quick else _SHRINKAGE), free.size)
+        if found is not None:
+            found = yield from parts.mend(found, window, limits, _below(cost), _MOST_MENDS, (1,), False)
+        gain = 0.0 if found is None else max(cost - float(parts.master.base.cost @ found), 0.0)
+        self.gain, self.seconds = _MEMORY * self.gain + gain, _MEMORY * self.seconds + clock.elapsed - began
+        self.odds[window] *= _ODDS_AFTER_FAILURE
+        self.odds /= self.odds.max()
+        yield
+        return (x, window & False) if found is None or not gain else (found, window)
+
+    def _free(self, x: Floats) -> Flags:
+        """About `size` unit-hours, by unit and hour."""
+        subproblems, random = self._workspace.subproblems, self._workspace.random
+        doubt = in_doubt(subproblems, x, self._workspace.relaxed)
+        on = x[subproblems.matrices.z["on"]].round()
+        doubt |= np.diff(on, axis=1, prepend=subproblems.matrices.units.was_on) != 0
+        units, hour = len(on), np.arange(on.shape[1])
+        nearest = np.argsort(np.abs(hour - self._centre(x) + random.uniform(-0.5, 0.5)))
+        if self._name == "units":
+            window = np.isin(hour, nearest[: random.integers(*_HOURS_OF_UNITS)])
+            odds = np.where(doubt[:, window].any(axis=1), 1, _STEADY_ODDS)
+            count = min(max(round(self._size / window.sum()), 2), units)
+            return (
+                np.isin(np.arange(units), random.choice(units, count, False, odds / odds.sum()))[:, None]
+                & window
+            )
+        free = widened(doubt, 1) if self._name == "doubts" and doubt.any() else np.ones(on.shape, dtype=bool)
+        nearest = nearest[free.sum(axis=0)[nearest] > 0]
+        free &= np.isin(hour, nearest[: max(np.sum(free.sum(axis=0)[nearest].cumsum() <= self._size), 1)])
+        order = random.permutation(np.flatnonzero(free.any(axis=1)))
+        free[order[max(int(len(order) * self._size / free.sum()), 2) :]] = False
+        return free
+
+    def _centre(self, x: Floats) -> int:
+        """An hour, drawn by its regret: how much dearer than the LP's solution x is around it."""
+        parts, relaxed = self._workspace.parts, self._workspace.relaxed
+        regret = np.zeros(len(self.odds)) if relaxed is None else parts.cost_by_hour(x - relaxed)
+        regret = np.maximum(np.convolve(regret, np.ones(3))[1:-1], 0)
+        odds = (regret + (_LEAST_REGRET * regret.mean() or 1.0)) * self.odds
+        return int(self._workspace.random.choice(len(odds), p=odds / odds.sum()))

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,8 +12,9 @@ from ..cuts.subproblems.follower import Evaluation
 from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags
 from .annealing import anneal
-from .half_spaces import HalfSpace, half_spaces
-from .hour_model import Hour
+from .contract import Stage, Workspace
+from .half_spaces import HalfSpaces
+from .hour_model import Hour, why_not_anneal
 
 _MOVES_PER_LEVEL = 1000  # for each choice of each unit: many short walks do better than a few long ones
 _MOST_SHARING = 3  # hours that share those moves; more hours each get as many as a third one
@@ -21,13 +24,49 @@ _TEMPERATURES, _PENALTIES = (-3.3, -2.2), (0.5, 1.9)
 _COOLING = 12  # the first temperature over the last
 _COLDEST = 1e-4  # as a share of an hour's cost: the default gap
 _LEAST_COST = 1e-6  # keeps the temperature positive where an hour costs nothing
+_WALKS = 10  # with one set of half-spaces
+_RESTART_EVERY = 3  # walks, so that not all start from the incumbent
 
 
-def improve(
+@dataclass(frozen=True)
+class Annealing:
+    """Walks from the incumbent, and from the true master's latest schedule that broke a cap.
+
+    One half-space can hide the best schedules, so each series of walks learns its own.
+    """
+
+    name: str = "annealing"
+    stage: ClassVar[Stage] = "improve"
+    needs: ClassVar[tuple[str, ...]] = ("plain_dispatch", "gas_hours_separate")
+
+    def unsuited(self, subproblems: Subproblems) -> str:
+        return why_not_anneal(subproblems)
+
+    def steps(self, workspace: Workspace) -> Iterator[None]:
+        subproblems, latest = workspace.subproblems, None
+        while (best := subproblems.best) is not None:
+            planes = HalfSpaces(subproblems)
+            if latest is None and workspace.invalid is not None:
+                _learn(subproblems, planes, workspace.invalid)
+            for walk in range(_WALKS):
+                before, latest = latest, workspace.invalid
+                restarts = latest is not before or walk % _RESTART_EVERY == 0
+                start = latest if restarts and latest is not None else subproblems.best or best
+                hours = np.ones(start.caps.shape[1], dtype=bool) if latest is None else latest.broken_hours
+                yield from _improve(subproblems, start, hours, planes, workspace.random)
+
+
+def _learn(subproblems: Subproblems, planes: HalfSpaces, invalid: Evaluation) -> None:
+    planes.learn(
+        subproblems.gas.by_site(subproblems.follower.burn(invalid.x)), invalid.caps, invalid.broken_hours
+    )
+
+
+def _improve(
     subproblems: Subproblems,
     start: Evaluation,
     hours: Flags,
-    planes: list[HalfSpace],
+    planes: HalfSpaces,
     random: np.random.Generator,
 ) -> Iterator[None]:
     """Anneal these hours in turn from `start`, which need not be valid, and evaluate where that leads.
@@ -46,13 +85,20 @@ def improve(
             moves = _MOVES_PER_LEVEL * len(view.model.level_cost) // min(len(hours), _MOST_SHARING)
             seed = int(random.integers(1 << 31))
             z = view.z(
-                anneal(view.model, view.planes(planes), view.state, moves, hot, hot / _COOLING, weight, seed)[
-                    0
-                ]
+                anneal(
+                    view.model,
+                    view.planes(planes.known, subproblems.gas.site_of_plant),
+                    view.state,
+                    moves,
+                    hot,
+                    hot / _COOLING,
+                    weight,
+                    seed,
+                )[0]
             )
             yield
         found = subproblems.evaluate(z)
         if found is start or found.status != "invalid" or found.objective >= subproblems.best_objective:
             return
-        planes += half_spaces(subproblems, subproblems.as_master_solution(found))
+        _learn(subproblems, planes, found)
         start, hours, hot = found, found.broken_hours, max(hot / 2, _COLDEST * size)

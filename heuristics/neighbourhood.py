@@ -1,35 +1,49 @@
-"""Making a master small by fixing most of its decisions."""
+"""Making a master small by holding most of its decisions."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
 from ..cuts.subproblems.subproblems import Subproblems
-from ..solvers.program import Flags, Floats, Program
+from ..solvers.program import Flags, Floats, Ints, Program
 
-_LARGE = 1000  # decisions, past which HiGHS takes tens of seconds for a master
 MARGIN_HOURS = 2  # beside a window, in which the dispatch may move to let its units ramp
-_INTEGER = 1e-5  # ten times the MIP solvers' integrality tolerance
-
-
-def is_integer(values: Floats) -> Flags:
-    return np.abs(values - np.round(values)) <= _INTEGER
+ERROR = 1e-5  # ten times the MIP solvers' tolerance, for whole numbers and for rows
 
 
 def is_large(subproblems: Subproblems) -> bool:
     """Whether the master is too slow to be solved again and again."""
-    return len(subproblems.matrices.decisions) > _LARGE
+    return len(subproblems.matrices.decisions) > subproblems.settings.large_decisions
 
 
-def in_doubt(subproblems: Subproblems, x: Floats, other: Floats | None = None, reach: int = 1) -> Flags:
-    """By unit and hour: within `reach` hours of a decision that is fractional, or not `other`'s."""
+def is_huge(subproblems: Subproblems) -> bool:
+    """Whether even one LP of the whole master is slow."""
+    return subproblems.matrices.z["on"].size > subproblems.settings.huge_unit_hours
+
+
+def hour_of_columns(subproblems: Subproblems) -> Ints:
+    """For each column of the master that holds the dispatch."""
     m = subproblems.matrices
-    z = x[: len(m.z)]
-    differs = np.append(np.abs(z - (np.round(z) if other is None else other[: len(m.z)])) > _INTEGER, False)
-    doubt = differs[m.z["on"]]
-    if not is_large(subproblems):
-        np.logical_or.at(doubt, m.units.bid_unit, differs[m.z["bid"]])
-    return widened(doubt, reach)
+    return np.concatenate([m.z.hour, m.x_p.hour, np.arange(len(subproblems.columns.gas_cost))])
+
+
+def by_block(subproblems: Subproblems, by_hour: Floats) -> Floats:
+    """For each hour, the sum over the hours that share its gas."""
+    sums = by_hour.copy()
+    for block in subproblems.gas.blocks:
+        sums[block] = by_hour[block].sum()
+    return sums
+
+
+def in_doubt(subproblems: Subproblems, x: Floats, other: Floats | None = None) -> Flags:
+    """By unit and hour: whether a decision of x is fractional, or differs from `other`'s if that is given."""
+    m = subproblems.matrices
+    z = x[m.decisions]
+    differs = m.decisions[np.abs(z - (np.round(z) if other is None else other[m.decisions])) > ERROR]
+    doubt = np.zeros(m.z["on"].shape, dtype=bool)
+    doubt[m.z.owner[differs], m.z.hour[differs]] = True
+    return doubt
 
 
 def widened(marked: Flags, hours: int) -> Flags:
@@ -41,20 +55,24 @@ def widened(marked: Flags, hours: int) -> Flags:
     return marked
 
 
-def fixed_outside(subproblems: Subproblems, program: Program, x: Floats, free: Flags) -> Program:
-    """The program with the integer decisions of x fixed, except for the units and hours marked free."""
-    m = subproblems.matrices
-    columns = np.intersect1d(
-        np.concatenate([m.z["on"][~free], m.z["bid"][~free[m.units.bid_unit]]]), program.integer
+def held_at(program: Program, x: Floats, held: Flags) -> Program:
+    """The program over the columns that are not held at x.
+
+    Rows of held columns alone are left out. Where x misses a row with held columns by a solver's error,
+    the row is moved to meet it, since the free columns may be unable to make that up.
+    """
+    matrix = sparse.csr_array(program.matrix[:, np.flatnonzero(~held)])
+    activity, entries = program.matrix @ x, np.diff(matrix.indptr)
+    error = np.clip(activity, program.row_lower, program.row_upper) - activity
+    is_moved = (np.abs(error) < ERROR) & (entries < np.diff(program.matrix.indptr))
+    taken, rows = program.matrix @ (x * held) + error * is_moved, np.flatnonzero(entries)
+    is_integer = np.isin(np.arange(len(x)), program.integer)
+    return Program(
+        program.cost[~held],
+        matrix[rows],
+        (program.row_lower - taken)[rows],
+        (program.row_upper - taken)[rows],
+        program.lower[~held],
+        program.upper[~held],
+        np.flatnonzero(is_integer[~held]),
     )
-    return program.with_fixed(columns, np.round(x[columns]))
-
-
-def fixed_but_for_hours(subproblems: Subproblems, program: Program, x: Floats, hours: Flags) -> Program:
-    """With the integer decisions of x fixed in all other hours, and its dispatch in those far from these."""
-    m = subproblems.matrices
-    program = fixed_outside(subproblems, program, x, np.broadcast_to(hours, m.z["on"].shape))
-    far = ~widened(hours, MARGIN_HOURS)
-    columns = np.concatenate([m.x_p[name][:, far].ravel() for name in ("fill", "renewable")])
-    columns = subproblems.columns.x_p + columns[columns >= 0]
-    return program.with_fixed(columns, np.clip(x[columns], program.lower[columns], program.upper[columns]))

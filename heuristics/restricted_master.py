@@ -1,84 +1,168 @@
 """The master that heuristics solve. Its rows can remove the optimum, so it never gives a bound.
 
-In the hours where the master has held a gas plant back, each plant is counted at the top of its marginal
-bid. The follower can then choose any dispatch without burning more than the master allowed for.
+The true master can hold a cheap plant back to keep a price down, which the follower would not do. So here
+half-spaces limit the *counted* burn: the more of the master's own, and what the follower is *expected* to
+burn at the plant's marginal bid. Until the follower has shown otherwise, that is the top of the bid.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from ..cuts.contracts import Candidate, CutFamily
-from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
+from ..cuts.inequalities import Cut, Linear
 from ..cuts.pool import CutPool
-from ..cuts.price_cap.corner_cuts import broken_caps
-from ..cuts.price_cap.regime_cuts import RegimeSeparator
-from ..cuts.relaxation import Relaxation
+from ..cuts.relaxation import as_rows
 from ..cuts.subproblems.follower import Evaluation
 from ..cuts.subproblems.subproblems import Subproblems
-from ..solvers.program import Flags, Floats, Program, stacked
-from .half_spaces import HalfSpace, half_space
-from .neighbourhood import is_large
+from ..models.assembly.blocks import BINARY_THRESHOLD
+from ..solvers.program import Flags, Floats, Ints, Program, identity, stacked, widened
+from .half_spaces import HalfSpace, HalfSpaces
+
+_AT_TOP = 1e-5  # as a share: a burn this near the top of its bid is at the top
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """`expected` is the follower's burn by gas bid and hour, for when that bid is marginal.
+
+    `prices` are by zone and hour. The half-spaces that keep to them hold whatever bids are marginal, which
+    makes the LP tight; the others hold only while a bid needs them. A bid may not be marginal where it is
+    `banned`. Each half-space is drawn in by the share `margin`.
+    """
+
+    expected: Floats
+    prices: Floats
+    banned: Flags
+    margin: float = 0.0
 
 
 class RestrictedMaster:
-    """`regimes` are the families that keep the burn within the caps, as far as valid cuts can.
+    """`costs` are the families that cut the gas cost and the heat curves. Their cuts join the `pool`.
 
-    Their cuts, and those on the gas cost, are shared with the `pool`. The `half_spaces` are its own.
+    `marginal @ x` is 1 where a gas bid is marginal, by bid and then hour.
     """
 
     def __init__(
-        self, subproblems: Subproblems, base: Program, pool: CutPool, regimes: Sequence[CutFamily]
+        self, subproblems: Subproblems, base: Program, pool: CutPool, costs: Sequence[CutFamily]
     ) -> None:
-        self._subproblems, self._base, self._pool = subproblems, base, pool
-        self._costs = {f.name: f.start(subproblems) for f in (GasCostCuts(), HeatCurveCuts())}
-        self._regimes = {family.name: family.start(subproblems) for family in regimes}
-        self.half_spaces: list[HalfSpace] = []
+        m = subproblems.matrices
+        self.subproblems, self.base, self._pool = subproblems, base, pool
+        self._costs = {family.name: family.start(subproblems) for family in costs}
+        self.half_spaces = HalfSpaces(subproblems)
+        self.tops = np.repeat(subproblems.burn_at_top()[:, None], m.case.hours, axis=1)
+        columns = identity(len(base.cost) + 1)[:, :-1]  # row -1 is empty
+        self.marginal = sparse.csr_array(columns[m.bids.selected.ravel()] - columns[m.bids.above.ravel()])
+        self._burn = sparse.csr_array(columns[subproblems.columns.burn.ravel()])
+        self._plant_hours = subproblems.columns.burn.size
+        self._plant_hour = (m.bids.plant[:, None] * m.case.hours + np.arange(m.case.hours)).ravel()
 
-    def program(self, at_top: Flags) -> Program:
-        """`at_top` is by hour."""
-        subproblems, entries = self._subproblems, self._pool.active()
-        costs = [entry.cut for entry in entries if entry.family in self._costs]
-        caps = [entry.cut for entry in entries if entry.family in self._regimes]
-        caps += [plane.as_cut(subproblems) for plane in self.half_spaces]
-        base = subproblems.auxiliary.extend(self._base)
-        if is_large(subproblems):
-            base = subproblems.with_free_bids(base, costs + caps)
-        priced = Relaxation(base, costs).program
-        program, first = Relaxation(priced, caps).program, len(priced.row_lower)
-        counted = program.matrix[first:] @ self._counting(at_top, len(program.cost))
-        return replace(program, matrix=stacked([[program.matrix[:first]], [counted]]))
+    def cost_cuts(self) -> list[Cut]:
+        cuts = [entry.cut for entry in self._pool.active() if entry.family in self._costs]
+        return [cut for cut in cuts if isinstance(cut, Cut)]
 
-    def _counting(self, at_top: Flags, size: int) -> sparse.csr_array:
-        """Times a solution, it puts the burns of these hours at the tops of the marginal bids."""
-        subproblems, bids = self._subproblems, self._subproblems.matrices.bids
-        burn = subproblems.columns.burn[:, at_top]
-        kept = np.setdiff1d(np.arange(size), burn)
-        rows, top = burn[bids.plant].ravel(), np.repeat(subproblems.burn_at_top(), at_top.sum())
-        columns = np.concatenate([kept, bids.selected[:, at_top].ravel(), bids.above[:, at_top].ravel()])
-        rows, weights = np.concatenate([kept, rows, rows]), np.concatenate([np.ones(len(kept)), top, -top])
-        there = columns >= 0
-        return sparse.csr_array((weights[there], (rows[there], columns[there])), (size, size))
-
-    def learn(self, x: Floats, at_top: Flags) -> Evaluation:
-        """Evaluate a solution of `program(at_top)`, and add what keeps its burn from breaking a cap again."""
-        subproblems, size = self._subproblems, len(self._base.cost)
-        evaluation = subproblems.evaluate(subproblems.commitment_of(x))
+    def cut_costs(self, x: Floats) -> None:
         for name, separate in self._costs.items():
-            self._pool.add(name, separate(Candidate(x[:size], evaluation)))
-        if evaluation.status != "invalid":
-            return evaluation
-        x = np.append(evaluation.z, x[len(evaluation.z) :])
-        x = self._counting(at_top, len(x)) @ x
-        counted = Candidate(x[:size], evaluation, x[size : subproblems.auxiliary.end])
-        for name, separate in self._regimes.items():
-            self._pool.add(name, separate(counted))
-        explains = subproblems.shared(RegimeSeparator).explains
-        for place in broken_caps(subproblems, x):
-            if evaluation.broken_hours[place[0]] and not explains(counted, *place):
-                self.half_spaces += filter(None, [half_space(subproblems, *place)])
-        return evaluation
+            self._pool.add(name, separate(Candidate(x[: len(self.base.cost)])))
+
+    def by_plant(self, weights: Floats) -> sparse.csr_array:
+        """Times x, it gives the weight of each plant's marginal bid, by plant and then hour."""
+        entries = (weights.ravel(), (self._plant_hour, np.arange(weights.size)))
+        return sparse.csr_array(sparse.csr_array(entries, (self._plant_hours, weights.size)) @ self.marginal)
+
+    def normals(self, planes: Sequence[HalfSpace]) -> sparse.csr_array:
+        """A row for each half-space, over the burns by plant and then hour."""
+        place = np.arange(self._plant_hours).reshape(self.subproblems.columns.burn.shape)
+        site = self.subproblems.gas.site_of_plant
+        forms = [Cut(Linear(place[:, p.hours].ravel(), p.weights[site].ravel()), 0) for p in planes]
+        return as_rows(forms, place.size).matrix
+
+    def expected_after(self, evaluation: Evaluation, otherwise: Floats) -> Floats:
+        """The follower's burn at the bids that are marginal in this schedule, and `otherwise` at the rest."""
+        bids = self.subproblems.matrices.bids
+        burn = self.subproblems.follower.burn(evaluation.x)[bids.plant]
+        burn = np.where(burn > self.tops * (1 - _AT_TOP), self.tops, burn)
+        return np.where(bids.marginal(evaluation.z) > BINARY_THRESHOLD, burn, otherwise)
+
+    def unlimited(self, expected: Floats, prices: Floats | None = None, z: Floats | None = None) -> Limits:
+        """Limits that ban only the bids that lose money at no burn, and that are not marginal in `z`."""
+        bids, idle = self.subproblems.matrices.bids, self.half_spaces.idle_prices
+        banned = (bids.caps < idle[bids.zone]) & (z is None or bids.marginal(z) < BINARY_THRESHOLD)
+        return Limits(expected, np.full(idle.shape, np.inf) if prices is None else prices, banned)
+
+    def program(self, hours: Flags, limits: Limits, x: Floats) -> tuple[Program, Floats]:
+        """With the half-spaces of these hours; and `x`, given over the base's columns, in all of its own."""
+        subproblems, bids = self.subproblems, self.subproblems.matrices.bids
+        planes = [plane for plane in self.half_spaces.known if hours[plane.hours].any()]
+        banned = limits.banned & hours
+        held = np.asarray(banned.any(axis=0))
+        for plane in planes:
+            held[plane.hours] = True
+        program = subproblems.with_free_bids(self.base, [Cut(Linear(bids.selected[:, held].ravel()), 0)])
+        costs = as_rows(self.cost_cuts(), len(program.cost))
+        program = program.with_rows(costs.matrix, costs.lower)
+        program = program.with_rows(-self.marginal[np.flatnonzero(banned)], np.zeros(banned.sum()))
+        if not planes:
+            return program, x.copy()
+        program, x, counted = self._with_counted_burn(program, x, limits.expected, held)
+        return self._with_half_spaces(program, x, planes, counted, limits, banned)
+
+    def _with_counted_burn(
+        self, program: Program, x: Floats, expected: Floats, hours: Flags
+    ) -> tuple[Program, Floats, sparse.csr_array]:
+        """counted = expected + excess, with excess >= burn - expected. At the top there is no excess."""
+        counted = self.by_plant(expected)
+        below = np.unique(self._plant_hour[((expected < self.tops) & hours).ravel()])
+        over = sparse.csr_array(sparse.csr_array(self._burn - counted)[below])
+        program = program.with_columns(np.zeros(len(below)), 0, np.inf)
+        program = program.with_rows(stacked([[-over, identity(len(below))]]), np.zeros(len(below)))
+        counted = stacked([[counted, identity(self._plant_hours)[:, below]]])
+        return program, np.append(x, np.maximum(over @ x, 0)), counted
+
+    def _with_half_spaces(
+        self,
+        program: Program,
+        x: Floats,
+        planes: list[HalfSpace],
+        counted: sparse.csr_array,
+        limits: Limits,
+        banned: Flags,
+    ) -> tuple[Program, Floats]:
+        """side <= limit + room * (1 - needed), with a binary `needed` that each bid under its caps sets to 1.
+
+        `room` is what the other bids could add to the limit.
+        """
+        bids, normals = self.subproblems.matrices.bids, self.normals(planes)
+        limit, room = np.array([plane.limit for plane in planes]) * (1 - limits.margin), np.zeros(len(planes))
+        binary, by_bids = np.full(len(planes), -1), {}
+        for n, plane in enumerate(planes):
+            if not plane.applies(limits.prices):
+                under = np.zeros(banned.shape, dtype=bool)
+                under[:, plane.hours] = bids.caps[:, plane.hours] <= plane.caps[bids.zone]
+                most = np.zeros(self.subproblems.columns.burn.shape)
+                np.maximum.at(most, bids.plant, self.tops * ~(under | banned))
+                room[n] = max(plane.side(self.subproblems.gas.by_site(most)) - limit[n], 0)
+                if room[n] > 0:
+                    binary[n] = by_bids.setdefault((under & ~banned).tobytes(), len(by_bids))
+        size, needs, values = len(program.cost), [], []
+        for n, key in enumerate(by_bids):
+            under = self.by_plant(np.frombuffer(key, dtype=bool).astype(float))
+            under = widened(sparse.csr_array(under[np.flatnonzero(np.diff(under.indptr))]), size)
+            needs.append([-under, _ones_in_column(len(under.indptr) - 1, n, len(by_bids))])
+            values.append(round(np.max(under @ x, initial=0.0)))
+        program = program.with_columns(np.zeros(len(by_bids)), 0, 1, integer=True)
+        if needs:
+            rows = stacked(needs)
+            program = program.with_rows(rows, np.zeros(len(rows.indptr) - 1))
+        has = np.flatnonzero(binary >= 0)
+        relief = sparse.csr_array((room[has], (has, binary[has])), (len(planes), len(by_bids)))
+        return program.with_rows(-stacked([[normals @ counted, relief]]), -limit - room), np.append(x, values)
+
+
+def _ones_in_column(rows: int, column: int, columns: int) -> sparse.csr_array:
+    where: Ints = np.full(rows, column)
+    return sparse.csr_array((np.ones(rows), where, np.arange(rows + 1)), (rows, columns))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.follower_optimality.complementarity import ComplementarityCuts
@@ -13,25 +15,22 @@ from ...cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ...cuts.price_cap.corner_cuts import PriceCapCuts
 from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
 from ...cuts.price_cap.regime_cuts import RegimeCuts
-from ...cuts.subproblems.follower import Evaluation
 from ...cuts.subproblems.lazy_lines import LazyLines
 from ...cuts.subproblems.shift_factors import shift_factors
-from ...heuristics.background import Background
-from ...heuristics.diving import dive, without_gas
-from ...heuristics.neighbourhood import is_large
+from ...heuristics.construction import Construction, FirstSchedule, HigherPrices
+from ...heuristics.contract import Heuristic, Workspace
+from ...heuristics.large_neighbourhood import Neighbourhoods
+from ...heuristics.local_search import Annealing
+from ...heuristics.neighbourhood import ERROR, is_large
+from ...heuristics.parts import Parts
 from ...heuristics.restricted_master import RestrictedMaster
 from ...heuristics.search import Search
 from ...heuristics.turn_off import turn_off_violated
-from ...solvers import Highs, MipSolver
-from ...solvers.program import Floats
+from ...solvers import Highs, MipRequest, MipResult, MipSolver
+from ...solvers.program import Floats, Program
 from ..loop import BendersLoop
 from ..master import Master
-from ..root import Root
 from ..run import Run
-
-_ROOT_ROUNDS = 12  # each cuts every hour, so the bound has all but stalled by then
-_SLOW_ROOT = 200  # unit-hours, from which the root can take seconds: a stopped run needs a schedule sooner
-_FEW_DECISIONS = 100  # a master this small is solved before a search could help it
 
 _FAMILIES = (
     HeatCurveCuts(),
@@ -42,6 +41,13 @@ _FAMILIES = (
     ComplementarityCuts(),
     DirectionCuts(),
 )
+_HEURISTICS = (
+    FirstSchedule(),
+    Construction(),
+    HigherPrices(),
+    Neighbourhoods(),
+    Annealing(),
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,7 @@ class Default:
     """The dispatch stays in the master, and only the gas network stands behind cuts.
 
     `families` are tried in their order; `extra_families` go after them. `preprocess` removes the bids that
-    lose money at no burn, once the price assumption is in use. `search` runs the heuristics, and
+    lose money at no burn, once the price assumption is in use. `search` runs the `heuristics`, and
     `local_search` the annealing among them. `nearby` is accepted, and does nothing.
     """
 
@@ -60,6 +66,7 @@ class Default:
     local_search: bool = True
     nearby: bool = True
     name: str = "default"
+    heuristics: Sequence[Heuristic] = _HEURISTICS
 
     def solve(self, run: Run) -> None:
         _DefaultRun(self, run).solve()
@@ -68,82 +75,108 @@ class Default:
 class _DefaultRun:
     def __init__(self, options: Default, run: Run) -> None:
         subproblems = self._subproblems = run.subproblems
-        self._options, self._run = options, run
-        run.master = run.master or Highs()
-        self._lines = _lazy_lines(run, run.master)
-        self._solver = self._lines or run.master
-        self._base, self._large = subproblems.dispatch_master(), is_large(subproblems)
-        self._families = [*options.families, *options.extra_families]
+        self._options, self._run, self._must_preprocess = options, run, options.preprocess
+        solver = run.master = run.master or Highs()
+        self._lines, base = _lazy_lines(run, solver), subproblems.dispatch_master()
+        sharing = _Sharing(self._lines or solver, self._give_turn)
         master = Master(
-            self._base, self._solver, subproblems.as_master_solution, has_dispatch=True, warm=self._large
+            base, sharing, subproblems.as_master_solution, has_dispatch=True, warm=is_large(subproblems)
         )
-        self._loop = BendersLoop(run, master, self._families, self._after)
-        self._search = Background(self._search_steps, run.clock, threaded=subproblems.threads > 1)
-        self._must_preprocess = options.preprocess
-        self._seed: Evaluation | None = None
-        self._relaxed: Floats | None = None
+        self._loop = BendersLoop(run, master, [*options.families, *options.extra_families], self._after)
+        self._base, self._solver, self._heuristics = base, solver, run.plan.admitted(self._switched_on())
+        self._workspace = self._new_workspace()
+        self._search = Search(self._workspace, self._heuristics)
+
+    def _new_workspace(self) -> Workspace:
+        subproblems = self._subproblems
+        restricted = RestrictedMaster(
+            subproblems, self._base, self._loop.pool, [GasCostCuts(), HeatCurveCuts()]
+        )
+        random = np.random.default_rng(subproblems.settings.seed)
+        return Workspace(subproblems, Parts(restricted, self._solver), random)
+
+    def _find_first_schedule(self) -> None:
+        """A master's own first solutions shed all the load, and a stopped run must not return one."""
+        with self._run.clock.timing("heuristics"):
+            for heuristic in self._heuristics:
+                for _ in heuristic.steps(self._new_workspace()) if heuristic.stage == "first" else ():
+                    self._run.clock.check()
+
+    def _switched_on(self) -> list[Heuristic]:
+        options, chosen = self._options, []
+        for heuristic in options.heuristics:
+            if options.search and (options.local_search or not isinstance(heuristic, Annealing)):
+                chosen.append(heuristic)
+            else:
+                self._run.plan.skip(heuristic.name, "the strategy turns it off")
+        return chosen
 
     def solve(self) -> None:
-        subproblems = self._subproblems
-        try:
-            if (
-                self._options.search
-                and subproblems.has_gas
-                and subproblems.matrices.z["on"].size > _SLOW_ROOT
-            ):
-                Background(self._first_steps, subproblems.clock, subproblems.threads > 1).advance()
-            self._after_root(self._loop.solve_root(_ROOT_ROUNDS))
-            self._loop.close_gap()
-        finally:
-            self._search.close()
+        run, workspace = self._run, self._workspace
+        if self._subproblems.threads > 1:
+            run.busy_threads = 1
+            run.spawn(self._search.work)
+        self._find_first_schedule()
+        self._give_turn()
+        root = self._loop.solve_root(self._subproblems.settings.root_rounds).x
+        if root is not None:
+            workspace.root, workspace.breaks_caps = (
+                root[: self._subproblems.auxiliary.first],
+                self._breaks_caps(root),
+            )
+            if self._lines is not None:
+                self._lines.watch(root)
+        workspace.has_root = True
+        self._give_turn()
+        self._loop.close_gap()
 
-    def _after_root(self, root: Root) -> None:
-        """A large master takes long to find a good schedule by itself."""
-        run, subproblems, self._relaxed = self._run, self._subproblems, root.x
-        if self._lines is not None and root.x is not None:
-            self._lines.watch(root.x)
-        if root.x is None or run.finished or not self._options.search:
-            return
-        has_regimes = subproblems.auxiliary.end > subproblems.auxiliary.first
-        if has_regimes and len(subproblems.matrices.decisions) > _FEW_DECISIONS:
-            self._advance_search()
-        elif self._large:
-            with run.clock.timing("heuristics"):
-                x = dive(subproblems, self._solver, root.program, root.lp)
-            if x is not None:
-                self._after(Candidate(x, subproblems.evaluate(subproblems.commitment_of(x))))
+    def _breaks_caps(self, x: Floats) -> bool:
+        subproblems = self._subproblems
+        caps, points = (
+            subproblems.matrices.bids.zone_caps(x, ERROR),
+            subproblems.price_gas(subproblems.site_burn(x)),
+        )
+        return any(
+            (point.zonal_price > caps[:, hours]).any()
+            for point, hours in zip(points, subproblems.gas.blocks, strict=False)
+        )
+
+    def _give_turn(self) -> None:
+        if self._subproblems.threads == 1 and not self._run.finished:
+            self._search.take_turn()
 
     def _after(self, candidate: Candidate) -> None:
-        """The search starts with the first schedule that breaks a cap; on a large case, with any."""
         evaluation, subproblems, pool = candidate.evaluation, self._subproblems, self._loop.pool
         if self._must_preprocess and any(entry.assumes_prices for entry in pool.active()):
             self._must_preprocess = False
             pool.add(PREPROCESSING, invalid_bids(subproblems))
-        if evaluation is None or not self._options.search or self._run.finished:
-            return
-        if evaluation.status == "invalid":
-            self._seed = evaluation
-            if subproblems.best is None:
+        if evaluation is not None and evaluation.status == "invalid":
+            self._workspace.invalid, self._workspace.breaks_caps = evaluation, True
+            if subproblems.best is None and self._options.search:
                 with self._run.clock.timing("heuristics"):
                     turn_off_violated(subproblems, evaluation)
-        if evaluation.status == "invalid" or self._large:
-            self._advance_search()
+        self._give_turn()
 
-    def _advance_search(self) -> None:
-        self._run.busy_threads = 1
-        self._search.advance()
 
-    def _first_steps(self, _: Callable[[], bool]) -> Iterator[None]:
-        yield without_gas(self._subproblems, self._solver, self._base)
+class _Sharing:
+    """A master solver that calls `give_turn` as it goes, so that a long solve does not starve the search."""
 
-    def _search_steps(self, stop: Callable[[], bool]) -> Iterator[None]:
-        regimes = [family for family in self._families if isinstance(family, RegimeCuts)]
-        master = RestrictedMaster(self._subproblems, self._base, self._loop.pool, regimes)
-        search = Search(self._subproblems, master, self._solver, stop, self._options.local_search)
-        return search.steps(self._relaxed, lambda: self._seed)
+    def __init__(self, solver: MipSolver, give_turn: Callable[[], None]) -> None:
+        self.name, self.lazy_cuts, self.cones = solver.name, solver.lazy_cuts, solver.cones
+        self._solver, self._give_turn = solver, give_turn
+
+    def solve(self, program: Program, request: MipRequest) -> MipResult:
+        def on_progress(bound: float) -> bool:
+            if request.on_progress(bound):
+                return True
+            self._give_turn()
+            return False
+
+        return self._solver.solve(program, replace(request, on_progress=on_progress))
 
 
 def _lazy_lines(run: Run, solver: MipSolver) -> LazyLines | None:
-    case = run.subproblems.matrices.case
-    grid = run.subproblems.shared(shift_factors) if case.lines and not solver.lazy_cuts else None
-    return grid and LazyLines(solver, grid, case.hours)
+    m = run.subproblems.matrices
+    is_suited = m.case.lines and "grid_hours_alike" in m.traits and not solver.lazy_cuts
+    grid = run.subproblems.shared(shift_factors) if is_suited else None
+    return grid and LazyLines(solver, grid, m.case.hours)

@@ -1,4 +1,4 @@
-"""Counting plants at the tops of their bids gives schedules that the follower cannot spoil."""
+"""Half-spaces and the counted burn, on one well whose gas turns dear past 50 MW of output."""
 
 from dataclasses import replace
 
@@ -6,32 +6,32 @@ import numpy as np
 import pytest
 from engine import one_well, subproblems_of, unit
 from oracle import best_valid
-from ucgna.benders import solve
-from ucgna.cuts import RegimeCuts
-from ucgna.cuts.pool import CutPool
-from ucgna.heuristics.restricted_master import RestrictedMaster
-from ucgna.models import Bid, check, generate_case
-from ucgna.solvers import Highs, MipRequest
+from searching import workspace_of
+from ucgna.heuristics.half_spaces import HalfSpaces
+from ucgna.heuristics.parts import Effort
+from ucgna.models import Bid
 
-# Gas turns dear past 50 MW, inside the plant's second bid.
 CASE = one_well([80], replace(unit("gas", 0), bids=(Bid(40, 30), Bid(100, 35))), unit("oil", 50))
+HOUR = np.array([True])
 
 
-@pytest.mark.parametrize("at_top", [False, True])
-def test_only_counting_at_the_top_reaches_a_valid_schedule(at_top):
-    subproblems, hours = subproblems_of(CASE), np.array([at_top])
-    base = subproblems.dispatch_master()
-    pool = CutPool(base.lower, base.upper, subproblems.auxiliary)
-    master = RestrictedMaster(subproblems, base, pool, [RegimeCuts()])
-    for _ in range(4):
-        found = master.learn(Highs().solve(master.program(hours), MipRequest()).x, hours)
-    assert (found.status == "valid") == at_top
-    if at_top:
-        assert found.objective * subproblems.matrices.scale.usd == pytest.approx(best_valid(CASE).objective)
+def test_a_half_space_passes_through_the_burn_at_which_the_price_jumps():
+    subproblems = subproblems_of(CASE)
+    planes, mmbtu = HalfSpaces(subproblems), subproblems.matrices.scale.mmbtu
+    assert not planes.learn(np.array([[490 / mmbtu]]), np.array([[3.5]]), HOUR).any()
+    assert planes.learn(np.array([[810 / mmbtu]]), np.array([[3.5]]), HOUR).all()
+    [plane] = planes.known
+    assert 499 < plane.limit / plane.weights.item() * mmbtu <= 500
+    assert plane.applies(np.array([[8.9]])) and not plane.applies(np.array([[9.1]]))
 
 
-def test_the_heuristics_for_large_cases_close_a_congested_one(monkeypatch):
-    monkeypatch.setattr("ucgna.heuristics.neighbourhood._LARGE", 0)
-    case = generate_case(1, buses=6, units=16, junctions=12, hours=6)
-    result = solve(case, gap=0.05, threads=1)
-    assert result.status == "optimal" and result.cuts["regime"] and check(case, result.schedule) == []
+@pytest.mark.parametrize("hopeful", [False, True])
+def test_mending_finds_the_optimum_though_the_master_would_hold_the_plant_back(hopeful):
+    workspace = workspace_of(CASE)
+    subproblems, parts = workspace.subproblems, workspace.parts
+    limits, effort = parts.master.unlimited(parts.master.tops * (not hopeful)), Effort(0.0, 10.0)
+    x = parts.solve(np.zeros(len(parts.master.base.cost)), np.ones((2, 1), dtype=bool), limits, effort)
+    for _ in parts.mend(x, HOUR, limits, effort, rounds=4, reaches=(0,)):
+        pass
+    found = subproblems.best_objective * subproblems.matrices.scale.usd
+    assert found == pytest.approx(best_valid(CASE).objective)

@@ -1,0 +1,144 @@
+"""Solving the restricted master over a part of a schedule, and mending the caps that the answer breaks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..solvers.program import Flags, Floats
+from ..solvers.protocols import MipRequest, MipSolver
+from .neighbourhood import ERROR, MARGIN_HOURS, held_at, hour_of_columns, widened
+from .restricted_master import Limits, RestrictedMaster
+
+_PAST_KINK = 1 + 1e-4  # the follower may stop at the very burn at which a price jumps
+_FIRST_MARGIN = 5e-4  # doubled in each round: tangents alone come ever closer to a curved limit, from outside
+_MENDED_TOGETHER = 4  # hours: each is a knapsack, and their trees multiply
+
+
+@dataclass(frozen=True)
+class Effort:
+    """`gap` is a share of the cost of the part's hours. Only a solution under `cutoff` is of use.
+
+    A solve ends after `seconds`, but without a cutoff not before it has a solution.
+    """
+
+    gap: float
+    seconds: float
+    cutoff: float = math.inf
+
+
+class Parts:
+    """A part is the units and hours that are `free`. Solutions run over the base master's columns."""
+
+    def __init__(self, master: RestrictedMaster, solver: MipSolver) -> None:
+        self.master, self._subproblems, self._solver = master, master.subproblems, solver
+        self._hour = hour_of_columns(master.subproblems)
+        self.evaluation_seconds = 0.0  # of the follower, last time
+
+    def solve(
+        self, x: Floats, free: Flags, limits: Limits, effort: Effort, relaxed: Flags | None = None
+    ) -> Floats | None:
+        """The best that x can become. In the hours marked `relaxed`, decisions may stay fractional."""
+        m, clock = self._subproblems.matrices, self._subproblems.clock
+        clock.check()
+        hours = np.asarray(free.any(axis=0))
+        moving = widened(hours, MARGIN_HOURS)
+        program, whole = self.master.program(hours, limits, x)
+        held = np.zeros(len(whole), dtype=bool)
+        held[len(m.z) : len(m.z) + len(m.x_p)] = ~moving[m.x_p.hour]
+        held[m.decisions] = ~free[m.z.owner[m.decisions], m.z.hour[m.decisions]]
+        if relaxed is not None:
+            later = np.flatnonzero(relaxed[m.z.hour])
+            program = replace(program, integer=np.setdiff1d(program.integer, later))
+            hours = hours & ~relaxed
+        part, now = held_at(program, whole, held), whole[~held]
+        # The offset leaves the cost of the part's own hours, so that the gap is a share of that.
+        costs = self.master.base.cost * x
+        size = abs(float(costs[hours[self._hour]].sum()))
+        part = replace(part, offset=size - float(part.cost @ now))
+        cutoff = effort.cutoff - float(costs.sum()) + size
+        is_start = (
+            part.violation(now) < ERROR and np.abs(now - now.round())[part.integer].max(initial=0) < ERROR
+        )
+        until, found = clock.elapsed + effort.seconds, [now] * bool(is_start or cutoff < math.inf)
+        request = MipRequest(
+            clock.left,
+            effort.gap,
+            cutoff=math.inf if is_start else cutoff,
+            start=now if is_start else None,
+            on_solution=found.append,
+            on_progress=lambda _: clock.left <= 0 or (bool(found) and clock.elapsed > until),
+            seeks_solutions=not is_start,
+        )
+        answer = self._solver.solve(part, request).x
+        if answer is None or part.cost @ answer + part.offset >= cutoff:
+            return None
+        whole[~held] = answer
+        return whole[: len(x)]
+
+    def mend(
+        self,
+        x: Floats,
+        hours: Flags,
+        limits: Limits,
+        effort: Effort,
+        rounds: int,
+        reaches: tuple[int, ...],
+        evaluates: bool = True,
+    ) -> Generator[None, None, Floats | None]:
+        """x, which is new in these hours, after solving again round each hour in which it breaks a cap.
+
+        Its own burn is priced first, which is quick. Then, if it `evaluates`, the follower judges it.
+        `reaches` are the hours to set free on each side: the next if there is no solution. It pauses before
+        each solve.
+        """
+        units = len(self._subproblems.matrices.case.units)
+        for left in reversed(range(rounds + 1)):
+            x, broken = self._price(x, widened(hours, MARGIN_HOURS))
+            if evaluates and not broken.any():
+                broken, limits = self._evaluate(x, limits)
+            if not broken.any():
+                return x
+            hours, limits = broken.copy(), replace(limits, margin=2 * limits.margin or _FIRST_MARGIN)
+            while left and broken.any():
+                now = broken & (np.arange(len(broken)) < broken.argmax() + _MENDED_TOGETHER)
+                for reach in reaches:
+                    yield
+                    near = widened(now, reach)
+                    if (mended := self.solve(x, np.tile(near, (units, 1)), limits, effort)) is not None:
+                        x, broken, hours = mended, broken & ~near, hours | near
+                        break
+                else:
+                    return None
+        return None
+
+    def cost_by_hour(self, x: Floats) -> Floats:
+        return np.bincount(self._hour, self.master.base.cost * x).astype(float)
+
+    def _price(self, x: Floats, hours: Flags) -> tuple[Floats, Flags]:
+        """x with the true cost of its gas, and the hours to change because its burn breaks a cap."""
+        subproblems, master = self._subproblems, self.master
+        caps = subproblems.matrices.bids.zone_caps(subproblems.commitment_of(x))
+        x, burn = x.copy(), subproblems.site_burn(x)
+        master.cut_costs(x)
+        for block, point in zip(subproblems.gas.blocks, subproblems.price_gas(burn), strict=False):
+            if point.status == "priced":
+                columns = subproblems.columns.gas_cost[block]
+                x[columns] += max(point.cost - x[columns].sum(), 0) / len(block)
+        broken = master.half_spaces.learn(burn, caps, hours)
+        return x, broken
+
+    def _evaluate(self, x: Floats, limits: Limits) -> tuple[Flags, Limits]:
+        """The hours in which the follower's burn breaks a cap, and limits that expect that burn."""
+        subproblems, master, began = self._subproblems, self.master, self._subproblems.clock.elapsed
+        found = subproblems.evaluate(subproblems.commitment_of(x))
+        self.evaluation_seconds = subproblems.clock.elapsed - began
+        if found.status != "invalid":
+            return np.zeros(subproblems.matrices.case.hours, dtype=bool), limits
+        burn = subproblems.gas.by_site(subproblems.follower.burn(found.x)) * _PAST_KINK
+        broken = master.half_spaces.learn(burn, found.caps, found.broken_hours) | found.broken_hours
+        expected = np.maximum(limits.expected, master.expected_after(found, limits.expected))
+        return broken, replace(limits, expected=expected)
