@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...solvers.program import Floats, Ints, no_cones
-from ..record import by_hour
 from .blocks import AxisBuilder, Ref, terms
 from .leader import add_leader
 from .routes import Routes
@@ -46,9 +45,7 @@ class Table:
     def hourly(self, name: str) -> Floats:
         """A profile or an hourly value, by component and hour. `None` becomes infinity."""
         values, hours = (getattr(item, name) for item in self.items), self.case.hours
-        return hourly((by_hour(0.0 if value == () else value, hours) for value in values), hours) * np.ones(
-            hours
-        )
+        return hourly((0.0 if value == () else value for value in values), hours) * np.ones(hours)
 
     def positions(self, name: str) -> Ints:
         """For a field that refers to another table: each component's row there, or -1 for `None`."""
