@@ -12,8 +12,9 @@ from .formats.cases.files import read_case, require_room, write_case
 from .instances.demo import demo_case
 from .instances.demo_cold_snap import cold_snap_case
 from .instances.northeast import northeast_case
-from .instances.rts24 import rts24_case
+from .instances.rts24 import rts24_case, rts24_line_pack_case
 from .instances.winter8 import winter8_case, winter8_five_days_case, winter8_offers_case
+from .instances.winter8_stored import winter8_stored_case, winter8_week_case
 from .structure import TABLES
 from .validation.plausibility import slips_of_unit
 from .validation.validating import check_size, validate
@@ -27,6 +28,9 @@ _FIXED_DAYS = {
     "winter8": winter8_case,
     "winter8-offers": winter8_offers_case,
     "winter8-five-days": winter8_five_days_case,
+    "winter8-stored": winter8_stored_case,
+    "winter8-week": winter8_week_case,
+    "rts24-line-pack": rts24_line_pack_case,
 }
 BUILT_IN = ("demo", "northeast", *(name for name in _FIXED_DAYS if name != "demo"))
 
@@ -36,8 +40,9 @@ def load_case(
 ) -> Case:
     """A built-in case by its name, or one from a JSON, xlsx or pglib-uc file or a CSV folder.
 
-    The invented built-in cases are `demo`, `demo-cold-snap`, `winter8`, `winter8-offers` and
-    `winter8-five-days`. The public ones, `northeast` and `rts24`, are downloaded on first use.
+    The invented built-in cases are `demo`, `demo-cold-snap`, `winter8`, `winter8-offers`,
+    `winter8-five-days`, `winter8-stored` and `winter8-week`. The public ones, `northeast`, `rts24` and
+    `rts24-line-pack`, are downloaded on first use.
     `hours` keeps the first hours of a case, or repeats one of a single hour. `encoding` names the code
     page of files that are not Unicode. Raises an InputError with every fault found.
     """

@@ -24,20 +24,20 @@ from ..components import (
     Unit,
     Zone,
 )
-from ..formats.matgas import Arc
-from ..formats.matgas_units import WATTS_PER_MMBTU_PER_H, Scales
-from ..importers.orientation import orient
+from ..formats.gas_network import WATTS_PER_MMBTU_PER_H, Arc, Scales
+from ..formats.orientation import orient
 from .rts24_files import Rows, published_tables
 
 # The authors' model.
 _HOURS, _VALUES_PER_HOUR = 24, 12
 _BASE_MVA = 100.0
 _SOUND_SPEED_M_PER_S = 350.0
+_LOST_LOAD_USD_PER_MWH = 1000.0
+_GAS_SHED_USD_PER_HOUR_OF_KG_PER_S = 36_000.0
 
-# Our choices, where the data has none.
+# Our choices.
 _JOULES_PER_KG = 52e6  # a typical pipeline gas
-_LOST_LOAD_USD_PER_MWH = 1000.0  # as in the Northeast case
-_GAS_SHED_USD_PER_MMBTU = 130.0  # likewise
+_GAS_SHED_USD_PER_MMBTU = 130.0  # of `rts24`, as in the Northeast case
 _BID_GAS_USD_PER_MMBTU = 5.0  # above the dearest supply step, so that only scarcity breaks a cap
 _SUPPLY_STEPS = 8  # for each quadratic cost
 _BID_DECIMALS = 4  # of $/MWh, so that an exported case is easy to read
@@ -77,6 +77,24 @@ def rts24_case() -> Case:
         plants=tuple(plants.values()),
     )
     return _oriented(case, {row["Node"]: float(row["Smax_kg_s"]) for row in tables["gas_supply"]})
+
+
+def rts24_line_pack_case() -> Case:
+    """`rts24` with its authors' line pack, compressor fuel and price of shed gas."""
+    case, tables = rts24_case(), published_tables()
+    packs = {
+        row["Pipe_No"]: _SI.line_pack(float(row["Length_m"]), float(row["Diameter_m"]))
+        for row in tables["gas_pipes"]
+    }
+    fuel = {row["Compressor_No"]: float(row["fuel_gas_consumption"]) for row in tables["gas_compressors"]}
+    shed_price = round(_GAS_SHED_USD_PER_HOUR_OF_KG_PER_S / _MMBTU_PER_H, 2)
+    return replace(
+        case,
+        name="rts24-line-pack",
+        junctions=tuple(replace(junction, shed_usd_per_mmbtu=shed_price) for junction in case.junctions),
+        pipes=tuple(replace(pipe, line_pack_mmbtu_per_bar=packs[pipe.id]) for pipe in case.pipes),
+        compressors=tuple(replace(station, fuel_share=fuel[station.id]) for station in case.compressors),
+    )
 
 
 def _hourly(profile: Rows, column: str, size: float) -> Profile:

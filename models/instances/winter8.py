@@ -30,12 +30,13 @@ from ..schedule import Floats
 from . import winter8_tables as tables
 
 # The weather of each day: the peak power load in MW, and the level of gas demand in mmBtu/h.
+COLD_DAY = (19600, 154500)
 FIVE_DAYS = ((18620, 135950), (20020, 162450), (20860, 178350), (21140, 183650), (20440, 170400))
 
 
 def winter8_case() -> Case:
     """One cold day, on which every gas plant's cap is near 12.4 $/mmBtu."""
-    return winter8_system("winter8", [(19600, 154500)])
+    return winter8_system("winter8", [COLD_DAY])
 
 
 def winter8_offers_case() -> Case:

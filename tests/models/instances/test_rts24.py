@@ -37,3 +37,12 @@ def test_without_its_files_it_says_where_to_get_each(tmp_path, monkeypatch):
         str(tmp_path / "rts24" / f.name) for f in FILES
     ]
     assert all(file.url in str(caught.value) for file in FILES)
+
+
+def test_the_day_with_line_pack_adds_only_what_its_source_has(case, data):
+    packed = load_case("rts24-line-pack")
+    validate(packed)
+    assert sum(pipe.line_pack_mmbtu_per_bar for pipe in packed.pipes) == pytest.approx(19_499, abs=1)
+    assert {station.fuel_share for station in packed.compressors} == {0.005}
+    assert {junction.shed_usd_per_mmbtu for junction in packed.junctions} == {202.9}
+    assert (packed.units, packed.plants, packed.supplies) == (case.units, case.plants, case.supplies)

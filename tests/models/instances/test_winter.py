@@ -94,3 +94,18 @@ def test_most_caps_hold_at_night_and_some_break_under_a_heavy_burn_at_the_peak(s
 def test_an_unknown_family_is_refused():
     with pytest.raises(InputError, match="give pockets or winter"):
         generate_case(0, family="summer")
+
+
+@pytest.mark.parametrize(
+    ("name", "hours", "oil_hours"), [("winter8-stored", 24, 8), ("winter8-week", 168, 48)]
+)
+def test_the_cases_with_stored_energy_are_as_documented(name, hours, oil_hours):
+    case = load_case(name)
+    validate(case)
+    assert (case.hours, len(case.storages)) == (hours, 2)
+    # 110 km of 44 inches hold 107,908 m³. At 350 m/s that is 88,088 kg for each bar, at 52 MJ/kg.
+    assert case.pipes[0].line_pack_mmbtu_per_bar == pytest.approx(88_088 * 52 / 1055.056, rel=1e-4)
+    stocks = {stock.id: stock for stock in case.stocks}
+    lasts = [stocks[u.stock].initial_mmbtu / u.stock_mmbtu_per_mwh / u.max_mw for u in case.units if u.stock]
+    assert lasts == pytest.approx([oil_hours] * 8, rel=1e-3)
+    assert np.count_nonzero(stocks["lng-tank"].delivery_mmbtu) == 1
