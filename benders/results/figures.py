@@ -16,6 +16,8 @@ from ...solvers.program import Flags
 WEYMOUTH_TOLERANCE_BAR = 0.01
 """Pressures this near the Weymouth equation meet it: no gauge on a pipeline reads finer."""
 
+_EMPTY = 1e-6  # of the most that a stock holds: less is what an interior point leaves behind
+
 
 class Group(NamedTuple):
     """One kind of component: what one is called, and the schedule's field behind each of its figures."""
@@ -93,6 +95,18 @@ def losses(case: Case, schedule: Schedule) -> Floats:
         rate = plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * top
         excess[row] *= rate * schedule.output_mw[unit]
     return excess
+
+
+def runs_dry(case: Case, schedule: Schedule) -> dict[str, int]:
+    """For each stock that is drawn empty: the first hour, from 1, at whose end it is."""
+    found = {}
+    for stock, level in zip(case.stocks, schedule.stock_mmbtu, strict=False):
+        held = np.append(stock.initial_mmbtu, level[:-1]) + by_hour(stock.delivery_mmbtu or 0.0, case.hours)
+        room = np.array(by_hour(np.inf if stock.max_mmbtu is None else stock.max_mmbtu, case.hours))
+        dust = _EMPTY * held.max()
+        if (dry := (level <= dust) & (held > dust) & (room > 0)).any():
+            found[stock.id] = int(dry.argmax()) + 1
+    return found
 
 
 def is_open(case: Case, arcs: Sequence[Pipe | Station]) -> Flags:
