@@ -1,6 +1,6 @@
 """Unit commitment with gas network awareness: `solve(load_case("demo"))`.
 
-Both functions are imported on first use, so that `ucgna --help` loads no numerical library.
+The functions are imported on first use, so that `ucgna --help` loads no numerical library.
 """
 
 from importlib import import_module
@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 """The release, as `major.minor.patch`."""
 
-__all__ = ["__version__", "load_case", "solve"]
+__all__ = ["__version__", "evaluate", "load_case", "solve"]
 
-_HOMES = {"load_case": ".models", "solve": ".benders"}
+_HOMES = {"evaluate": ".studies", "load_case": ".models", "solve": ".benders"}
 
 if TYPE_CHECKING:
     from .benders import solve
     from .models import load_case
+    from .studies import evaluate
 else:  # hidden from type checkers, which would otherwise accept any misspelt name
 
     def __getattr__(name: str) -> object:

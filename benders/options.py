@@ -7,15 +7,9 @@ from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
 from ..cuts.settings import Settings
-from ..models.assembly.outages import Outages
-from ..models.case import Case
 from ..models.errors import Fault, InputError
 from ..solvers import Clarabel, Gurobi, GurobiConic, Highs, Scip
-from ..solvers.program import Ints
-from .results.result import Result
 
 MASTERS: dict[str, Callable[[], Any]] = {"highs": Highs, "scip": Scip, "gurobi": Gurobi}
 SUBPROBLEM_SOLVERS: dict[str, Callable[[], Any]] = {"clarabel": Clarabel, "gurobi": GurobiConic}
@@ -68,37 +62,3 @@ def check_limits(
     ]
     if faults:
         raise InputError(*faults)
-
-
-def starting_commitment(case: Case, start: object) -> tuple[Ints, Ints] | None:
-    """An earlier result's `on` and `marginal_bid`, matched to this case by unit id.
-
-    Units that it lacks are off unless they must run, and its last hour is repeated if it is too short.
-    A unit is off while it is out. A plant stays on backup fuel if it has any in this case.
-    """
-    if not isinstance(start, Result):
-        raise InputError(
-            Fault("solve", "start", "it is not a result", "give what solve or load_result returned")
-        )
-    if start.schedule is None:
-        return None
-    hours = np.minimum(np.arange(case.hours), start.case.hours - 1)
-    was_on = {unit.id: row[hours] for unit, row in zip(start.case.units, start.schedule.on, strict=True)}
-    bid = {
-        plant.unit: row[hours]
-        for plant, row in zip(start.case.plants, start.schedule.marginal_bid, strict=True)
-    }
-    if not any(unit.id in was_on for unit in case.units):
-        problem = f"the result of {start.case.name!r} shares no unit with this case"
-        raise InputError(Fault("solve", "start", problem, "give a result of the same system"))
-    outages = Outages(case)
-    on = {
-        unit.id: np.maximum(was_on.get(unit.id, 0 * hours), must_run) * ~out
-        for unit, must_run, out in zip(case.units, outages.must_run, outages.is_out, strict=True)
-    }
-    count = {unit.id: len(unit.bids) for unit in case.units}
-    marginal = [
-        np.clip(bid.get(p.unit, 1), int(p.backup_usd_per_mwh is None), count[p.unit]) * on[p.unit]
-        for p in case.plants
-    ]
-    return np.array(list(on.values())), np.array(marginal, dtype=np.int64).reshape(-1, case.hours)

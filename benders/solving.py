@@ -14,7 +14,6 @@ from ..cuts.settings import Settings
 from ..cuts.subproblems.subproblems import Subproblems
 from ..heuristics.turn_off import turn_off_violated
 from ..models.case import Case
-from ..models.commitment import encode
 from ..models.defaults import ALPHA, GAP
 from ..models.matrices import build_matrices
 from ..models.validation.plausibility import doubts
@@ -23,8 +22,9 @@ from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock
 from ..solvers.cores import usable_cores
 from .checkpoint import Checkpoint
+from .commitments import Given, completed, loaded, remarks_on, stated_by
 from .history import Iteration
-from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen, starting_commitment
+from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen
 from .results.clashes import pressure_clashes
 from .results.diagnosis import diagnose
 from .results.extraction import to_schedule
@@ -55,7 +55,7 @@ def solve(
     iteration_limit: int | None = None,
     assume_monotone_prices: bool = True,
     callback: Callable[[Iteration], object] | None = None,
-    start: Result | None = None,
+    start: Given | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     settings: Settings | None = None,
 ) -> Result:
@@ -69,8 +69,9 @@ def solve(
     where no other cut serves. A gap that closes so is then proven again without, for half as long again.
     `callback` sees each `Iteration`, in order and on any of the run's threads, and stops the run by
     returning True. `settings` holds the thresholds that choose among algorithms.
-    `start` is an earlier result, of this case or a similar one. `checkpoint` names a file that the run
-    keeps up to date, and resumes from if it exists. Bad input raises `InputError`.
+    `start` is a commitment of this case or a similar one, in any form that `evaluate` takes.
+    `checkpoint` names a file that the run keeps up to date, and resumes from if it exists.
+    Bad input raises `InputError`.
     """
     check_alpha(alpha)
     check_limits(time_limit, gap, threads, iteration_limit, callback, settings)
@@ -79,7 +80,10 @@ def solve(
     mip = None if master is None else chosen("master", master, MASTERS, MipSolver)
     conic = chosen("subproblem solver", subproblem_solver, SUBPROBLEM_SOLVERS, ConicSolver)
     validate(case)
-    commitment = None if start is None else starting_commitment(case, start)
+    is_empty = (earlier := loaded(start)) is None or (
+        isinstance(earlier, Result) and earlier.schedule is None
+    )
+    stated = None if is_empty else stated_by(earlier, case, exact=False)
     threads = threads or min(usable_cores(), 2)
 
     matrices = build_matrices(case)
@@ -92,8 +96,12 @@ def solve(
     def work() -> None:
         if clashes:
             return run.prove(math.inf)
-        if commitment is not None:
-            turn_off_violated(subproblems, subproblems.evaluate(encode(matrices, *commitment)))
+        if stated is not None:
+            first = subproblems.evaluate(completed(subproblems, stated, exact=False))
+            run.warnings += remarks_on(stated)
+            if first.status == "infeasible":
+                run.warnings.append(f"{stated.source} cannot be dispatched on this case; `evaluate` says why")
+            turn_off_violated(subproblems, first)
         method.solve(run)
 
     options = {

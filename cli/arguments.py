@@ -21,14 +21,16 @@ _ALPHA, _GAP = 0.99, 1e-4
 
 def add_case(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "case", metavar="CASE", help="a case's file or folder, or demo, demo-cold-snap, northeast or rts24"
+        "case", metavar="CASE", help="a case's file or folder, or a built-in name such as demo or winter8"
     )
     parser.add_argument("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
 
 
-def add_conditions(parser: argparse.ArgumentParser, several: tuple[str, ...] = ()) -> None:
+def add_conditions(
+    parser: argparse.ArgumentParser, several: tuple[str, ...] = (), note: str | None = None
+) -> None:
     """The flags named in `several` take a list of values."""
-    note = "A LIST is like 1,1.3,1.6 or FIRST:LAST:STEP, or a mix of both." if several else None
+    note = "A LIST is like 1,1.3,1.6 or FIRST:LAST:STEP, or a mix of both." if several else note
     group = parser.add_argument_group("conditions", note)
     for flag, default, text in (
         ("--power-stress", 1.0, "multiply every power load (default: 1)"),
@@ -59,6 +61,12 @@ def add_limits(parser: argparse.ArgumentParser, time_limit: float | None = None)
         help="do not let the bound assume that zonal prices never fall as plants burn more",
     )
     return group
+
+
+def add_workers(group: Any, default: str) -> None:
+    where = group.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help=f"local processes (default: {default})")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
 
 def add_method(group: Any) -> None:
@@ -102,8 +110,12 @@ def base_case(arguments: argparse.Namespace) -> Case:
 
 
 def stressed_case(arguments: argparse.Namespace) -> Case:
-    case = base_case(arguments).stressed(arguments.power_stress, arguments.gas_stress)
-    return case if arguments.bid_share is None else case.with_bid_share(arguments.bid_share)
+    return stressed(base_case(arguments), vars(arguments))
+
+
+def stressed(case: Case, flags: dict[str, Any]) -> Case:
+    case = case.stressed(flags["power_stress"], flags["gas_stress"])
+    return case if flags.get("bid_share") is None else case.with_bid_share(flags["bid_share"])
 
 
 def number_list(text: str) -> list[float]:

@@ -25,7 +25,7 @@ def _explain(arguments: argparse.Namespace) -> int:
     from ..benders import load_result
     from ..benders.results.figures import conditions
     from ..studies import explain
-    from .solving import show_notes
+    from .summary import show_notes
 
     result, unit, asked = load_result(arguments.result), arguments.unit, arguments.hour
     if result.schedule is None:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .terminal import say
 
 if TYPE_CHECKING:
+    from ..benders import Result
     from ..models.outputs import Kind
 
 
@@ -19,12 +22,12 @@ def add_force(group: Any) -> None:
 
 
 def require_outputs(arguments: argparse.Namespace, json_kind: Kind) -> None:
-    """Refuse, before any long work, what `solve` or `compare` could not write after it, or should not."""
+    """Refuse, before any long work, what the command could not write after it, or should not."""
     from ..benders.results.table_files import require_table_folder
     from ..models.outputs import require_not_input, require_output
 
     given = vars(arguments)
-    inputs = (case_path(arguments), given.get("start"))
+    inputs = (case_path(arguments), given.get("start"), given.get("commitment"))
     require_distinct({flag: given.get(flag) for flag in ("json", "csv", "report", "checkpoint")})
     if arguments.json is not None:
         require_output(arguments.json, json_kind, inputs, arguments.force)
@@ -35,6 +38,24 @@ def require_outputs(arguments: argparse.Namespace, json_kind: Kind) -> None:
         require_not_input(arguments.csv, () if arguments.force else inputs)
     if (checkpoint := given.get("checkpoint")) is not None:
         _require_checkpoint(checkpoint)
+
+
+def require_study_outputs(
+    arguments: argparse.Namespace, inputs: list[str | None], own: Iterable[str]
+) -> None:
+    """The same for a study that keeps its `own` files in the folder `--out`."""
+    from ..models.faults import refusal
+    from ..models.outputs import require_not_input, require_output
+
+    out, page = arguments.out and Path(arguments.out), arguments.report
+    for path in [out / name for name in ("", *own)] if out else ():
+        require_not_input(path, () if arguments.force else inputs)
+        require_distinct({"out": str(path), "report": page})
+        if page is not None and path != out and Path(page).resolve().parent == path.resolve():
+            raise refusal(page, "--report", f"is among the study's {path.name}", "choose another folder")
+    # A report may go inside the study's folder, which need not exist yet.
+    if page is not None and (not out or out.exists() or Path(page).resolve().parent != out.resolve()):
+        require_output(page, "report", inputs, arguments.force)
 
 
 def case_path(arguments: argparse.Namespace) -> str | None:
@@ -63,6 +84,11 @@ def _require_checkpoint(path: str) -> None:
     require_writable(path)
     if is_stream(path):
         raise refusal(path, "--checkpoint", "is a pipe or a device, so no run could resume", "name a file")
+
+
+def save_result(result: Result, arguments: argparse.Namespace) -> None:
+    savers = ((arguments.json, result.save), (arguments.csv, result.save_csv))
+    save_all((path, partial(save, overwrite=arguments.force)) for path, save in savers)
 
 
 def save_all(savers: Iterable[tuple[str | None, Callable[[str], object]]]) -> None:

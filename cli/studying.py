@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import arguments as shared
-from .outputs import add_force, case_path, require_distinct, require_outputs, save_all
+from .outputs import add_force, case_path, require_outputs, require_study_outputs, save_all
 from .signals import finish_despite_a_signal
-from .solving import show_notes
+from .summary import show_notes
 from .terminal import LiveLog, columns, complain, figure, paragraph, say, section
 
 if TYPE_CHECKING:
@@ -46,9 +46,7 @@ def register(subparsers: Any) -> None:
     shared.add_conditions(parser, ("--power-stress", "--gas-stress", "--bid-share", "--alpha"))
     group = shared.add_limits(parser)
     shared.add_method(group)
-    where = group.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=int, metavar="N", help="local processes (default: cores / threads)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    shared.add_workers(group, "cores / threads")
     output = parser.add_argument_group("output")
     output.add_argument("--out", metavar="DIR", required=True, help="the folder for the points and sweep.csv")
     output.add_argument("--report", metavar="FILE", help="write an HTML report at the end")
@@ -58,10 +56,10 @@ def register(subparsers: Any) -> None:
 
     parser = subparsers.add_parser(
         "report",
-        help="write an HTML page on a result, a comparison or a sweep",
+        help="write an HTML page on a result, a comparison, a sweep or a screen",
         description="Write one HTML page that works offline.",
     )
-    parser.add_argument("source", metavar="RESULT_OR_DIR", help="a file from --json, or a sweep's folder")
+    parser.add_argument("source", metavar="RESULT_OR_DIR", help="a file from --json, or a study's folder")
     parser.add_argument("--out", metavar="FILE", help="the page (default: the input's name, with .html)")
     add_force(parser)
     parser.set_defaults(run=_report)
@@ -134,7 +132,7 @@ def _sweep(arguments: argparse.Namespace) -> int:
     from ..studies.reports.report_sweep import sweep_answer
 
     out = Path(arguments.out)
-    _require_sweep_outputs(arguments)
+    require_study_outputs(arguments, [case_path(arguments)], ("sweep.json", "sweep.csv", "points"))
     try:
         table = sweep(
             shared.base_case(arguments),
@@ -165,23 +163,6 @@ def _sweep(arguments: argparse.Namespace) -> int:
     return int(any(figure(row["objective"]) == "-" for row in rows))
 
 
-def _require_sweep_outputs(arguments: argparse.Namespace) -> None:
-    from ..models.faults import refusal
-    from ..models.outputs import require_not_input, require_output
-
-    out, page, inputs = Path(arguments.out), arguments.report, [case_path(arguments)]
-    require_not_input(out, () if arguments.force else inputs)
-    if page is None:
-        return
-    for own in ("", "sweep.json", "sweep.csv", "points"):
-        require_distinct({"out": str(out / own), "report": page})
-    if Path(page).resolve().parent == (out / "points").resolve():
-        raise refusal(page, "--report", "is among the sweep's points", "choose another folder")
-    # A report may go inside the sweep's folder, which need not exist yet.
-    if out.exists() or Path(page).resolve().parent != out.resolve():
-        require_output(page, "report", inputs, arguments.force)
-
-
 def _point(row: dict[str, Any]) -> str:
     share = figure(row["bid_share"], "g")
     stresses = f"power {row['power_stress']:<4g} gas {row['gas_stress']:<4g} alpha {row['alpha']:.12g}"
@@ -190,7 +171,8 @@ def _point(row: dict[str, Any]) -> str:
 
 def _show_point(row: dict[str, Any], finished: int, total: int) -> None:
     outcome = row.get("error") or (
-        f"gap {figure(row['gap'], '.2%'):>7} {row['seconds']:>7.1f} s  {_saving(row)}"
+        f"gap {figure(row['gap'], '.2%'):>7}, certified {figure(row['certified_gap'], '.2%'):>7} "
+        f"{row['seconds']:>7.1f} s  {_saving(row)}"
     )
     say(f"[{finished:>{len(str(total))}}/{total}] {_point(row)}  {row['status']:<10}  {outcome}")
 

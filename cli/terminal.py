@@ -9,6 +9,7 @@ import re
 import sys
 import textwrap
 import threading
+import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, TextIO
@@ -28,6 +29,7 @@ _LOG_SECONDS = 1.0
 _COLUMNS = 100
 # A longer list would push the summary off the screen.
 _MOST_LINES = 20
+_BAR_WIDTH, _BAR_LINES = 30, 10
 
 
 def say(*lines: str) -> None:
@@ -39,12 +41,12 @@ def complain(*lines: str) -> None:
     _write(sys.stderr, lines)
 
 
-def _write(stream: TextIO | None, lines: Iterable[str]) -> None:
+def _write(stream: TextIO | None, lines: Iterable[str], end: str = "\n") -> None:
     """Output that cannot be written is dropped, so that the run goes on and still writes its files."""
     if stream is None or getattr(stream, "closed", False):
         return
     try:
-        stream.write("".join(_CONTROL.sub("?", line) + "\n" for line in lines))
+        stream.write("".join(_CONTROL.sub("?", line) + end for line in lines))
         stream.flush()
     except OSError as error:
         with suppress(OSError, AttributeError), open(os.devnull, "wb") as nowhere:
@@ -81,6 +83,30 @@ def section(title: str, lines: Iterable[object], most: int = _MOST_LINES) -> Non
         texts[most:] = [f"and {len(texts) - most:,} more"]
     if texts:
         say("", title, *(f"  {text}" for text in texts))
+
+
+class ProgressBar:
+    """On standard error. It is redrawn in place on a terminal, and takes a line for each tenth in a log."""
+
+    def __init__(self, quiet: bool = False) -> None:
+        self._quiet, self._began, self._tenths = quiet, time.monotonic(), -1
+        self._in_place = not quiet and sys.stderr is not None and sys.stderr.isatty()
+
+    def __call__(self, _: str, finished: int, total: int) -> None:
+        bar = "#" * (_BAR_WIDTH * finished // total)
+        text = f"[{bar:-<{_BAR_WIDTH}}] {finished:,}/{total:,}, {time.monotonic() - self._began:.0f} s"
+        earlier, self._tenths = self._tenths, _BAR_LINES * finished // total
+        if self._in_place:
+            _write(sys.stderr, [text], "\r")
+        elif not self._quiet and self._tenths > earlier:
+            complain(text)
+
+    def __enter__(self) -> ProgressBar:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._in_place and self._tenths >= 0:
+            complain("")
 
 
 class LiveLog:

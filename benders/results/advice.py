@@ -15,6 +15,8 @@ def is_wide(gap: float | None) -> bool:
 
 def next_steps(result: Result) -> list[str]:
     """Sentences for a run with no schedule, a wide gap or a wide certified gap. None for any other."""
+    if result.options.get("given"):
+        return ["Solve with this commitment as --start, to find a valid one."] * (result.status == "invalid")
     if result.status == "infeasible":
         steps = ["Change the case where the causes point, and solve it again."] * bool(result.causes)
         if any(bus.lost_load_usd_per_mwh is None and any(bus.load_mw) for bus in result.case.buses):
@@ -36,7 +38,7 @@ def _to_narrow(result: Result) -> list[str]:
         return ["Look in the warnings for numbers of very different size, or try another --master."]
     more = {"time_limit": "Raise --time-limit", "iteration_limit": "Raise --iteration-limit"}
     longer = more.get(result.status, "Let the run finish")
-    steps = [f"{longer}. With --checkpoint, a solve goes on where it stopped."]
+    steps = [f"{longer}.", "With --checkpoint, `ucgna solve` goes on where it stopped."]
     if result.options.get("strategy") in ("paper", "monolithic"):
         steps.append("Use --strategy default, which is made for large cases.")
     if result.options.get("assume_monotone_prices") is False:

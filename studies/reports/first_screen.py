@@ -28,12 +28,12 @@ def result_answer(result: Result) -> str:
 
 def result_standing(result: Result) -> str:
     rests_on = [*model_basis(result.case), *_shedding(result.schedule, "The schedule"), *_assumptions(result)]
-    return page.standing(_how_sure(result, "The schedule"), rests_on, next_steps(result))
+    return page.standing(how_sure(result, "The schedule"), rests_on, next_steps(result))
 
 
 def comparison_standing(comparison: Comparison) -> str:
     practice, aware = comparison.current_practice, comparison.gas_aware
-    sure, steps = _how_sure(aware, "The gas-aware schedule"), next_steps(aware)
+    sure, steps = how_sure(aware, "The gas-aware schedule"), next_steps(aware)
     if practice.schedule is not None:
         sure.append(_gap_text("That of current practice", practice.status, practice.gap))
     is_open = practice.status != "infeasible" and is_wide(practice.gap)
@@ -51,7 +51,7 @@ def model_basis(case: Case) -> list[str]:
     return ["The case's forecasts and offers, taken as certain, and pipes that store no gas (no line pack)."]
 
 
-def _how_sure(result: Result, subject: str) -> list[str]:
+def how_sure(result: Result, subject: str) -> list[str]:
     if result.status == "infeasible":
         return [
             "That no valid schedule exists is proven"

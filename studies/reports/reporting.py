@@ -14,12 +14,15 @@ from ...models.faults import counted, refusal
 from ...models.files import require_writable, write_atomically
 from ...models.formats.json_node import Node
 from ...models.formats.text import read_json
-from ...models.outputs import require_not_case
+from ...models.outputs import kind_of, require_not_case
 from ..comparisons.comparison import Comparison, findings, read_comparison
+from ..screens.record import FILE as SCREEN
+from ..screens.record import Screening, load_screening
 from ..sweeps.folder import MANIFEST, SweepFolder, sweep_table
 from ..wording import number
 from . import page
 from .first_screen import result_answer
+from .report_screen import screen_page
 from .report_sections import comparison_sections, result_sections
 from .report_sweep import fixed_settings, most_telling, sweep_answer, sweep_standing, where
 from .sweep_sections import sweep_sections
@@ -28,12 +31,12 @@ _TITLE = "Unit commitment with gas network awareness"
 
 
 def report(
-    source: Result | Comparison | str | os.PathLike[str],
+    source: Result | Comparison | Screening | str | os.PathLike[str],
     out: str | os.PathLike[str],
     *,
     overwrite: bool = False,
 ) -> None:
-    """Write an HTML page on a result, a comparison, the file of either, or a sweep's folder.
+    """Write an HTML page on a result, a comparison, a screening, the file of one, or a sweep's folder.
 
     A case's file is replaced only with `overwrite`, and the `source` never.
     """
@@ -42,8 +45,12 @@ def report(
         require_not_case(out)
     if isinstance(source, str | os.PathLike):
         path = Path(source)
-        if Path(out).resolve() in (path.resolve(), (path / MANIFEST).resolve()):
+        if Path(out).resolve() in (path.resolve(), (path / MANIFEST).resolve(), (path / SCREEN).resolve()):
             raise refusal(str(out), "", "is also the input", "choose another name")
+        if (path.name == SCREEN and kind_of(path) is None) or (
+            (path / SCREEN).exists() and not (path / MANIFEST).exists()
+        ):
+            return report(load_screening(path if path.is_dir() else path.parent), out, overwrite=overwrite)
         if path.is_dir() or path.name == MANIFEST:
             write_atomically(out, _sweep_page(SweepFolder.read(path if path.is_dir() else path.parent)))
             return
@@ -55,6 +62,8 @@ def report(
         markup = page.document(_subject(source.gas_aware), answer, body)
     elif isinstance(source, Result):
         markup = page.document(_subject(source), result_answer(source), result_sections(source))
+    elif isinstance(source, Screening):
+        markup = screen_page(_TITLE, source)
     else:
         problem = f"a {type(source).__name__} cannot be reported on"
         raise refusal("report", "source", problem, "give a result, a comparison, or the folder of a sweep")

@@ -145,7 +145,7 @@ def test_a_start_from_another_system_is_refused():
         {"strategy": "best"},
         {"master": Highs},
         {"subproblem_solver": "scip"},
-        {"start": "result.json"},
+        {"start": 7},
         {"callback": "print"},
         {"settings": {"root_rounds": 3}},
     ],

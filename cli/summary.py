@@ -1,0 +1,149 @@
+"""A result in the terminal."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .terminal import columns, figure, paragraph, say, section
+
+if TYPE_CHECKING:
+    from ..benders import Result
+    from ..models import Case, Schedule
+
+# The hours that fit a terminal's line: as columns of prices, and as a list.
+_HOURS_SHOWN, _HOURS_LISTED = 8, 24
+_MOST_ROWS = 20  # about a screen; the CSV tables have the rest
+_VERDICTS = {
+    "valid": "the commitment can be dispatched, and every gas bid covers its fuel",
+    "invalid": "the commitment can be dispatched, but some gas bids do not cover their fuel",
+    "infeasible": "the commitment cannot be dispatched",
+    "numerical_trouble": "the solver found neither a dispatch nor that there is none",
+}
+
+
+def heading(case: Case) -> str:
+    from ..benders.results.figures import conditions
+    from ..models.faults import counted
+
+    sizes = {"bus": case.buses, "unit": case.units, "junction": case.junctions, "gas plant": case.plants}
+    return f"{conditions(case)}: " + ", ".join(
+        counted(len(parts), noun) for noun, parts in sizes.items() if parts
+    )
+
+
+def show_result(result: Result) -> None:
+    from ..models.faults import counted
+
+    found = "" if result.schedule is not None else ", no schedule"
+    iterations = counted(result.iterations, "iteration")
+    resumed = ", resumed from the checkpoint" * result.resumed
+    say("", f"Status: {result.status}{found} ({result.seconds:.1f} s, {iterations}{resumed})")
+    _show_figures(result)
+    show_notes(result)
+
+
+def show_evaluation(result: Result) -> None:
+    say("", f"Status: {result.status} ({_VERDICTS[result.status]})")
+    _show_figures(result)
+    if result.schedule is not None:
+        _show_losses(result.case, result.schedule)
+    else:
+        section("Why", result.causes)
+    section("Warnings", result.warnings)
+
+
+def _show_figures(result: Result) -> None:
+    from ..benders.results.result import headline_texts
+
+    weights = f"$, {result.alpha:g} x power + {1 - result.alpha:.6g} x gas"
+    units = {"objective": weights, "bound": "$"}
+    if result.certified_bound is not None:
+        units["certified bound"] = "$, with no assumption"
+    texts = headline_texts(result)
+    if "gap" in texts and "certified bound" not in texts:
+        units["gap"] = "certified: it rests on no assumption"
+    for name, text in texts.items():
+        say(f"  {name:<15}{text:>18} {units.get(name, '')}".rstrip())
+    if result.schedule is not None:
+        _show_costs(result.case, result.schedule)
+        _show_prices(result.case, result.schedule)
+
+
+def _show_losses(case: Case, schedule: Schedule) -> None:
+    from ..benders.results.figures import broken_caps, losses, plant_zones
+
+    lost, price = losses(case, schedule), schedule.zonal_gas_price[plant_zones(case)]
+    rows = [
+        [case.plants[row].unit, t + 1, *(figure(each[row, t]) for each in (schedule.price_cap, price, lost))]
+        for row, t in zip(*broken_caps(case, schedule).nonzero(), strict=True)
+    ]
+    if rows:
+        head = ["plant", "hour", "cap, $/mmBtu", "gas price", "loss, $"]
+        say(
+            "",
+            f"Broken caps: {len(rows):,}, at a loss of {figure(lost.sum())} $",
+            *columns([head, *rows[:_MOST_ROWS]]),
+        )
+    if len(rows) > _MOST_ROWS:
+        say(f"  and {len(rows) - _MOST_ROWS:,} more: --csv writes them all")
+
+
+def _show_advice(result: Result) -> None:
+    """In the report's own words."""
+    from ..benders.results.advice import next_steps
+
+    if steps := next_steps(result):
+        from ..studies.reports.first_screen import how_sure
+
+        section("How sure", paragraph(" ".join(how_sure(result, "The schedule"))))
+        section("What to try", (line for step in steps for line in paragraph(step)))
+
+
+def show_notes(result: Result) -> None:
+    section("Why there is no schedule", result.causes)
+    section("Warnings", result.warnings)
+    _show_advice(result)
+    section("The bound assumes that", result.assumptions)
+
+
+def _show_costs(case: Case, schedule: Schedule) -> None:
+    from ..benders.results.figures import plant_units
+    from ..benders.results.table_figures import on_backup
+    from ..models.faults import listed
+
+    costs = schedule.costs
+    rows = [("power", costs.power), ("  energy", costs.energy), ("  no-load", costs.no_load)]
+    rows += [("  start-up", costs.startup), ("  shed load", costs.power_shed)]
+    shed = f"{schedule.shed_mw.sum():,.2f} MWh of power"
+    if case.junctions:
+        rows += [("gas", costs.gas), ("  supply", costs.gas_supply), ("  shed demand", costs.gas_shed)]
+        shed += f", {schedule.gas_shed_mmbtu_per_h.sum():,.2f} mmBtu of gas"
+    say("", "Costs, unweighted ($)", *columns((name, figure(usd)) for name, usd in rows))
+    say("", f"Shed: {shed}")
+    committed = f"Committed: {schedule.on.any(axis=1).sum()} of {len(case.units)} units"
+    plants = f", {schedule.on[plant_units(case)].any(axis=1).sum()} of {len(case.plants)} gas plants"
+    say(committed + plants * bool(case.plants))
+    lines = (
+        f"{plant.unit}: hour{'s' * int(hours.sum() > 1)} {listed(hours.nonzero()[0] + 1, _HOURS_LISTED)}"
+        for plant, hours in zip(case.plants, on_backup(case, schedule), strict=True)
+        if hours.any()
+    )
+    section("On backup fuel", lines)
+
+
+def _show_prices(case: Case, schedule: Schedule) -> None:
+    from ..benders.results.table_figures import hour_starts
+
+    if not case.zones:
+        return
+    by_hour = case.hours <= _HOURS_SHOWN
+    rows = [
+        ["zone", *([f"h{t + 1}" for t in range(case.hours)] if by_hour else ["lowest", "mean", "highest"])]
+    ]
+    if by_hour and (times := hour_starts(case)):
+        rows.append([f"{times[0]:%Y-%m-%d}", *(f"{time:%H:%M}" for time in times)])
+    for zone, prices in zip(case.zones, schedule.zonal_gas_price, strict=True):
+        values = prices if by_hour else (prices.min(), prices.mean(), prices.max())
+        named = zone.name and zone.name.lower() != zone.id.lower()
+        rows.append([f"{zone.id} ({zone.name})" if named else zone.id, *map(figure, values)])
+    say("", "Zonal gas prices ($/mmBtu)", *columns(rows))

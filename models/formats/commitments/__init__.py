@@ -1,0 +1,1 @@
+"""A commitment as people and other tools write one: which units are on in which hours."""

@@ -1,0 +1,43 @@
+"""`evaluate`: the dispatch, prices and costs of a commitment that was made elsewhere."""
+
+from __future__ import annotations
+
+from ..benders.commitments import Given, completed, loaded, remarks_on, stated_by
+from ..benders.results.result import Result
+from ..benders.results.verdict import evaluate_commitment
+from ..cuts.subproblems.subproblems import Subproblems
+from ..models.case import Case
+from ..models.commitment import decode
+from ..models.defaults import ALPHA
+from ..models.matrices import build_matrices
+from ..models.validation.plausibility import doubts
+from ..models.validation.validating import check_alpha, validate
+from ..solvers import Clarabel
+
+
+def evaluate(
+    case: Case, commitment: Given, alpha: float | None = None, *, encoding: str | None = None
+) -> Result:
+    """Dispatch a given commitment, and test its gas bids against the prices that it causes.
+
+    `commitment` is a result, its file, its folder of tables, a CSV file, a workbook or a data frame. A table
+    has a row for each `unit` and `hour`, with `on` or `output_mw`, and optionally `marginal_bid` and
+    `on_backup`. Or it is a grid of hours by units. The result's `warnings` say what was assumed for the rest.
+
+    The status is `valid` or `invalid`, each with a schedule, or `infeasible` if the commitment cannot be
+    dispatched. `causes` name the broken caps, the broken rule or the missing gas. `alpha` is by default
+    that of a given result, or else 0.99. Bad input raises `InputError`.
+    """
+    given = loaded(commitment)
+    if alpha is None:
+        alpha = given.alpha if isinstance(given, Result) else ALPHA
+    check_alpha(alpha)
+    validate(case)
+    stated = stated_by(given, case, encoding)
+    matrices = build_matrices(case)
+    on, marginal_bid = decode(matrices, completed(Subproblems(matrices, alpha, Clarabel()), stated))
+    warnings = (*doubts(case), *remarks_on(stated))
+    options = {"commitment": stated.source}
+    return evaluate_commitment(
+        case, on, marginal_bid, alpha, matrices=matrices, options=options, warnings=warnings
+    )

@@ -1,0 +1,142 @@
+"""What a screen tries: every single outage, or a user's own table of outages and stresses."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...models import Case, InputError, Outage
+from ...models.components.outages import TABLE_OF
+from ...models.errors import Fault
+from ...models.faults import raise_any, refusal, shown
+from ...models.formats.commitments.sources import frame_sheet, is_frame
+from ...models.formats.spreadsheets.cells import Record, SheetReader
+from ...models.formats.spreadsheets.sheets import Sheet, normalised, read_csv
+from ...models.formats.spreadsheets.times import HOUR, hour_number, readings, time_of_day
+from ...models.formats.spreadsheets.workbooks import WORKBOOKS, read_workbook
+from ...models.structure import Field
+from ...models.validation.validating import validate
+from ...solvers.program import Flags
+
+_STRESSES = ("power_stress", "gas_stress")
+_KINDS: dict[str, Any] = {"name": "text", "kind": "text", "component": "text", "shut": "flag"}
+_KINDS |= {"first_hour": "time", "last_hour": "time"} | dict.fromkeys(_STRESSES, "number")
+_COLUMNS = {name: Field(name, kind, False, None) for name, kind in _KINDS.items()}
+_ALIASES = {"contingency": "name", "scenario": "name", "type": "kind", "id": "component"}
+
+
+@dataclass(frozen=True)
+class Contingency:
+    """Outages that happen together. The stresses multiply the case's loads and gas demands in all hours."""
+
+    name: str
+    outages: tuple[Outage, ...] = ()
+    power_stress: float = 1.0
+    gas_stress: float = 1.0
+
+    def applied_to(self, case: Case) -> Case:
+        case = case.stressed(self.power_stress, self.gas_stress)
+        return replace(case, outages=(*case.outages, *self.outages))
+
+    def hours(self, count: int) -> Flags:
+        """Those in which it changes the case."""
+        changed = np.full(count, (self.power_stress, self.gas_stress) != (1, 1))
+        for outage in self.outages:
+            changed[outage.first_hour - 1 : outage.last_hour] = True
+        return changed
+
+
+def single_outages(case: Case) -> list[Contingency]:
+    outages = [Outage(kind, part.id) for kind, table in TABLE_OF.items() for part in getattr(case, table)]
+    return [Contingency(_described(outage), (outage,)) for outage in outages]
+
+
+def _described(outage: Outage) -> str:
+    first, last = outage.first_hour, outage.last_hour
+    hours = f", from hour {first}" * (first > 1) if last is None else f", hours {first} to {last}"
+    hours = f", hour {last}" if first == last else hours
+    return f"{outage.kind} {outage.component}{' shut' * outage.shut}{hours}"
+
+
+def read_contingencies(source: Any, case: Case, encoding: str | None = None) -> list[Contingency]:
+    """Rows that share a `name` happen together. A row without one stands alone."""
+    sheet, faults = _sheet(source, encoding), []
+    records = SheetReader(sheet, _COLUMNS, faults, aliases=_ALIASES).records()
+    raise_any(faults)
+    found: dict[str, Contingency] = {}
+    for record in records:
+        outages = _outages(record, case, faults)
+        stresses = {name: record.values[name] for name in _STRESSES if name in record.values}
+        parts = [*map(_described, outages), *(f"{n.replace('_', ' ')} {x:g}" for n, x in stresses.items())]
+        name = record.values.get("name") or ", ".join(parts)
+        earlier = found.get(name, Contingency(name))
+        for column, factor in stresses.items():
+            if factor < 0 or getattr(earlier, column) not in (1, factor):
+                problem = f"is {factor:g}" + ", but an earlier row of this name has another" * (factor >= 0)
+                faults.append(record.fault(column, problem, "give each contingency one factor, of 0 or more"))
+        found[name] = replace(earlier, outages=tuple(dict.fromkeys((*earlier.outages, *outages))), **stresses)
+    raise_any(faults)
+    if not found:
+        raise refusal(sheet.source, "", "has no rows", "add one for each outage or stress")
+    return list(found.values())
+
+
+def _sheet(source: Any, encoding: str | None) -> Sheet:
+    if is_frame(source):
+        return frame_sheet(source, "the data frame of contingencies")
+    if not isinstance(source, str | os.PathLike):
+        remedy = "give a data frame, or the path of a CSV file or a workbook"
+        raise refusal("screen", "contingencies", f"{shown(source)} is not usable", remedy)
+    if Path(source).suffix.lower() not in WORKBOOKS:
+        return read_csv(source, _COLUMNS, encoding)
+    sheets = {normalised(name): sheet for name, sheet in read_workbook(source).items() if sheet.rows}
+    named = [sheets[name] for name in ("contingencies", "outages") if name in sheets]
+    if not named and len(sheets) != 1:
+        raise refusal(str(source), "", "has no single table", "name the sheet 'contingencies'")
+    return (named or [*sheets.values()])[0]
+
+
+def _outages(record: Record, case: Case, faults: list[Fault]) -> list[Outage]:
+    """The row's outage, if it has a sound one."""
+    values = {name: value for name, value in record.values.items() if name not in ("name", *_STRESSES)}
+    if not values and not record.values.keys().isdisjoint(_STRESSES):
+        return []
+    if empty := [name for name in ("kind", "component") if name not in values]:
+        faults.append(record.fault(empty[0], "is empty", "give a kind and a component, or only stresses"))
+        return []
+    known = len(faults)
+    values["kind"] = normalised(values["kind"])
+    values |= {
+        name: _hour(record, name, case, faults) for name in ("first_hour", "last_hour") if name in values
+    }
+    if len(faults) > known:
+        return []
+    outage = Outage(**values)
+    try:
+        validate(replace(case, outages=(outage,)))
+    except InputError as error:
+        faults += [record.fault(f.place.rpartition(", ")[2], f.problem, f.remedy) for f in error.faults]
+    return [outage]
+
+
+def _hour(record: Record, column: str, case: Case, faults: list[Fault]) -> int:
+    """A number, or the time at which the hour begins."""
+    cell, start = record.values[column], case.start and datetime.fromisoformat(case.start)
+    if (number := hour_number(cell)) is not None:
+        return number
+    spans = []
+    if start:
+        spans = [t.replace(tzinfo=t.tzinfo or start.tzinfo) for t in readings(cell) if t]
+        spans = [(t if start.tzinfo else t.replace(tzinfo=None)) - start for t in spans]
+        if (clock := time_of_day(cell)) is not None:
+            spans = [clock - (start.hour - 24 * day) * HOUR for day in range(case.hours // 24 + 2)]
+    hours = {span / HOUR + 1 for span in spans} & {*range(1, case.hours + 1)}
+    if len(hours) != 1:
+        remedy = f"give 1 to {case.hours}" + f", or a time such as {case.start}" * bool(start)
+        faults.append(record.fault(column, f"{shown(cell)} is not one hour of the case", remedy))
+    return int(min(hours, default=1))

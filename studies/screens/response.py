@@ -1,0 +1,201 @@
+"""What becomes of a held commitment under one contingency.
+
+It is first dispatched exactly as it stands. If that is impossible, or sheds more than before, the operator
+takes emergency measures, short of starting a unit. `docs/evaluate.md` lists them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...benders.commitments import follower_with_free_bids, with_cheapest_bids
+from ...benders.results.extraction import to_schedule
+from ...benders.results.figures import broken_caps, losses, plant_units
+from ...benders.results.verdict import evaluate_commitment
+from ...cuts.subproblems.subproblems import Subproblems
+from ...models import Case, Outage, Schedule
+from ...models.assembly.outages import Outages
+from ...models.commitment import encode
+from ...models.defaults import GAS_SHED_USD_PER_MMBTU
+from ...models.matrices import build_matrices
+from ...solvers import Clarabel
+from ...solvers.program import Flags, Floats, Ints, stacked
+from ...solvers.robust import solve_checked, solver_for
+from .contingencies import Contingency
+from .outcomes import LEAST_SHED, Outcome
+
+LOST_LOAD_USD_PER_MWH = 10_000.0
+"""For shed load in a case that prices none."""
+
+_ROUNDS = 4  # of trips: one can leave another unit stranded, but no long chain has been seen
+_LEAST_SLACK = 1e-4  # scaled gas or power: less is the interior point's residue
+_FIRM_GAS_WEIGHT = 10.0  # against 1 to 3 for a plant's gas: demand that may not be shed is served first
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """A case with its commitment, and what that sheds in each hour while nothing is out."""
+
+    case: Case
+    alpha: float
+    on: Ints
+    marginal_bid: Ints
+    load_shed: Floats
+    gas_shed: Floats
+
+    @classmethod
+    def of(cls, case: Case, alpha: float, s: Schedule) -> Held:
+        return cls(
+            case, alpha, s.on, s.marginal_bid, s.shed_mw.sum(axis=0), s.gas_shed_mmbtu_per_h.sum(axis=0)
+        )
+
+
+def respond(held: Held, contingency: Contingency) -> dict[str, Any]:
+    """What a worker does. It answers with the outcome as plain data."""
+    case = contingency.applied_to(held.case)
+    on = _without_those_out(case, held.on)
+    bids = held.marginal_bid * on[plant_units(case)]
+    subproblems = Subproblems(build_matrices(case), held.alpha, Clarabel())
+    schedule = _dispatch(subproblems, encode(subproblems.matrices, on, bids))
+    hours = contingency.hours(case.hours) | (on != held.on).any(axis=0)
+    if schedule is not None:
+        short = schedule.shed_mw.sum(axis=0) > held.load_shed + LEAST_SHED
+        short |= schedule.gas_shed_mmbtu_per_h.sum(axis=0) > held.gas_shed + LEAST_SHED
+        as_it_stands = outcome_of(case, schedule)
+        other = _in_emergency(case, held.alpha, on, bids, hours | short, False) if short.any() else None
+        return vars(other if other is not None and other.sheds_less_than(as_it_stands) else as_it_stands)
+    for may_switch in (True, False)[: 1 + any(unit.stock for unit in case.units)]:  # a tank may be too small
+        if (found := _in_emergency(case, held.alpha, on, bids, hours, may_switch)) is not None:
+            return vars(found)
+    relieved = _relieved(case, np.ones_like(hours))
+    verdict = evaluate_commitment(relieved, on, bids, held.alpha, seconds=0)
+    if verdict.status != "infeasible":
+        raise ArithmeticError("the dispatch could not be solved")
+    return vars(Outcome(cause=next(map(str, verdict.causes), "no dispatch meets the limits")))
+
+
+def outcome_of(case: Case, schedule: Schedule) -> Outcome:
+    at_a_loss = broken_caps(case, schedule).any(axis=1)
+    return Outcome(
+        load_shed_mwh=float(schedule.shed_mw.sum()),
+        gas_shed_mmbtu=float(schedule.gas_shed_mmbtu_per_h.sum()),
+        losing_money=[plant.unit for plant, loses in zip(case.plants, at_a_loss, strict=True) if loses],
+        loss_usd=float(np.nansum(losses(case, schedule))),
+        power_cost=schedule.costs.power,
+        gas_cost=schedule.costs.gas,
+    )
+
+
+def _without_those_out(case: Case, on: Ints) -> Ints:
+    """A unit that an outage stops stays off for its minimum down time."""
+    on, is_out = on.copy(), Outages(case).is_out
+    for row, hour in np.argwhere(is_out & (on > 0)):
+        was_on = on[row, hour - 1] if hour else case.units[row].initially_on
+        on[row, hour : hour + max(was_on * case.units[row].min_down_hours, 1)] = 0
+    return on
+
+
+def _dispatch(subproblems: Subproblems, z: Floats) -> Schedule | None:
+    """The unit rules are not tested, since a trip may cut a unit's time on short."""
+    answer = subproblems.follower.evaluate(z)
+    if answer.status not in ("valid", "invalid"):
+        return None
+    return to_schedule(subproblems.matrices, subproblems.alpha, answer, 0)
+
+
+def _relieved(case: Case, hours: Flags) -> Case:
+    """With no reserve held in these hours, nothing that must be taken, and a price on all demand."""
+
+    def lifted(profile: tuple[float, ...]) -> tuple[float, ...]:
+        return profile and tuple(np.where(hours, np.minimum(profile, 0), profile))
+
+    def priced(parts: Any, field: str, default: float) -> Any:
+        dearest = max((price for part in parts if (price := getattr(part, field))), default=default)
+        return [
+            part if getattr(part, field) is not None else replace(part, **{field: dearest}) for part in parts
+        ]
+
+    return replace(
+        case,
+        reserve_mw=lifted(case.reserve_mw),
+        renewables=[replace(source, min_mw=lifted(source.min_mw)) for source in case.renewables],
+        supplies=[replace(supply, min_mmbtu_per_h=0.0) for supply in case.supplies],
+        buses=priced(case.buses, "lost_load_usd_per_mwh", LOST_LOAD_USD_PER_MWH),
+        junctions=priced(case.junctions, "shed_usd_per_mmbtu", GAS_SHED_USD_PER_MMBTU),
+    )
+
+
+def _in_emergency(
+    case: Case, alpha: float, on: Ints, bids: Ints, hours: Flags, may_switch: bool
+) -> Outcome | None:
+    """Plants may leave their bids in `hours`. One that gets no gas trips, or if it may, switches its fuel."""
+    own, firm = plant_units(case), [j.shed_usd_per_mmbtu is None for j in case.junctions]
+    starved, stranded = np.zeros(len(own), dtype=bool), np.zeros(len(on), dtype=bool)
+    for _ in range(_ROUNDS + 1):
+        subproblems = Subproblems(build_matrices(_relieved(case, hours)), alpha, Clarabel())
+        m, free = subproblems.matrices, hours & (bids > 0)
+        z = encode(m, on, bids)
+        if (lacks := _least_relief(subproblems, z, free, firm)) is None:
+            return None
+        no_gas, no_outlet = lacks
+        if not (no_gas.any() or no_outlet.any()):
+            schedule = _dispatch(subproblems, with_cheapest_bids(subproblems, z, free))
+            return schedule and replace(
+                outcome_of(m.case, schedule),
+                is_emergency=True,
+                losing_gas=[case.plants[row].unit for row in np.flatnonzero(starved)],
+                tripped=[case.units[row].id for row in np.flatnonzero(stranded)],
+            )
+        if (more := (no_gas.any(axis=0) | no_outlet.any(axis=0)) & ~hours).any():
+            hours = hours | more  # a lower bid may be enough there
+            continue
+        starved, stranded = starved | no_gas.any(axis=1), stranded | no_outlet.any(axis=1)
+        trips = no_outlet.copy()
+        trips[own] |= no_gas & ~(m.units.has_backup & may_switch)
+        outages = [
+            Outage("unit", case.units[row].id, int(t) + 1, int(t) + 1) for row, t in np.argwhere(trips)
+        ]
+        case = replace(case, outages=(*case.outages, *outages))
+        before, on = on, _without_those_out(case, on)
+        bids, hours = bids * on[own] * ~no_gas, hours | (on != before).any(axis=0)
+    return None
+
+
+def _least_relief(
+    subproblems: Subproblems, z: Floats, free: Flags, firm: list[bool]
+) -> tuple[Flags, Flags] | None:
+    """By plant and hour, where gas is missing; and by unit and hour, where output has nowhere to go.
+
+    Each plant may get gas from nowhere, and each unit may spill power, as little as possible. The weights
+    differ, so that a shortage falls on one plant after another, the dearest first, and not on all alike.
+    """
+    m, units = subproblems.matrices, subproblems.matrices.units
+    program = follower_with_free_bids(subproblems, z, free)
+    cost = np.zeros(len(program.cost))
+    shed = m.x_g["gas_shed"][np.array(firm, dtype=bool)]
+    cost[len(m.x_p) + shed[shed >= 0]] = _FIRM_GAS_WEIGHT
+    by_price = np.argsort(np.argsort([-np.mean(unit.bids[0].usd_per_mwh) for unit in m.case.units]))
+    weight = 1 + by_price[:, None] / len(by_price) + np.linspace(0.1, 0, m.case.hours) / len(by_price)
+    on, on_gas = m.z.take(z, "on") > 0, z[m.bids.selected[m.bids.rank == 1]] > 0
+    on_gas = on_gas[np.argsort(m.bids.plant[m.bids.rank == 1])]
+    on &= m.power_rows["power_balance"][units.bus] >= 0
+    balance = m.power_rows["power_balance"][units.bus][on]
+    spill = sparse.csr_array(
+        (-np.ones(len(balance)), (balance, np.arange(len(balance)))), (len(m.power_rows), len(balance))
+    )
+    entries = stacked([[None, spill], [-m.D_p[:, m.x_p["burn"][on_gas]], None]])
+    most_gas = np.broadcast_to(subproblems.most_burn()[:, None], on_gas.shape)[on_gas]
+    most_power = np.broadcast_to(np.maximum(units.minimum + units.span, 0), on.shape)[on]
+    program = replace(program, cost=cost, offset=0.0).with_columns(
+        np.append(weight[units.plant_unit][on_gas], weight[on]), 0, np.append(most_gas, most_power), entries
+    )
+    found = solve_checked(solver_for(program, subproblems.solver), program)
+    if found.status != "optimal":
+        return None
+    no_gas, no_outlet = np.zeros_like(on_gas), np.zeros_like(on)
+    no_gas[on_gas], no_outlet[on] = np.split(found.x[len(cost) :] > _LEAST_SLACK, [len(most_gas)])
+    return no_gas, no_outlet
