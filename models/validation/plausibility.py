@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ..assembly.arcs import Arcs
 from ..case import Adjustments, Case
 from ..components import Unit, by_hour
 from ..faults import listed
@@ -32,19 +34,16 @@ _HIGHEST_BID_SHARE = 10  # a higher one is likely a percentage
 
 
 def stalled_pipes(case: Case) -> list[str]:
-    """Pipes on a circle of arcs that cannot raise pressure. It can then fall along none, so nothing flows."""
-    arcs = [*case.pipes, *(arc for arc in (*case.compressors, *case.valves) if arc.ratio_max <= 1)]
-    if not arcs:
+    """Pipes on a circle of open arcs that cannot raise pressure. It can fall along none, so nothing flows."""
+    if not case.pipes:
         return []
-    index = {junction.id: position for position, junction in enumerate(case.junctions)}
-    ends = [index[arc.from_junction] for arc in arcs], [index[arc.to_junction] for arc in arcs]
-    graph = sparse.coo_matrix((np.ones(len(arcs)), ends), (len(index), len(index)))
-    _, circle = connected_components(graph, connection="strong")
-    return [
-        pipe.id
-        for pipe, tail, head in zip(case.pipes, *ends, strict=False)
-        if circle[tail] == circle[head] and pipe.resistance_bar2_h2_per_mmbtu2 > 0
-    ]
+    arcs, count = Arcs(replace(case, outages=())), len(case.junctions)
+    stalled = np.zeros(len(arcs.items), dtype=bool)
+    for falls in np.unique(~arcs.is_shut & (arcs.ratio_max <= 1), axis=1).T:
+        graph = sparse.coo_array((np.ones(falls.sum()), (arcs.tail[falls], arcs.head[falls])), (count, count))
+        _, circle = connected_components(graph, connection="strong")
+        stalled |= falls & (circle[arcs.tail] == circle[arcs.head])
+    return [arcs.items[arc].id for arc in np.flatnonzero(stalled & (arcs.resistance[:, 0] > 0))]
 
 
 def doubts(case: Case) -> Iterator[str]:
@@ -64,6 +63,41 @@ def doubts(case: Case) -> Iterator[str]:
             f"the start-up limit does not hold in hour 1 for unit {listed(free)}, which starts off "
             "with no initial_mw: give initial_mw 0 to make it hold"
         )
+    yield from _misread(case)
+
+
+def _misread(case: Case) -> Iterator[str]:
+    """Values that mean something other than they seem to."""
+    if locked := [line.id for line in case.lines if line.limit_mw == 0]:
+        yield (
+            f"limit_mw is 0 for line {listed(locked)}, which means neither 'no limit' nor 'out of service': "
+            "it holds both ends at one angle, and so blocks the lines beside it too. For no limit leave "
+            "limit_mw empty; to take the line out, list it in outages"
+        )
+    idle = {u.id: usd for u in case.units if not u.no_load_usd_per_h and (usd := _cost_up_to_zero(u))}
+    if idle:
+        offsets = listed(f"{-usd:.10g} for unit {unit}" for unit, usd in idle.items())
+        yield (
+            f"bids are paid from the negative min_mw, not from 0, so an output of 0 is not free for unit "
+            f"{listed(idle)}. To count from 0, as import does, give no_load_usd_per_h {offsets}"
+        )
+    top = {unit.id: unit.max_mw for unit in case.units}
+    if too_good := [p.unit for p in case.plants if p.marginal_heat_rate(top[p.unit]) < PERFECT_HEAT_RATE]:
+        yield (
+            f"the heat rate is below {PERFECT_HEAT_RATE} mmBtu/MWh, an efficiency above 100 %, "
+            f"for unit {listed(too_good)}. If it is an efficiency, give {PERFECT_HEAT_RATE} divided by it"
+        )
+    given = any(junction.initial_pressure_bar is not None for junction in case.junctions)
+    if given and not any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes):
+        yield "initial_pressure_bar has no effect, since no pipe has line pack: give line_pack_mmbtu_per_bar"
+
+
+def _cost_up_to_zero(unit: Unit) -> float:
+    """What its bids charge in hour 1 between a negative minimum and an output of 0, in dollars."""
+    if unit.min_mw >= 0:
+        return 0.0
+    ends = np.clip([unit.min_mw, *(bid.up_to_mw for bid in unit.bids[:-1]), 0.0], unit.min_mw, 0.0)
+    return float(np.diff(ends) @ [by_hour(bid.usd_per_mwh, 1)[0] for bid in unit.bids])
 
 
 def _escapes_startup_limit(unit: Unit) -> bool:
@@ -103,28 +137,20 @@ def surprises(case: Case) -> Iterator[str]:
     """What a user should hear before trusting the first schedule of an imported case."""
     if case.junctions:
         yield from doubts(case)
+    else:
+        yield from _misread(case)
     units = {unit.id: unit for unit in case.units}
     cheapest = min((min(by_hour(supply.steps[0].usd_per_mmbtu, 1)) for supply in case.supplies), default=0.0)
-    too_good, priced_out = [], []
-    for plant in case.plants:
-        rates = [
-            (
-                max(by_hour(bid.usd_per_mwh, 1)),
-                plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * bid.up_to_mw,
-            )
+    priced_out = [
+        plant.unit
+        for plant in case.plants
+        if plant.backup_usd_per_mwh is None
+        and all(
+            plant.bid_share * max(by_hour(bid.usd_per_mwh, 1))
+            < cheapest * plant.marginal_heat_rate(bid.up_to_mw)
             for bid in units[plant.unit].bids
-        ]
-        if rates[-1][1] < PERFECT_HEAT_RATE:
-            too_good.append(plant.unit)
-        if plant.backup_usd_per_mwh is None and all(
-            plant.bid_share * p < cheapest * rate for p, rate in rates
-        ):
-            priced_out.append(plant.unit)
-    if too_good:
-        yield (
-            f"the heat rate is below {PERFECT_HEAT_RATE} mmBtu/MWh, an efficiency above 100 %, "
-            f"for unit {listed(too_good)}"
         )
+    ]
     if priced_out:
         yield (
             f"no bid covers even the cheapest gas, so it can never run: unit {listed(priced_out)}. "
