@@ -71,7 +71,7 @@ def evaluate_commitment(
         seconds=time.monotonic() - started,
         warnings=(*warnings, *said),
         causes=causes,
-        options=options or {},
+        options={**(options or {}), "given": True},
     )
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from ...benders.results.figures import broken_caps, losses
 from ...models import Case, Schedule
-from .practice import invalid_bids, losses
 
 METHODS = {"current_practice": "Current practice", "gas_aware": "Gas-aware"}
 FIGURES = {
@@ -24,6 +24,6 @@ def headline_figures(case: Case, schedule: Schedule | None) -> dict[str, float]:
     if schedule is None:
         return dict.fromkeys(FIGURES, math.nan)
     power, gas, loss = schedule.costs.power, schedule.costs.gas, losses(case, schedule).sum()
-    invalid = math.nan if math.isnan(loss) else invalid_bids(case, schedule).sum()
+    invalid = math.nan if math.isnan(loss) else broken_caps(case, schedule).sum()
     shed = schedule.shed_mw.sum(), schedule.gas_shed_mmbtu_per_h.sum()
     return dict(zip(FIGURES, map(float, (power, gas, loss, power + gas + loss, invalid, *shed)), strict=True))

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...benders.results.figures import ids, plant_units, plant_zones
+from ...benders.results.figures import ids, losses, plant_units, plant_zones
 from ...benders.results.table_figures import on_backup, plant_earnings
 from ...models import Case, Schedule
 from .figures import METHODS, headline_figures
-from .practice import losses, price_caps
+from .practice import price_caps
 
 _PER_METHOD = ("bid", "output_mw", "cap", "price")
 # Outputs within this share, or these MW, differ only by the solvers' noise.

@@ -42,8 +42,9 @@ def congestion_story(case: Case, schedule: Schedule, asked: PassedOver) -> str |
 
 def _blocking(case: Case, schedule: Schedule, hour: int, source: int, sink: int) -> list[Line]:
     """The full lines that a transfer from `source` to `sink` would load further, by their share of it."""
-    count, size = len(case.lines), len(case.buses)
-    ends = [rows_of(case, "buses", [getattr(x, end) for x in case.lines]) for end in ("from_bus", "to_bus")]
+    rows = np.flatnonzero(~case.is_out("lines")[:, hour])
+    lines, count, size = [case.lines[row] for row in rows], len(rows), len(case.buses)
+    ends = [rows_of(case, "buses", [getattr(x, end) for x in lines]) for end in ("from_bus", "to_bus")]
     incidence = sparse.csr_array(
         (np.repeat([1.0, -1.0], count), (np.tile(np.arange(count), 2), np.array(ends, int).ravel())),
         (count, size),
@@ -51,11 +52,11 @@ def _blocking(case: Case, schedule: Schedule, hour: int, source: int, sink: int)
     _, island = connected_components(incidence.T @ incidence, directed=False)
     if island[source] != island[sink]:
         return []
-    flows = sparse.diags_array([line.susceptance_mw_per_rad for line in case.lines]) @ incidence
+    flows = sparse.diags_array([line.susceptance_mw_per_rad for line in lines]) @ incidence
     free = np.flatnonzero((island == island[sink]) & (np.arange(size) != sink))
     angle = np.zeros(size)
     laplacian = sparse.csc_array((incidence.T @ flows)[free][:, free])
     angle[free] = np.asarray(spsolve(laplacian, 1.0 * (free == source)))
-    flow, limit = schedule.flow_mw[:, hour], np.array([line.limit_mw for line in case.lines], dtype=float)
+    flow, limit = schedule.flow_mw[rows, hour], np.array([line.limit_mw for line in lines], dtype=float)
     share = (flows @ angle) * np.sign(flow) * (np.abs(flow) >= limit - NO_POWER)
-    return [case.lines[row] for row in np.argsort(-share) if share[row] > _LEAST_SHARE]
+    return [lines[row] for row in np.argsort(-share) if share[row] > _LEAST_SHARE]

@@ -11,13 +11,17 @@ import numpy as np
 from scipy import sparse
 
 from ...benders.results.extraction import to_schedule
+from ...benders.results.figures import broken_caps
 from ...cuts.subproblems.follower import Evaluation, Follower
+from ...cuts.subproblems.subproblems import Subproblems
 from ...models import Case, Schedule, build_matrices
-from ...models.assembly.grid import LineTable
-from ...models.commitment import decode, encode
+from ...models.commitment import encode
+from ...models.extraction import schedule_of
 from ...models.schedule import Floats, Ints
 from ...solvers import Clarabel, Highs, MipRequest
 from ...solvers.robust import solve_checked
+from ..priced_gas import PricedGas
+from .gas_story import newly_broken
 from .merit_order import PassedOver, lowest_bid
 
 # Plans are compared with each other, and few of their decisions are free, so they are solved exactly.
@@ -46,7 +50,10 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A plan, and what the follower makes of it. There is no `schedule` if its gas cannot be delivered."""
+    """A plan, and what the follower makes of it. There is no `schedule` if its gas cannot be delivered.
+
+    It is `valid` if it has no invalid bid but those that the schedule in question already has.
+    """
 
     plan: Plan
     valid: bool
@@ -60,6 +67,7 @@ class WhatIf:
         self.case, self.alpha, self.schedule, self.deadline = case, alpha, schedule, deadline
         self.matrices = build_matrices(case)
         self._program = self.matrices.commitment(1.0)
+        self.is_linked = "gas_hours_separate" not in self.matrices.traits
 
     def under(self, case: Case) -> WhatIf:
         return WhatIf(case, self.alpha, self.schedule, self.deadline)
@@ -99,8 +107,17 @@ class WhatIf:
         found = self._evaluate(plan)
         if found.status == "failed":
             raise Undecided
-        schedule = None if found.status == "infeasible" else to_schedule(self.matrices, self.alpha, found)
-        return Trial(plan, found.status == "valid", schedule)
+        if found.status == "infeasible":
+            return Trial(plan, False, None)
+        schedule = to_schedule(self.matrices, self.alpha, found, seconds=0.0)
+        was_invalid = broken_caps(self.case, self.schedule).any()
+        no_worse = was_invalid and not newly_broken(self.case, self.schedule, schedule).any()
+        return Trial(plan, found.status == "valid" or bool(no_worse), schedule)
+
+    def priced(self, schedule: Schedule) -> Schedule:
+        """`schedule` with the gas flows and prices of its burn."""
+        self._left()
+        return self._priced_gas.with_gas(schedule)
 
     def missing_gas(self, plan: Plan) -> Floats:
         """By junction and hour: the least gas, in mmBtu/h, that would have to appear for the plan to run."""
@@ -129,6 +146,10 @@ class WhatIf:
     def _follower(self) -> Follower:
         return Follower(self.matrices, self.alpha, Clarabel())
 
+    @cached_property
+    def _priced_gas(self) -> PricedGas:
+        return PricedGas(Subproblems(self.matrices, self.alpha, Clarabel()))
+
     def _evaluate(self, plan: Plan) -> Evaluation:
         return self._follower.evaluate(encode(self.matrices, plan.on, plan.marginal_bid), self._left())
 
@@ -155,18 +176,16 @@ class WhatIf:
         return found.x
 
     def _read(self, asked: PassedOver, x: Floats) -> Plan:
-        m, before, mw = self.matrices, self.schedule, self.matrices.scale.mw
+        m, before = self.matrices, self.schedule
         z, x_p = np.split(x, [len(m.z)])
-        on, bids = decode(m, z)
-        more = (on > before.on)[asked.unit] | (bids > before.marginal_bid)[asked.plant]
-        lines, angle = LineTable(self.case, m.scale), m.x_p.take(x_p, "angle")
-        flow = lines.susceptance * (angle[lines.tail] - angle[lines.head] - lines.shift)
+        blind = schedule_of(m, z, x_p, *(np.zeros(len(axis)) for axis in (m.x_g, m.power_rows, m.gas_rows)))
+        more = (blind.on > before.on)[asked.unit] | (blind.marginal_bid > before.marginal_bid)[asked.plant]
         return Plan(
-            on=on,
-            marginal_bid=bids,
+            on=blind.on,
+            marginal_bid=blind.marginal_bid,
             hours=tuple(sorted({asked.hour, *np.flatnonzero(more).tolist()})),
             cost=float(self._program.cost @ x) * m.scale.usd,
-            output_mw=on * (m.units.minimum + m.x_p.take(x_p, "above_minimum")) * mw,
-            shed_mw=m.x_p.take(x_p, "power_shed").sum(axis=0) * mw,
-            flow_mw=np.vstack([flow, m.x_p.take(x_p, "dc_flow")]) * mw,
+            output_mw=blind.output_mw,
+            shed_mw=blind.shed_mw.sum(axis=0),
+            flow_mw=np.vstack([blind.flow_mw, blind.dc_flow_mw]),
         )

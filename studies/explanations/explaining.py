@@ -6,23 +6,28 @@ import math
 import time
 from dataclasses import dataclass
 from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
 
 from ...benders import Result
-from ...benders.results.figures import ids
-from ...models import Case
+from ...benders.results.figures import broken_caps, ids, losses
+from ...models import Case, Schedule
 from ...models.faults import closest, listed, refusal, shown
 from .counterfactual import Undecided, WhatIf
 from .inquiry import Inquiry, Reason
-from .merit_order import passed_over
+from .invalid_bids import invalid_bid_story
+from .merit_order import PassedOver, passed_over
 
 
 @dataclass(frozen=True)
 class Explanation:
     """Why the gas plant `unit` is passed over in `hour` (from 1). `text` says it in full.
 
-    `reason` is one of "gas_price", "gas_delivery", "gas_cost", "outage", "minimum_time", "ramp", "line",
-    "must_run", "reserve", "minimum_output", "startup_cost", "no_load_cost" and "not_optimal". It is
-    "power_cost" if running costs more and no rule accounts for that, and "unknown" if a solver failed.
+    `reason` is one of "gas_price", "gas_delivery", "gas_cost", "stock", "line_pack", "outage",
+    "minimum_time", "ramp", "line", "must_run", "reserve", "minimum_output", "startup_cost", "no_load_cost"
+    and "not_optimal". It is "power_cost" if running costs more and no rule accounts for that, and "unknown"
+    if a solver failed. A plant that runs on an invalid bid of a given commitment has "invalid_bid".
     """
 
     unit: str
@@ -38,6 +43,7 @@ def explain(result: Result, unit: str | None = None, hour: int | None = None) ->
     """Say why each gas plant is off, on backup fuel or held to a lower bid while dearer power runs.
 
     Shed load counts as dearer power. Each answer comes from solving the case with that plant running.
+    In the result of `evaluate`, each invalid bid is explained too.
     `unit` and `hour` (from 1) narrow the question. The answers come by hour, and there are none for a
     plant that is not passed over. A result without a schedule raises `InputError`.
     """
@@ -46,13 +52,13 @@ def explain(result: Result, unit: str | None = None, hour: int | None = None) ->
     case = result.case
     questions = [
         asked
-        for asked in sorted(passed_over(case, result.schedule), key=lambda asked: asked.hour)
-        if unit in (None, case.units[asked.unit].id) and hour in (None, asked.hour + 1)
+        for asked in sorted(_questions(case, result.schedule), key=lambda asked: asked.hour)
+        if unit in (None, case.plants[asked.plant].unit) and hour in (None, asked.hour + 1)
     ]
     if not questions:
         return ()
     what_if = WhatIf(case, result.alpha, result.schedule, math.inf)
-    return tuple(_answer(Inquiry(what_if, asked)) for asked in questions)
+    return tuple(_answer(what_if, asked) for asked in questions)
 
 
 def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], int]:
@@ -61,7 +67,7 @@ def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], i
     Every plant gets a turn before any gets another, and its hours with the most money at stake go first.
     """
     deadline = time.monotonic() + seconds
-    if result.schedule is None or not (questions := passed_over(result.case, result.schedule)):
+    if result.schedule is None or not (questions := _questions(result.case, result.schedule)):
         return [], 0
     questions.sort(key=lambda asked: -asked.stake)
     turns, queue = dict.fromkeys(range(len(result.case.plants)), 0), []
@@ -70,19 +76,40 @@ def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], i
         queue.append((turns[asked.plant], asked))
     what_if, found = WhatIf(result.case, result.alpha, result.schedule, deadline), []
     for _, asked in sorted(queue, key=lambda item: item[0]):
-        answer = _answer(Inquiry(what_if, asked))
+        answer = _answer(what_if, asked)
         if answer.reason == "unknown" and time.monotonic() >= deadline:
             break
         found.append((asked.hour, asked.plant, answer))
-    return [answer for *_, answer in sorted(found)], len(questions) - len(found)
+    return [answer for *_, answer in sorted(found, key=lambda item: item[:2])], len(questions) - len(found)
 
 
-def _answer(inquiry: Inquiry) -> Explanation:
+class _InvalidBid(NamedTuple):
+    plant: int
+    hour: int
+    stake: float  # its loss
+
+
+def _questions(case: Case, schedule: Schedule) -> list[PassedOver | _InvalidBid]:
+    """A plant whose bid is invalid is asked about that, and not about its next bid."""
+    broken, lost = broken_caps(case, schedule), losses(case, schedule)
+    invalid = (_InvalidBid(plant, hour, lost[plant, hour]) for plant, hour in np.argwhere(broken).tolist())
+    return [
+        *invalid,
+        *(asked for asked in passed_over(case, schedule) if not broken[asked.plant, asked.hour]),
+    ]
+
+
+def _answer(what_if: WhatIf, asked: PassedOver | _InvalidBid) -> Explanation:
+    unit, situation = what_if.case.plants[asked.plant].unit, ""
     try:
-        reason, why = inquiry.cause()
+        if isinstance(asked, _InvalidBid):
+            reason, why = "invalid_bid", invalid_bid_story(what_if, asked.plant, asked.hour)
+        else:
+            situation = f"{(inquiry := Inquiry(what_if, asked)).situation()} "
+            reason, why = inquiry.cause()
     except Undecided:
         reason, why = "unknown", "The solver could not settle what running it would do."
-    return Explanation(inquiry.unit.id, inquiry.asked.hour + 1, reason, f"{inquiry.situation()} {why}")
+    return Explanation(unit, asked.hour + 1, reason, situation + why)
 
 
 def _check(result: object, unit: object, hour: object) -> None:

@@ -6,14 +6,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...benders.results.figures import margins, plant_zones, rows_of
+from ...benders.results.figures import broken_caps, plant_zones, rows_of
 from ...models import Case, Schedule, Supply
 from ...models.components import by_hour
-from ...models.schedule import PRICE_TOLERANCE, Floats
-from ..wording import MOST_NAMES, joined, named, unit_name
+from ...models.schedule import Floats
+from ...solvers.program import Flags
+from ..wording import MOST_NAMES, hours_text, joined, named, unit_name
 
 # The least changes worth a word, in $/mmBtu and mmBtu/h. Smaller ones would print as none.
 CENT, NO_GAS = 0.01, 0.5
+
+
+def newly_broken(case: Case, before: Schedule, after: Schedule) -> Flags:
+    """By plant and hour: its bid is invalid in `after`, and was not in `before`."""
+    return broken_caps(case, after) & ~broken_caps(case, before)
 
 
 def broken_hours(case: Case, before: Schedule, after: Schedule) -> list[int]:
@@ -22,7 +28,7 @@ def broken_hours(case: Case, before: Schedule, after: Schedule) -> list[int]:
     Where a pipe is exactly full, a range of prices is optimal, and the solver's choice may pass a cap that
     another meets. So an hour with the same bids and burn counts only if no other hour does.
     """
-    broken = (margins(case, after) < -PRICE_TOLERANCE).any(axis=0)
+    broken = newly_broken(case, before, after).any(axis=0)
     changed = (after.marginal_bid != before.marginal_bid) | (
         np.abs(after.burn_mmbtu_per_h - before.burn_mmbtu_per_h) > NO_GAS
     )
@@ -30,23 +36,31 @@ def broken_hours(case: Case, before: Schedule, after: Schedule) -> list[int]:
     return np.flatnonzero(sure if sure.any() else broken).tolist()
 
 
-def gas_story(case: Case, before: Schedule, after: Schedule, hour: int, plant: int) -> str:
+def gas_story(case: Case, before: Schedule, after: Schedule, hour: int, plant: int, is_linked: bool) -> str:
     """Such as "fill pipe main, bring in ..., lift the price ..., and put ct past its cap"."""
     zones = plant_zones(case)
-    broken = np.flatnonzero(margins(case, after)[:, hour] < -PRICE_TOLERANCE).tolist()
+    broken = np.flatnonzero(newly_broken(case, before, after)[:, hour]).tolist()
     broken.sort(key=lambda row: (row != plant, after.price_cap[row, hour]))
-    said = [*_arcs(case, before, after, hour), *_supplies(case, before, after, hour)]
-    shed = after.gas_shed_mmbtu_per_h[:, hour] - before.gas_shed_mmbtu_per_h[:, hour]
-    if shed.sum() > NO_GAS:
-        places = [case.junctions[row].id for row in _largest(shed) if shed[row] > NO_GAS / len(shed)]
-        said.append(f"shed {shed.sum():,.0f} mmBtu/h more of gas demand at {named('junction', places)}")
-    said += _prices(case, before, after, hour, [zones[row] for row in broken])
+    said = gas_changes(case, before, after, hour, [zones[row] for row in broken], is_linked)
     names = [
         f"{unit_name(case.plants[row].unit, 'plant')} (cap {after.price_cap[row, hour]:,.2f})"
         for row in broken
     ]
     said.append(f"put {joined(names, 2 * MOST_NAMES)} past {'their caps' if names[1:] else 'its cap'}")
     return joined(said, comma=True)
+
+
+def gas_changes(
+    case: Case, before: Schedule, after: Schedule, hour: int, zones: list[int], is_linked: bool
+) -> list[str]:
+    """Where stored gas links the hours, the extra gas may come from the nearest other hour that has any."""
+    sources: list[str] = []
+    for other in sorted(range(case.hours), key=lambda other: abs(other - hour)) if is_linked else [hour]:
+        when = f" in {hours_text([other])}" * (other != hour)
+        found = (*_supplies(case, before, after, other), *_shed(case, before, after, other))
+        if sources := [words + when for words in found]:
+            break
+    return [*_arcs(case, before, after, hour), *sources, *_prices(case, before, after, hour, zones)]
 
 
 def arc_figures(case: Case, schedule: Schedule) -> tuple[list[str], Floats, Floats]:
@@ -85,6 +99,13 @@ def _supplies(case: Case, before: Schedule, after: Schedule, hour: int) -> Itera
         yield f"use up {joined(used_up, MOST_NAMES)}"
     if dearer:
         yield f"bring in {joined((words for _, words in sorted(dearer)), MOST_NAMES)}"
+
+
+def _shed(case: Case, before: Schedule, after: Schedule, hour: int) -> Iterator[str]:
+    shed = after.gas_shed_mmbtu_per_h[:, hour] - before.gas_shed_mmbtu_per_h[:, hour]
+    if shed.sum() > NO_GAS:
+        places = [case.junctions[row].id for row in _largest(shed) if shed[row] > NO_GAS / len(shed)]
+        yield f"shed {shed.sum():,.0f} mmBtu/h more of gas demand at {named('junction', places)}"
 
 
 def _prices(case: Case, before: Schedule, after: Schedule, hour: int, zones: list[int]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...benders.results.figures import plant_zones
+from ...benders.results.figures import broken_caps, plant_zones
 from ...models.schedule import PRICE_TOLERANCE
 from ..wording import dollars, hours_text, joined, named, unit_name
 from .congestion import congestion_story
@@ -17,11 +17,13 @@ from .gas_story import broken_hours, gas_story
 from .merit_order import NO_POWER, bid_prices
 from .question import Question
 from .rule_lifting import LIFTS, MINIMUM_TIMES, Rule, blame
+from .stores import Store, spent_backup, spent_gas
 
 Reason = (
     Rule
+    | Store
     | Literal["gas_price", "gas_delivery", "gas_cost", "outage", "no_load_cost"]
-    | Literal["power_cost", "not_optimal", "unknown"]
+    | Literal["power_cost", "not_optimal", "invalid_bid", "unknown"]
 )
 Cause = tuple[Reason, str]
 
@@ -32,11 +34,18 @@ class Inquiry(Question):
     def cause(self) -> Cause:
         if outage := self.outage():
             return "outage", outage
+        reason, why = self._tried()
+        if reason != "not_optimal" and (spent := spent_backup(self)):
+            return "stock", f"{why} {spent}"
+        return reason, why
+
+    def _tried(self) -> Cause:
         valid, blocked = [], []
         for trial in self._trials():
             if trial.valid and self.added(trial) < -self.noise:
+                sound = "breaks no further cap" if broken_caps(self.case, self.before).any() else "is valid"
                 return "not_optimal", (
-                    f"{self.doing(trial)} is valid, and lowers the objective by "
+                    f"{self.doing(trial)} {sound}, and lowers the objective by "
                     f"{dollars(-self.added(trial))}: the schedule is not optimal."
                 )
             (valid if trial.valid else blocked).append(trial)
@@ -104,15 +113,21 @@ class Inquiry(Question):
             reason: Reason = "gas_delivery"
             effect = f"need {missing.sum():,.0f} mmBtu/h more than can reach {named('junction', places)}"
         else:
-            reason, effect = "gas_price", gas_story(self.case, self.before, trial.schedule, hour, asked.plant)
+            reason = "gas_price"
+            effect = gas_story(
+                self.case, self.before, trial.schedule, hour, asked.plant, self.what_if.is_linked
+            )
         when = f", in {hours_text([hour])}," * (trial.plan.hours != (hour,))
         why = f"{self.doing(trial)} would{when} {effect}."
         if (
             hour != asked.hour
+            and hour in trial.plan.hours
             and self._is_prolonged
             and (found := blame(self.what_if, asked, LIFTS, self._alone))
         ):
             return found[0], f"It cannot run in that hour alone, because of {found[1]}. {why}"
+        if spent := spent_gas(self, trial, hour):
+            return spent[0], f"{why} {spent[1]}"
         return reason, why
 
     def _impossible(self) -> Cause:

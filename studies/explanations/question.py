@@ -40,6 +40,8 @@ class Question:
 
     def outage(self) -> str | None:
         unit = self.unit
+        if self.case.is_out("units")[self.asked.unit, self.asked.hour]:
+            return "It is out of service."
         available = unit.available_mw[self.asked.hour] if unit.available_mw else np.inf
         floor = unit.bids[self.held - 1].up_to_mw if self.held and self.runs else 0.0
         if available >= unit.min_mw and available > floor:

@@ -12,13 +12,16 @@ from ...models import Case, DcLine, Line, Unit
 from ..wording import MOST_NAMES, joined, unit_name
 from .counterfactual import Plan, WhatIf
 from .merit_order import NO_POWER, PassedOver
+from .stores import without_stocks
 
-Rule = Literal["minimum_time", "ramp", "line", "must_run", "reserve", "startup_cost", "minimum_output"]
+Rule = Literal[
+    "minimum_time", "ramp", "line", "must_run", "reserve", "startup_cost", "minimum_output", "stock"
+]
 # What holds once a rule is lifted, in words, and the plan that shows it. None: nothing has changed.
 Test = Callable[[WhatIf], tuple[str, Plan] | None]
 
-# These bind only the units whose commitment a plan may change.
-_OF_COMMITMENT = ("minimum_time", "must_run", "startup_cost")
+# These are lifted only for the units whose commitment a plan may change.
+_OF_COMMITMENT = ("minimum_time", "must_run", "startup_cost", "stock")
 _RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "startup_limit_mw", "shutdown_limit_mw")
 
 
@@ -41,7 +44,8 @@ def _of_units(**fields: Any) -> Callable[[Case, Collection[str] | None], Case]:
 
 
 def _of_lines(case: Case, ids: Collection[str] | None) -> Case:
-    most = sum(unit.max_mw for unit in case.units) + sum(max(r.max_mw, default=0) for r in case.renewables)
+    most = sum(max(map(abs, bus.load_mw), default=0.0) + abs(bus.shunt_mw) for bus in case.buses)
+    most += sum(unit.max_mw for unit in case.units)
 
     def lifted(link: Any, **fields: Any) -> Any:
         return replace(link, **fields) if ids is None or link.id in ids else link
@@ -51,6 +55,10 @@ def _of_lines(case: Case, ids: Collection[str] | None) -> Case:
         lines=tuple(lifted(x, limit_mw=None, angle_min_deg=None, angle_max_deg=None) for x in case.lines),
         dc_lines=tuple(lifted(x, min_mw=-most * (x.min_mw < 0), max_mw=most) for x in case.dc_lines),
     )
+
+
+def _of_stocks(case: Case, ids: Collection[str] | None) -> Case:
+    return without_stocks(case, {u.stock for u in case.units if u.stock and (ids is None or u.id in ids)})
 
 
 def _limit(link: Line | DcLine) -> float:
@@ -75,6 +83,7 @@ MINIMUM_TIMES = (
 )
 # Minimum output comes last: without it, almost any unit could make way.
 LIFTS = (
+    Lift("stock", "the units' stocks", _of_stocks, lambda unit: f"the limit of stock {unit.stock}"),
     *MINIMUM_TIMES,
     Lift(
         "must_run",

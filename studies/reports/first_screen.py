@@ -6,6 +6,7 @@ import numpy as np
 
 from ...benders import Result
 from ...benders.results.advice import is_wide, next_steps
+from ...benders.results.figures import broken_caps, losses
 from ...benders.results.result import headline
 from ...models import Case, Schedule
 from ...models.faults import counted
@@ -16,14 +17,27 @@ from . import page
 _LEAST_SHED = 0.5  # in MWh or mmBtu: less would print as none
 
 
+def is_given(result: Result) -> bool:
+    """Whether it is the verdict on a given commitment, and not the end of a search."""
+    return result.status in ("valid", "invalid") or bool(result.options.get("given"))
+
+
 def result_answer(result: Result) -> str:
+    case, schedule = result.case, result.schedule
+    if schedule is None and is_given(result):
+        return (
+            f"The commitment {'cannot be run' if result.status == 'infeasible' else 'could not be priced'}."
+        )
     if result.status == "infeasible":
         return "No valid schedule exists."
-    if result.schedule is None:
+    if schedule is None:
         return f"There is no schedule: {why_none(result.status)}."
-    costs = result.schedule.costs
-    gas = f" and {dollars(costs.gas)} in gas, with every bid valid" if result.case.plants else ""
-    return f"The schedule costs {dollars(costs.power)} in power{gas}."
+    if result.status == "invalid":
+        count = counted(int(broken_caps(case, schedule).sum()), "invalid bid")
+        return f"The commitment has {count}, at a loss of {dollars(losses(case, schedule).sum())}."
+    gas = f" and {dollars(schedule.costs.gas)} in gas, with every bid valid" if case.plants else ""
+    subject = "commitment" if is_given(result) else "schedule"
+    return f"The {subject} costs {dollars(schedule.costs.power)} in power{gas}."
 
 
 def result_standing(result: Result) -> str:
@@ -34,6 +48,7 @@ def result_standing(result: Result) -> str:
 def comparison_standing(comparison: Comparison) -> str:
     practice, aware = comparison.current_practice, comparison.gas_aware
     sure, steps = how_sure(aware, "The gas-aware schedule"), next_steps(aware)
+    steps = [step for step in steps if "--checkpoint" not in step]  # which only solve has
     if practice.schedule is not None:
         sure.append(_gap_text("That of current practice", practice.status, practice.gap))
     is_open = practice.status != "infeasible" and is_wide(practice.gap)
@@ -46,12 +61,21 @@ def comparison_standing(comparison: Comparison) -> str:
 
 def model_basis(case: Case) -> list[str]:
     """The simplifications of the model that can change an answer most."""
-    if not case.pipes:
-        return ["The case's forecasts and offers, taken as certain."]
-    return ["The case's forecasts and offers, taken as certain, and pipes that store no gas (no line pack)."]
+    outages = f", with {counted(len(case.outages), 'outage')}" * bool(case.outages)
+    said = [f"The case's forecasts and offers, taken as certain{outages}."]
+    if case.pipes:
+        is_packed = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
+        said.append("Pipes store gas (line pack)." if is_packed else "Pipes store no gas (no line pack).")
+    backed = {plant.unit for plant in case.plants if plant.backup_usd_per_mwh is not None}
+    if endless := sum(unit.id in backed and unit.stock is None for unit in case.units):
+        said.append(f"Backup fuel never runs out at {counted(endless, 'plant')}.")
+    return said
 
 
 def how_sure(result: Result, subject: str) -> list[str]:
+    if is_given(result):
+        checked = "This is the given commitment's own dispatch and prices." * (result.schedule is not None)
+        return [checked, "No other commitment was tried, so a better one may exist."]
     if result.status == "infeasible":
         return [
             "That no valid schedule exists is proven"

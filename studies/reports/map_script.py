@@ -9,8 +9,8 @@ const amount = (value, digits) => value.toLocaleString("en-US",
 
 function linkTraces(map, hour) {
   const flow = map.flow[hour], most = Math.max(1, ...flow.map(Math.abs));
-  const paths = [[GREY, 1], [ORANGE, 3]].map(([color, width]) => (
-    {mode: "lines", x: [], y: [], line: {color, width}, hoverinfo: "skip"}));
+  const paths = [[GREY, 1], [ORANGE, 3], [GREY, 2, "dot"]].map(([color, width, dash]) => (
+    {mode: "lines", x: [], y: [], line: {color, width, dash}, hoverinfo: "skip"}));
   const arrows = {name: "flows", mode: "markers", x: [], y: [], hovertext: [], hoverinfo: "text",
     marker: {symbol: [], angle: [], size: [], color: [], line: {width: 0}, opacity: 1}};
   const parallel = new Map();
@@ -28,13 +28,13 @@ function linkTraces(map, hour) {
     arrows.y.push(map.y[tail] + along * dy);
     arrows.hovertext.push(name + (flow[link] === null ? "" : `<br>${amount(size, 0)} ${map.flowUnit}`)
       + (loading === null ? "" : `, ${amount(100 * loading, 0)}% of capacity`)
-      + (limiting ? ", limiting" : ""));
+      + ["", ", limiting", ", out of service"][limiting]);
     // The symbol points up, and turns clockwise.
     const sign = Math.sign(flow[link]);
     arrows.marker.angle.push(Math.atan2(sign * dx, sign * dy) * 180 / Math.PI);
     arrows.marker.symbol.push(size ? "arrow" : "circle");
     arrows.marker.size.push(size ? 6 + 9 * Math.sqrt(size / most) : 2);
-    arrows.marker.color.push(limiting ? ORANGE : GREY);
+    arrows.marker.color.push(limiting === 1 ? ORANGE : GREY);
   });
   return [...paths, arrows];
 }

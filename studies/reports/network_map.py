@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...benders.results.figures import ids, plant_units, rows_of
+from ...benders.results.figures import ids, losses, plant_units, rows_of
 from ...benders.results.result import Cause
 from ...benders.results.table_figures import pipe_loading
 from ...models import Case, Schedule
 from ...models.schedule import Floats
-from ..comparisons.practice import losses
 from ..explanations.gas_story import CENT, arc_figures
 from .map_layout import places_of
 from .markup import short_labels, title_of
@@ -24,6 +23,7 @@ MOST_NODES = 3000  # a larger map cannot be read, and slows the page
 _MOST_VALUES = 100_000
 AT_LIMIT = 0.999  # the loading from which a line is drawn as full, allowing for the solver's noise
 _MOST_LETTERS = 14
+_OUT = 2  # the state of a link that is out of service; 1 is that of one that limits
 # Colour does not spread over a narrower range of prices than this share, which would show noise.
 _LEAST_SPREAD = 0.05
 # Enough to place a node, and keeps the page small.
@@ -56,11 +56,11 @@ def power_maps(case: Case, named: Named, hours: list[int]) -> Iterator[tuple[str
     sites = rows_of(case, "buses", [case.units[unit].bus for unit in plant_units(case)])
     shape = _shape(case, "bus", case.buses, [f"line {link.id}" for link in links], ends, sites)
     shape |= _scale([one.power_price[:, hours] for one in named.values()], "$/MWh", "MW")
+    out = np.vstack([case.is_out("lines"), case.is_out("dc_lines")])
     for label, one in named.items():
         (flow, loading), shed = line_loading(case, one), one.shed_mw
-        values = _values(
-            case, one, hours, one.power_price, shed, 0 * shed, flow, loading, loading >= AT_LIMIT
-        )
+        state = np.where(out, _OUT, loading >= AT_LIMIT)
+        values = _values(case, one, hours, one.power_price, shed, 0 * shed, flow, loading, state)
         yield f"{label}: power network" + shape["note"], {"map": shape | values}
 
 
@@ -78,12 +78,15 @@ def gas_maps(
     names = arc_figures(case, next(iter(named.values())))[0]
     shape = _shape(case, "junction", case.junctions, names, ends, sites)
     shape |= _scale([one.gas_price[:, hours] for one in named.values()], "$/mmBtu", "mmBtu/h")
+    out = np.vstack([case.is_out(table) for table in ("pipes", "compressors", "valves")])
     for label, one in named.items():
         (_, flow, rise), pipes = arc_figures(case, one), pipe_loading(case, one)
         loading, limiting = np.full(flow.shape, np.nan), rise > CENT
         loading[: len(case.pipes)], limiting[: len(case.pipes)] = pipes["loading"], pipes["limiting"]
         shed, lacks = one.gas_shed_mmbtu_per_h, missing * np.isnan(one.gas_price)
-        values = _values(case, one, hours, one.gas_price, shed, lacks, flow, loading, limiting)
+        values = _values(
+            case, one, hours, one.gas_price, shed, lacks, flow, loading, np.where(out, _OUT, limiting)
+        )
         yield f"{label}: gas network" + shape["note"], {"map": shape | values}
 
 

@@ -58,7 +58,9 @@ def axis(title: str, **settings: Any) -> Figure:
     return {"title": {"text": plain(title)}} | settings
 
 
-def value_axis(title: str, values: Any, may_log: bool = False, form: str = ",.2f") -> Figure:
+def value_axis(
+    title: str, values: Any, may_log: bool = False, form: str = ",.2f", zero: bool = True
+) -> Figure:
     """An axis that holds all `values`, so that figures side by side can share it."""
     finite = np.asarray(values, dtype=float).ravel()
     finite = finite[np.isfinite(finite)]
@@ -72,9 +74,10 @@ def value_axis(title: str, values: Any, may_log: bool = False, form: str = ",.2f
             "minorloglabels": "complete",
         }
         return axis(f"{title}, log scale", hoverformat=form, tickformat=",~r", **ends)
-    low, high = finite.min(initial=0.0), finite.max(initial=0.0)
+    finite = np.append(finite, [0.0] * (zero or not len(finite)))
+    low, high = finite.min(), finite.max()
     room = _PADDING * (high - low) if high - low >= _LEAST_ON_LOG else 1.0
-    return axis(title, hoverformat=form, range=[low - room * (low < -_LEAST_ON_LOG), high + room])
+    return axis(title, hoverformat=form, range=[low - room * (abs(low) > _LEAST_ON_LOG), high + room])
 
 
 def named_axis(title: str, names: Iterable[object], **settings: Any) -> Figure:

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...benders import Result
-from ..comparisons.comparison import FIGURES, METHODS, Comparison, schedules
+from ...benders.results.figures import losses
+from ..comparisons.comparison import Comparison, schedules
+from ..comparisons.figures import FIGURES, METHODS
 from ..wording import clock_times, dollars, number
 from . import page
 from .first_screen import comparison_standing, result_standing
@@ -35,6 +37,8 @@ def result_sections(result: Result) -> Iterator[str]:
         if result.case.zones:
             figures["Gas demand shed"] = f"{schedule.gas_shed_mmbtu_per_h.sum():,.1f} mmBtu"
             figures["Highest zonal price"] = f"{schedule.zonal_gas_price.max():,.2f} $/mmBtu"
+        if result.status == "invalid":
+            figures["Loss from invalid bids"] = dollars(losses(result.case, schedule).sum())
         figures["Units committed"] = f"{schedule.on.any(axis=1).sum()} of {len(schedule.on)}"
         yield page.cards(figures)
         costs = schedule.costs

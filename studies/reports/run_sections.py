@@ -11,6 +11,7 @@ from ...models.faults import counted
 from ..explanations.explaining import Explanation, explain_within
 from ..wording import dollars, ending, hours_text, joined, percent, unit_name
 from . import page
+from .first_screen import is_given
 from .plots import BLUE, GREEN, GREY, ORANGE, Figure, axis, figure, line
 
 # Enough for every explanation of a small case, and short beside the solve of a large one.
@@ -29,11 +30,12 @@ def explanation_sections(result: Result) -> Iterator[str]:
     if result.schedule is None or not result.case.plants:
         return
     found, left_out = explain_within(result, EXPLAIN_SECONDS)
-    yield page.heading("Why gas plants are off or held back")
+    invalid = "bids are invalid, and why " * (result.status == "invalid")
+    yield page.heading(f"Why {invalid}gas plants are off or held back")
     if not found and not left_out:
         yield page.paragraph("No gas plant is off or held to a lower bid while dearer power runs.")
         return
-    note = "Each answer comes from solving the gas-aware schedule again with that plant running."
+    note = "Each answer comes from solving the schedule again with that plant switched."
     if left_out:
         note += (
             f" {len(found):,} of {counted(len(found) + left_out, 'plant-hour')} are explained here: as many "
@@ -42,7 +44,7 @@ def explanation_sections(result: Result) -> Iterator[str]:
         )
     yield page.paragraph(note, "soft")
     if any(each.reason == "not_optimal" for each in found):
-        yield page.paragraph("The schedule is not optimal: a valid and cheaper one is given below.")
+        yield page.paragraph("The schedule is not optimal: a cheaper one is given below.")
     by_plant: dict[str, list[Explanation]] = {plant.unit: [] for plant in result.case.plants}
     for each in found:
         by_plant[each.unit].append(each)
@@ -62,6 +64,8 @@ def run_sections(result: Result, warnings: Sequence[str] = ()) -> Iterator[str]:
     work = f"{result.seconds:,.1f} s and {counted(result.iterations, 'iteration')}"
     said = f"After {work}, {ending(result.status)}."
     said += f" It used {method}." * bool(method)
+    if is_given(result):
+        said = f"The commitment was evaluated in {result.seconds:,.1f} s."
     if result.objective is not None:
         said += (
             f" The objective, alpha × power cost + (1 − alpha) × gas cost, is {dollars(result.objective)}."

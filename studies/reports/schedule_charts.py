@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...benders.results.figures import plant_units
+from ...benders.results.figures import broken_caps, plant_units
 from ...benders.results.table_figures import on_backup
 from ...models import Case, Schedule
 from ...models.assembly.tables import profiles
 from ...models.schedule import Floats, Ints
-from ..comparisons.practice import invalid_bids
 from ..explanations.merit_order import NO_POWER
 from .markup import short_labels, title_of
 from .plots import (
@@ -56,12 +55,12 @@ _LEAST_OPACITY = 0.3
 def plant_states(case: Case, schedule: Schedule) -> Ints:
     """By plant and hour: 0 off, 1 on gas, 2 on backup fuel, 3 on an invalid bid, 4 on undelivered gas."""
     undelivered = (schedule.marginal_bid > 0) & np.isnan(schedule.gas_price).any(axis=0)
-    state = schedule.on[plant_units(case)] + on_backup(case, schedule) + 2 * invalid_bids(case, schedule)
+    state = schedule.on[plant_units(case)] + on_backup(case, schedule) + 2 * broken_caps(case, schedule)
     return np.where(undelivered, 4, state)
 
 
 def dispatch_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
-    """Output stacked by fuel, with shed load on top."""
+    """Output stacked by fuel, with shed load on top. A storage that charges is below zero."""
     stacks = {label: _by_fuel(case, one) for label, one in named.items()}
     both = np.array([list(stack.values()) for stack in stacks.values()])
     y = value_axis("MW", [both.clip(min=0).sum(axis=1), both.clip(max=0).sum(axis=1)], form=",.0f")
@@ -88,7 +87,8 @@ def _by_fuel(case: Case, schedule: Schedule) -> dict[str, Floats]:
     for row in np.argsort([np.mean(unit.bids[0].usd_per_mwh) for unit in case.units], kind="stable"):
         fuel = "gas" if row in plants else case.units[row].fuel or "other"
         stack[fuel] = stack.get(fuel, 0.0) + schedule.output_mw[row] * ~backup[row]
-    for name, mw in (("backup fuel", schedule.output_mw * backup), ("load shed", schedule.shed_mw)):
+    stored = [("storage", schedule.discharge_mw - schedule.charge_mw)] * bool(case.storages)
+    for name, mw in (("backup fuel", schedule.output_mw * backup), *stored, ("load shed", schedule.shed_mw)):
         stack[name] = stack.get(name, 0.0) + mw.sum(axis=0)
     return stack
 

@@ -12,7 +12,7 @@ from ...models import Case
 from . import network_map, page
 from .gas_charts import MOST_ZONES, caps_charts, zones_to_show
 from .limit_sections import shed_sections
-from .plots import BLUE, GREEN, ORANGE, PURPLE, RED, UNDELIVERED, hour_names
+from .plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, UNDELIVERED, hour_names
 from .schedule_charts import (
     STATES,
     Named,
@@ -21,6 +21,7 @@ from .schedule_charts import (
     power_price_charts,
     units_to_show,
 )
+from .stored_sections import stored_sections
 
 
 def schedule_sections(case: Case, named: Named, shortfalls: Sequence[Cause] = ()) -> Iterator[str]:
@@ -47,6 +48,7 @@ def schedule_sections(case: Case, named: Named, shortfalls: Sequence[Cause] = ()
         yield page.legend(STATES.items() if case.plants else ())
         yield page.plots(commitment_charts(case, named, units))
     yield from _price_section(case, named)
+    yield from stored_sections(case, named)
     yield from _map_section(case, named, shortfalls)
 
 
@@ -54,11 +56,15 @@ def _price_section(case: Case, named: Named) -> Iterator[str]:
     if not (zones := zones_to_show(case, next(iter(named.values())))):
         return
     yield page.heading("Gas prices against the plants' caps")
+    is_linked = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes) or any(
+        s.stock for s in case.supplies
+    )
     note = "A cap is the highest gas price that a committed plant's marginal bid covers."
     note += f" The {MOST_ZONES} dearest zones are shown." * (len(zones) > MOST_ZONES)
     keys = [("Zonal price", BLUE), ("Cap that holds", GREEN), ("Cap that does not hold", RED)]
     if any(np.isnan(one.zonal_gas_price).any() for one in named.values()):
         note += " An hour whose gas cannot be delivered has no price, so no cap holds in it."
+        note += " Where gas is stored, a shortage in one hour leaves every hour without a price." * is_linked
         keys.append(("Hour whose gas is not delivered", UNDELIVERED))
     yield page.paragraph(note, "soft")
     yield page.legend(keys)
@@ -93,6 +99,7 @@ def _map_section(case: Case, named: Named, shortfalls: Sequence[Cause]) -> Itera
     yield page.legend(
         [
             ("Line or pipe that limits", ORANGE),
+            *[("Dotted: out of service", GREY)] * bool(case.outages),
             ("Square: demand shed, or gas missing", RED),
             *rings * bool(case.plants),
         ]

@@ -2,6 +2,7 @@ import re
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
 from ucgna.benders import load_result, solve
@@ -59,9 +60,16 @@ def test_it_says_how_many_explanations_its_time_left_out(tmp_path, monkeypatch):
 
 
 def test_a_northeast_day_stays_under_ten_megabytes(data, tmp_path, monkeypatch):
-    # Any schedule makes a page of the same size, so the quickest stands in for both methods.
-    case = load_case("northeast", hours=24)
-    practice = current_practice(case, 0.99, gap=0.5, time_limit=60, threads=1)
+    # Any figures make a page of the same size, so those of one hour are varied to fill the day.
+    case, noise = load_case("northeast", hours=24), np.random.default_rng(0)
+    practice = current_practice(load_case("northeast"), 0.99, gap=0.5, time_limit=60, threads=1)
+    hour = {name: v for name, v in vars(practice.schedule).items() if getattr(v, "size", 0)}
+    day = {
+        name: v.repeat(24, 1) * (noise.uniform(1, 2, 24) if v.dtype == float else 1)
+        for name, v in hour.items()
+    }
+    day |= {"dc_flow_mw": np.zeros((0, 24)), "renewable_mw": np.zeros((0, 24))}
+    practice = replace(practice, schedule=replace(practice.schedule, **day))
     aware = replace(load_result(DEMO_RESULT), case=case, schedule=practice.schedule)
     monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
     monkeypatch.setattr("ucgna.studies.reports.limit_sections._MOST_HEADROOM_WORK", 0)

@@ -56,7 +56,7 @@ def test_names_stay_text_in_labels_and_tooltips(compared):
     assert page.locator("main a[href], main a[*|href], h1 b, li b, td b").count() == 0
     assert NAME in page.locator("details li").first.text_content()
     assert NAME in page.locator(".legendtext").all_text_contents()
-    assert f"junction {NAME}" in tooltip(page, GAS_MAP, 4, 1)
+    assert f"junction {NAME}" in tooltip(page, GAS_MAP, 5, 1)
     stack = page.locator("h2:text('Dispatch by fuel') ~ .pair .plot").first
     stack.hover()
     page.wait_for_selector(".hoverlayer .legendtext")
@@ -70,8 +70,8 @@ def test_a_map_shows_the_chosen_hour_with_arrows_and_keeps_its_zoom(compared):
     page, faults = compared
     plot = page.locator(GAS_MAP)
     assert page.locator("#hour").input_value() == "hour 2 (2014-01-08 00:00)"
-    assert "700 mmBtu/h, 100% of capacity, limiting" in tooltip(page, GAS_MAP, 2, 0)
-    arrow = plot.evaluate("plot => plot.data[2].marker")
+    assert "700 mmBtu/h, 100% of capacity, limiting" in tooltip(page, GAS_MAP, 3, 0)
+    arrow = plot.evaluate("plot => plot.data[3].marker")
     assert (arrow["symbol"], arrow["angle"]) == (["arrow"], [pytest.approx(90, abs=1)])  # due east
 
     width = "plot => plot.layout.xaxis.range[1] - plot.layout.xaxis.range[0]"
@@ -80,7 +80,7 @@ def test_a_map_shows_the_chosen_hour_with_arrows_and_keeps_its_zoom(compared):
     page.select_option("#hour", index=0)
     drawn(page)
     assert plot.evaluate(width) == pytest.approx(before / 2, rel=0.05)
-    assert tooltip(page, GAS_MAP, 2, 0).endswith("500 mmBtu/h, 71% of capacity")
+    assert tooltip(page, GAS_MAP, 3, 0).endswith("500 mmBtu/h, 71% of capacity")
     assert faults == []
 
 

@@ -1,0 +1,149 @@
+"""What each kind of page says before its first section: the answer, how sure it is, and what to try."""
+
+import html
+import json
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from fixtures.result_cases import DEMO_RESULT, town
+from ucgna.benders import load_result, solve
+from ucgna.benders.results.verdict import evaluate_commitment
+from ucgna.studies import Comparison, compare, report, sweep
+from ucgna.studies.reports import run_sections
+from ucgna.studies.reports.markup import short_labels
+from ucgna.studies.reports.plots import GREEN, RED, value_axis
+from ucgna.studies.reports.report_sweep import sweep_answer
+
+RELEASED_SWEEP = Path(__file__).parents[2] / "released" / "5e5821d" / "sweep"
+
+
+@pytest.fixture
+def markup(tmp_path, monkeypatch):
+    monkeypatch.setattr("plotly.offline.get_plotlyjs", lambda: "")
+
+    def written(source):
+        report(source, tmp_path / "page.html")
+        return (tmp_path / "page.html").read_text("utf-8")
+
+    return written
+
+
+def words(markup):
+    text = html.unescape(re.sub(r"<(script|style).*?</\1>|<[^>]*>", " ", markup, flags=re.S))
+    assert not re.search(r"\b(nan|inf|None|time_limit)\b", text)
+    return " ".join(text.split())
+
+
+def first_screen(markup):
+    return words(markup.split("</dl>")[0])
+
+
+def charts(markup, title):
+    found = re.findall(r'aria-label="([^"]*)"></div><script type="application/json">(.*?)</script>', markup)
+    return [json.loads(data) for label, data in found if label.startswith(title)]
+
+
+@pytest.fixture(scope="module")
+def undelivered():
+    return compare(town(store=None, hours=2), time_limit=60, threads=1)
+
+
+def test_a_wide_gap_is_called_wide_with_what_to_try(markup, monkeypatch):
+    monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
+    result = replace(load_result(DEMO_RESULT), assumptions=())
+    assert "What to try" not in first_screen(markup(result))
+    said = first_screen(markup(replace(result, status="time_limit", bound=0.75 * result.objective)))
+    assert "up to 25.00% from the best, which is a wide gap" in said and "Raise --time-limit" in said
+    assert "no line pack" in said
+
+
+def test_no_schedule_is_not_called_infeasible(markup):
+    result = replace(load_result(DEMO_RESULT), status="time_limit", schedule=None, objective=None, history=())
+    said = first_screen(markup(result))
+    assert "the run reached its time limit before it found one" in said and "may still exist" in said
+
+
+def test_an_infeasible_run_opens_with_its_causes(markup):
+    said = first_screen(markup(solve(town().stressed(power=9), time_limit=60, threads=1)))
+    assert "No valid schedule exists" in said and "lacks 580" in said and "lost_load_usd_per_mwh" in said
+
+
+@pytest.mark.parametrize(
+    ("on", "answer"),
+    [
+        ([0, 1], "The commitment costs $10,050 in power"),
+        ([1, 0], "The commitment has 1 invalid bid, at a loss of $17,000."),
+        ([0, 0], "The commitment cannot be run."),
+    ],
+)
+def test_a_given_commitment_gets_a_verdict_and_no_claim_about_others(markup, on, answer):
+    page = markup(evaluate_commitment(town(), np.array([on]).T, np.array([on[:1]]), 0.99))
+    assert answer in first_screen(page) and "No other commitment was tried" in first_screen(page)
+    assert not re.search("--time-limit|checkpoint|no valid schedule exists|wide gap", words(page), re.I)
+    assert ("Its own 1,000 mmBtu/h is enough" in words(page)) == (on == [1, 0])
+
+
+def test_a_comparison_gives_the_gaps_of_both_methods_and_no_false_warning(markup, undelivered):
+    practice = replace(undelivered.current_practice, status="time_limit", gap=0.2)
+    page = markup(Comparison(practice, undelivered.gas_aware))
+    assert "gas-aware schedule is proven within 0.01%" in first_screen(page)
+    assert "current practice may be up to 20.00%" in first_screen(page)
+    assert "none is burnt" not in page and "Warning" not in page
+
+
+def test_no_cap_is_green_in_an_hour_whose_gas_is_not_delivered(markup, undelivered):
+    (chart,) = charts(markup(undelivered), "Current practice: town")
+    marks = {trace["marker"]["line"]["color"]: trace["x"] for trace in chart["data"][1:]}
+    assert marks == {GREEN: [], RED: [1, 2]} and len(chart["layout"]["shapes"]) == 2
+
+
+def test_shed_load_is_listed_by_bus_and_hour(markup):
+    case = town(hours=2)
+    case = replace(case, buses=(replace(case.buses[0], load_mw=(100.0, 230.0), lost_load_usd_per_mwh=900.0),))
+    case = replace(case, units=(replace(case.units[0], min_mw=100.0), case.units[1]))
+    page = markup(solve(case, time_limit=60, threads=1))
+    assert "sheds 30 MWh of load (valued at 900 $/MWh)" in first_screen(page)
+    assert "Schedule, in MW Bus hour 2 bus 30.0" in words(page)
+
+
+@pytest.mark.parametrize("kept", [0, 1])
+def test_an_unfinished_sweep_says_so_and_how_to_go_on(markup, tmp_path, monkeypatch, kept):
+    monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
+    folder = shutil.copytree(RELEASED_SWEEP, tmp_path / "sweep")
+    for point in sorted((folder / "points").iterdir())[kept:]:
+        point.unlink()
+    said = first_screen(markup(folder))
+    assert f"{kept} of 2 points finished" in said and "Run the same command again" in said
+
+
+def test_a_sweep_over_alpha_states_the_stress_that_its_points_share(markup, tmp_path):
+    sweep(town(store=3.5), tmp_path / "s", alpha=[0.5, 0.99], power_stress=[0.8], workers=1, time_limit=60)
+    page = markup(tmp_path / "s")
+    assert "power stress 0.8" in first_screen(page) and "$3,350 at each of those points" in first_screen(page)
+    assert charts(page, "Saving")[0]["data"][0]["x"] == ["0.5", "0.99"]
+
+
+def test_a_sweep_claims_only_what_holds_across_a_range():
+    point = {"power_stress": 1.0, "bid_share": np.nan, "alpha": 0.99, "status": "optimal", "outcome": "costs"}
+    point |= {"undelivered_mmbtu": 0.0, "objective": 1.0}
+    wide = point | {"gas_stress": 1.0, "saving_low": -9e6, "saving_high": -2e5}
+    sure = point | {"gas_stress": 2.0, "saving_low": -4e6, "saving_high": -4e6}
+    assert sweep_answer([wide, sure])[1] == "The largest sure extra cost is $4,000,000, at gas stress 2."
+    assert "between $200,000 and $9,000,000" in sweep_answer([wide])[1]
+
+
+def test_solver_noise_makes_no_log_axis():
+    assert "type" not in value_axis("", [1e-11, 40, 1000], may_log=True)
+    assert value_axis("", [4, 40, 1000], may_log=True)["type"] == "log"
+
+
+@pytest.mark.parametrize(
+    "pattern", ["{}-same-long-ending", "same-long-start-{}", "same-long-start-{}-same-long-end"]
+)
+def test_names_that_differ_get_labels_that_differ(pattern):
+    labels = short_labels((pattern.format(part) for part in ("1", "10", "11", "a" * 30, "a" * 31)), 12)
+    assert len(set(labels)) == 5 and max(map(len, labels)) <= 12
