@@ -8,21 +8,19 @@ import numpy as np
 from scipy.optimize import milp
 from ucgna.models import Schedule
 from ucgna.models.checker import tables
-from ucgna.models.checker.blocks import GridBlock, UnitBlock
 from ucgna.models.checker.commitment import (
     commitment_costs,
     leader_violations,
     price_caps,
     shutdown_limit,
-    zonal_caps,
 )
+from ucgna.models.checker.contract import Model
+from ucgna.models.checker.economics import true_costs
 from ucgna.models.checker.follower import Answer, Follower
-from ucgna.models.checker.network import NO_JUNCTION
-from ucgna.models.checker.program import Builder, Program
-from ucgna.models.schedule import PRICE_TOLERANCE, Costs
-
-NO_PURCHASE = 1e-7
-"""Gas bought at the caps counts as none below this share of the case's typical flow."""
+from ucgna.models.checker.outages import units_with_outages
+from ucgna.models.checker.registry import checkers_of
+from ucgna.models.components import KINDS
+from ucgna.models.schedule import Costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,28 +31,20 @@ class Outcome:
     on: np.ndarray  # by unit and hour
     marginal_bid: np.ndarray  # by plant and hour
     follower: Follower
-    program: Program
     answer: Answer
 
     @cached_property
     def _under_caps(self):
-        """The checker's test, and where that fails, every other choice of the idle junctions' feeders."""
-        follower, least = self.follower, NO_PURCHASE * self.follower.sizes.mmbtu_per_h
-        first = follower.under_caps(self.program, self.answer, self.marginal_bid)
-        places = tables.positions(follower.case.plants, "junction", follower.case.junctions)
-        if (first[1] <= least).all() or (self.marginal_bid * ~follower.gas.network.reached[places]).any():
-            return first
-        caps = zonal_caps(follower.case, self.marginal_bid) + PRICE_TOLERANCE
-        others = (follower.on_sale(self.program, caps, *choice) for choice in _feeders(follower, self.answer))
-        return next((found for found in others if (found[1] <= least).all()), first)
+        """Decided at a vertex wherever the interior point's own error leaves any doubt."""
+        return self.follower.under_caps(self.answer, self.marginal_bid)
 
     @property
     def valid(self):
-        return bool((self._under_caps[1] <= NO_PURCHASE * self.follower.sizes.mmbtu_per_h).all())
+        return not self._under_caps[1].any()
 
     @property
     def output_mw(self):
-        return self.answer.x[self.follower.units.output]
+        return self.answer.x[self.follower.model.named["output_mw"]]
 
     @property
     def burn(self):
@@ -64,65 +54,21 @@ class Outcome:
     @cached_property
     def schedule(self):
         """The whole schedule. If it is valid, its prices are duals that show so."""
-        follower, x = self.follower, self.answer.x
-        case, units, grid, gas = follower.case, follower.units, follower.grid, follower.gas
-        backup_price = tables.backup_prices(case)[units.dual]
-        prices = self._under_caps[0] if self.valid else self.answer
-        power_shed, gas_shed = x[grid.shed], x[gas.shed]
-        costs = Costs(
-            *commitment_costs(case, self.on),
-            energy=float((units.bids.price * x[units.fill]).sum() + (backup_price * x[units.backup]).sum()),
-            power_shed=float((tables.column(case.buses, "lost_load_usd_per_mwh", 0) * power_shed).sum()),
-            gas_supply=float((gas.steps.price * x[gas.fill]).sum()),
-            gas_shed=float((tables.column(case.junctions, "shed_usd_per_mmbtu", 0) * gas_shed).sum()),
-        )
-        pipes, compressors, valves = np.split(
-            x[gas.flow], np.cumsum([len(case.pipes), len(case.compressors)])
-        )
-        return Schedule(
-            costs=costs,
-            on=self.on,
-            output_mw=self.output_mw,
-            reserve_mw=x[follower.units.reserve],
-            renewable_mw=x[grid.renewable],
-            shed_mw=power_shed,
-            angle_deg=x[grid.angle],
-            power_price=prices.power_price,
-            flow_mw=x[grid.flow],
-            dc_flow_mw=x[grid.dc_flow],
-            marginal_bid=self.marginal_bid,
-            burn_mmbtu_per_h=self.burn,
-            price_cap=price_caps(case, self.marginal_bid),
-            supply_mmbtu_per_h=tables.total_at(gas.steps.owner, x[gas.fill], len(case.supplies)),
-            gas_shed_mmbtu_per_h=gas_shed,
-            pressure_bar=np.sqrt(np.maximum(x[gas.bar2], 0.0)),
-            gas_price=prices.gas_price,
-            pipe_mmbtu_per_h=pipes,
-            compressor_mmbtu_per_h=compressors,
-            valve_mmbtu_per_h=valves,
-            zonal_gas_price=tables.zonal_mean(case, prices.gas_price),
-        )
-
-
-def _feeders(follower, answer):
-    """Each way to give the idle junctions a feeder, as `on_sale` takes it; none if there is but one."""
-    network, passing = follower.gas.network, follower.passing(answer)
-    zoned = np.array([[junction.zone is not None] for junction in follower.case.junctions])
-    idle, options = np.argwhere(network.reached & ~passing & zoned), []
-    for junction, hour in idle:
-        upstream, todo = {junction}, [junction]
-        while todo:
-            arcs = (network.ends == todo.pop()) & (network.capacity[:, hour] > 0)
-            new = set(network.starts[arcs]) - upstream
-            upstream |= new
-            todo += [place for place in new if not passing[place, hour]]
-        unused = min(network.offer[place, hour] for place in upstream if not passing[place, hour])
-        options.append([(0.0, place) for place in upstream if passing[place, hour]])
-        options[-1] += [(unused, NO_JUNCTION)] * bool(unused < np.inf)
-    for choice in product(*options) if any(len(found) > 1 for found in options) else ():
-        price, feeder = network.cheapest(answer.gas_price, passing)
-        price[tuple(idle.T)], feeder[tuple(idle.T)] = zip(*choice, strict=True)
-        yield price, feeder
+        case = self.follower.case
+        found = self.follower.figures(self._under_caps[0] if self.valid else self.answer) | {
+            "on": self.on,
+            "marginal_bid": self.marginal_bid,
+            "burn_mmbtu_per_h": self.burn,
+            "price_cap": price_caps(case, self.marginal_bid),
+        }
+        found["zonal_gas_price"] = tables.zonal_mean(case, found["gas_price"])
+        figures = {
+            name: found.get(name, np.empty((0, case.hours)))
+            for kind in KINDS.values()
+            for name in kind.figures.values()
+        }
+        unpriced = Schedule.of(Costs(*[0.0] * 6), figures)
+        return Schedule.of(true_costs(self.follower.checkers.values(), unpriced), figures)
 
 
 def evaluate(case, on, marginal_bid, alpha=0.99):
@@ -137,8 +83,8 @@ def enumerate_schedules(case, alpha=0.99):
     follower = Follower(case, alpha)
     plants = tables.positions(case.plants, "unit", case.units)
     plans = [
-        _plans(unit, case.hours, index in plants, index in follower.units.dual)
-        for index, unit in enumerate(case.units)
+        _plans(unit, case.hours, index in plants, index in follower.checkers["units"].dual)
+        for index, unit in enumerate(units_with_outages(case))
     ]
     for choice in product(*plans):
         levels = np.array(choice, dtype=np.int64)
@@ -158,9 +104,11 @@ def gas_blind(case, gap=1e-6):
 
     Every unit must be free to switch in hour 1, with no initial output and no outage.
     """
-    model, mw = Builder(case.hours), tables.sizes(case).mw
-    units = UnitBlock(model, case, mw, 1.0)
-    GridBlock(model, case, mw, 1.0, units.output)
+    model, mw = Model(case.hours, 1.0), tables.sizes(case).mw
+    checkers = checkers_of(case.without_gas())
+    for checker in checkers.values():
+        checker.add_to(model)
+    units = checkers["units"]
     on, start, stop = _commitment(model, case)
     least, most = tables.column(case.units, "min_mw"), tables.column(case.units, "max_mw")
     model.add(units.link, on, -np.minimum(least, 0))
@@ -232,4 +180,4 @@ def _outcome(follower, on, marginal_bid):
     if answer is None:
         return None
     objective = answer.value + follower.alpha * sum(commitment_costs(follower.case, on))
-    return Outcome(objective, on, marginal_bid, follower, program, answer)
+    return Outcome(objective, on, marginal_bid, follower, answer)

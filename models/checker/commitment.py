@@ -10,6 +10,7 @@ import numpy as np
 from ..case import Case
 from ..components import Unit
 from ..schedule import Floats, Ints
+from .outages import units_with_outages
 from .tables import column, hourly, plant_zones, positions
 from .violation import RELATIVE, Violation
 
@@ -83,7 +84,7 @@ def leader_violations(unit: Unit, on: Sequence[int]) -> Iterator[Violation]:
 
 def commitment_violations(case: Case, on: Ints) -> Iterator[tuple[Unit, Violation]]:
     """Each rule of the leader that `on` breaks, with the unit that breaks it."""
-    for unit, hours in zip(case.units, on.tolist(), strict=True):
+    for unit, hours in zip(units_with_outages(case), on.tolist(), strict=True):
         yield from ((unit, violation) for violation in leader_violations(unit, hours))
 
 
@@ -115,7 +116,7 @@ def _sudden_derating(unit: Unit) -> int | None:
 
 
 def unit_limits(case: Case, on: Ints, marginal_bid: Ints) -> Limits:
-    units, now = case.units, on > 0
+    units, now = units_with_outages(case), on > 0
     before = np.hstack([column(units, "initially_on") > 0, now[:, :-1]])
     available, ramps_down = np.full(on.shape, np.inf), np.ones(on.shape, dtype=bool)
     for index, unit in enumerate(units):

@@ -2,171 +2,165 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..case import Case
-from ..schedule import PRICE_TOLERANCE, Floats, Ints
-from . import backends
-from .blocks import GasBlock, GridBlock, UnitBlock
-from .commitment import unit_limits, zonal_caps
-from .network import NO_JUNCTION, Flags
-from .program import Builder, Program
-from .tables import column, on_backup, plant_zones, positions, sizes, total_at, zonal_mean
+from ..components import KINDS
+from ..schedule import Floats, Ints
+from . import tables
+from .contract import Model
+from .curves import on_the_curves
+from .network import Network
+from .plants import PlantChecker
+from .registry import checkers_of
+from .solving import backends
+from .solving.backends import Solution
+from .solving.program import Program
+from .solving.reduced import SolveError
+from .validity import GasSale
 
 NUDGE = 1e-5
 """The trade, in typical sizes, with which `nearest_prices` draws each dual toward a stated price."""
 
-IDLE = 1e-5
-"""No gas passes a junction whose flow is below this share of the typical one."""
-
-_FREE_GAS = 1e-3  # in typical flows: enough to draw a dual to the low end of a kink
-_ROUNDING = 0.01 * PRICE_TOLERANCE  # $/mmBtu: a price drawn down to its cap may end this far above it
 _COST_SCALE = 10  # a middling price in $: makes the objective's typical step about 1 once scaled
+_ARC_FLOWS = ("pipe_mmbtu_per_h", "compressor_mmbtu_per_h", "valve_mmbtu_per_h")
 
 
 @dataclass(frozen=True)
 class Answer:
-    """An optimum of the follower: its weighted cost in dollars, its columns, and prices free of alpha.
+    """An optimum of the follower, and the convex `program` whose duals are its prices.
 
-    `gas_dual` may lie below `gas_price` at a junction through which no gas passes.
+    `duals` has those prices by their name in a schedule, free of alpha. `gas_price` is above the dual at some
+    junctions through which no gas passes.
     """
 
-    value: float
-    x: Floats
-    power_price: Floats
+    program: Program
+    solution: Solution
+    duals: dict[str, Floats]
     gas_price: Floats
-    gas_dual: Floats
+
+    @property
+    def value(self) -> float:
+        """The weighted cost, in dollars."""
+        return self.solution.value
+
+    @property
+    def x(self) -> Floats:
+        return self.solution.x
 
 
 class Follower:
     """Built once for a case. A commitment changes only limits."""
 
     def __init__(self, case: Case, alpha: float) -> None:
-        self.case, self.alpha, self.sizes = case, alpha, sizes(case)
-        model = Builder(case.hours)
-        self.units = UnitBlock(model, case, self.sizes.mw, alpha)
-        self.grid = GridBlock(model, case, self.sizes.mw, alpha, self.units.output)
-        self.gas = GasBlock(model, case, self.sizes, 1 - alpha, self.units.fired)
+        self.case, self.alpha, self.sizes, self.checkers = case, alpha, tables.sizes(case), checkers_of(case)
+        self.model = model = Model(case.hours, alpha, self._surplus_never_pays())
+        for checker in self.checkers.values():
+            checker.add_to(model)
+        self.network = Network(case, self.sizes)
+        self._sale = GasSale(model, case, self.sizes) if case.plants else None
         self._open = model.finish()
+        if flows := [model.named[name] for name in _ARC_FLOWS if name in model.named]:
+            self._open.upper[np.vstack(flows)[~self.network.is_open]] = 0.0
+
+    def _surplus_never_pays(self) -> bool:
+        """Whether every source of gas, shedding included, costs money, and none is forced on the network."""
+        case = self.case
+        prices = np.append(
+            tables.supply_steps(case).price, tables.column(case.junctions, "shed_usd_per_mmbtu")
+        )
+        forced = tables.supply_minimums(case).any() or (tables.gas_demand(case) < 0).any()
+        known = (kind.keeps_gas_dear for table, kind in self.checkers.items() if KINDS[table].side == "gas")
+        return not forced and bool((prices > 0).all()) and all(known)
 
     def committed(self, on: Ints, marginal_bid: Ints) -> Program:
         """The follower's problem under the leader's choice."""
-        case, units, program = self.case, self.units, self._open.copy()
-        limits = unit_limits(case, on, marginal_bid)
-        top = np.minimum.reduce(
-            [limits.top, limits.available, limits.bid_top, limits.startup, limits.shutdown]
-        )
-        bottom = np.maximum(limits.bottom, limits.bid_bottom)
-        program.lower[units.output], program.upper[units.output] = bottom, top
-        reserving = (on > 0) & (units.required > 0)
-        program.upper[units.reserve] = np.where(reserving, top - bottom, 0.0)
-        program.ceiling[units.headroom] = np.where(reserving, top, np.inf)
-        # Prices never fall, so the bids under the least output are full, and those over the most are empty.
-        backup = on_backup(case, on, marginal_bid)
-        bidding = on * ~backup
-        bids, running = units.bids, bidding[units.bids.owner]
-        for bound, output in ((program.lower, bottom), (program.upper, top)):
-            bound[units.fill] = running * (np.clip(output[bids.owner], bids.bottom, bids.top) - bids.bottom)
-            bound[units.backup] = (backup * output)[units.dual]
-            bound[units.fired[units.dual]] = (bidding * output)[units.dual]
-        program.floor[units.link] = program.ceiling[units.link] = np.minimum(limits.bottom, 0.0)
-        initial = np.zeros(on.shape)
-        initial[:, :1] = column(case.units, "initial_mw", 0.0)
-        program.ceiling[units.ramp_up] = limits.ramp_up + initial
-        program.ceiling[units.ramp_down] = limits.ramp_down - initial
-        burning = bidding[positions(case.plants, "unit", case.units)]
-        program.floor[self.gas.heat] = idle = column(case.plants, "no_load_mmbtu_per_h") * burning
-        linear = column(case.plants, "curvature_mmbtu_per_mw2h") == 0
-        program.ceiling[self.gas.heat] = np.where(linear, idle, np.inf)
+        program = self._open.copy()
+        for checker in self.checkers.values():
+            checker.commit(program, on, marginal_bid)
         return program
 
-    def solve(self, program: Program) -> Answer | None:
-        """The optimum, or `None` if no dispatch is feasible."""
-        has_gas = bool(self.case.junctions)
-        power, gas = self.alpha * self.sizes.mw, (1 - self.alpha) * self.sizes.mmbtu_per_h
-        usd = _COST_SCALE * float(np.sqrt(power * gas)) if has_gas else power
-        found = backends.solve(program, usd, simplex=not has_gas)
-        if found is None:
-            return None
-        power_price = found.dual[self.grid.balance] / self.alpha
-        gas_dual = found.dual[self.gas.balance] / (1 - self.alpha)
-        return Answer(found.value, found.x, power_price, self.gas.network.prices(gas_dual), gas_dual)
+    def solve(self, program: Program, exact: bool = False) -> Answer | None:
+        """The optimum, or `None` if no dispatch is feasible. With `exact`, simplex finds it."""
+        found = self._optimum(program, exact)
+        plants = self.checkers.get("plants")
+        if found is not None and isinstance(plants, PlantChecker) and not self.model.may_waste_gas:
+            best = on_the_curves(plants, program, found, self._optimum)
+            if best is None:
+                return None
+            found, is_convex = best
+            if not is_convex:
+                program = plants.with_tangents(program, found.x[plants.power])
+                found = replace(found, dual=self._feasible(program, exact).dual)
+        return None if found is None else self._answer(program, found, self.network_at(found.x))
 
-    def nearest_prices(self, program: Program, power_price: Floats, gas_price: Floats) -> Answer:
-        """The optimal duals that lie nearest to the given prices, of a feasible program.
+    def network_at(self, x: Floats) -> Network:
+        named = self.model.named
+        if "line_pack_gain" not in named:
+            return self.network
+        return self.network.given(x[named["pipe_mmbtu_per_h"]], x[named["line_pack_gain"]])
 
-        Letting the follower buy or sell up to ε at each given price adds `ε |dual - price|` to the dual
+    def nearest_prices(
+        self, program: Program, stated: dict[str, Floats], network: Network, exact: bool
+    ) -> Answer:
+        """The optimal duals that lie nearest to the stated prices, of a feasible program.
+
+        Letting the follower buy or sell up to ε at each stated price adds `ε |dual - price|` to the dual
         problem. So the duals stay optimal, up to that nudge, and equal the prices if those are optimal.
         """
         program = program.copy()
-        for trade, size, cost in (
-            (self.grid.trade, self.sizes.mw, self.alpha * power_price),
-            (self.gas.trade, self.sizes.mmbtu_per_h, (1 - self.alpha) * gas_price),
-        ):
-            program.lower[trade], program.upper[trade] = -NUDGE * size, NUDGE * size
-            program.cost[trade] = cost
-        return self._solve_relaxed(program)
+        for name, (_, trade, size, weight) in self.model.prices.items():
+            program.lower[trade], program.upper[trade] = np.multiply(-NUDGE, size), np.multiply(NUDGE, size)
+            program.cost[trade] = np.multiply(weight, stated[name])
+        return self._answer(program, self._feasible(program, exact), network)
 
     def under_caps(
-        self, program: Program, answer: Answer, marginal_bid: Ints, stated: Floats | None = None
+        self, answer: Answer, marginal_bid: Ints, stated: Floats | None = None, network: Network | None = None
     ) -> tuple[Answer, Floats]:
-        """An answer with no zonal price above a cap, and the gas (mmBtu/h by zone and hour) that took.
+        """An answer whose prices meet every cap, and no gas. Or else the gas that would have to be bought.
 
-        An idle junction may have several feeders. It takes the cheapest by the `stated` prices, and if
-        gas is bought then, the cheapest when every dual is drawn down.
+        That gas is in mmBtu/h by zone and hour. `stated` prices are a hint at which routes are cheapest.
         """
-        case, network = self.case, self.gas.network
-        caps = zonal_caps(case, marginal_bid) + PRICE_TOLERANCE
-        places = positions(case.plants, "junction", case.junctions)
-        stranded = (marginal_bid > 0) & ~network.reached[places]  # no cap covers gas that cannot be had
-        lacking = total_at(
-            plant_zones(case), np.where(stranded, self.sizes.mmbtu_per_h, 0.0), len(case.zones)
+        if self._sale is None:
+            return answer, np.zeros((len(self.case.zones), self.case.hours))
+        network = network or self.network_at(answer.x)
+
+        def solve(program: Program) -> Solution:
+            return self._feasible(program, True, answer.x)
+
+        found, bought = self._sale.settle(
+            answer.program, answer.solution, marginal_bid, network, stated, solve
         )
-        if lacking.any() or (zonal_mean(case, answer.gas_price) <= caps).all():
-            return answer, lacking
-        passing = self.passing(answer)
-        first = network.cheapest(answer.gas_price if stated is None else stated, passing)
-        offered, bought = self.on_sale(program, caps, *first)
-        if bought.max() > IDLE * self.sizes.mmbtu_per_h and (network.reached & ~passing).any():
-            free = program.copy()
-            free.upper[self.gas.trade[passing]] = _FREE_GAS * self.sizes.mmbtu_per_h
-            second = network.cheapest(self._solve_relaxed(free).gas_price, passing)
-            if (second[1] != first[1]).any():
-                return self.on_sale(program, caps, *second)
-        return offered, bought
+        return self._answer(answer.program, replace(answer.solution, dual=found.dual), network), bought
 
-    def passing(self, answer: Answer) -> Flags:
-        x, gas = answer.x, self.gas
-        return gas.network.passing(x[gas.fill], x[gas.flow], IDLE * self.sizes.mmbtu_per_h)
+    def figures(self, answer: Answer) -> dict[str, Floats]:
+        """The answer's quantities and prices, by their names in a schedule."""
+        found = {name: answer.x[columns] for name, columns in self.model.named.items()}
+        for checker in self.checkers.values():
+            found |= checker.figures(answer.x)
+        return found | answer.duals | {"gas_price": answer.gas_price}
 
-    def on_sale(self, program: Program, caps: Floats, price: Floats, feeder: Ints) -> tuple[Answer, Floats]:
-        """The answer with gas on sale in each zone at its cap, and the amounts bought.
+    def _optimum(self, program: Program, exact: bool = False, near: Floats | None = None) -> Solution | None:
+        power, gas = self.alpha * self.sizes.mw, (1 - self.alpha) * self.sizes.mmbtu_per_h
+        if not self.case.junctions:
+            return backends.solve(program, power, simplex=True)
+        if not exact or (near is None and program.weight.any()):
+            found = backends.solve(program, _COST_SCALE * float(np.sqrt(power * gas)), simplex=False)
+            if not exact or found is None:
+                return found
+            near = found.x
+        # Simplex is exact to a fixed share of this unit, which must therefore be that of the cheaper side.
+        return backends.solve(program, min(power, gas), simplex=True, near=near)
 
-        The gas is spread evenly over the zone. Each junction's part goes to its `feeder`, or with none is
-        paid for at its `price`. The follower buys none exactly when one of its optimal duals meets every cap.
-        """
-        gas, size = self.gas, self.sizes.mmbtu_per_h
-        members, zones, shares = gas.network.zone_shares()
-        fed = feeder[members] != NO_JUNCTION
-        member, hour = np.nonzero(fed)
-        rows = gas.balance[feeder[members][fed], hour]
-        program, capped = (
-            program.with_entries(rows, gas.offer[zones[member], hour], shares[fed]),
-            np.isfinite(caps),
-        )
-        refund = total_at(zones, shares * np.where(fed, 0.0, price[members]), len(caps))
-        program.upper[gas.offer[capped]] = size
-        program.cost[gas.offer[capped]] = (1 - self.alpha) * (caps - refund)[capped]
-        offered = self._solve_relaxed(program)
-        bought = offered.x[gas.offer]
-        # A flow too small to count can still hold a price up, and then nothing is bought.
-        still_above = zonal_mean(self.case, offered.gas_price) > caps + _ROUNDING
-        return offered, np.where(still_above & (bought.max() <= IDLE * size), size, bought)
+    def _feasible(self, program: Program, exact: bool, near: Floats | None = None) -> Solution:
+        found = self._optimum(program, exact, near)
+        if found is None:
+            raise SolveError("the solver called a relaxation of a feasible problem infeasible")
+        return found
 
-    def _solve_relaxed(self, program: Program) -> Answer:
-        answer = self.solve(program)
-        if answer is None:
-            raise backends.SolveError("the solver called a relaxation of a feasible problem infeasible")
-        return answer
+    def _answer(self, program: Program, found: Solution, network: Network) -> Answer:
+        duals = {name: found.dual[price.rows] / price.weight for name, price in self.model.prices.items()}
+        gas_dual = duals.get("gas_price", np.zeros((0, self.case.hours)))
+        return Answer(program, found, duals, network.prices(gas_dual))

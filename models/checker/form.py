@@ -2,38 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 import numpy as np
 
 from ..case import Case
+from ..components import KINDS
 from ..schedule import Schedule
+from .contract import Checker
 from .tables import backup_prices, positions
 from .violation import Gauge, Violation, labels
 
-_ARRAYS_BY_PART = {
-    "units": ("on", "output_mw", "reserve_mw"),
-    "renewables": ("renewable_mw",),
-    "buses": ("shed_mw", "angle_deg", "power_price"),
-    "lines": ("flow_mw",),
-    "dc_lines": ("dc_flow_mw",),
-    "plants": ("marginal_bid", "burn_mmbtu_per_h", "price_cap"),
-    "supplies": ("supply_mmbtu_per_h",),
-    "junctions": ("gas_shed_mmbtu_per_h", "pressure_bar", "gas_price"),
-    "pipes": ("pipe_mmbtu_per_h",),
-    "compressors": ("compressor_mmbtu_per_h",),
-    "valves": ("valve_mmbtu_per_h",),
-    "zones": ("zonal_gas_price",),
-}
 
-
-def array_violations(case: Case, schedule: Schedule) -> Iterator[Violation]:
+def array_violations(case: Case, schedule: Schedule, checkers: Mapping[str, Checker]) -> Iterator[Violation]:
     """Each array has a row for each component and a column for each hour, and every number is finite."""
-    for part, names in _ARRAYS_BY_PART.items():
-        shape = (len(getattr(case, part)), case.hours)
-        for name in names:
-            values = np.asarray(getattr(schedule, name), dtype=float)
+    for table, kind in KINDS.items():
+        shape = (len(getattr(case, table)), case.hours)
+        optional = set(checkers[table].optional_figures() if table in checkers else ())
+        for name in kind.figures.values():
+            values = np.asarray(schedule.figure(name), dtype=float)
+            if not values.size and (name in optional or not shape[0]):
+                continue
             if values.shape != shape:
                 component = f"{name} of shape {values.shape} in place of {shape}"
                 size = max(1, abs(values.size - shape[0] * shape[1]))
@@ -44,6 +34,13 @@ def array_violations(case: Case, schedule: Schedule) -> Iterator[Violation]:
     for kind, usd in asdict(schedule.costs).items():
         if not np.isfinite(usd):
             yield Violation("finite", f"cost {kind}", None, 1.0, "values")
+
+
+def as_floats(case: Case, schedule: Schedule) -> Schedule:
+    """The same figures as arrays of floats by component and hour, whatever sequences they were."""
+    names = (name for kind in KINDS.values() for name in kind.figures.values())
+    figures = {name: np.asarray(schedule.figure(name), float).reshape(-1, case.hours) for name in names}
+    return Schedule.of(schedule.costs, figures)
 
 
 def choice_violations(case: Case, schedule: Schedule) -> Iterator[Violation]:

@@ -2,47 +2,47 @@
 
 from __future__ import annotations
 
+import copy
 import heapq
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..case import Case
 from ..schedule import Floats, Ints
-from . import backends, tables
-from .program import Builder
-from .tables import column, hourly, positions
+from . import tables
+from .arcs import ENDS, flow_limits, ratios
+from .outages import Flags
+from .solving import backends
+from .solving.program import Builder
+from .tables import Sizes, column, positions
 
-Flags = NDArray[np.bool_]
-
-NO_JUNCTION = -1  # in place of a feeder, where there is none
+OWN_SUPPLY = -1  # in place of a feeder, for a junction whose gas comes from no other
 _AMPLE_DROP = 1e-3  # of the highest squared pressure: small, so that most pipes can have it at once
-_NO_DROP = 1e-9  # of the same: a simplex method's rounding
+_NO_DROP = 1e-8  # of the same: a simplex method's rounding
+_IDLE = 1e-5  # of the typical flow
 
 
-def add_pressure_rules(model: Builder, case: Case, size: float) -> Ints:
-    """Squared pressures within their limits and the stations' ratios. Returns their columns."""
-    junctions, stations = case.junctions, case.compressors + case.valves
+def level_pipes(case: Case, size: float, hour: int = 0) -> Flags:
+    """The pipes with friction along which no lawful pressures fall in this hour, so that no gas can pass."""
+    model, junctions = Builder(1), case.junctions
     low, high = column(junctions, "pressure_min_bar"), column(junctions, "pressure_max_bar")
     bar2 = model.columns(len(junctions), size, low**2, high**2)
-    inlet, outlet = (bar2[positions(stations, end, junctions)] for end in ("from_junction", "to_junction"))
-    for ratio, sign in (("ratio_min", 1.0), ("ratio_max", -1.0)):
-        rows = model.rows(len(stations), size, 0.0)
-        model.add(rows, outlet, sign)
-        model.add(rows, inlet, -sign * column(stations, ratio) ** 2)
-    return bar2
 
+    def rule(noun: str, arcs: tuple, inlet: Floats | float, outlet: float) -> Ints:
+        rows = model.rows(
+            len(arcs), size, np.where(flow_limits(case, noun, arcs)[:, [hour]] > 0, 0.0, -np.inf)
+        )
+        for end, weight in zip(ENDS, (inlet, outlet), strict=True):
+            model.add(rows, bar2[positions(arcs, end, junctions)], weight)
+        return rows
 
-def level_pipes(case: Case, size: float) -> Flags:
-    """The pipes with friction along which no lawful pressures fall, so that no gas can pass them."""
-    model = Builder(1)
-    bar2 = add_pressure_rules(model, case, size)
+    for noun, stations in (("compressor", case.compressors), ("valve", case.valves)):
+        least, most = ratios(case, noun, stations)
+        rule(noun, stations, -(least[:, [hour]] ** 2), 1.0)
+        rule(noun, stations, most[:, [hour]] ** 2, -1.0)
     drop = model.columns(len(case.pipes), size, 0.0, _AMPLE_DROP * size)
-    rows = model.rows(len(case.pipes), size, 0.0)
-    model.add(rows, drop, -1.0)
-    for end, sign in (("from_junction", 1.0), ("to_junction", -1.0)):
-        model.add(rows, bar2[positions(case.pipes, end, case.junctions)], sign)
+    model.add(rule("pipe", case.pipes, 1.0, -1.0), drop, -1.0)
     program, level = model.finish(), column(case.pipes, "resistance_bar2_h2_per_mmbtu2") > 0
     while level.any():
         program.cost[drop] = -1.0 * level
@@ -57,48 +57,73 @@ def level_pipes(case: Case, size: float) -> Flags:
 
 
 class Network:
-    """Arcs are the pipes, then the compressors, then the valves. Tables have a column for each hour."""
+    """Arcs are the pipes, then the compressors, then the valves. Tables have a column for each hour.
 
-    def __init__(self, case: Case, bar2: float) -> None:
-        self._case, arcs = case, case.pipes + case.compressors + case.valves
-        self.starts = positions(arcs, "from_junction", case.junctions)
-        self.ends = positions(arcs, "to_junction", case.junctions)
+    `offer` is the price of a junction's own cheapest gas: infinite with none, and minus that where the
+    junction is priced at its dual alone. That is so where gas is forced in, or a registered kind may give it.
+    """
+
+    def __init__(self, case: Case, sizes: Sizes) -> None:
+        self._case, self._sizes, arcs = case, sizes, case.pipes + case.compressors + case.valves
+        self.starts, self.ends = (positions(arcs, end, case.junctions) for end in ENDS)
         self._leaving: list[list[tuple[int, int]]] = [[] for _ in case.junctions]
         for arc, (start, end) in enumerate(zip(self.starts.tolist(), self.ends.tolist(), strict=True)):
             self._leaving[start].append((arc, end))
 
-        steps = tables.supply_steps(case)
-        self._step_places = positions(case.supplies, "junction", case.junctions)[steps.owner]
-        forced = column(case.supplies, "min_mmbtu_per_h")[steps.owner] > 0
-        self.offer = np.full((len(case.junctions), case.hours), np.inf)  # a junction's own cheapest gas
-        offers = np.where(steps.top > steps.bottom, np.where(forced, -np.inf, steps.price), np.inf)
-        np.minimum.at(self.offer, self._step_places, offers)
+        steps, demand = tables.supply_steps(case), tables.gas_demand(case)
+        prices = np.where(tables.supply_minimums(case)[steps.owner] > 0, -np.inf, steps.price)
+        self.offer = np.where(demand < 0, -np.inf, np.inf)
+        places = positions(case.supplies, "junction", case.junctions)[steps.owner]
+        np.minimum.at(self.offer, places, np.where(steps.top > steps.bottom, prices, np.inf))
+        self.offer[[junction.id in case.custom_junctions for junction in case.junctions]] = -np.inf
 
-        self.capacity = hourly(arcs, "max_mmbtu_per_h", case.hours)
-        self.capacity[np.flatnonzero(level_pipes(case, bar2))] = 0.0
-        self.reached = self._spread(self.offer < np.inf, self.capacity > 0)
-        self.capacity[~self.reached[self.starts]] = 0.0
-        self._has_demand = tables.gas_demand(case) > 0
-        self._shed_price = self._has_demand * column(case.junctions, "shed_usd_per_mmbtu", 0.0)
+        self.is_open = self._open_arcs()
+        packed = column(case.pipes, "line_pack_mmbtu_per_bar") > 0
+        self._packed = packed & (flow_limits(case, "pipe", case.pipes) > 0)
+        self.reached = self._spread((self.offer < np.inf) | self._ends_of(self._packed))
+        self.offer[self.reached & ~self._spread(self.offer < np.inf)] = -np.inf  # fed by line pack alone
+        self.is_open &= self.reached[self.starts]
+        self._has_demand = demand > 0
+        self.cut_off_price = self._has_demand * column(case.junctions, "shed_usd_per_mmbtu", 0.0)
 
-    def _spread(self, marked: Flags, arcs: Flags) -> Flags:
-        marked = marked.copy()
-        while (new := arcs & marked[self.starts] & ~marked[self.ends]).any():
+    def _open_arcs(self) -> Flags:
+        case = self._case
+        kinds = ("pipe", case.pipes), ("compressor", case.compressors), ("valve", case.valves)
+        is_open = np.vstack([flow_limits(case, *kind) for kind in kinds]) > 0
+        bypassed = tables.is_out(case, "compressor", case.compressors)
+        for hours in tables.alike_hours(np.vstack([is_open, bypassed])):
+            is_open[np.ix_(np.flatnonzero(level_pipes(case, self._sizes.bar2, hours[0])), hours)] = False
+        return is_open
+
+    def _ends_of(self, pipes: Flags) -> Flags:
+        """By junction and hour: whether a pipe that is marked in that hour starts or ends there."""
+        count = len(pipes)
+        return (
+            sum(
+                tables.total_at(end[:count], 1.0 * pipes, len(self.offer)) for end in (self.starts, self.ends)
+            )
+            > 0
+        )
+
+    def _spread(self, marked: Flags) -> Flags:
+        while (new := self.is_open & marked[self.starts] & ~marked[self.ends]).any():
             arc, hour = np.nonzero(new)
             marked[self.ends[arc], hour] = True
         return marked
 
-    def passing(self, fill: Floats, flow: Floats, least: float) -> Flags:
-        """The junctions that gas from a supply passes, from the steps' fills and the arcs' flows."""
-        used = tables.total_at(self._step_places, fill, len(self.offer)) > least
-        return self._spread(used | np.isneginf(self.offer), flow > least)
+    def given(self, flow: Floats, gain: Floats) -> Network:
+        """With the ends of each pipe whose line pack moves in some hour priced at their duals."""
+        moves = np.maximum(flow, np.abs(gain)).max(axis=1, keepdims=True) > _IDLE * self._sizes.mmbtu_per_h
+        network = copy.copy(self)
+        network.offer = np.where(self._ends_of(self._packed & moves), -np.inf, self.offer)
+        return network
 
     def prices(self, dual: Floats) -> Floats:
         """Each junction's price: its dual, or what the cheapest route from a supply asks if that is more.
 
         Where no gas can come it is the cost of shedding, or without demand the mean of the rest of the zone.
         """
-        price, _ = self.cheapest(dual, np.zeros(dual.shape, dtype=bool))
+        price, _ = self.cheapest(dual)
         members, zones, shares = self.zone_shares()
         means = tables.total_at(zones, shares * price[members], len(self._case.zones))
         price[members] = np.where(shares > 0, price[members], means[zones])
@@ -111,28 +136,30 @@ class Network:
         sizes = tables.total_at(zones, counted, len(self._case.zones))
         return members, zones, counted / np.maximum(sizes[zones], 1)
 
-    def cheapest(self, dual: Floats, passing: Flags) -> tuple[Floats, Ints]:
-        """What gas costs at each junction, and the `passing` junction that it comes from, if it does."""
-        price, feeder = self._shed_price.copy(), np.full(dual.shape, NO_JUNCTION)
+    def feeders(self, junction: int, hour: int) -> list[int]:
+        """The junctions that an open arc leads from to this one, and `OWN_SUPPLY` if it has one."""
+        upstream = np.unique(self.starts[(self.ends == junction) & self.is_open[:, hour]]).tolist()
+        return upstream + [OWN_SUPPLY] * bool(self.offer[junction, hour] < np.inf)
+
+    def cheapest(self, dual: Floats) -> tuple[Floats, Ints]:
+        """What gas costs at each junction, and the junction before it on the cheapest route."""
+        price, feeder = np.where(self.reached, dual, self.cut_off_price), np.full(dual.shape, OWN_SUPPLY)
         for hour in range(dual.shape[1]):
-            for usd, place, source in self._search(hour, dual[:, hour].tolist(), passing[:, hour].tolist()):
+            for usd, place, source in self._search(hour, dual[:, hour].tolist()):
                 price[place, hour], feeder[place, hour] = usd, source
         return price, feeder
 
-    def _search(self, hour: int, dual: list[float], passing: list[bool]) -> Iterable[tuple[float, int, int]]:
+    def _search(self, hour: int, dual: list[float]) -> Iterable[tuple[float, int, int]]:
         """Dijkstra's method, where a route costs the most that is asked anywhere along it."""
-        queue = [
-            (dual[place], place, place) if passing[place] else (max(usd, dual[place]), place, NO_JUNCTION)
-            for place, usd in enumerate(self.offer[:, hour].tolist())
-            if passing[place] or usd < np.inf
-        ]
+        offers = enumerate(self.offer[:, hour].tolist())
+        queue = [(max(usd, dual[place]), usd, place, OWN_SUPPLY) for place, usd in offers if usd < np.inf]
         heapq.heapify(queue)
-        is_open, settled = (self.capacity[:, hour] > 0).tolist(), {}
+        is_open, settled = self.is_open[:, hour].tolist(), {}
         while queue:
-            usd, place, source = entry = heapq.heappop(queue)
+            usd, _, place, source = heapq.heappop(queue)
             if place not in settled:
-                settled[place] = entry
+                settled[place] = usd, place, source
                 for arc, end in self._leaving[place]:
-                    if is_open[arc] and not passing[end]:
-                        heapq.heappush(queue, (max(usd, dual[end]), end, source))
+                    if is_open[arc]:
+                        heapq.heappush(queue, (max(usd, dual[end]), usd, end, place))
         return settled.values()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from ..case import Case
 from ..defaults import ALPHA
 from ..schedule import Schedule
 from ..validation.validating import check_alpha, validate
-from . import economics, form, physics
+from . import economics, form
+from .contract import Checker
+from .registry import checkers_of
 from .tables import sizes
 from .violation import Violation
 
@@ -27,22 +30,30 @@ def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violatio
     """
     validate(case)
     check_alpha(alpha)
-    if malformed := list(form.array_violations(case, schedule)):
+    checkers = checkers_of(case)
+    if malformed := list(form.array_violations(case, schedule, checkers)):
         return malformed
-    arrays = (field.name for field in fields(schedule) if field.name not in ("costs", "custom"))
-    schedule = replace(schedule, **{name: np.asarray(getattr(schedule, name), float) for name in arrays})
+    schedule = form.as_floats(case, schedule)
     if malformed := list(form.choice_violations(case, schedule)):
         return malformed
     schedule = replace(
         schedule, on=schedule.on.astype(np.int64), marginal_bid=schedule.marginal_bid.astype(np.int64)
     )
-    typical = sizes(case)
+    costs = economics.true_costs(checkers.values(), schedule)
     return [
-        *physics.unit_violations(case, schedule, typical),
-        *physics.grid_violations(case, schedule, typical),
-        *physics.gas_flow_violations(case, schedule, typical),
-        *physics.pressure_violations(case, schedule, typical),
-        *economics.cost_violations(case, schedule, typical),
-        *economics.bid_violations(case, schedule),
-        *economics.follower_violations(case, schedule, alpha),
+        *(violation for checker in checkers.values() for violation in checker.violations(schedule)),
+        *_balance_violations(checkers, schedule),
+        *economics.cost_violations(schedule.costs, costs, sizes(case)),
+        *economics.follower_violations(case, schedule, costs, alpha),
     ]
+
+
+def _balance_violations(checkers: dict[str, Checker], schedule: Schedule) -> Iterator[Violation]:
+    """Add up what every kind puts into each bus, junction and stock, for their checkers to judge."""
+    entering = {table: np.zeros((len(kind.parts), kind.case.hours)) for table, kind in checkers.items()}
+    for checker in checkers.values():
+        for table, places, amounts in checker.injections(schedule):
+            if len(places):
+                np.add.at(entering[table], places, amounts)
+    for table, checker in checkers.items():
+        yield from checker.balance_violations(schedule, entering[table])

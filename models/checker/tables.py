@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ..case import Case
 from ..components import Profile
 from ..schedule import Floats, Ints
+from .outages import Flags, is_out
 
 
 def column(parts: Iterable[Any], field: str, missing: float = np.inf) -> Floats:
@@ -78,8 +78,20 @@ def bid_steps(case: Case) -> Steps:
 
 
 def supply_steps(case: Case) -> Steps:
+    """A supply that is out has steps of no size."""
     curves: list[Sequence[Any]] = [supply.steps for supply in case.supplies]
-    return _steps(curves, np.zeros((len(curves), 1)), "up_to_mmbtu_per_h", "usd_per_mmbtu", case.hours)
+    steps = _steps(curves, np.zeros((len(curves), 1)), "up_to_mmbtu_per_h", "usd_per_mmbtu", case.hours)
+    runs = ~is_out(case, "supply", case.supplies)[steps.owner]
+    return Steps(steps.owner, runs * steps.bottom, runs * steps.top, steps.price)
+
+
+def supply_minimums(case: Case) -> Floats:
+    return column(case.supplies, "min_mmbtu_per_h") * ~is_out(case, "supply", case.supplies)
+
+
+def before(values: Floats, first: Floats) -> Floats:
+    """Each hour's value in the hour before. `first` is a column."""
+    return np.hstack([first, values[:, :-1]])
 
 
 def power_load(case: Case) -> Floats:
@@ -95,15 +107,24 @@ def sheddable(demand: Floats, price: Floats) -> Floats:
     return np.where(np.isfinite(price), np.maximum(demand, 0.0), 0.0)
 
 
-def reference_buses(case: Case) -> Ints:
-    """The bus of each island whose angle is zero."""
-    count = len(case.buses)
-    ends = positions(case.lines, "from_bus", case.buses), positions(case.lines, "to_bus", case.buses)
-    _, island = connected_components(coo_array((np.ones(len(case.lines)), ends), (count, count)), False)
+def reference_buses(case: Case, hour: int = 0) -> Ints:
+    """The bus of each island whose angle is zero, among the lines in service in this hour (from 0)."""
+    count, out = len(case.buses), is_out(case, "line", case.lines)[:, hour]
+    lines = [line for line, is_off in zip(case.lines, out, strict=True) if not is_off]
+    ends = positions(lines, "from_bus", case.buses), positions(lines, "to_bus", case.buses)
+    _, island = connected_components(coo_array((np.ones(len(lines)), ends), (count, count)), False)
     first: dict[int, int] = {}
     for index in sorted(range(count), key=lambda i: not case.buses[i].is_reference):
         first.setdefault(island[index], index)
     return np.array(list(first.values()), dtype=np.int64)
+
+
+def alike_hours(marks: Flags) -> list[Ints]:
+    """The hours, in groups that have the same column of `marks`."""
+    groups: dict[bytes, list[int]] = {}
+    for hour, marked in enumerate(marks.T):
+        groups.setdefault(marked.tobytes(), []).append(hour)
+    return [np.array(hours) for hours in groups.values()]
 
 
 def zone_members(case: Case) -> tuple[Ints, Ints, Floats]:
@@ -140,7 +161,7 @@ def backup_prices(case: Case) -> Floats:
     return price
 
 
-def on_backup(case: Case, on: Ints, marginal_bid: Ints) -> NDArray[np.bool_]:
+def on_backup(case: Case, on: Ints, marginal_bid: Ints) -> Flags:
     """By unit and hour: a dual-fuel plant that is on with no marginal bid."""
     no_bid = np.zeros(on.shape, dtype=bool)
     no_bid[positions(case.plants, "unit", case.units)] = marginal_bid == 0
@@ -154,6 +175,7 @@ class Sizes:
     mw: float  # the mean of the units' capacities
     mmbtu_per_h: float  # the mean of the plants' full burns and the junctions' peak demands
     bar2: float  # the highest squared pressure
+    least_burn: float  # the full burn of the smallest plant
 
 
 def sizes(case: Case) -> Sizes:
@@ -165,12 +187,5 @@ def sizes(case: Case) -> Sizes:
     burn = heat_curve(case, np.ones(capacity.shape, dtype=np.int64), capacity)
     flows = np.concatenate([burn.ravel(), gas_demand(case).max(axis=1)])
     pressure = column(case.junctions, "pressure_max_bar").max(initial=1.0)
-    return Sizes(typical(capacity), typical(flows), float(pressure) ** 2)
-
-
-def surplus_never_pays(case: Case) -> bool:
-    """Whether every source of gas, shedding included, costs money, and none is forced on the network."""
-    prices = supply_steps(case).price.ravel().tolist()
-    prices += [j.shed_usd_per_mmbtu for j in case.junctions if j.shed_usd_per_mmbtu is not None]
-    forced = any(supply.min_mmbtu_per_h > 0 for supply in case.supplies) or (gas_demand(case) < 0).any()
-    return not forced and min(prices, default=1.0) > 0
+    flow = typical(flows)
+    return Sizes(typical(capacity), flow, float(pressure) ** 2, float(burn[burn > 0].min(initial=flow)))

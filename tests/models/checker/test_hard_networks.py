@@ -9,7 +9,7 @@ from oracle import best_valid, enumerate_schedules
 from tiny import tiny_case
 from ucgna.benders import load_result, solve
 from ucgna.models import build_matrices, check, import_case, load_case
-from ucgna.models.checker import backends
+from ucgna.models.checker.solving import interior, simplex
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -40,7 +40,7 @@ def test_a_generated_half_day_on_which_clarabel_stalls_gets_its_verdict(tmp_path
 
 
 def stall(*_):
-    raise backends._Stalled
+    raise interior.Stalled
 
 
 def test_tangents_give_the_same_verdicts_where_clarabel_stalls(monkeypatch):
@@ -48,7 +48,7 @@ def test_tangents_give_the_same_verdicts_where_clarabel_stalls(monkeypatch):
     outcomes = list(enumerate_schedules(case))[::3]
     expected = [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes]
     assert set() in expected and any(expected)
-    monkeypatch.setattr(backends, "_run_clarabel", stall)
+    monkeypatch.setattr(interior, "_run_clarabel", stall)
     assert [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes] == expected
     valid = outcomes[expected.index(set())].schedule
     assert "gas_price" in {v.rule for v in check(case, replace(valid, gas_price=0.9 * valid.gas_price))}
@@ -57,6 +57,6 @@ def test_tangents_give_the_same_verdicts_where_clarabel_stalls(monkeypatch):
 def test_a_follower_that_no_solver_can_solve_is_a_verdict_too(monkeypatch):
     case = tiny_case(0)
     schedule = best_valid(case).schedule
-    monkeypatch.setattr(backends, "_run_clarabel", stall)
-    monkeypatch.setattr(backends, "_TANGENT_ROUNDS", 0)
+    monkeypatch.setattr(interior, "_run_clarabel", stall)
+    monkeypatch.setattr(simplex, "_TANGENT_ROUNDS", 0)
     assert [violation.rule for violation in check(case, schedule)] == ["follower_solved"]

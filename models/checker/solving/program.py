@@ -1,6 +1,6 @@
 """A convex program, built by whole blocks in natural units.
 
-    min  cost·x   with   lower <= x <= upper,   floor + weight * x[squared]² <= A x <= ceiling
+    min  cost·x   with   lower <= x <= upper,   floor + weight * x[squared]² / x[over] <= A x <= ceiling
 
 Every column and row states its typical size, by which a solver sees it divided.
 """
@@ -13,7 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from ..schedule import Floats, Ints
+from ...schedule import Floats, Ints
+
+UNDIVIDED = -1
+"""In place of the column `over`, for a square that is divided by nothing."""
 
 
 @dataclass(frozen=True)
@@ -28,10 +31,11 @@ class Program:
     row_size: Floats
     weight: Floats  # a row with a positive weight has no ceiling
     squared: Ints
+    over: Ints  # a column that is never fixed nor negative, or UNDIVIDED
 
     def copy(self) -> Program:
         """A program whose costs and limits can be changed without touching this one's."""
-        names = ("cost", "lower", "upper", "floor", "ceiling")
+        names = ("cost", "lower", "upper", "floor", "ceiling", "weight")
         return replace(self, **{name: getattr(self, name).copy() for name in names})
 
     def with_entries(self, rows: Ints, columns: Ints, coefficient: Floats) -> Program:
@@ -53,7 +57,7 @@ class Builder:
     def columns(
         self,
         count: int,
-        size: float,
+        size: ArrayLike,
         lower: ArrayLike = 0.0,
         upper: ArrayLike = np.inf,
         cost: ArrayLike = 0.0,
@@ -68,8 +72,9 @@ class Builder:
         ceiling: ArrayLike = np.inf,
         weight: ArrayLike = 0.0,
         squared: ArrayLike = 0,
+        over: ArrayLike = UNDIVIDED,
     ) -> Ints:
-        return self._block(self._rows, count, floor, ceiling, size, weight, squared)
+        return self._block(self._rows, count, floor, ceiling, size, weight, squared, over)
 
     def add(self, rows: Ints, columns: Ints, coefficient: ArrayLike = 1.0) -> None:
         """Add `coefficient * x[columns]` to the rows. The three broadcast against each other."""
@@ -77,23 +82,13 @@ class Builder:
 
     def finish(self) -> Program:
         cost, lower, upper, column_size = np.hstack(self._columns)
-        floor, ceiling, row_size, weight, squared = np.hstack(self._rows)
+        floor, ceiling, row_size, weight, squared, over = np.hstack(self._rows)
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         values = values * column_size[columns] / row_size[rows]
         matrix = csr_array((values, (rows, columns)), shape=(len(floor), len(cost)))
         matrix.eliminate_zeros()
-        return Program(
-            matrix,
-            cost,
-            lower,
-            upper,
-            column_size,
-            floor,
-            ceiling,
-            row_size,
-            weight,
-            squared.astype(np.int64),
-        )
+        limits = lower, upper, column_size, floor, ceiling, row_size
+        return Program(matrix, cost, *limits, weight, squared.astype(np.int64), over.astype(np.int64))
 
     def _block(self, blocks: list[Floats], count: int, *fields: ArrayLike) -> Ints:
         start = sum(block.shape[1] for block in blocks)

@@ -1,0 +1,41 @@
+"""Of what a DC line sends, either way, `1 - loss_share` arrives. `loss_mw` is drawn at `to_bus`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..schedule import Floats, Schedule
+from .contract import Checker, Injection, Model
+from .outages import is_out
+from .violation import Violation
+
+
+class DcLineChecker(Checker):
+    def add_to(self, model: Model) -> None:
+        count, mw, balance = len(self.parts), self.sizes.mw, model.balance["buses"]
+        low, high, loss = (self._in_service(field) for field in ("min_mw", "max_mw", "loss_mw"))
+        starts, ends = balance[self.at("from_bus", "buses")], balance[self.at("to_bus", "buses")]
+        self._forth = model.columns(count, mw, np.maximum(low, 0), np.maximum(high, 0))
+        self._back = model.columns(count, mw, np.maximum(-high, 0), np.maximum(-low, 0))
+        for sent, sender, receiver in ((self._forth, starts, ends), (self._back, ends, starts)):
+            model.add(sender, sent, -1.0)
+            model.add(receiver, sent, 1 - self.column("loss_share"))
+        model.add(ends, model.columns(count, mw, loss, loss), -1.0)
+
+    def figures(self, x: Floats) -> dict[str, Floats]:
+        return {"dc_flow_mw": x[self._forth] - x[self._back]}
+
+    def injections(self, schedule: Schedule) -> Iterator[Injection]:
+        forth, back = np.maximum(schedule.dc_flow_mw, 0), np.maximum(-schedule.dc_flow_mw, 0)
+        kept = 1 - self.column("loss_share")
+        yield "buses", self.at("from_bus", "buses"), kept * back - forth
+        yield "buses", self.at("to_bus", "buses"), kept * forth - back - self._in_service("loss_mw")
+
+    def violations(self, schedule: Schedule) -> Iterator[Violation]:
+        limits = self._in_service("min_mw"), self._in_service("max_mw")
+        return self.gauge("MW", self.sizes.mw).within("dc_limit", schedule.dc_flow_mw, *limits)
+
+    def _in_service(self, field: str) -> Floats:
+        return np.where(is_out(self.case, "dc_line", self.parts), 0.0, self.column(field))
