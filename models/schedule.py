@@ -53,6 +53,9 @@ class Schedule:
     `power_price` is the weighted cost of one more MWh over alpha, `gas_price` that of one more mmBtu
     burnt at the junction over 1 - alpha.
 
+    Where a range of power prices is optimal, `power_price_range` is its width, which may be infinite. It is 0
+    where the price is unique, and empty if the ranges were not worked out.
+
     Levels are those at the end of each hour. The figures of storages, stocks, line pack and compressor fuel
     are empty where the case has none. `custom` holds the figures of registered kinds of component.
     """
@@ -102,6 +105,8 @@ class Schedule:
     pipe_outflow_mmbtu_per_h: Floats = field(default_factory=_absent)
     # by compressor
     compressor_fuel_mmbtu_per_h: Floats = field(default_factory=_absent)
+    # by bus
+    power_price_range: Floats = field(default_factory=_absent)
     custom: Mapping[str, Floats] = field(default_factory=dict)
 
     @classmethod

@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...models.assembly.arcs import Arcs
 from ...models.case import Case
-from ...models.components import by_hour
 from ...models.faults import listed
 from ...models.schedule import Floats, Ints
-from .figures import rows_of
 from .result import Cause
 
 _SAME = 1e-7  # as a share: a solver would take limits that miss each other by less as met
@@ -48,15 +47,16 @@ def pressure_clashes(case: Case) -> tuple[Cause, ...]:
 
 def _rules(case: Case) -> Iterator[_Rule]:
     """A pipe's outlet is never above its inlet. A station's lies between its two ratios."""
-    for noun, arcs in (("pipe", case.pipes), ("compressor", case.compressors), ("valve", case.valves)):
-        inlets = rows_of(case, "junctions", [arc.from_junction for arc in arcs])
-        outlets = rows_of(case, "junctions", [arc.to_junction for arc in arcs])
-        for arc, inlet, outlet in zip(arcs, inlets, outlets, strict=True):
-            limit = np.inf if arc.max_mmbtu_per_h is None else arc.max_mmbtu_per_h
-            is_open = tuple(most > 0 for most in by_hour(limit, case.hours))
-            yield _Rule(outlet, inlet, getattr(arc, "ratio_max", 1.0), arc.id, noun, is_open)
-            if (least := getattr(arc, "ratio_min", 0.0)) > 0:
-                yield _Rule(inlet, outlet, 1 / least, arc.id, noun, is_open)
+    arcs = Arcs(case)
+    is_open, least, most = np.broadcast_arrays(
+        ~arcs.is_shut, arcs.ratio_min, arcs.ratio_max, np.ones(case.hours)
+    )[:3]
+    for row, (arc, noun) in enumerate(zip(arcs.items, arcs.nouns, strict=True)):
+        inlet, outlet = int(arcs.tail[row]), int(arcs.head[row])
+        for ratio in np.unique(most[row]).tolist():
+            yield _Rule(outlet, inlet, ratio, arc.id, noun, tuple(is_open[row] & (most[row] == ratio)))
+        for ratio in np.unique(least[row][least[row] > 0]).tolist():
+            yield _Rule(inlet, outlet, 1 / ratio, arc.id, noun, tuple(is_open[row] & (least[row] == ratio)))
 
 
 def _highest(own: Floats, rules: list[_Rule]) -> tuple[Floats, Ints]:

@@ -2,18 +2,34 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...models import limits
 from ...models.case import Case
+from ...models.components import BUILT_IN, KINDS
 from ...models.formats.json_node import Node
 from ...models.schedule import Schedule
-from .figures import GROUPS, ids, plant_units
+from .figures import figures, ids, plant_units
 from .result import Result
 
 UNDO = "undo the change"
 LARGEST = limits.MAGNITUDE**2
 """No figure is larger than the product of a case's largest price and largest quantity."""
 
-_NEVER_NEGATIVE = ("reserve_mw", "shed_mw", "shed_mmbtu_per_h", "pressure_bar", "flow_mmbtu_per_h")
+_NEVER_NEGATIVE = (
+    "reserve_mw",
+    "shed_mw",
+    "shed_mmbtu_per_h",
+    "pressure_bar",
+    "flow_mmbtu_per_h",
+    "charge_mw",
+    "discharge_mw",
+    "level_mwh",
+    "level_mmbtu",
+    "line_pack_mmbtu",
+    "injection_mmbtu_per_h",
+    "price_range",
+)
 _ROUNDING = 1e-3  # below zero, in a figure's own unit: far more than a solver leaves
 _FAR = 0.01  # as a share of the objective: a smaller difference is for `ucgna check` to judge
 _WITH_SCHEDULE = {"optimal": True, "valid": True, "invalid": True, "infeasible": False}
@@ -32,9 +48,9 @@ def require_possible_schedule(root: Node, case: Case, schedule: Schedule) -> Non
                 lawful = f"{least} to {most}" if least < most else str(most)
                 remedy = f"give {lawful}, as the unit is on" if on else "give 0, as the unit is off"
                 root["units"][plant.unit]["marginal_bid"].items()[hour].wrong(remedy)
-    for group, (_, fields) in GROUPS.items():
-        for name in set(fields) & set(_NEVER_NEGATIVE):
-            for row, hour in zip(*(getattr(schedule, fields[name]) < -_ROUNDING).nonzero(), strict=True):
+    for group, named in figures(case, schedule).items():
+        for name in set(named) & set(_NEVER_NEGATIVE) if KINDS[group] in BUILT_IN else ():
+            for row, hour in np.argwhere(named[name] < -_ROUNDING).tolist():
                 root[group][ids(case, group)[row]][name].items()[hour].wrong("give 0 or more")
 
 

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...models.assembly.arcs import Arcs
 from ...models.case import Case
-from ...models.components import Pipe, Station, by_hour
+from ...models.components import BUILT_IN, FORMAT_VERSION, KINDS
 from ...models.schedule import PRICE_TOLERANCE, Floats, Schedule
 from ...solvers.program import Flags
 
 WEYMOUTH_TOLERANCE_BAR = 0.01
 """Pressures this near the Weymouth equation meet it: no gauge on a pipeline reads finer."""
-
-_EMPTY = 1e-6  # of the most that a stock holds: less is what an interior point leaves behind
 
 
 class Group(NamedTuple):
@@ -26,30 +24,46 @@ class Group(NamedTuple):
     fields: dict[str, str]
 
 
-GROUPS = {
-    "units": Group("unit", {"on": "on", "output_mw": "output_mw", "reserve_mw": "reserve_mw"}),
-    "plants": Group(
-        "unit",
-        {"marginal_bid": "marginal_bid", "burn_mmbtu_per_h": "burn_mmbtu_per_h", "price_cap": "price_cap"},
-    ),
-    "renewables": Group("renewable", {"output_mw": "renewable_mw"}),
-    "buses": Group("bus", {"power_price": "power_price", "shed_mw": "shed_mw", "angle_deg": "angle_deg"}),
-    "lines": Group("line", {"flow_mw": "flow_mw"}),
-    "dc_lines": Group("dc_line", {"flow_mw": "dc_flow_mw"}),
-    "zones": Group("zone", {"gas_price": "zonal_gas_price"}),
-    "junctions": Group(
-        "junction",
-        {
-            "gas_price": "gas_price",
-            "shed_mmbtu_per_h": "gas_shed_mmbtu_per_h",
-            "pressure_bar": "pressure_bar",
-        },
-    ),
-    "supplies": Group("supply", {"flow_mmbtu_per_h": "supply_mmbtu_per_h"}),
-    "pipes": Group("pipe", {"flow_mmbtu_per_h": "pipe_mmbtu_per_h"}),
-    "compressors": Group("compressor", {"flow_mmbtu_per_h": "compressor_mmbtu_per_h"}),
-    "valves": Group("valve", {"flow_mmbtu_per_h": "valve_mmbtu_per_h"}),
+# In the order of the tables. Those of registered kinds follow.
+_FIRST = (
+    "units",
+    "plants",
+    "renewables",
+    "storages",
+    "stocks",
+    "buses",
+    "lines",
+    "dc_lines",
+    "zones",
+    "junctions",
+)
+
+# The figures that exist only where some component of their table has this field above 0.
+_ONLY_WITH = {
+    "injection_mmbtu_per_h": "max_injection_mmbtu_per_h",
+    "fuel_mmbtu_per_h": "fuel_share",
+    "inflow_mmbtu_per_h": "line_pack_mmbtu_per_bar",
+    "outflow_mmbtu_per_h": "line_pack_mmbtu_per_bar",
+    "line_pack_mmbtu": "line_pack_mmbtu_per_bar",
 }
+_EMPTY = 1e-6  # of the most that a stock has held, or a storage can take or give
+_TRICKLE_MW = 1e-4
+
+
+def groups(case: Case | None = None) -> dict[str, Group]:
+    """Each kind of component that has figures, by its table. With a case, only the figures that it has."""
+    found = {}
+    for table in dict.fromkeys([*_FIRST, *KINDS]):
+        kind, fields = KINDS[table], KINDS[table].figures
+        if case is not None and kind in BUILT_IN:
+            parts = getattr(case, table)
+            has = {name for name, own in _ONLY_WITH.items() if any(getattr(part, own, 0) for part in parts)}
+            fields = {name: fields[name] for name in fields if name in has or name not in _ONLY_WITH}
+        if fields and (case is None or kind.since < FORMAT_VERSION or getattr(case, table)):
+            found[table] = Group(
+                kind.noun.lower().replace(" ", "_") if kind.key == "id" else kind.key, fields
+            )
+    return found
 
 
 def ids(case: Case, group: str) -> list[str]:
@@ -92,27 +106,32 @@ def losses(case: Case, schedule: Schedule) -> Floats:
     excess[excess <= PRICE_TOLERANCE] = 0.0
     for row, (plant, unit) in enumerate(zip(case.plants, plant_units(case), strict=True)):
         top = np.array([0.0, *(bid.up_to_mw for bid in case.units[unit].bids)])[schedule.marginal_bid[row]]
-        rate = plant.heat_rate_mmbtu_per_mwh + 2 * plant.curvature_mmbtu_per_mw2h * top
-        excess[row] *= rate * schedule.output_mw[unit]
+        excess[row] *= plant.marginal_heat_rate(top) * schedule.output_mw[unit]
     return excess
 
 
+def is_open(case: Case) -> Flags:
+    """By arc (pipes, compressors, then valves) and hour: it is not shut. A shut arc separates its ends."""
+    return np.broadcast_to(~Arcs(case).is_shut, (len(case.arcs), case.hours))
+
+
 def runs_dry(case: Case, schedule: Schedule) -> dict[str, int]:
-    """For each stock that is drawn empty: the first hour, from 1, at whose end it is."""
+    """The stocks that are drawn down to nothing, each with the first hour (from 1) that ends so."""
     found = {}
-    for stock, level in zip(case.stocks, schedule.stock_mmbtu, strict=False):
-        held = np.append(stock.initial_mmbtu, level[:-1]) + by_hour(stock.delivery_mmbtu or 0.0, case.hours)
-        room = np.array(by_hour(np.inf if stock.max_mmbtu is None else stock.max_mmbtu, case.hours))
-        dust = _EMPTY * held.max()
-        if (dry := (level <= dust) & (held > dust) & (room > 0)).any():
+    for stock, level in zip(case.stocks, schedule.stock_mmbtu, strict=True):
+        had = np.append(stock.initial_mmbtu, level[:-1]) + np.array(stock.delivery_mmbtu or 0.0)
+        none = _EMPTY * had.max()
+        # A stock that may hold nothing at the end of an hour lapses then, whether it was used or not.
+        may_hold = np.array(np.inf if stock.max_mmbtu is None else stock.max_mmbtu) > 0
+        if (dry := (level <= none) & (had > none) & may_hold).any():
             found[stock.id] = int(dry.argmax()) + 1
     return found
 
 
-def is_open(case: Case, arcs: Sequence[Pipe | Station]) -> Flags:
-    """By arc and hour: its limit is not 0. A shut arc separates its ends."""
-    limits = (np.inf if arc.max_mmbtu_per_h is None else arc.max_mmbtu_per_h for arc in arcs)
-    return np.array([by_hour(limit, case.hours) for limit in limits]).reshape(-1, case.hours) > 0
+def charges_and_discharges(schedule: Schedule) -> Flags:
+    """By storage and hour: it does both at once, which only wastes energy."""
+    charge, discharge = schedule.charge_mw, schedule.discharge_mw
+    return np.minimum(charge, discharge) > np.maximum(_EMPTY * np.maximum(charge, discharge), _TRICKLE_MW)
 
 
 def _inlet_pressures(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
@@ -121,7 +140,7 @@ def _inlet_pressures(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     outlet = schedule.pressure_bar[rows_of(case, "junctions", [pipe.to_junction for pipe in case.pipes])]
     resistance = np.array([pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes]).reshape(-1, 1)
     needed = np.sqrt(outlet**2 + resistance * schedule.pipe_mmbtu_per_h**2)
-    return inlet, np.where(is_open(case, case.pipes), needed, inlet)
+    return inlet, np.where(is_open(case)[: len(case.pipes)], needed, inlet)
 
 
 def weymouth_slack(case: Case, schedule: Schedule) -> Floats:
@@ -139,9 +158,11 @@ def weymouth_error(case: Case, schedule: Schedule) -> Floats:
 def figures(case: Case, schedule: Schedule) -> dict[str, dict[str, Any]]:
     """By group and name: an array with a row for each component and a column for each hour."""
     found = {
-        group: {name: getattr(schedule, field) for name, field in fields.items()}
-        for group, (_, fields) in GROUPS.items()
+        group: {name: schedule.figure(field) for name, field in fields.items()}
+        for group, (_, fields) in groups(case).items()
     }
+    if schedule.power_price_range.size:
+        found["buses"]["price_range"] = schedule.power_price_range
     found["plants"]["margin"] = margins(case, schedule)
     found["pipes"]["weymouth_slack_bar2"] = weymouth_slack(case, schedule)
     return found

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...models import limits
 from ...models.case import Case
+from ...models.components import KINDS
 from ...models.errors import InputError
 from ...models.faults import listed, refusal, shown
 from ...models.formats import case_from_dict
@@ -20,12 +21,12 @@ from ...models.schedule import Costs, Schedule
 from ...models.validation.validating import validate
 from ..history import Iteration
 from .consistency import LARGEST, UNDO, at_least_zero, require_consistent_figures, require_possible_schedule
-from .figures import GROUPS, ids
+from .figures import groups, ids
 from .result import Cause, Result, Status, Step
 from .writer import FORMAT_VERSION
 
 _WHOLE = ("on", "marginal_bid")
-_OF_GAS = ("zones", "junctions", "supplies", "pipes", "compressors", "valves")
+_NULL_IS_ENDLESS = ("price_cap", "price_range")
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -95,19 +96,22 @@ def read_schedule(
         return None
     root, unknown = replace(root, largest=LARGEST), math.nan if unpriced else None
     arrays: dict[str, Any] = {}
-    for group, (noun, named) in GROUPS.items():
+    for group, (noun, named) in groups(case).items():
         section = root[{"plants": "units", "zones": "zonal_gas_price"}.get(group, group)]
         keys = ids(case, group)
         if group != "plants":
             _require_ids(section, keys, noun)
+        if group == "buses" and any("price_range" in section[key].mapping() for key in keys):
+            named = named | {"price_range": "power_price_range"}
+        may_be_unknown = group == "stocks" or (KINDS[group].side == "gas" and group != "plants")
         for name, field in named.items():
-            null = math.inf if name == "price_cap" else unknown if group in _OF_GAS else None
+            null = math.inf if name in _NULL_IS_ENDLESS else unknown if may_be_unknown else None
             nodes = (section[key] if group == "zones" else section[key][name] for key in keys)
             rows = [node.by_hour(case.hours, name in _WHOLE, null) for node in nodes]
             arrays[field] = np.array(rows, np.int64 if name in _WHOLE else float).reshape(-1, case.hours)
     kinds = (field.name for field in fields(Costs))
     costs = Costs(*(root["costs"][kind].number(unknown if "gas" in kind else None) for kind in kinds))
-    schedule = Schedule(costs=costs, **arrays)
+    schedule = Schedule.of(costs, arrays)
     if not to_check:
         require_possible_schedule(root, case, schedule)
     return schedule

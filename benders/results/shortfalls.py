@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 from scipy import sparse
@@ -79,8 +78,10 @@ def power_shortfalls(subproblems: Subproblems, program: Program) -> Iterator[Cau
 def _power_cause(m: Matrices, row: int, lack: float) -> Cause:
     block, name, hour = m.power_rows.label(row)
     size, rule = abs(lack) * m.scale.mw, block.removesuffix("_limit").replace("_", "-")
-    if block == "unit_stock":
-        return _stock_cause("unit_rules", name, hour, abs(lack) * m.scale.mmbtu)
+    if block == "unit_stock":  # counted in `scale.mw` mmBtu
+        return Cause(
+            "unit_rules", name, hour, size, "mmBtu", f"stock {name} lacks {size:,.3f} mmBtu by hour {hour}"
+        )
     network = {
         "power_balance": f"bus {name} {_lacks(lack)}",
         "reserve": "the spinning reserve lacks",
@@ -91,10 +92,6 @@ def _power_cause(m: Matrices, row: int, lack: float) -> Cause:
     what = network.get(block, f"unit {name} breaks its {rule} limit by")
     kind = "power_network" if block in network else "unit_rules"
     return Cause(kind, name, hour, size, "MW", f"{what} {size:,.3f} MW in hour {hour}")
-
-
-def _stock_cause(kind: Literal["unit_rules", "gas_network"], name: str, hour: int, size: float) -> Cause:
-    return Cause(kind, name, hour, size, "mmBtu", f"stock {name} lacks {size:,.3f} mmBtu by hour {hour}")
 
 
 def missing_gas(m: Matrices, lacking: Floats, hours: Iterable[int], why: str) -> Iterator[Cause]:

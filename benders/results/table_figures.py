@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ...models.assembly.arcs import Arcs
 from ...models.case import Case
-from ...models.components import by_hour
 from ...models.schedule import PRICE_TOLERANCE, Floats, Schedule
 from .figures import losses, plant_units, plant_zones, rows_of
 
@@ -73,6 +73,4 @@ def _capacity(case: Case, tail: list[int], head: list[int]) -> Floats:
         )
         if pipe.resistance_bar2_h2_per_mmbtu2 > 0:
             capacity[row] = np.sqrt(max(drop, 0.0) / pipe.resistance_bar2_h2_per_mmbtu2)
-        if pipe.max_mmbtu_per_h is not None:
-            capacity[row] = np.minimum(capacity[row], by_hour(pipe.max_mmbtu_per_h, case.hours))
-    return capacity
+    return np.minimum(capacity, Arcs(case).limit[: len(case.pipes)])

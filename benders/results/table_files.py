@@ -13,7 +13,7 @@ from ...models.faults import refusal
 from ...models.files import FilePath, write_folder
 from ...models.formats.spreadsheets.sheets import csv_bytes
 from ...models.outputs import FORCE, is_replaceable, require_output_folder
-from .figures import GROUPS
+from .figures import groups
 from .writer import plain
 
 # The solvers are exact to about eight digits, and to a millionth near zero. Dollars keep their cents.
@@ -21,14 +21,17 @@ _DIGITS, _MOST_DECIMALS, _LEAST_DECIMALS = 8, 6, 2
 # The user's own numbers, which no solver has touched.
 _AS_GIVEN = ("alpha", "power_stress", "gas_stress", "bid_share")
 
-# How each table of a result or a comparison starts.
-_HEADS = {f"{name}.csv": f"{group.noun},hour," for name, group in GROUPS.items()} | {
-    "summary.csv": "figure,",
-    "history.csv": "iteration,seconds,",
-    "prices.csv": "zone,hour,",
-    "committed.csv": "by,group,",
-    "differences.csv": "unit,hour,",
-}
+
+def _heads() -> dict[str, str]:
+    """How each table of a result or a comparison starts."""
+    return {f"{name}.csv": f"{group.noun},hour," for name, group in groups().items()} | {
+        "summary.csv": "figure,",
+        "history.csv": "iteration,seconds,",
+        "marginal_values.csv": "kind,component,limit,hour,",
+        "prices.csv": "zone,hour,",
+        "committed.csv": "by,group,",
+        "differences.csv": "unit,hour,",
+    }
 
 
 def rounded(values: Any) -> Any:
@@ -63,14 +66,14 @@ def require_table_folder(folder: FilePath, overwrite: bool = False) -> None:
     """Refuse a folder that cannot be made or written to, or whose CSV files are not tables of a result."""
     target = Path(folder)
     summary = target / "summary.csv"
-    is_ours = summary.exists() and is_replaceable(summary, _HEADS[summary.name])
-    if not (overwrite or is_ours) and any(file.name not in _HEADS for file in target.glob("*.csv")):
+    is_ours = summary.exists() and is_replaceable(summary, _heads()[summary.name])
+    if not (overwrite or is_ours) and any(file.name not in _heads() for file in target.glob("*.csv")):
         raise refusal(str(target), "", "holds CSV files that are not a result's", FORCE)
-    require_output_folder(folder, _HEADS, overwrite)
+    require_output_folder(folder, _heads(), overwrite)
 
 
 def save_tables(tables: Mapping[str, pd.DataFrame], folder: FilePath, overwrite: bool = False) -> None:
     """Write all or none. Tables left by an earlier result are removed, so that the folder describes one."""
     require_table_folder(folder, overwrite)
-    earlier = [name for name, head in _HEADS.items() if is_replaceable(Path(folder, name), head)]
+    earlier = [name for name, head in _heads().items() if is_replaceable(Path(folder, name), head)]
     write_folder(folder, {f"{name}.csv": table_csv(table) for name, table in tables.items()}, earlier)

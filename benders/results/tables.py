@@ -13,16 +13,19 @@ from ...models.case import Case
 from ...models.schedule import Schedule
 from ..history import Iteration
 from .figures import (
-    GROUPS,
     conditions,
     costs_by_kind,
     figures,
+    groups,
     ids,
     plant_units,
     plant_zones,
+    runs_dry,
     shed_totals,
+    weymouth_error,
 )
 from .headroom import zone_headroom
+from .price_parts import energy_and_congestion
 from .table_figures import hour_starts, on_backup, pipe_loading, plant_earnings
 from .table_files import rounded
 
@@ -61,13 +64,22 @@ def schedule_tables(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
     found["plants"] = {"zone": label(case.zones[zone].id for zone in zones)} | found["plants"]
     found["plants"] |= {"gas_price": schedule.zonal_gas_price[zones]} | plant_earnings(case, schedule)
     found["zones"] |= zone_headroom(case, schedule)
-    found["pipes"] |= pipe_loading(case, schedule)
+    found["pipes"] |= {"weymouth_error_bar": weymouth_error(case, schedule)} | pipe_loading(case, schedule)
+    energy, congestion = energy_and_congestion(case, schedule)
+    found["buses"] |= {"energy_price": energy, "congestion_price": congestion}
+    if case.stocks:
+        dry = runs_dry(case, schedule)
+        found["stocks"]["runs_dry"] = np.array([[dry.get(s.id, 0)] for s in case.stocks]) == 1 + np.arange(
+            case.hours
+        )
     times = hour_starts(case)
     return {
         group: pd.DataFrame(
             ({"time": times * len(keys)} if times else {})
             | {name: _column(values) for name, values in named.items()},
-            pd.MultiIndex.from_product([keys, range(1, case.hours + 1)], names=[GROUPS[group].noun, "hour"]),
+            pd.MultiIndex.from_product(
+                [keys, range(1, case.hours + 1)], names=[groups()[group].noun, "hour"]
+            ),
         )
         for group, named in found.items()
         if (keys := ids(case, group))
@@ -94,7 +106,7 @@ def _views(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
     hours = pd.Index(times, name="time") if times else pd.RangeIndex(1, case.hours + 1, name="hour")
 
     def by_hour(group: str, values: Any) -> pd.DataFrame:
-        return pd.DataFrame(values, pd.Index(ids(case, group), name=GROUPS[group].noun), hours)
+        return pd.DataFrame(values, pd.Index(ids(case, group), name=groups()[group].noun), hours)
 
     backup = on_backup(case, schedule)
     on_stored_fuel = by_hour("plants", backup * schedule.output_mw[plant_units(case)])
@@ -103,6 +115,8 @@ def _views(case: Case, schedule: Schedule) -> dict[str, pd.DataFrame]:
         "Output, MW": by_hour("units", schedule.output_mw),
         "Of that on backup fuel, MW": on_stored_fuel.loc[backup.any(axis=1)],
         "Gas price, $/mmBtu": by_hour("zones", schedule.zonal_gas_price),
+        "In storage, MWh": by_hour("storages", schedule.storage_mwh.reshape(-1, case.hours)),
+        "In stock, mmBtu": by_hour("stocks", schedule.stock_mmbtu.reshape(-1, case.hours)),
     }
 
 

@@ -100,7 +100,7 @@ class GasSale:
         raise SolveError("too many ways to feed the idle junctions")
 
     def _branches(self, found: Solution, network: Network, chosen: Ints, zone: int, hour: int) -> list[Ints]:
-        """Follow the chosen feeders up from the junction whose price is most understated, to one with none."""
+        """Follow the chosen feeders up from the most understated price, to a junction with none."""
         members, zones, shares = network.zone_shares()
         price = network.cheapest(self._duals(found))[0][:, hour]
         understated = (price - found.dual[self._parts[:, hour]] / self._weight) * network.reached[:, hour]
