@@ -1,0 +1,103 @@
+"""A PyPSA folder, read without PyPSA."""
+
+import shutil
+import sys
+
+import pytest
+from ucgna.models import Bid, Line, Renewable, StartupCost, Storage, Unit, import_case
+
+TIMES = ["2025-01-21 05:00:00", "2025-01-21 06:00:00", "2025-01-21 07:00:00"]
+
+
+@pytest.fixture
+def network(samples, tmp_path, monkeypatch):
+    """The sample, with the given files replaced."""
+    monkeypatch.setitem(sys.modules, "pypsa", None)
+
+    def copy(files=()):
+        folder = shutil.copytree(samples / "pypsa", tmp_path / "grid", dirs_exist_ok=True)
+        for name, text in dict(files).items():
+            (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+        return folder
+
+    return copy
+
+
+def test_a_folder_gives_its_values(network):
+    imported = import_case(network())
+    case = imported.case
+    assert (case.name, case.hours, case.start) == ("grid", 3, "2025-01-21T05:00")
+    assert [(bus.load_mw, bus.latitude) for bus in case.buses] == [((), 43.2), ((220.5, 380, 520), 42.4)]
+    assert case.lines == (Line("tie", "north", "city", pytest.approx(10_000), 300),)
+    assert case.units[1] == Unit("cc", "city", [Bid(250, 42)], 75, 0, [StartupCost(1, 1500)], 2, fuel="CCGT")
+    assert [(unit.initially_on, unit.must_run) for unit in case.units[::2]] == [(True, False), (True, True)]
+    assert case.renewables == (Renewable("wind", "north", (90, 50, 25)),)
+    assert case.storages == (Storage("battery", "city", 40, 40, 80, 0, 0, 0.95, 0.95),)
+    assert (imported.left_out, imported.warnings) == (("of generators: carrier",), ())
+
+
+def test_older_and_resaved_folders_give_the_same_case(network):
+    case = import_case(network()).case
+    files = {
+        "snapshots": "name,weightings\n" + "".join(f"{time},1.0\n" for time in TIMES),
+        "loads-p_set": "name;town\n" + "".join(map("{};{}\n".format, TIMES, ("220,5", "380", "520"))),
+        "lines": "\ufeffbus0, bus1, Name, X, s_nom\r\nnorth, city, tie, 14.44, 300\r\n\r\n",
+    }
+    assert import_case(network(files)).case == case
+
+
+def test_what_is_not_modelled_is_listed_and_warned_of(network):
+    files = {
+        "storage_units": "name,bus,p_nom,standing_loss,spill_cost,owner\nb,city,40,0.01,0,x\nc,city,5,0,0,",
+        "links": "name,bus0,bus1,p_nom,bus2,active\nchp,north,city,5,city,True\nold,north,city,5,,False",
+        "lines-s_max_pu": ",tie\n0,1\n1,0.5\n2,1",
+        "global_constraints": "name,constant\nco2,100",
+        "carriers": "name\ncoal",
+    }
+    imported = import_case(network(files))
+    assert imported.case.lines[0].limit_mw == 200
+    assert {warning.partition(": ")[2] for warning in imported.warnings} == {
+        "standing_loss is left out (storage unit b)",
+        "bus2 is left out (link chp)",
+        "s_max_pu varies by the hour, and its tightest value is taken (line tie)",
+        "global_constraints are left out",
+    }
+    listed = {
+        "of storage_units: standing_loss, owner",
+        "what is not active: link old",
+        "these files: carriers.csv",
+    }
+    assert listed <= set(imported.left_out)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("loads", "name,bus\ntown,cty", "loads.csv, row 2, load 'town', bus: 'cty' is unknown"),
+        ("loads", "name,bus\ntown,city\ntown,north", "row 3, load 'town', name: appears twice"),
+        ("loads", "Loads\nname,bus\ntown,city", "loads.csv, row 2: has 2 cells under a header of 1"),
+        ("loads-p_set", ",town\n0,1\n1,2", "loads-p_set.csv: has 2 rows for 3 snapshots"),
+        ("loads-p_set", ",town\n0,1\n2,2\n1,3", "row 3 is labelled '2', and not '1'"),
+        ("loads-p_set", ",twon\n0,1\n1,2\n2,3", "column 2: 'twon' is unknown"),
+        ("loads-p_set", ",town\n0,1\n1,2 MW\n2,3", "row 3, town: is '2 MW'"),
+        ("loads-p_set", ",town\n0,1\n1,\n2,3", "p_set: is nan in snapshot 2"),
+        ("lines", "name,bus0,bus1,s_nom\ntie,north,city,5", "line 'tie', x: is 0"),
+        ("lines", "name,bus0,bus1,type\ntie,north,city,Al/St", "export_standard_types=True"),
+        ("links", "name,bus0,bus1,efficiency\npump,north,city,3", "link 'pump', efficiency: is 3"),
+        ("snapshots", ",snapshot,stores\n0,a,3\n1,b,3\n2,c,3", "a snapshot lasts 3 hours"),
+        ("snapshots", ",period,timestep\n0,2030,a\n1,2030,b\n2,2040,a", "has investment periods"),
+    ],
+)
+def test_a_fault_names_its_place(network, refused, name, text, message):
+    assert message in refused(import_case, network({name: text}))
+
+
+def test_netcdf_asks_for_the_extra(network, write, refused):
+    assert "pip install 'ucgna[pypsa]'" in refused(import_case, write("grid.nc", b"CDF\x01"))
+
+
+def test_a_table_of_units_joins_it_to_a_gas_network(network, samples, write):
+    units = write("units.csv", "id,junction,heat_rate_mmbtu_per_mwh\ncc,town,7\noil,town,11")
+    case = import_case(network(), samples / "line.net", units=units, nomination=samples / "line.scn").case
+    assert [plant.unit for plant in case.plants] == ["cc", "oil"]
+    assert not any(unit.must_run for unit in case.units)
