@@ -6,6 +6,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .terminal import say
+
 if TYPE_CHECKING:
     from ..models import Case
 
@@ -29,7 +31,7 @@ def register(subparsers: Any) -> None:
     _add_import(
         subparsers.add_parser(
             "import",
-            help="make a case from MATPOWER, matgas, pglib-uc and spreadsheet files",
+            help="make a case from MATPOWER, PyPSA, matgas, GasLib, pglib-uc and spreadsheet files",
             description="Join your files into one case, and list what had to be assumed.",
         )
     )
@@ -48,7 +50,9 @@ def register(subparsers: Any) -> None:
 
 
 def _add_import(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--power", metavar="FILE", help="a MATPOWER case (.m)")
+    parser.add_argument(
+        "--power", metavar="FILE", help="a MATPOWER case (.m), or a PyPSA network (folder or .nc)"
+    )
     parser.add_argument("--gas", metavar="FILE", help="a matgas (.m) or GasLib (.net) network")
     parser.add_argument("--nomination", metavar="FILE", help="the demand of a GasLib network (.scn)")
     parser.add_argument(
@@ -80,6 +84,7 @@ def _add_import(parser: argparse.ArgumentParser) -> None:
     gas.add_argument(
         "--add-fuel-cost", action="store_true", help="add fuel at --gas-price to gas plants' bids"
     )
+    gas.add_argument("--line-pack", action="store_true", help="let the pipes store gas from hour to hour")
     gas.add_argument(
         "--directions",
         default="flow",
@@ -135,6 +140,7 @@ def _import(arguments: argparse.Namespace) -> int:
         "bids",
         "must_run",
         "add_fuel_cost",
+        "line_pack",
         "directions",
         "encoding",
     ]
@@ -144,7 +150,7 @@ def _import(arguments: argparse.Namespace) -> int:
         **{name: getattr(arguments, name) for name in (*numbers, *others)},
     )
     save_case(imported.case, out, overwrite=arguments.force)
-    print("\n".join(filter(None, (_summary(imported.case, out), str(imported)))))
+    say(_summary(imported.case, out), *imported.lines())
     return 0
 
 
@@ -159,14 +165,15 @@ def _convert(arguments: argparse.Namespace) -> int:
     require_room(Path(arguments.out), arguments.force)
     case = load_case(arguments.case, arguments.hours, encoding=arguments.encoding)
     save_case(case, arguments.out, overwrite=arguments.force)
-    print(_summary(case, Path(arguments.out)))
+    say(_summary(case, Path(arguments.out)))
     return 0
 
 
 def _summary(case: Case, out: Path) -> str:
     from ..models.faults import counted
 
-    sizes = {"bus": case.buses, "line": case.lines, "unit": case.units, "junction": case.junctions}
+    sizes = {"bus": case.buses, "line": case.lines, "unit": case.units, "storage": case.storages}
+    sizes |= {"junction": case.junctions, "stock": case.stocks}
     sizes |= {"pipe": case.pipes, "gas plant": case.plants, "zone": case.zones}
     parts = [
         counted(case.hours, "hour"),

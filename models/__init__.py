@@ -27,6 +27,7 @@ from .components import (
 )
 from .errors import InputError
 from .importers.importing import import_case
+from .importers.pypsa.results import write_to_pypsa
 from .instances.generator import generate_case
 from .loading import load_case, save_case
 from .matrices import Matrices, build_matrices
@@ -67,4 +68,5 @@ __all__ = [
     "spec",
     "unregister",
     "validate",
+    "write_to_pypsa",
 ]

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from ..components import Junction, Pipe, Station, Zone
+from ..components import Junction, Pipe, Station, Stock, Zone
 from ..faults import Notes, counted, listed
 
 WATTS_PER_MMBTU_PER_H = 293_071.07
+MMBTU_PER_MWH = 1e6 / WATTS_PER_MMBTU_PER_H
 PASCALS_PER_BAR = 1e5
 HEATING_VALUE_MJ_PER_KG = 52.0
 """The higher heating value of a typical pipeline gas."""
@@ -31,7 +32,7 @@ _Link = TypeVar("_Link", bound=Pipe | Station)
 
 @dataclass(frozen=True)
 class Scales:
-    """What one of the file's units of pressure, length, diameter and flow is worth."""
+    """What one of the file's units of pressure, length, diameter, flow and stored gas is worth."""
 
     pascals: float
     metres: float
@@ -39,6 +40,8 @@ class Scales:
     mmbtu_per_h: float
     mmbtu_per_h_per_kg_per_s: float
     sound_speed_m_per_s: float
+    mmbtu: float = math.nan
+    mmbtu_per_h_per_mmscfd: float = math.nan
 
     @classmethod
     def si(cls, heating_value_mj_per_kg: float, sound_speed_m_per_s: float) -> Scales:
@@ -77,7 +80,10 @@ class Arc:
 
 @dataclass(frozen=True)
 class Exchange:
-    """A receipt or a delivery, in mmBtu/h. A forced one is exactly its nominal flow."""
+    """A receipt or a delivery, in mmBtu/h. A forced one is exactly its nominal flow.
+
+    A storage is a receipt that draws on a `stock`, and may refill it by up to `max_injection`.
+    """
 
     id: str
     junction: str
@@ -85,6 +91,8 @@ class Exchange:
     maximum: float
     is_dispatchable: bool
     is_forced: bool = False
+    stock: Stock | None = None
+    max_injection: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,16 @@ def with_gas(
     )
     case = replace(case, junctions=tuple(junctions), supplies=tuple(_supplies(gas, options, notes)))
     directed = oriented(gas, case.supplies, peak_demand(case, usual_mw), options, notes)
+    if options.line_pack:
+        directed = [
+            replace(part, line_pack_mmbtu_per_bar=arc.line_pack_mmbtu_per_bar)
+            if isinstance(part, Pipe)
+            else part
+            for arc, part in zip(gas.arcs, directed, strict=True)
+        ]
+        notes.assumed.append("each pipe ends with the line pack that it began with (initial_pressure_bar)")
+    elif any(arc.line_pack_mmbtu_per_bar for arc in gas.arcs):
+        notes.assumed.append("gas flow is steady: pipes store nothing from hour to hour (--line-pack)")
     arcs = list(zip((arc.kind for arc in gas.arcs), directed, strict=True))
     return replace(
         case,
@@ -53,6 +63,7 @@ def with_gas(
         pipes=tuple(arc for _, arc in arcs if isinstance(arc, Pipe)),
         compressors=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind == "compressor"),
         valves=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind != "compressor"),
+        stocks=(*case.stocks, *(receipt.stock for receipt in gas.receipts if receipt.stock)),
         zones=tuple(Zone(zone, names.get(zone, "")) for zone in names | used if zone in used),
     )
 
@@ -96,7 +107,15 @@ def _supplies(gas: GasFile, options: Options, notes: Notes) -> Iterator[Supply]:
         size = receipt.maximum if receipt.is_dispatchable else receipt.nominal
         size = min(size if receipt.is_forced else size * (options.supply_scale or 1.0), UNLIMITED_MMBTU_PER_H)
         step = SupplyStep(size, prices.get(receipt.id, _gas_price(options)))
-        yield Supply(receipt.id, receipt.junction, (step,), size if receipt.is_forced else 0.0)
+        least, stock = size if receipt.is_forced else 0.0, receipt.stock.id if receipt.stock else None
+        yield Supply(
+            receipt.id,
+            receipt.junction,
+            (step,),
+            least,
+            stock=stock,
+            max_injection_mmbtu_per_h=receipt.max_injection,
+        )
 
 
 def _require_known(

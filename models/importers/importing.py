@@ -6,18 +6,22 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ..case import Case
 from ..components import Bus
 from ..errors import Fault, InputError
 from ..faults import Notes, listed, raise_any, refusal
 from ..formats import recognition
+from ..formats.cases.congestion import steady_state_doubts
 from ..formats.gas_network import GasFile
 from ..formats.gaslib import read_gaslib
 from ..formats.link import read_link
 from ..formats.matgas import read_matgas
 from ..formats.matpower import PowerFile, read_matpower
 from ..formats.pglib import BUS, is_pglib, parse_pglib
+from ..formats.pypsa.network import is_network
+from ..formats.pypsa.tables import Tables
 from ..formats.recognition import expecting, format_of
 from ..formats.spreadsheets.cells import Record
 from ..formats.text import FilePath, read_json
@@ -27,7 +31,11 @@ from .gas import with_gas
 from .limits import spans, with_finite_dc_lines
 from .options import LOST_LOAD_USD_PER_MWH, Options, shed_price
 from .power import network_case, on_network
+from .pypsa.power import case_of, is_pypsa, read_pypsa
 from .units import COLUMNS, read_table, with_table
+
+if TYPE_CHECKING:
+    from pypsa import Network
 
 
 @dataclass(frozen=True)
@@ -39,15 +47,19 @@ class Imported:
     left_out: tuple[str, ...]
     warnings: tuple[str, ...]
 
-    def __str__(self) -> str:
+    def lines(self) -> list[str]:
+        """The notes under their titles, as they are printed."""
         parts = (("Assumed", self.assumed), ("Left out", self.left_out), ("Warnings", self.warnings))
-        return "\n".join(
-            f"{title}:" + "".join(f"\n  - {n}" for n in notes) for title, notes in parts if notes
-        )
+        return [
+            line for title, notes in parts if notes for line in (f"{title}:", *(f"  - {n}" for n in notes))
+        ]
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
 
 
 def import_case(
-    power: FilePath | None = None,
+    power: FilePath | Network | None = None,
     gas: FilePath | None = None,
     link: FilePath | None = None,
     units: FilePath | Sequence[FilePath] | None = None,
@@ -65,12 +77,15 @@ def import_case(
     heating_value: float | None = None,
     bid_share: float | None = None,
     add_fuel_cost: bool = False,
+    line_pack: bool = False,
     zones: Mapping[str, str] | None = None,
     directions: FilePath = "flow",
     encoding: str | None = None,
 ) -> Imported:
-    """Join a MATPOWER file, a matgas file, their link JSON, and units from pglib-uc or from a table.
+    """Join a power system, a gas network, their link JSON, and units from pglib-uc or from a table.
 
+    `power` is a MATPOWER file, or a PyPSA network: a CSV folder, a netCDF file or a `pypsa.Network`.
+    `gas` is a matgas file, or a GasLib network with its `nomination`.
     The result's `case` is ready to solve; print the result to see what was assumed. The keywords are the
     options of `ucgna import`, in $/MWh, $/mmBtu and MJ/kg. Raises an InputError with every fault found.
     """
@@ -88,6 +103,7 @@ def import_case(
         add_fuel_cost=add_fuel_cost,
         zones=zones or {},
         directions=directions,
+        line_pack=line_pack,
         nomination=nomination,
         encoding=encoding,
     )
@@ -95,7 +111,8 @@ def import_case(
     notes = Notes()
     files = _read(power, gas, unit_files, options, notes)
     case = _joined(files, link, options, notes)
-    case = replace(case, name=name or Path(power or (*unit_files, gas)[0] or "").stem)
+    first: Any = (*unit_files, gas)[0] if power is None else power
+    case = replace(case, name=name or (case.name if is_network(first) else Path(first).absolute().stem))
     source = files.gas.source if files.gas else case.name
     faults = list(find_faults(case, source, _sources(files, link, unit_files)))
     if files.gas and files.gas.closed and any(fault.source == source for fault in faults):
@@ -103,20 +120,21 @@ def import_case(
         faults.append(Fault(source, "", problem, "if that cuts off a junction, check flow_direction"))
     raise_any(faults)
     notes.warnings += [*slips_of_unit(case), *surprises(case)]
+    if case.pipes:
+        notes.warnings += steady_state_doubts(case, "pass --line-pack")
     return Imported(case, tuple(notes.assumed), tuple(notes.left_out), tuple(notes.warnings))
 
 
 @dataclass
 class _Files:
     power: PowerFile | None = None
+    network: Tables | None = None
     gas: GasFile | None = None
     fleet: Case | None = None
     table: list[Record] | None = None
 
 
-def _read(
-    power: FilePath | None, gas: FilePath | None, units: list[Path], options: Options, notes: Notes
-) -> _Files:
+def _read(power: Any, gas: FilePath | None, units: list[Path], options: Options, notes: Notes) -> _Files:
     """Every file is read, whatever is wrong with the others."""
     files, faults = _Files(), []
 
@@ -135,7 +153,9 @@ def _read(
 
     for role, path in (("power", power), ("gas", gas), *(("units", file) for file in units)):
         try:
-            if path is not None and role == "power":
+            if path is not None and role == "power" and is_pypsa(path):
+                files.network = read_pypsa(path, notes, options.encoding)
+            elif path is not None and role == "power":
                 with expecting(path, recognition.MATPOWER):
                     files.power = read_matpower(path, notes, options.encoding)
             elif path is not None and role == "gas":
@@ -147,9 +167,18 @@ def _read(
             faults += error.faults
     if options.nomination is not None and gas is None:
         faults.append(Fault("", "--gas", "is missing", "give the GasLib network (.net) of the nomination"))
-    if not faults and not (files.power or files.fleet) and (files.table or not files.gas):
+    if options.line_pack and gas is None:
+        faults.append(Fault("", "--line-pack", "needs a gas network", "give --gas, or leave it out"))
+    if files.network and files.fleet:
+        problem = "a pglib-uc file cannot be joined to a PyPSA network"
         faults.append(
-            Fault("", "--power", "is missing", "give a MATPOWER file, or a pglib-uc file as --units")
+            Fault("", "--units", problem, "give the units as a table, or the network as MATPOWER's")
+        )
+    if not faults and not (files.power or files.network or files.fleet) and (files.table or not files.gas):
+        faults.append(
+            Fault(
+                "", "--power", "is missing", "give a MATPOWER or PyPSA network, or a pglib-uc file as --units"
+            )
         )
     raise_any(faults)
     return files
@@ -174,6 +203,12 @@ def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes
     usual_mw: dict[str, float] = {}
     if files.fleet:
         case = files.fleet
+    elif files.network:
+        changed = {row.values["id"] for row in table if row.values.keys() - {"id", "bus", "name", "fuel"}}
+        case = case_of(files.network, changed, _rows_with(table, "junction"), options, notes)
+        generators = files.network.items.get("generators", {})
+        idle = {id_ for id_, generator in generators.items() if not generator.flag("active")}
+        notes.left_out += ["--energy-price, since the network has costs"] * (options.energy_price is not None)
     elif power:
         ranges = spans(power, table, notes)
         usual_mw = {id_: span.usual[1] for id_, span in ranges.items() if span.usual[1] < span.limits[1]}
@@ -186,7 +221,7 @@ def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes
     linked: frozenset[str] = frozenset()
     if link is not None:
         if not (power and files.gas) or files.fleet:
-            remedy = "give --power and --gas; for pglib-uc units, give junctions and heat rates in a table"
+            remedy = "give both; for pglib-uc or PyPSA, give junctions and heat rates in a table"
             raise refusal(str(link), "", "ties rows of a MATPOWER file to a matgas file", remedy)
         with expecting(link, recognition.LINK):
             links = read_link(link, power, files.gas, notes, options.encoding)
@@ -240,10 +275,11 @@ def _sources(files: _Files, link: FilePath | None, units: list[Path]) -> dict[st
     def either(*paths: FilePath | None) -> str:
         return " or ".join(str(path) for path in paths if path is not None)
 
-    network = files.power.source if files.power else either(*units)
+    power = files.power or files.network
+    network = power.source if power else either(*units)
     fleet = either(*units) if files.fleet else either(*units, network)
     tables = (path for path in units if path.suffix.lower() != ".json")
-    return dict.fromkeys(("buses", "lines", "dc_lines"), network) | {
+    return dict.fromkeys(("buses", "lines", "dc_lines", "storages"), network) | {
         **dict.fromkeys(("units", "renewables", "reserve_mw"), fleet),
         "plants": either(link, *tables),
     }

@@ -36,6 +36,7 @@ class Options:
     add_fuel_cost: bool = False
     zones: Mapping[str, str] = field(default_factory=dict)
     directions: FilePath = "flow"
+    line_pack: bool = False
     nomination: FilePath | None = None
     encoding: str | None = None
 

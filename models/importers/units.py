@@ -11,7 +11,7 @@ from ..case import Case
 from ..components import Bid, GasPlant, StartupCost, Unit, by_hour
 from ..errors import Fault
 from ..faults import Notes, listed, raise_any, refusal, shown
-from ..formats.cases.tables import scalars
+from ..formats.cases.layout import scalars
 from ..formats.curves import bids_from_polynomial
 from ..formats.spreadsheets.cells import Record, SheetReader
 from ..formats.spreadsheets.sheets import Sheet, normalised, read_csv

@@ -14,7 +14,7 @@ from ..spreadsheets.sheets import HEAD_ROWS, Sheet, is_blank, normalised, read_c
 from ..spreadsheets.time_headers import TIME_HEADERS
 from ..spreadsheets.workbooks import WORKBOOKS, read_workbook
 from .columns import aliases_of, readable_columns, table_named
-from .tables import NAMES
+from .layout import layout
 
 _DELIMITED = (".csv", ".tsv", ".tab")
 _READABLE = (*_DELIMITED, ".txt", *WORKBOOKS)
@@ -95,7 +95,7 @@ def _read(file: Path, encoding: str | None) -> Sheet:
         raise refusal(str(file), "", problem, f"save it as {_title(file)}.csv, or move it away")
     if suffix not in WORKBOOKS:
         name = table_named(_title(file))
-        headers = [header for table in ([name] if name else NAMES) for header in _headers(table)]
+        headers = [header for table in ([name] if name else layout().names()) for header in _headers(table)]
         return read_csv(file, [*headers, "hour_1", *TIME_HEADERS], encoding)
     sheets = [sheet for sheet in read_workbook(file).values() if sheet.rows]
     if len(sheets) != 1:
@@ -116,7 +116,7 @@ def _by_table(
         holds = listed(entry.shown_as for entry in (*entries, *others)) or "nothing"
         problem = f"has no table named case, buses or units, so it is not a case (it holds {holds})"
         raise refusal(source, "", problem, "start from the tables that `ucgna convert demo OUT` writes")
-    absent = [name for name in NAMES if name not in present]
+    absent = [name for name in layout().names() if name not in present]
     sheets: dict[str, Sheet] = {}
     left_out = []
     for entry in (*entries, *others):
@@ -143,16 +143,17 @@ def _if_meant_as_a_table(entry: _Entry, absent: list[str]) -> str | None:
     if entry.read is None:
         close = closest(title, absent) if entry.source.lower().endswith(_READABLE) else None
         return close and f"rename it to {close!r} if it is that table"
-    rows = [cells for _, cells in entry.read().rows]
+    rows, names = [cells for _, cells in entry.read().rows], layout().names()
     head = [set(map(normalised, cells)) for cells in rows[:HEAD_ROWS]]
-    fit = {name: max((len(_headers(name) & row) for row in head), default=0) for name in (*absent, *NAMES)}
+    headers = {name: _headers(name) for name in (*absent, *names)}
+    fit = {name: max((len(known & row) for row in head), default=0) for name, known in headers.items()}
     best = max(fit, key=fit.__getitem__)
     has_header = fit[best] >= _SIGNS_OF_A_TABLE
     if not (has_header or sum(map(_holds_numbers, rows)) >= _SIGNS_OF_A_TABLE or closest(title, absent)):
         return None
-    if close := best if has_header else closest(title, NAMES):
+    if close := best if has_header else closest(title, names):
         return f"rename it to {close!r} if it is that table, in those units"
-    return f"rename it to one of {listed(NAMES, len(NAMES))}"
+    return f"rename it to one of {listed(names, len(names))}"
 
 
 def _holds_numbers(cells: Iterable[object]) -> bool:

@@ -13,7 +13,7 @@ from ..gas_network import Arc, turned
 from ..orientation import orient
 from ..spreadsheets.cells import Record
 from ..spreadsheets.sheets import normalised
-from .tables import KEEP
+from .layout import KEEP
 
 UNKNOWN = "unknown"
 _WORDS = {

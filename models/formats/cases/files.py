@@ -20,11 +20,10 @@ from ..text import read_json
 from .contents import folder_sheets, table_files, workbook_sheets
 from .from_sheets import case_from_sheets
 from .json_form import case_to_json, decode_case
-from .tables import NAMES, case_to_tables
+from .layout import layout
+from .to_tables import case_to_tables
 
 log = logging.getLogger(__name__)
-
-_TABLE_FILES = tuple(f"{name}.csv" for name in NAMES)
 
 
 def read_case(path: Path, encoding: str | None = None) -> Case:
@@ -86,7 +85,7 @@ def require_room(path: Path, overwrite: bool) -> None:
         return
     if not overwrite and (table_files(path) or any(path.glob("[!.~]*.[cC][sS][vV]"))):
         raise refusal(source, "", "already holds CSV files", remedy)
-    if rivals := [file.name for file in table_files(path) if file.name not in _TABLE_FILES]:
+    if rivals := [file.name for file in table_files(path) if file.name not in _file_names()]:
         problem = f"holds {listed(rivals)}, which would be read with the tables that are written"
         raise refusal(source, "", problem, "choose another folder, or move that away")
 
@@ -98,4 +97,8 @@ def write_case(case: Case, path: Path) -> None:
         write_atomically(path, workbook_bytes(case_to_tables(case), str(path)))
     else:
         files = {f"{name}.csv": csv_bytes(rows) for name, rows in case_to_tables(case).items()}
-        write_folder(path, files, obsolete=_TABLE_FILES)
+        write_folder(path, files, obsolete=_file_names())
+
+
+def _file_names() -> list[str]:
+    return [f"{name}.csv" for name in layout().names()]

@@ -16,14 +16,18 @@ from ...structure import TABLES, fields_of, key_of, label
 from ...validation.plausibility import STALLED, already_included, stalled_pipes
 from ...validation.validating import check_size, find_faults
 from ..spreadsheets.cells import Record, SheetReader
+from ..spreadsheets.horizon import Horizon
 from ..spreadsheets.sheets import HEAD_ROWS, Sheet, is_blank, normalised
 from .columns import aliases_of, readable_columns
+from .congestion import steady_state_doubts
 from .directions import UNKNOWN, directions_of, oriented
 from .json_form import FORMAT_VERSION, decode_case, require_known_version
+from .layout import INCLUDED, KEEP, layout
+from .outages import settle_outages
 from .profiles import attach, profile_sheet, reserve_of, start_of
-from .short_forms import lines_by_reactance, pipes_by_size, plants_among, zones_named_by
+from .short_forms import lines_by_reactance, pipes_by_size, plants_among, storages_by_rating, zones_named_by
 from .steps import attach_steps, finish_steps
-from .tables import DETAILS, INCLUDED, KEEP, NAMES_OF_VERSION_1, PROFILES, STEPS
+from .stocks import StockReader, stocks_among
 
 
 def case_from_sheets(
@@ -33,12 +37,15 @@ def case_from_sheets(
     tables = _Tables(sheets, source, faults, notes)
     case, undecoded = decode_case({"name": name} | tables.data(), source)
     sources = {table: sheet.source for table, sheet in sheets.items()}
-    sources |= {f"{d.table}.{d.field}": sources[n] for n, d in DETAILS.items() if n in sources and not d.part}
+    details = layout().steps | layout().profiles
+    sources |= {f"{d.table}.{d.field}": sources[n] for n, d in details.items() if n in sources and not d.part}
     sources["reserve_mw"] = sources.get("reserve", source)
     unknown = {id_ for id_, word in tables.directions.items() if word == UNKNOWN}
     # The decoder would report each unreadable cell again, without its row.
     found = find_faults(case, source, sources, known=faults or undecoded)
-    raise_any([fault for fault in found if not (unknown and fault.problem.endswith(UNREACHED))])
+    raise_any(
+        [tables.by_row(fault) for fault in found if not (unknown and fault.problem.endswith(UNREACHED))]
+    )
 
     asked = tables.asked
     if asked != Adjustments():
@@ -54,6 +61,9 @@ def case_from_sheets(
     stalled = [id_ for id_ in stalled_pipes(case) if tables.directions.get(id_) != KEEP]
     if stalled and not tables.is_of_first_release:
         raise_any([Fault(sources["pipes"], f"pipe {listed(map(repr, stalled))}", *STALLED)])
+    if tables.has_pipe_sizes and "line_pack" not in tables.top.values:
+        remedy = "give line_pack = yes in the table case, or no to keep the steady state without this warning"
+        notes.warnings += steady_state_doubts(case, remedy)
     return case
 
 
@@ -66,18 +76,20 @@ class _Tables:
         # Later ones leave out bid_share, so its tables can be told from any others.
         self.is_of_first_release = (
             self.top.values.get("format_version") == 1
-            and set(NAMES_OF_VERSION_1) <= sheets.keys()
+            and set(layout().names(1)) <= sheets.keys()
             and set(INCLUDED.values()) <= set(top.header)
         )
         self.asked = Adjustments()
         self.directions: dict[str, str] = {}
+        self.has_pipe_sizes = False
+        self.rows_without_id: dict[str, int] = {}
         self.profiles = {
             name: profile_sheet(name, sheets[name], faults)
-            for name in (*PROFILES, "reserve")
+            for name in (*layout().profiles, "reserve")
             if name in sheets
         }
         self.readers = {
-            name: self._reader(name, sheets[name]) for name in (*TABLES, *STEPS) if name in sheets
+            name: self._reader(name, sheets[name]) for name in (*TABLES, *layout().steps) if name in sheets
         }
         self.readers |= {name: sheet.reader for name, sheet in self.profiles.items()}
         if not all(reader.is_whole for reader in self.readers.values()):
@@ -110,37 +122,52 @@ class _Tables:
 
     def data(self) -> dict[str, Any]:
         """What a JSON file of the case would hold."""
-        top, faults, notes = self.top, self.faults, self.notes
-        rows = {name: self._records(name) for name in (*TABLES, *STEPS)}
-        for name, detail in STEPS.items():
+        top, faults, notes, steps = self.top, self.faults, self.notes, layout().steps
+        rows = {name: self._records(name) for name in (*TABLES, *steps)}
+        for name, detail in steps.items():
             attach_steps(name, rows[name], rows[detail.table], faults)
+        rows["stocks"] += stocks_among(rows, faults)
         data = self._add_profiles(rows)
-        for name, detail in STEPS.items():
+        horizon = Horizon(data["hours"], data["start"])
+        for name, detail in steps.items():
             finish_steps(name, rows[detail.table], faults)
         lines_by_reactance(rows["lines"], top, faults, notes)
-        pipes_by_size(rows["pipes"], top, faults, notes)
+        self.has_pipe_sizes = pipes_by_size(rows["pipes"], top, faults, notes)
         self.directions = directions_of(rows["pipes"], faults)
         rows["plants"] += plants_among(rows["units"], faults)
         rows["zones"] = rows["zones"] or zones_named_by(rows["junctions"], rows["plants"], notes)
+        StockReader(rows, top, horizon, faults, notes).settle()
+        storages_by_rating(rows["storages"], faults)
+        settle_outages(rows["outages"], horizon, faults)
+        _repeat_constants(rows, horizon.hours)
         for name, reader in self.readers.items():
             notes.left_out += [f"{listed(reader.unread)} of the table {name}"] * bool(reader.unread)
         data |= {table: [record.values for record in rows[table]] for table in TABLES}
         data |= {"name": top.values["name"]} if "name" in top.values else {}
         return data | {"format_version": FORMAT_VERSION, "adjustments": self._adjustments()}
 
+    def by_row(self, fault: Fault) -> Fault:
+        """A component that has no id is known by its number in the case, and by its row in a table."""
+        parts = fault.place.split(", ")
+        if rows := [self.rows_without_id[part] for part in parts if part in self.rows_without_id]:
+            return replace(
+                fault, place=", ".join([f"row {rows[0]}", *parts[1 + parts[0].startswith("row ") :]])
+            )
+        return fault
+
     def _records(self, name: str) -> list[Record]:
         """Each record, and each fault of a cell, names the component whose row it is in."""
         if name not in self.readers:
             return []
         before, faults = len(self.faults), self.faults
-        table, key = (STEPS[name].table, STEPS[name].owner) if name in STEPS else (name, key_of(name))
-        if not key:
-            return self.readers[name].records(self.readers.values())
+        detail = layout().steps.get(name)
+        table, key = (detail.table, detail.owner) if detail else (name, key_of(name))
         records = [
-            replace(record, owner=label(table, record.values[key]))
-            for record in self.readers[name].records(self.readers.values())
-            if isinstance(record.values[key], str)
+            replace(record, owner=label(table, record.values[key]) if key else f"{table} no. {number}")
+            for number, record in enumerate(self.readers[name].records(self.readers.values()), start=1)
+            if not key or isinstance(record.values[key], str)
         ]
+        self.rows_without_id |= {record.owner: record.row for record in records if not key}
         owners = {f"row {record.row}": record.owner for record in records}
         for position in range(before, len(faults)):
             row, comma, column = faults[position].place.partition(", ")
@@ -157,15 +184,12 @@ class _Tables:
             if name == "reserve":
                 reserve = reserve_of(source, found[source], self.faults)
             else:
-                attach(name, source, found[source], rows[PROFILES[name].table], self.faults, self.notes)
+                attach(
+                    name, source, found[source], rows[layout().profiles[name].table], self.faults, self.notes
+                )
         lengths = [len(series.values) for some in found.values() for series in some]
         hours = self.top.values.get("hours") or max(lengths, default=1)
         check_size(self.source, sum(len(rows[table]) for table in TABLES), hours)
-        for table, cls in TABLES.items():
-            for name in (name for name, field in fields_of(cls).items() if field.kind == "profile"):
-                for record in rows[table]:
-                    value = record.values.get(name, [])
-                    record.values[name] = value if isinstance(value, list) else [value] * hours
         start = start_of(self.top, found, self.faults, self.notes)
         return {"hours": hours, "start": start, "reserve_mw": reserve}
 
@@ -179,6 +203,15 @@ class _Tables:
             return included
         self.notes.warnings += already_included(Adjustments(**bare))
         return included | bare
+
+
+def _repeat_constants(rows: Mapping[str, list[Record]], hours: int) -> None:
+    """One number in a component's own row stands for a whole profile."""
+    for table, cls in TABLES.items():
+        for name, field in fields_of(cls).items():
+            for record in rows[table] if field.kind == "profile" else ():
+                if (value := record.values.get(name, [] if field.is_required else None)) is not None:
+                    record.values[name] = value if isinstance(value, list) else [value] * hours
 
 
 def _upright(sheet: Sheet) -> Sheet:

@@ -13,7 +13,7 @@ from ..spreadsheets.cells import Record
 from ..spreadsheets.profile_sheet import ProfileSheet, Series
 from ..spreadsheets.sheets import Sheet, normalised
 from ..spreadsheets.times import iso, readings
-from .tables import PROFILES, Detail
+from .layout import Detail, layout
 
 _RESERVE = ("reserve_mw", "reserve", "mw", "value")
 
@@ -21,12 +21,12 @@ _RESERVE = ("reserve_mw", "reserve", "mw", "value")
 def profile_sheet(name: str, sheet: Sheet, faults: list[Fault]) -> ProfileSheet:
     if name == "reserve":
         return ProfileSheet(sheet, "reserve", _RESERVE, faults)
-    return ProfileSheet(sheet, PROFILES[name].owner, _quantities(name), faults)
+    return ProfileSheet(sheet, layout().profiles[name].owner, _quantities(name), faults)
 
 
 def _quantities(name: str) -> tuple[str, ...]:
     """The headers that say only what a table's values are."""
-    detail = PROFILES[name]
+    detail = layout().profiles[name]
     return name, detail.part or detail.field, _unit(name), "value"
 
 
@@ -38,7 +38,7 @@ def attach(
     name: str, source: str, found: list[Series], owners: Sequence[Record], faults: list[Fault], notes: Notes
 ) -> None:
     """A profile replaces the one number that its owner's row may give."""
-    detail = PROFILES[name]
+    detail = layout().profiles[name]
     field, targets = detail.part or detail.field, _targets(detail, owners)
     loose = _loosely(targets, owners)
     replaced = []

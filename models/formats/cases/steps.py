@@ -11,12 +11,15 @@ from ...faults import shown
 from ...structure import fields_of
 from ..spreadsheets.cells import Record
 from .columns import ONE_STEP
-from .tables import PROFILES, STEPS
+from .layout import layout
 
 
 def attach_steps(name: str, rows: list[Record], owners: Sequence[Record], faults: list[Fault]) -> None:
-    """Give each owner its steps, as records, in order of size: sorting a sheet changes nothing."""
-    detail = STEPS[name]
+    """Give each owner its steps, as records, in order of size: sorting a sheet changes nothing.
+
+    Those of a registered kind need not have a size, and stay in the order of their rows.
+    """
+    detail = layout().steps[name]
     size = next(iter(fields_of(detail.record)))
     listed: dict[str, list[Record]] = {owner.values["id"]: [] for owner in owners}
     for row in rows:
@@ -25,10 +28,11 @@ def attach_steps(name: str, rows: list[Record], owners: Sequence[Record], faults
         else:
             remedy = f"name one of the {detail.table}, or remove the row"
             faults.append(replace(row, owner="").fault(detail.owner, f"{shown(id_)} is unknown", remedy))
-    for steps in listed.values():
-        _sort(steps, size, faults)
     for owner in owners:
-        steps = listed[owner.values["id"]]
+        steps = owner.values[detail.field] = listed[owner.values["id"]]
+        if name not in ONE_STEP:
+            continue
+        _sort(steps, size, faults)
         own = {column: owner.values.pop(column) for column in ONE_STEP[name] if column in owner.values}
         values = {ONE_STEP[name][column]: value for column, value in own.items()}
         if not steps and name == "startup_costs":
@@ -60,13 +64,14 @@ def _sort(steps: list[Record], size: str, faults: list[Fault]) -> None:
 
 def finish_steps(name: str, owners: Sequence[Record], faults: list[Fault]) -> None:
     """Once the profiles are in, each step must be whole. Its record then gives way to its values."""
-    detail = STEPS[name]
-    columns = {field: column for column, field in ONE_STEP[name].items()}
-    hourly = {d.part: table for table, d in PROFILES.items() if d.field == detail.field}
+    detail = layout().steps[name]
+    columns = {field: column for column, field in ONE_STEP.get(name, {}).items()}
+    hourly = {d.part: table for table, d in layout().profiles.items() if replace(d, part="") == detail}
+    required = [name for name, field in fields_of(detail.record).items() if field.is_required]
     for owner in owners:
         for step in owner.values[detail.field]:
             is_own = (step.source, step.row) == (owner.source, owner.row)
-            for field in fields_of(detail.record):
+            for field in required:
                 if field not in step.values:
                     others = [f"rows in {name}"] * is_own + [f"a profile in {hourly.get(field)}"] * (
                         field in hourly

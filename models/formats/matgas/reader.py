@@ -12,6 +12,7 @@ from ...faults import Notes, counted, listed, raise_any, refusal
 from ..gas_network import PASCALS_PER_BAR, Arc, Exchange, GasFile, Scales, note_arcs, turned
 from ..matlab.mfile import MFile, read_mfile
 from ..text import FilePath
+from .storage import storages_of
 from .tables import Row, rows_of
 from .units import doubts, scales_of
 
@@ -34,6 +35,9 @@ def read_matgas(
     junctions = tuple(reader.junctions())
     arcs = tuple(arc for kind in _ARCS for arc in reader.arcs(kind))
     receipts = list(reader.exchanges("receipt", "injection"))
+    receipts += storages_of(
+        file, reader.in_service("storage", "junction_id"), reader.scales, reader.faults, notes
+    )
     deliveries = list(reader.exchanges("delivery", "withdrawal"))
     for transfer in reader.exchanges("transfer", "withdrawal"):
         amount = abs(transfer.nominal)
@@ -76,6 +80,8 @@ class _Reader:
         self.closed: list[str] = []
         self.diameters_m: dict[str, float] = {}
         self.unplaced: list[str] = []
+        self.fuelled: list[str] = []
+        self.unlimited_fuelled: list[str] = []
 
     def fault(self, row: Row, problem: str, remedy: str) -> None:
         self.faults.append(Fault(self.file.source, f"line {row.line}", problem, remedy))
@@ -131,7 +137,7 @@ class _Reader:
             forward = replace(component, max_mmbtu_per_h=self.limit(high))
             backward = turned(replace(component, max_mmbtu_per_h=self.limit(-low)))
             if isinstance(backward, Station) and (kind == "regulator" or design == _BYPASSED_BACKWARD):
-                backward = replace(backward, ratio_min=1.0, ratio_max=1.0)
+                backward = replace(backward, ratio_min=1.0, ratio_max=1.0, fuel_share=0.0)
             yield Arc(kind, forward, backward, goes_forward - goes_backward, line_pack, low > 0 or high < 0)
 
     def component(self, kind: str, row: Row) -> tuple[Pipe | Station, float]:
@@ -148,10 +154,24 @@ class _Reader:
             line_pack = self.scales.line_pack(row["length"] * self.scales.metres, diameter)
             return Pipe(*ends, self.scales.resistance(drag, diameter)), line_pack
         if kind == "compressor":
-            return Station(*ends, row["c_ratio_min"], row["c_ratio_max"]), 0.0
+            return Station(
+                *ends, row["c_ratio_min"], row["c_ratio_max"], fuel_share=self.fuel_share(row)
+            ), 0.0
         if kind == "regulator":
             return Station(*ends, row["reduction_factor_min"], row["reduction_factor_max"]), 0.0
         return Station(*ends, 1.0 if kind == "short_pipe" else 0.0, 1.0), 0.0
+
+    def fuel_share(self, row: Row) -> float:
+        """GasModels.jl gives the design fuel in MMSCFD, whatever the file's units."""
+        fuel = row.get("design_fuel_required", 0.0) * self.scales.mmbtu_per_h_per_mmscfd
+        if "fuel_share" in row.cells or not fuel:
+            return row.get("fuel_share", 0.0)
+        most = self.limit(row.get("flow_max", math.inf)) or self.limit(-row.get("flow_min", -math.inf))
+        (self.fuelled if most else self.unlimited_fuelled).append(row.text("id"))
+        if most and not 0 < fuel < most:
+            problem = f"compressor {row.text('id')} would burn {fuel / most:.0%} of its most flow"
+            self.fault(row, problem, "give design_fuel_required in MMSCFD")
+        return fuel / most if most else 0.0
 
     def limit(self, flow: float) -> float | None:
         return None if flow >= NO_FLOW_LIMIT else max(0.0, flow) * self.scales.mmbtu_per_h
@@ -175,6 +195,11 @@ class _Reader:
                 "a transfer is demand or supply at its nominal flow, and one that injects must do so in full "
                 f"unless it is dispatchable ({counted(len(table('transfer').rows), 'row')})"
             )
+        if self.fuelled:
+            notes.assumed.append(
+                "fuel is in proportion to flow, and is design_fuel_required in MMSCFD at the most flow: "
+                f"compressor {listed(self.fuelled)}"
+            )
         for kind, ids in self.idle.items():
             notes.left_out.append(
                 f"{counted(len(ids), 'row')} of mgc.{kind} out of service: id {listed(ids)}"
@@ -182,6 +207,7 @@ class _Reader:
         slack = [row.text("id") for row in self.junction_rows if row.text("junction_type") == "1"]
         for what, names in (
             ("lat or lon that is not a pair of numbers, at junction", self.unplaced),
+            ("design_fuel_required, for want of a flow_max, of compressor", self.unlimited_fuelled),
             ("the fixed pressure of slack junction", slack),
         ):
             if names:

@@ -41,9 +41,11 @@ _COLUMNS = {
     ),
     "compressor": _Columns(
         f"{_ARC} c_ratio_min c_ratio_max power_max flow_min flow_max inlet_p_min inlet_p_max outlet_p_min "
-        "outlet_p_max status operating_cost directionality compressor_station_name pipeline_name",
+        "outlet_p_max status operating_cost directionality compressor_station_name pipeline_name "
+        "total_installed_power num_compressor_units compressor_type design_suction_pressure "
+        "design_discharge_pressure max_compressed_volume design_fuel_required",
         f"{_ARC} c_ratio_min c_ratio_max",
-        _WAYS,
+        f"{_WAYS} design_fuel_required fuel_share",
     ),
     "short_pipe": _Columns(f"{_ARC} status is_bidirectional pipeline_name", _ARC, _WAYS),
     "resistor": _Columns(
@@ -71,11 +73,20 @@ _COLUMNS = {
         "id junction_id withdrawal_nominal",
         "status is_dispatchable",
     ),
+    "storage": _Columns(
+        "id junction_id well_diameter well_depth well_friction_factor reservoir_p_max base_gas_capacity "
+        "total_field_capacity initial_field_capacity_percent reduction_factor_max c_ratio_max status "
+        "flow_injection_rate_min flow_injection_rate_max flow_withdrawal_rate_min flow_withdrawal_rate_max",
+        "id junction_id total_field_capacity initial_field_capacity_percent flow_injection_rate_max "
+        "flow_withdrawal_rate_max",
+        "status base_gas_capacity",
+    ),
     "price_zone": _Columns("id", "id", "comment"),
 }
 _IDS = ("id", "junction_id", "fr_junction", "to_junction")
 _FLAGS = ("status", "is_dispatchable", "is_bidirectional", "directionality", "flow_direction")
 _MAY_BE_INFINITE = ("flow_min", "flow_max", "injection_max")
+_OTHER_NUMBERS = ("base_gas_capacity", "design_fuel_required", "fuel_share")
 
 
 @dataclass(frozen=True)
@@ -91,6 +102,13 @@ class Row:
 
     def text(self, column: str) -> str:
         return id_text(self.cells.get(column, ""))
+
+
+def is_whole(file: MFile, name: str) -> bool:
+    """Whether a table has every column that is needed."""
+    columns = _COLUMNS[name]
+    given = {*file.table(name).columns(columns.standard.split()), *file.table(f"{name}_data").columns(())}
+    return given >= {*columns.required.split()}
 
 
 def rows_of(file: MFile, name: str, faults: list[Fault], notes: Notes) -> list[Row]:
@@ -118,7 +136,9 @@ def rows_of(file: MFile, name: str, faults: list[Fault], notes: Notes) -> list[R
     notes.left_out.extend(_unread(name, header, more))
     notes.warnings.extend(_misleading_comment(name, table))
 
-    numeric = [column for column in (*required, *_FLAGS, *_MAY_BE_INFINITE) if column not in _IDS]
+    numeric = [
+        column for column in (*required, *_FLAGS, *_MAY_BE_INFINITE, *_OTHER_NUMBERS) if column not in _IDS
+    ]
     usable: list[Row] = []
     seen: dict[str, int] = {}
     for line, cells, added in zip(table.lines, table.rows, extra.rows or [[]] * len(table.rows), strict=True):

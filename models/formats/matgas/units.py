@@ -15,7 +15,7 @@ _GRAVITY, _GAS_CONSTANT, _KELVIN = 0.6, 8.314, 288.706
 
 _AIR_KG_PER_MOL, _ATMOSPHERE_PA = 0.02896, 101_325
 _PSI_PA, _MILE_M, _INCH_M = 6894.75729, 1609.344, 0.0254
-_FOOT_M, _DAY_S = 0.3048, 86_400
+_FOOT_M, _DAY_S, _HOUR_S = 0.3048, 86_400, 3600
 
 _WIDEST_M = 3.0  # twice the widest gas pipeline
 _AGREEMENT = 1.25  # compressibility, which some files leave out of their sound speed, explains less than this
@@ -42,14 +42,16 @@ def scales_of(file: MFile, notes: Notes, heating_value_mj_per_kg: float | None) 
         notes.warnings.append(f"mgc.temperature is {kelvin:g}, and is read as kelvin, in which 15 °C is 288")
     density = _ATMOSPHERE_PA * gravity * _AIR_KG_PER_MOL / (gas_constant * kelvin)
     speed = _sound_speed(file, notes, gravity, gas_constant, kelvin)
-    pascals = metres = diameter = kg_per_s = 1.0
+    pascals = metres = diameter = kg_per_s = seconds = 1.0
+    mmscfd = density * _FOOT_M**3 * 1e6 / _DAY_S
     if system != "si":
         pascals, metres, diameter = _PSI_PA, _MILE_M, _INCH_M
-        kg_per_s = density * _FOOT_M**3 * 1e6 / _DAY_S
+        kg_per_s, seconds = mmscfd, _DAY_S
         notes.assumed.append(f"psi are absolute, and 1 MMSCFD is {kg_per_s:.4f} kg/s (1 atm, {kelvin:g} K)")
     if is_per_unit:
         pascals *= _base(file, "base_pressure")
         metres *= _base(file, "base_length")
+        seconds = metres / speed
         if base_flow := file.positive("base_flow"):
             kg_per_s *= base_flow
         else:
@@ -60,7 +62,8 @@ def scales_of(file: MFile, notes: Notes, heating_value_mj_per_kg: float | None) 
 
     joules = _joules_per_kg(file, notes, heating_value_mj_per_kg, kg_per_s if is_per_unit else 1.0, density)
     energy = joules / WATTS_PER_MMBTU_PER_H
-    return Scales(pascals, metres, diameter, kg_per_s * energy, energy, speed)
+    flow = kg_per_s * energy
+    return Scales(pascals, metres, diameter, flow, energy, speed, flow * seconds / _HOUR_S, mmscfd * energy)
 
 
 def _sound_speed(file: MFile, notes: Notes, gravity: float, gas_constant: float, kelvin: float) -> float:

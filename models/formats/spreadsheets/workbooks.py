@@ -28,6 +28,9 @@ from .sheets import (
 )
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+LONGEST_TITLE = 31
+"""Excel's limit on the characters of a sheet's name."""
+
 _LEAST_COLUMN_WIDTH = 12  # characters: a narrower column would hide its numbers
 _LARGEST_SHEET = (1_048_576, 16_384)  # Excel's limits on rows and columns
 _LONGEST_TEXT = 32_767  # Excel's limit on the characters of a cell
@@ -104,7 +107,7 @@ def workbook_bytes(tables: Mapping[str, Rows], target: str) -> bytes:
     book, buffer = Workbook(write_only=True), io.BytesIO()
     try:
         for name, rows in tables.items():
-            _fill(book.create_sheet(name), rows)
+            _fill(book.create_sheet(name[:LONGEST_TITLE]), rows)
         book.save(buffer)
     except OSError as error:
         problem = f"cannot be written, since its draft in the temporary folder failed ({error.strerror})"

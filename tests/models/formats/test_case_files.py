@@ -11,8 +11,8 @@ import pytest
 from ucgna.models import Bid, Bus, Case, Unit, limits, load_case, save_case
 from ucgna.models.formats import case_from_dict, case_to_dict
 from ucgna.models.formats.cases.columns import readable_columns
+from ucgna.models.formats.cases.layout import layout
 from ucgna.models.formats.cases.schema import case_schema
-from ucgna.models.formats.cases.tables import NAMES, NAMES_OF_VERSION_1
 
 DOCS = Path(__file__).parents[3] / "docs"
 FORMS = ("case.json", "case.xlsx", "tables")
@@ -71,8 +71,9 @@ def test_the_published_schema_is_that_of_the_code(joined):
 
 def test_the_reference_names_every_table_and_field_and_its_example_loads():
     text = (DOCS / "case-format.md").read_text(encoding="utf-8")
-    names = {*NAMES, *(column for name in NAMES for column in readable_columns(name))}
-    assert [name for name in names if f"`{name}`" not in text] == []
+    both, tables = text + (DOCS / "tables.md").read_text(encoding="utf-8"), layout().names()
+    names = {*tables, *(column for name in tables for column in readable_columns(name))}
+    assert [name for name in names if f"`{name}`" not in both] == []
     assert case_from_dict(json.loads(text.split("```json")[1].split("```")[0])).plants
 
 
@@ -143,7 +144,7 @@ def test_a_full_disk_leaves_the_old_tables(joined, tmp_path, refused, monkeypatc
     monkeypatch.setattr(os, "fsync", fill_up)
     assert "No space left" in refused(save_case, joined.stressed(2), tmp_path / "tables", overwrite=True)
     assert load_case(tmp_path / "tables") == joined
-    assert len(list((tmp_path / "tables").iterdir())) == len(NAMES_OF_VERSION_1)
+    assert len(list((tmp_path / "tables").iterdir())) == len(layout().names(1))
 
 
 def test_a_table_that_cannot_be_replaced_leaves_the_old_ones(joined, tmp_path, refused):

@@ -60,7 +60,7 @@ def test_what_is_given_is_not_assumed(first, folder, caplog):
     case = load_case(
         folder(
             FIRST,
-            case="Name,Cold snap\nBase MVA,50\nHeating value (MJ/kg),26\nSound speed (m/s),175",
+            case="Name,Cold snap\nBase MVA,50\nHeating value (MJ/kg),26\nSound speed (m/s),175\nLine pack,no",
             pipes="id,From,To,Length (miles),Diameter (in),Friction\n"
             f"main,field,gate,{120 / 1.609344},{300 / 25.4},0.02",
         )

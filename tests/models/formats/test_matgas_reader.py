@@ -147,7 +147,11 @@ def test_every_other_component_is_modelled_or_named(sample):
     assert case.junctions[3].demand_mmbtu_per_h == pytest.approx((5 * MMBTU_PER_H,))
     assert (case.supplies[1].id, case.supplies[1].junction) == ("transfer-2", "2")
     assert case.supplies[1].min_mmbtu_per_h == pytest.approx(4 * MMBTU_PER_H)
-    named = {"mgc.storage (1 row)", "mgc.ne_pipe (1 row)", "1 row of mgc.valve out of service: id 2"}
+    named = {
+        "mgc.storage (1 row), which gives no capacity",
+        "mgc.ne_pipe (1 row)",
+        "1 row of mgc.valve out of service: id 2",
+    }
     assert named <= set(imported.left_out)
 
 
@@ -196,3 +200,38 @@ def test_link_faults_come_at_once(sample, samples, refused):
     message = refused(linked, samples, sample("link.json", ('"id": "2"', '"id": "9"'), (", 0.0]", "]")))
     for part in ("1.gen.id: '9' is unknown", "1.delivery.id: '9' is unknown", "has 2 values"):
         assert part in message
+
+
+def test_line_pack_is_the_pipes_volume_when_asked_for(samples):
+    steady, packed = (import_case(gas=samples / "pipes.m", line_pack=on) for on in (False, True))
+    assert "(--line-pack)" in str(steady) and not steady.case.pipes[0].line_pack_mmbtu_per_bar
+    kg_per_bar = [math.pi * d**2 / 4 * length * 1e5 / 350**2 for d, length in ((0.5, 50e3), (0.4, 20e3))]
+    held = [pipe.line_pack_mmbtu_per_bar for pipe in packed.case.pipes]
+    assert held == pytest.approx([kg * MMBTU_PER_H / 3600 for kg in kg_per_bar])
+
+
+@pytest.mark.parametrize(
+    ("units", "per_unit", "seconds"), [("si", 0, 1), ("usc", 0, 86_400), ("si", 1, 1000 / 350)]
+)
+def test_a_storage_is_a_supply_with_a_stock_of_working_gas(write, refused, units, per_unit, seconds):
+    """A unit of stored gas is one of flow for `seconds`."""
+    text = SMALL.format(units=units, per_unit=per_unit, low=1, high=2, diameter=1, length=1, flow=1)
+    storage = "mgc.storage = [7 2 0 0 0 0 300 1000 {} 0 0 1 0 2 0 5]"
+    case = import_case(gas=write("s.m", text + storage.format(0.8))).case
+    flow, (stock,), supply = case.supplies[0].steps[0].up_to_mmbtu_per_h, case.stocks, case.supplies[1]
+    assert (supply.junction, supply.stock) == ("2", "storage-7")
+    rates = supply.steps[0].up_to_mmbtu_per_h, supply.max_injection_mmbtu_per_h
+    assert rates == pytest.approx((5 * flow, 2 * flow))
+    mmbtu = flow * seconds / 3600
+    assert (stock.initial_mmbtu, stock.max_mmbtu) == pytest.approx((500 * mmbtu, 700 * mmbtu))
+    assert "storage 7 starts at 80" in refused(import_case, gas=write("s.m", text + storage.format(80)))
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "share"),
+    [("design_fuel_required", 2, 2 * 0.24038 / 100), ("fuel_share", 0.005, 0.005)],
+)
+def test_compressor_fuel_is_read_where_the_file_gives_it(sample, column, value, share):
+    more = f"];\n%column_names% {column}\nmgc.compressor_data = [{value}];"
+    (compressor,) = import_case(gas=sample("pipes.m", ("];\nend", more))).case.compressors
+    assert compressor.fuel_share == pytest.approx(share, rel=1e-3)

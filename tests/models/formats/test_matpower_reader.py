@@ -141,5 +141,5 @@ def test_all_faults_come_at_once_with_their_lines(sample, refused):
 
 def test_files_given_the_wrong_way_round(samples, refused):
     message = refused(import_case, power=samples / "pipes.m", gas=samples / "grid.m")
-    assert "give it as the gas file" in message
-    assert "give it as the power file" in message
+    assert "is a matgas network. Remedy: import it: ucgna import --gas" in message
+    assert "is a MATPOWER case. Remedy: import it: ucgna import --power" in message
