@@ -4,6 +4,8 @@ Run `python docs/make_fields.py` after changing a field. A table stands between 
 `<!-- end -->`, where TABLE is `case`, a table of the case, or a field that holds records: `units.bids`.
 """
 
+# The package is installed under a name that the checkout need not have.
+# pyright: reportMissingImports=false
 from __future__ import annotations
 
 import json

@@ -1,7 +1,7 @@
 """Cases, their files, their matrices, and schedules."""
 
 from .case import Case
-from .checker import Violation, check
+from .checker import Checker, Violation, check, register_checker, unregister_checker
 from .components import (
     Bid,
     Bus,
@@ -38,6 +38,7 @@ __all__ = [
     "Bid",
     "Bus",
     "Case",
+    "Checker",
     "Component",
     "DcLine",
     "GasPlant",
@@ -64,9 +65,11 @@ __all__ = [
     "import_case",
     "load_case",
     "register",
+    "register_checker",
     "save_case",
     "spec",
     "unregister",
+    "unregister_checker",
     "validate",
     "write_to_pypsa",
 ]

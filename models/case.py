@@ -12,6 +12,7 @@ from ..solvers.program import Flags
 from .components import (
     BUILT_IN,
     KINDS,
+    RESERVED,
     Bus,
     DcLine,
     GasPlant,
@@ -56,8 +57,8 @@ class Case(Frozen):
 
     name: str = spec("for reports")
     hours: int = spec("the number of hours", least=1)
-    buses: tuple[Bus, ...]
-    units: tuple[Unit, ...]
+    buses: tuple[Bus, ...] = spec()
+    units: tuple[Unit, ...] = spec()
     lines: tuple[Line, ...] = ()
     dc_lines: tuple[DcLine, ...] = ()
     renewables: tuple[Renewable, ...] = ()
@@ -193,6 +194,7 @@ def _taking_registered_tables(init: Any) -> Any:
 
 
 Case.__init__ = _taking_registered_tables(Case.__init__)
+RESERVED.update(dir(Case), (field.name for field in fields(Case)))
 
 
 def _with_profiles(record: Any, change: Callable[[Profile], Profile]) -> Any:

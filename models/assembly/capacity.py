@@ -44,4 +44,4 @@ def capacity_rows(matrices: Matrices) -> Rows:
     )
     matrix.eliminate_zeros()
     useful = np.flatnonzero(needed > 0)
-    return Rows(matrix[useful], needed[useful])
+    return Rows(matrix[useful], needed[useful].astype(float))

@@ -171,7 +171,7 @@ def gas_pricing(case: Case, routes: Routes, x_g: Axis) -> GasPricing:
         source_price = np.where(routes.is_reached & ~supplied, -np.inf, source_price)
         line_pack = _LinePack(routes.arcs, np.hstack([x_g["pipe"], x_g["packing"]]), source_price)
         useful = downstream_of(takes_gas, routes.head, routes.tail, routes.is_open)
-        source_price = line_pack.with_sources(useful[routes.head].any(axis=1))
+        source_price = line_pack.with_sources(np.asarray(useful[routes.head].any(axis=1)))
     return GasPricing(
         tail=routes.tail,
         head=routes.head,

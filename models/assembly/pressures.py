@@ -53,20 +53,17 @@ def reduced_pressures(case: Case, arcs: Arcs) -> Pressures:
     by_hour = steady(np.vstack(np.broadcast_arrays(*ratios)))
     patterns: dict[bytes, int] = {}
     pattern = [patterns.setdefault(hour.tobytes(), len(patterns)) for hour in by_hour.T]
-    found = [
-        _reduced(arcs.tail, arcs.head, *np.frombuffer(ratio).reshape(2, -1), least, most)
-        for ratio in patterns
-    ]
+    found = [_reduced(arcs.tail, arcs.head, np.frombuffer(ratio), least, most) for ratio in patterns]
     tight, implied, least, most = (np.column_stack(part)[:, pattern] for part in zip(*found, strict=True))
     both, count = Rules(tight, implied), len(arcs.tail)
     return Pressures(both[count:], both[:count], least, most)
 
 
 def _reduced(
-    tail: Ints, head: Ints, ratio_min: Floats, ratio_max: Floats, least: Floats, most: Floats
+    tail: Ints, head: Ints, ratios: Floats, least: Floats, most: Floats
 ) -> tuple[Flags, Flags, Floats, Floats]:
     """Which of one hour's floors, then ceilings, are tight and implied; and the junctions' limits."""
-    count = len(least)
+    count, (ratio_min, ratio_max) = len(least), np.split(ratios, 2)
     # Each rule reads pressure[low] <= ratio * pressure[high]. One more node, at 1 bar, holds the limits.
     junction, one_bar = np.arange(count), np.full(count, count)
     low, high = (

@@ -7,7 +7,6 @@ no limit. A list, a NumPy array or a pandas Series serves for any tuple, and is 
 from __future__ import annotations
 
 from dataclasses import fields, is_dataclass
-from typing import Literal
 
 from ..record import Hourly, Profile, by_hour, spec
 from .buses import Bus
@@ -29,6 +28,7 @@ __all__ = [
     "BUILT_IN",
     "FORMAT_VERSION",
     "KINDS",
+    "RESERVED",
     "Bid",
     "Bus",
     "Component",
@@ -82,25 +82,23 @@ BUILT_IN = (
 KINDS: dict[str, Kind] = {kind.table: kind for kind in BUILT_IN}
 """Every kind of component by its table: the built-in ones, then those that were registered."""
 
-_OWN_NAMES = ("name", "hours", "reserve", "reserve_mw", "adjustments", "start", "custom", "case", "arcs")
+RESERVED = {"case", "reserve"}
+"""Names that no registered table may take. `Case` adds those of its own fields and methods."""
 
 
-def register(
-    table: str, record: type[Component], *, noun: str = "", side: Literal["power", "gas"] = "power"
-) -> None:
+def register(table: str, record: type[Component], *, noun: str = "") -> None:
     """Add a kind of component. `table` then acts as a field of `Case`, and as a table of its files.
 
-    `noun` is what messages call one of them. `Case.without_gas` drops a kind whose `side` is gas.
+    `noun` is what messages call one of them. A kind that refers to junctions belongs to the gas network.
     """
-    if table in KINDS or table in _OWN_NAMES or not table.isidentifier():
+    if table in KINDS or table in RESERVED or not table.isidentifier():
         raise ValueError(f"{table!r} cannot name a new table: give an identifier that no case uses yet")
-    if not (
-        is_dataclass(record) and issubclass(record, Component) and "id" in {f.name for f in fields(record)}
-    ):
+    own = fields(record) if is_dataclass(record) and issubclass(record, Component) else ()
+    if "id" not in {field.name for field in own}:
         raise TypeError(f"the class of {table!r} must be a dataclass that extends Component and has an id")
-    KINDS[table] = Kind(
-        table, record, noun or table.removesuffix("s").replace("_", " "), side, FORMAT_VERSION
-    )
+    side = "gas" if any(field.metadata.get("refers") == "junctions" for field in own) else "power"
+    noun = noun or table.removesuffix("s").replace("_", " ")
+    KINDS[table] = Kind(table, record, noun, side, FORMAT_VERSION)
 
 
 def unregister(table: str) -> None:
