@@ -137,12 +137,27 @@ class Result:
     def tables(self) -> dict[str, DataFrame]:
         """`summary`, `history`, and a table for each kind of component, indexed by id and hour (from 1).
 
-        The zones' headroom takes a few gas solves for each zone and hour, so keep what this returns.
+        `marginal_values` is among them. Those and the zones' headroom take solves, so keep what this returns.
         """
         from .tables import result_tables
 
         head = {"status": self.status, **headline(self), "seconds": self.seconds, "alpha": self.alpha}
-        return result_tables(head, self.case, self.schedule, self.history)
+        found = result_tables(head, self.case, self.schedule, self.history)
+        if self.schedule is not None and len(values := self.marginal_values()):
+            found["marginal_values"] = values
+        return found
+
+    def marginal_values(self) -> DataFrame:
+        """What one more unit of each limit would save in one hour, at this commitment, in plain dollars.
+
+        The index is the `kind` of component, its id, the `limit` and the hour. `value_usd` is the sum of
+        `power_usd` and `gas_usd`, the savings in the two costs, and `per` is the limit's unit.
+        """
+        from .marginal import marginal_values
+
+        if self.schedule is None:
+            raise ValueError(f"a result with no schedule has no marginal values: its status is {self.status}")
+        return marginal_values(self.case, self.schedule, self.alpha)
 
     def save_csv(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the `tables` as CSV files in `folder`, all or none.
