@@ -15,7 +15,9 @@ from .plots import (
     BLUE,
     GREEN,
     RED,
+    UNDELIVERED,
     Figure,
+    bands,
     bars,
     colour,
     figure,
@@ -25,7 +27,6 @@ from .plots import (
     named_axis,
     numbers,
     plain,
-    undelivered_bands,
     value_axis,
 )
 from .schedule_charts import Named, plant_states
@@ -34,6 +35,10 @@ MOST_ZONES = 8  # as many as there are colours
 # Pixels, and letters of a plant's name: these charts are small, since a page has many.
 _HEIGHT, _MOST_LETTERS = 250, 12
 _CAP_PIXELS, _CAP_STROKE_PIXELS = 9, 3  # a cap is a dash, bold enough to show on the line of the price
+
+
+def stores_gas(case: Case) -> bool:
+    return any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes) or any(s.stock for s in case.supplies)
 
 
 def zones_to_show(case: Case, schedule: Schedule) -> list[int]:
@@ -83,10 +88,10 @@ def caps_charts(case: Case, named: Named, zone: int) -> Iterator[tuple[str, Figu
                 }
             )
         title = f"{label}: {title_of(case.zones[zone])}"
-        bands = undelivered_bands(one)
+        tints = bands(np.isnan(one.gas_price).any(axis=0), UNDELIVERED)
         if case.hours == 1:
-            bands = [band | {"xref": "paper", "x0": 0, "x1": 1} for band in bands]
-        yield title, figure(traces, x, y, height=_HEIGHT, hovermode="closest", showlegend=False, shapes=bands)
+            tints = [band | {"xref": "paper", "x0": 0, "x1": 1} for band in tints]
+        yield title, figure(traces, x, y, height=_HEIGHT, hovermode="closest", showlegend=False, shapes=tints)
 
 
 def headroom_chart(case: Case, schedule: Schedule, zones: list[int]) -> Figure:

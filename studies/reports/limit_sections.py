@@ -13,7 +13,7 @@ from ...models import Case, Schedule
 from ...models.schedule import Floats
 from ..wording import dollars, hours_text, number
 from . import page
-from .gas_charts import MOST_ZONES, headroom_chart, zones_to_show
+from .gas_charts import MOST_ZONES, headroom_chart, stores_gas, zones_to_show
 from .markup import title_of
 from .network_map import AT_LIMIT, line_loading
 from .schedule_charts import Named
@@ -62,9 +62,9 @@ def limit_sections(case: Case, schedule: Schedule, label: str) -> Iterator[str]:
         return
     yield _limiting_pipes(case, schedule)
     zones = zones_to_show(case, schedule)
-    if len(zones) * case.hours * len(case.junctions) > _MOST_HEADROOM_WORK:
-        yield page.paragraph("The result's table of zones has the room below the caps.", "soft")
-    elif schedule.marginal_bid.any():
+    # Where gas is stored, each of those solves takes in all the hours.
+    work = len(zones) * len(case.junctions) * case.hours ** (1 + stores_gas(case))
+    if work <= _MOST_HEADROOM_WORK and schedule.marginal_bid.any():
         yield page.paragraph(
             "Headroom is how much more gas could be burnt in a zone before its price passes the lowest cap "
             "there. A zone has none to show in an hour when no plant there burns gas.",
@@ -113,7 +113,7 @@ def _limiting_pipes(case: Case, schedule: Schedule) -> str:
 def _earnings_section(case: Case, schedule: Schedule, label: str) -> Iterator[str]:
     yield page.heading("What the gas plants earn")
     yield page.paragraph(
-        f"In {label}, over all hours. Revenue is output at its bus's power price, and the fuel "
+        f"In {label}, over all hours. Revenue is output at its bus's posted price, and the fuel "
         "bill is gas at its zone's price, or backup fuel. Profit leaves out start-up and no-load costs.",
         "soft",
     )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...benders.results.table_figures import hour_starts
-from ...models import Case, Schedule
+from ...models import Case
 from ..wording import clock_times
 from .markup import safe
 
@@ -21,7 +21,7 @@ Figure = dict[str, Any]
 COLOURS = ("#2a78c8", "#e08a1e", "#1f9e89", "#9a6fd0", "#c9679f", "#8a8f2a", "#8c6d55", "#4aa8c4")
 BLUE, ORANGE, GREEN, PURPLE = COLOURS[:4]
 RED, GREY = "#e0443e", "#8b949e"
-UNDELIVERED = "rgba(224,68,62,0.22)"
+UNDELIVERED, RANGED = "rgba(224,68,62,0.22)", "rgba(139,148,158,0.25)"
 # Prices that span more than this factor go on a log scale, or a spike would flatten the rest.
 _LOG_SPAN = 12.0
 _LEAST_ON_LOG = 0.01  # a price under a cent is zero but for the solver's noise, and a log scale has no zero
@@ -104,11 +104,10 @@ def hour_axis(case: Case) -> tuple[list[Any], Figure]:
     return list(range(1, case.hours + 1)), axis(title, showgrid=False, zeroline=False, **ticks)
 
 
-def undelivered_bands(schedule: Schedule) -> list[Figure]:
-    """Shapes that tint the hours whose gas has no price."""
-    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": UNDELIVERED, "line": {"width": 0}}
-    hours = np.flatnonzero(np.isnan(schedule.gas_price).any(axis=0)).tolist()
-    return [band | {"x0": hour + 0.5, "x1": hour + 1.5} for hour in hours]
+def bands(marked: Any, fill: str) -> list[Figure]:
+    """Shapes that tint the marked hours."""
+    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "fillcolor": fill, "line": {"width": 0}}
+    return [band | {"x0": hour + 0.5, "x1": hour + 1.5} for hour in np.flatnonzero(marked).tolist()]
 
 
 def line(name: str, x: Any, y: Any, stroke: str, shape: str = "hvh", **style: Any) -> Figure:

@@ -9,7 +9,6 @@ import numpy as np
 from ...benders.results.figures import broken_caps, plant_units
 from ...benders.results.table_figures import on_backup
 from ...models import Case, Schedule
-from ...models.assembly.tables import profiles
 from ...models.schedule import Floats, Ints
 from ..explanations.merit_order import NO_POWER
 from .markup import short_labels, title_of
@@ -23,11 +22,9 @@ from .plots import (
     RED,
     Figure,
     bars,
-    colour,
     figure,
     hour_axis,
     hour_names,
-    line,
     named_axis,
     numbers,
     plain,
@@ -43,8 +40,8 @@ STATES = {
     "Invalid bid, or gas not delivered": RED,
 }
 _FUELS = {"gas": ORANGE, "backup fuel": PURPLE, "renewables": GREEN, "load shed": RED}
-# More rows, cells, lines or letters than these cannot be read.
-_MOST_UNITS, _FEWEST_UNITS, _MOST_CELLS, _MOST_LINES, _MOST_BARS, _MOST_LETTERS = 40, 5, 7000, 8, 40, 20
+# More rows, cells or letters than these cannot be read.
+_MOST_UNITS, _FEWEST_UNITS, _MOST_CELLS, _MOST_LETTERS = 40, 5, 7000, 20
 _ROW_PIXELS, _FRAME_PIXELS = 18, 90  # a line of text for each unit, and room for the axis and the legend
 # The share of an hour's width left between bars. A single bar would otherwise fill the chart.
 _BAR_GAP, _SINGLE_BAR_GAP = 0.08, 0.6
@@ -91,31 +88,6 @@ def _by_fuel(case: Case, schedule: Schedule) -> dict[str, Floats]:
     for name, mw in (("backup fuel", schedule.output_mw * backup), *stored, ("load shed", schedule.shed_mw)):
         stack[name] = stack.get(name, 0.0) + mw.sum(axis=0)
     return stack
-
-
-def power_price_charts(case: Case, named: Named) -> Iterator[tuple[str, Figure]]:
-    """By bus if the hours or the buses are few, and otherwise their spread."""
-    y = value_axis("$/MWh", [one.power_price for one in named.values()], may_log=True)
-    names, (hours, x) = [title_of(bus) for bus in case.buses], hour_axis(case)
-    weight = np.maximum(profiles((bus.load_mw for bus in case.buses), case.hours), 0.0)
-    weight[:, ~weight.any(axis=0)] = 1.0
-    for label, one in named.items():
-        price = one.power_price
-        if case.hours == 1 and len(names) <= _MOST_BARS:
-            trace = bars("price", range(len(names)), price[:, 0], BLUE)
-            trace |= {"hovertext": list(map(plain, names)), "hoverinfo": "text+y"}
-            buses = named_axis("bus", short_labels(names, _MOST_LETTERS))
-            yield label, figure([trace], buses, y, showlegend=False, hovermode="closest")
-        elif len(names) <= _MOST_LINES:
-            keys = enumerate(short_labels(names, 2 * _MOST_LETTERS))
-            yield label, figure((line(key, hours, price[i], colour(i)) for i, key in keys), x, y)
-        else:
-            traces = [
-                line("dearest bus", hours, price.max(axis=0), ORANGE),
-                line("mean, by load", hours, np.average(price, axis=0, weights=weight), BLUE),
-                line("cheapest bus", hours, price.min(axis=0), GREEN),
-            ]
-            yield label, figure(traces, x, y)
 
 
 def units_to_show(case: Case, named: Named) -> list[int]:

@@ -10,15 +10,15 @@ import numpy as np
 from ...benders.results.result import Cause
 from ...models import Case
 from . import network_map, page
-from .gas_charts import MOST_ZONES, caps_charts, zones_to_show
+from .gas_charts import MOST_ZONES, caps_charts, stores_gas, zones_to_show
 from .limit_sections import shed_sections
 from .plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, UNDELIVERED, hour_names
+from .price_sections import power_price_sections
 from .schedule_charts import (
     STATES,
     Named,
     commitment_charts,
     dispatch_charts,
-    power_price_charts,
     units_to_show,
 )
 from .stored_sections import stored_sections
@@ -31,13 +31,7 @@ def schedule_sections(case: Case, named: Named, shortfalls: Sequence[Cause] = ()
     yield page.heading("Dispatch by fuel")
     yield page.plots(dispatch_charts(case, named))
     yield from shed_sections(case, named)
-    yield page.heading("Power prices")
-    yield page.paragraph(
-        "The cost of one more MWh, with the commitment fixed. In an hour when every running unit is at a "
-        "limit, a range of prices is optimal, and the solver's choice is shown.",
-        "soft",
-    )
-    yield page.plots(power_price_charts(case, named))
+    yield from power_price_sections(case, named)
     if units := units_to_show(case, named):
         yield page.heading("Commitment by hour")
         yield page.paragraph(
@@ -56,15 +50,12 @@ def _price_section(case: Case, named: Named) -> Iterator[str]:
     if not (zones := zones_to_show(case, next(iter(named.values())))):
         return
     yield page.heading("Gas prices against the plants' caps")
-    is_linked = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes) or any(
-        s.stock for s in case.supplies
-    )
     note = "A cap is the highest gas price that a committed plant's marginal bid covers."
     note += f" The {MOST_ZONES} dearest zones are shown." * (len(zones) > MOST_ZONES)
     keys = [("Zonal price", BLUE), ("Cap that holds", GREEN), ("Cap that does not hold", RED)]
     if any(np.isnan(one.zonal_gas_price).any() for one in named.values()):
         note += " An hour whose gas cannot be delivered has no price, so no cap holds in it."
-        note += " Where gas is stored, a shortage in one hour leaves every hour without a price." * is_linked
+        note += " Stored gas links the hours, so none of them has a price." * stores_gas(case)
         keys.append(("Hour whose gas is not delivered", UNDELIVERED))
     yield page.paragraph(note, "soft")
     yield page.legend(keys)

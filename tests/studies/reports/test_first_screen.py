@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fixtures.result_cases import DEMO_RESULT, town
+from fixtures.result_cases import DEMO_RESULT, oil_town, town
 from ucgna.benders import load_result, solve
 from ucgna.benders.results.verdict import evaluate_commitment
+from ucgna.models import Bus, Line, Storage
 from ucgna.studies import Comparison, compare, report, sweep
 from ucgna.studies.reports import run_sections
 from ucgna.studies.reports.markup import short_labels
@@ -147,3 +148,38 @@ def test_solver_noise_makes_no_log_axis():
 def test_names_that_differ_get_labels_that_differ(pattern):
     labels = short_labels((pattern.format(part) for part in ("1", "10", "11", "a" * 30, "a" * 31)), 12)
     assert len(set(labels)) == 5 and max(map(len, labels)) <= 12
+
+
+def test_an_hour_with_a_range_of_power_prices_is_marked_and_profits_use_the_posted_one(markup):
+    # In hour 2 the plant is at its top and nothing else is on, so any price from its bid up is optimal.
+    case = town(pipe=5000.0, hours=2)
+    case = replace(case, buses=(replace(case.buses[0], load_mw=(100.0, 120.0), lost_load_usd_per_mwh=2e3),))
+    page = markup(evaluate_commitment(case, np.array([[1, 1], [0, 0]]), np.array([[1, 1]]), 0.999999))
+    assert "(Schedule: hour 2). The price posted there is the cost of the last MWh" in words(page)
+    assert [band["x0"] for band in charts(page, "Schedule")[1]["layout"]["shapes"]] == [1.5]
+    assert "220 $6,600 $4,400 $2,200" in words(page)
+
+
+def test_a_full_line_is_listed_and_splits_the_prices(markup):
+    case = town().without_gas()
+    case = replace(
+        case,
+        buses=(*case.buses, Bus("far", (100.0,))),
+        lines=(Line("tie", "far", "bus", 1000.0, 10.0),),
+        units=(replace(case.units[0], bus="far"), case.units[1]),
+    )
+    said = words(markup(solve(case, time_limit=60, threads=1)))
+    assert "bus hour 1 100.00 65.00 35.00" in said and "far hour 1 30.00 65.00 -35.00" in said
+    assert "tie (far to bus) hour 1 10 70.00" in said
+
+
+def test_stocks_line_pack_and_charge_are_drawn(markup):
+    case = replace(oil_town(mmbtu=1500.0, hours=2), storages=(Storage("battery", "bus", 10.0, 10.0, 10.0),))
+    case = replace(case, pipes=(replace(case.pipes[0], line_pack_mmbtu_per_bar=1.0),))
+    page = markup(evaluate_commitment(case, np.ones((2, 2), int), np.zeros((1, 2), int), 0.99))
+    assert "Pipes store gas" in first_screen(page) and "never runs out" not in first_screen(page)
+    # The tank's oil at 80 $/MWh saves the unit's at 100, and a MWh takes 10 mmBtu.
+    assert "tank hour 2 1,500 0 0 2.00" in words(page)
+    for title in ("level of the units", "value of the units", "gas in the pipes", "output"):
+        (chart,) = charts(page, f"Schedule: {title}")
+        assert None not in chart["data"][0]["y"] and len(chart["data"][0]["y"]) == 2
