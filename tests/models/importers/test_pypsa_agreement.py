@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from ucgna import solve
-from ucgna.models import import_case, write_to_pypsa
+from ucgna.models import check, import_case, write_to_pypsa
 
 pypsa = pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
@@ -101,7 +101,7 @@ def solved(request):
 def test_the_optimum_is_pypsas(solved):
     network, imported, result = solved
     assert imported.warnings == ()
-    assert result.status == "optimal"
+    assert result.status == "optimal" and not check(result.case, result.schedule, result.alpha)
     assert result.schedule.costs.power == pytest.approx(network.objective, rel=1e-5)
     assert result.schedule.discharge_mw.sum() > 1 and np.diff(result.schedule.on).any()
 
