@@ -43,7 +43,7 @@ def reasons_to_skip(
 
 
 class Plan:
-    """The record of those decisions, which the result keeps as `steps`."""
+    """Which cut families and heuristics run, and why the others are skipped. `Result.plan` keeps it."""
 
     def __init__(self, subproblems: Subproblems) -> None:
         self._subproblems = subproblems

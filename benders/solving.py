@@ -19,7 +19,7 @@ from ..models.matrices import build_matrices
 from ..models.validation.plausibility import doubts
 from ..models.validation.validating import check_alpha, validate
 from ..solvers import ConicSolver, MipSolver
-from ..solvers.clock import Clock
+from ..solvers.clock import Clock, Stopped
 from ..solvers.cores import usable_cores
 from .checkpoint import Checkpoint
 from .commitments import Given, completed, loaded, remarks_on, stated_by
@@ -38,6 +38,8 @@ logging.getLogger("ucgna").addHandler(logging.NullHandler())
 
 # No solver's tolerances support a proof closer than this.
 _SMALLEST_GAP = 1e-8
+# Past the time limit, the matrices of a very large case are left unfinished after this long.
+_ASSEMBLY_SECONDS = 1.0
 # For finding the pressures and the posted prices of the best schedule, as far as the time limit allows.
 _LEAST_POLISH_SECONDS, _MOST_POLISH_SECONDS = 1.0, 20.0
 
@@ -75,7 +77,8 @@ def solve(
     """
     check_alpha(alpha)
     check_limits(time_limit, gap, threads, iteration_limit, callback, settings)
-    clock, settings = Clock(), settings or Settings()
+    settings, limit = settings or Settings(), math.inf if time_limit is None else time_limit
+    clock = Clock(settings=settings)
     method: Strategy = chosen("strategy", strategy, STRATEGIES, Strategy)
     mip = None if master is None else chosen("master", master, MASTERS, MipSolver)
     conic = chosen("subproblem solver", subproblem_solver, SUBPROBLEM_SOLVERS, ConicSolver)
@@ -85,12 +88,27 @@ def solve(
     )
     stated = None if is_empty else stated_by(earlier, case, exact=False)
     threads = threads or min(usable_cores(), 2)
-
-    matrices = build_matrices(case)
+    options = {
+        "strategy": method.name,
+        "strategy_options": _plain_fields(method),
+        "master": None,
+        "subproblem_solver": conic.name,
+        "time_limit": None if time_limit in (None, math.inf) else time_limit,
+        "gap": gap,
+        "threads": threads,
+        "iteration_limit": iteration_limit,
+        "assume_monotone_prices": assume_monotone_prices,
+        "settings": asdict(settings),
+    }
+    try:
+        # A checkpoint gives back its schedule however short the time.
+        with Clock(math.inf if checkpoint else limit + _ASSEMBLY_SECONDS - clock.elapsed).governing():
+            matrices = build_matrices(case)
+    except Stopped:
+        return Result("time_limit", case, alpha, None, None, None, clock.elapsed, options=options)
     subproblems = Subproblems(matrices, alpha, conic, clock, threads, assume_monotone_prices, settings)
     run = Run(subproblems, mip, max(gap, _SMALLEST_GAP), iteration_limit, callback)
     run.warnings += doubts(case)
-
     clashes = pressure_clashes(case)
 
     def work() -> None:
@@ -104,22 +122,9 @@ def solve(
             turn_off_violated(subproblems, first)
         method.solve(run)
 
-    options = {
-        "strategy": method.name,
-        "strategy_options": _plain_fields(method),
-        "master": None,
-        "subproblem_solver": conic.name,
-        "time_limit": None if time_limit in (None, math.inf) else time_limit,
-        "gap": gap,
-        "threads": threads,
-        "iteration_limit": iteration_limit,
-        "assume_monotone_prices": assume_monotone_prices,
-        "settings": asdict(settings),
-    }
     with ExitStack() as stack:
         saved = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, run, method.name))
-        # Only now, so that a checkpoint gives back its schedule however short the time.
-        clock.limit = math.inf if time_limit is None else time_limit
+        clock.limit = limit
         stack.enter_context(stopping_on_interrupts(run))
         out_of_time = supervise(run, work, saved)
         options["master"] = run.master and run.master.name

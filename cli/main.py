@@ -63,7 +63,7 @@ def build_parser() -> ArgumentParser:
         "is committed on a bid that the resulting gas price turns into a loss.",
         epilog="Try: ucgna solve demo. Exit status: 0 with a schedule, 1 without one, 2 for bad input.",
     )
-    parser.add_argument("--version", action="version", version=f"ucgna {__version__}")
+    parser.add_argument("--version", action="version", version=f"ucgna {__version__}", default=None)
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for commands in (solving, evaluating, explaining, screening, studying, benchmarking, importing):
         commands.register(subparsers)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .terminal import columns, figure, paragraph, say, section
 
@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from ..benders import Result
     from ..models import Case, Schedule
 
-# The hours that fit a terminal's line: as columns of prices, and as a list.
-_HOURS_SHOWN, _HOURS_LISTED = 8, 24
+# The hours that fit a terminal's line as columns of prices.
+_HOURS_SHOWN = 8
 _MOST_ROWS = 20  # about a screen; the CSV tables have the rest
 _VERDICTS = {
     "valid": "the commitment can be dispatched, and every gas bid covers its fuel",
@@ -26,6 +26,7 @@ def heading(case: Case) -> str:
     from ..models.faults import counted
 
     sizes = {"bus": case.buses, "unit": case.units, "junction": case.junctions, "gas plant": case.plants}
+    sizes |= {"stock": case.stocks, "storage": case.storages, "outage": case.outages}
     return f"{conditions(case)}: " + ", ".join(
         counted(len(parts), noun) for noun, parts in sizes.items() if parts
     )
@@ -53,6 +54,7 @@ def show_evaluation(result: Result) -> None:
 
 
 def _show_figures(result: Result) -> None:
+    from ..benders.results.remarks import notes
     from ..benders.results.result import headline_texts
 
     weights = f"$, {result.alpha:g} x power + {1 - result.alpha:.6g} x gas"
@@ -66,7 +68,9 @@ def _show_figures(result: Result) -> None:
         say(f"  {name:<15}{text:>18} {units.get(name, '')}".rstrip())
     if result.schedule is not None:
         _show_costs(result.case, result.schedule)
+        _show_stores(result.case, result.schedule)
         _show_prices(result.case, result.schedule)
+        section("Notes", notes(result.case, result.schedule))
 
 
 def _show_losses(case: Case, schedule: Schedule) -> None:
@@ -84,8 +88,7 @@ def _show_losses(case: Case, schedule: Schedule) -> None:
             f"Broken caps: {len(rows):,}, at a loss of {figure(lost.sum())} $",
             *columns([head, *rows[:_MOST_ROWS]]),
         )
-    if len(rows) > _MOST_ROWS:
-        say(f"  and {len(rows) - _MOST_ROWS:,} more: --csv writes them all")
+        _show_rest(rows)
 
 
 def _show_advice(result: Result) -> None:
@@ -109,7 +112,6 @@ def show_notes(result: Result) -> None:
 def _show_costs(case: Case, schedule: Schedule) -> None:
     from ..benders.results.figures import plant_units
     from ..benders.results.table_figures import on_backup
-    from ..models.faults import listed
 
     costs = schedule.costs
     rows = [("power", costs.power), ("  energy", costs.energy), ("  no-load", costs.no_load)]
@@ -123,12 +125,38 @@ def _show_costs(case: Case, schedule: Schedule) -> None:
     committed = f"Committed: {schedule.on.any(axis=1).sum()} of {len(case.units)} units"
     plants = f", {schedule.on[plant_units(case)].any(axis=1).sum()} of {len(case.plants)} gas plants"
     say(committed + plants * bool(case.plants))
-    lines = (
-        f"{plant.unit}: hour{'s' * int(hours.sum() > 1)} {listed(hours.nonzero()[0] + 1, _HOURS_LISTED)}"
-        for plant, hours in zip(case.plants, on_backup(case, schedule), strict=True)
-        if hours.any()
-    )
-    section("On backup fuel", lines)
+    if (backup := on_backup(case, schedule)).any():
+        from ..studies.wording import hours_text
+
+        used = zip(case.plants, backup, strict=True)
+        section("On backup fuel", (f"{p.unit}: {hours_text(at.nonzero()[0])}" for p, at in used if at.any()))
+
+
+def _show_stores(case: Case, schedule: Schedule) -> None:
+    """Levels are those at the end of an hour."""
+    levels = [
+        (f"stock {stock.id}", "mmBtu", level, figure(value.max()))
+        for stock, level, value in zip(case.stocks, schedule.stock_mmbtu, schedule.stock_value, strict=False)
+    ]
+    levels += [
+        (f"storage {s.id}", "MWh", level, "")
+        for s, level in zip(case.storages, schedule.storage_mwh, strict=False)
+    ]
+    if schedule.line_pack_mmbtu.size:
+        levels.append(("line pack", "mmBtu", schedule.line_pack_mmbtu.sum(axis=0), ""))
+    rows = [
+        [name, unit, *(figure(x, ",.0f") for x in (level.min(), level.max(), level[-1])), value]
+        for name, unit, level, value in levels
+    ]
+    if rows:
+        head = ["", "", "lowest", "highest", "at the end", "top value, $/mmBtu" * bool(case.stocks)]
+        say("", "Stored energy", *columns([head, *rows[:_MOST_ROWS]], 2))
+        _show_rest(rows)
+
+
+def _show_rest(rows: list[Any]) -> None:
+    if len(rows) > _MOST_ROWS:
+        say(f"  and {len(rows) - _MOST_ROWS:,} more: --csv writes them all")
 
 
 def _show_prices(case: Case, schedule: Schedule) -> None:

@@ -9,6 +9,7 @@ from .inequalities import PRICES_NEVER_FALL, AtMost, Cut, Disjunction, Linear
 from .paper.dual_splitting import ValidityCuts, ValueCuts
 from .price_cap.corner_cuts import PriceCapCuts
 from .price_cap.regime_cuts import RegimeCuts
+from .subproblems.follower import Evaluation
 from .subproblems.subproblems import Subproblems
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "CutFamily",
     "DirectionCuts",
     "Disjunction",
+    "Evaluation",
     "GasCostCuts",
     "HeatCurveCuts",
     "HourCostCuts",

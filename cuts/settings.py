@@ -7,10 +7,11 @@ from dataclasses import dataclass, fields
 from numbers import Integral, Real
 
 from ..models.errors import Fault, InputError
+from ..solvers.clock import SolverSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(SolverSettings):
     """The sizes and efforts at which the engine changes its method. None changes what is valid or proven.
 
     A *decision* is a binary for a unit being on, for its fuel or for a bid. A *unit-hour* is one unit in
@@ -28,6 +29,9 @@ class Settings:
     - `shift_factor_growth`: HiGHS sees the grid through shift factors until their rows have this many
       entries for each entry of the matrix. Then it gets the angles.
     - `deferred_cuts`: branch and cut starts a new tree once this many cuts wait for new columns.
+    - `small_master_decisions`: with up to this many open, HiGHS leaves out restarts and costly heuristics.
+    - `process_entries`: a program with more entries in its matrix is solved in a process of its own. The run
+      can kill that, and a solver that loads or presolves a large program does not look at its clock.
 
     Price caps:
 

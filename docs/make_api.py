@@ -26,6 +26,38 @@ _HEAD = (
 )
 
 
+_RECEIVED = """## What a plug-in receives
+
+These types reach a [plug-in](plugins.md) as arguments or as attributes of the names above.
+None need be imported."""
+RECEIVED = {
+    "models.assembly.blocks": ("Axis",),
+    "models.assembly.tables": ("Scale",),
+    "models.assembly.validity": ("PlantBids",),
+    "solvers.clock": ("Clock", "Stopped"),
+    "cuts.subproblems.dispatch_master": ("Columns",),
+    "cuts.subproblems.auxiliary": ("AuxiliaryColumns",),
+    "cuts.subproblems.gas": ("GasNetwork", "GasPoint"),
+    "cuts.pool": ("CutPool",),
+    "benders.plan": ("Plan",),
+    "benders.root": ("Root",),
+    "benders.results.result": ("Cause", "Step"),
+    "heuristics.contract": ("Heuristic", "Workspace"),
+}
+Z_BLOCKS = {
+    "on": ("unit", "is on"),
+    "start": ("unit", "starts in this hour"),
+    "stop": ("unit", "is off in this hour, and was on in the one before"),
+    "bid": ("bid of any unit", "is selected. Only a gas plant's second and later bids have a column"),
+    "on_gas": ("gas plant", "is on, and burns gas. Only a dual-fuel plant has a column"),
+    "on_backup": ("gas plant", "is on, and burns its backup fuel. Only a dual-fuel plant has a column"),
+    "warm_start": ("unit and number of hours off", "starts after that many hours off, at a lower cost"),
+    "first_warm_start": ("unit", "starts for the first time, still warm from before hour 1"),
+    "recent_starts": ("unit", "started within its minimum up time. Only very long cases have these"),
+    "recent_stops": ("unit", "stopped within its minimum down time. Only very long cases have these"),
+}
+
+
 @dataclasses.dataclass(frozen=True)
 class Entry:
     """An exported name.
@@ -125,7 +157,7 @@ def _class_entry(package: str, name: str, cls: type) -> Entry:
         signature = f"protocol {name}: {', '.join(attributes.values())}".removesuffix(": ")
     elif issubclass(cls, Exception):
         builtin = next(base for base in cls.__mro__ if base.__module__ == "builtins")
-        signature += f"  # a {builtin.__name__}"
+        signature += f"  # derived from {builtin.__name__}"
     public = tuple(member for key, member in members.items() if key == "__call__" or not key.startswith("_"))
     return Entry(package, name, signature, ast.get_docstring(_definition(cls)) or "", public)
 
@@ -160,6 +192,18 @@ def entries() -> list[Entry]:
     return [_entry(module, name) for module in modules for name in module.__all__]
 
 
+def received() -> list[Entry]:
+    modules = {importlib.import_module(f"ucgna.{home}"): names for home, names in RECEIVED.items()}
+    return [_entry(module, name) for module, names in modules.items() for name in names]
+
+
+def _z_blocks() -> Iterator[str]:
+    yield "### The blocks of z"
+    yield "`matrices.z[name]` has a row for each component and a column for each hour. -1 marks no entry."
+    rows = (f"| `{name}` | {owner} | {meaning} |" for name, (owner, meaning) in Z_BLOCKS.items())
+    yield "\n".join(["| Block | A row for each | 1 if it |", "|---|---|---|", *rows])
+
+
 def _wrapped(signature: str) -> str:
     """Lines break only after a comma that is not inside a type's brackets."""
     glued = re.sub(r"(?<!,) | (?=[^:=]*\])", "\0", signature)
@@ -191,6 +235,7 @@ def page() -> str:
         for entry in exported:
             if homes[entry.name, entry.signature] == package:
                 parts += _section(entry)
+    parts += [_RECEIVED, *_z_blocks(), *(part for entry in received() for part in _section(entry))]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 

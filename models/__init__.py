@@ -31,7 +31,7 @@ from .importers.pypsa.results import write_to_pypsa
 from .instances.generator import generate_case
 from .loading import load_case, save_case
 from .matrices import Matrices, build_matrices
-from .schedule import Schedule
+from .schedule import Costs, Schedule
 from .validation.validating import validate
 
 __all__ = [
@@ -40,6 +40,7 @@ __all__ = [
     "Case",
     "Checker",
     "Component",
+    "Costs",
     "DcLine",
     "GasPlant",
     "InputError",

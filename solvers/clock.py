@@ -8,6 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 _this_thread = threading.local()
 
@@ -16,10 +17,19 @@ class Stopped(Exception):
     """Raised by `Clock.check` to leave a run that is out of time, or was told to stop."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class SolverSettings:
+    """The part of `Settings` that the solvers' adapters read, through the clock of their run."""
+
+    small_master_decisions: int = 1500
+    process_entries: int = 250_000
+
+
 class Clock:
     """The time limit and the request to stop, and the seconds spent on each kind of work."""
 
-    def __init__(self, time_limit: float = math.inf) -> None:
+    def __init__(self, time_limit: float = math.inf, settings: SolverSettings | None = None) -> None:
+        self.settings = settings or SolverSettings()
         self._began, self.limit = time.monotonic(), time_limit
         self._local = threading.local()
         self.stop = threading.Event()
@@ -30,16 +40,27 @@ class Clock:
         """Solvers called on this thread are then aborted with the run."""
         _this_thread.clock = self
 
+    @contextmanager
+    def governing(self) -> Iterator[None]:
+        """Until the block ends, solvers called on this thread are aborted with the run."""
+        before, _this_thread.clock = current_clock(), self
+        try:
+            yield
+        finally:
+            _this_thread.clock = before
+
     def abort_solvers(self) -> None:
         for abort in self.aborts.copy():
             abort()
 
     @property
     def elapsed(self) -> float:
+        """The seconds since the run began."""
         return time.monotonic() - self._began
 
     @property
     def left(self) -> float:
+        """The seconds to the time limit, or 0 after a request to stop."""
         return 0.0 if self.stop.is_set() else self.spare
 
     @property
@@ -48,6 +69,7 @@ class Clock:
         return max(self.limit - self.elapsed, 0.0)
 
     def check(self) -> None:
+        """Raises `Stopped` if no time is left."""
         if self.left <= 0:
             raise Stopped
 

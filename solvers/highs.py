@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .clock import Clock, current_clock
 from .highs_model import HighsModel
 from .killable import Remote, killable, needs_process
 from .program import Floats, Ints, Program, Rows
@@ -25,7 +26,6 @@ _LP_ATTEMPTS: tuple[dict[str, Any], ...] = (
 _ABSOLUTE_GAP = 1e-9  # so that only the relative gap ends a search, however small the scaled objective
 
 # On a small master, sub-MIP heuristics, restarts and strong branching cost more than the search they save.
-_SMALL = 1500
 _LEAN = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
@@ -121,7 +121,10 @@ class Highs:
         self._options = dict(options or {})
 
     def solve(self, program: Program, request: MipRequest) -> MipResult:
-        return _solve_mip(program, request, self._options)
+        open_choices = np.count_nonzero((program.lower < program.upper)[program.integer])
+        is_small = open_choices <= (current_clock() or Clock()).settings.small_master_decisions
+        lean = _LEAN if is_small and not request.seeks_solutions else {}
+        return _solve_mip(program, request, lean | self._options)
 
 
 @killable
@@ -131,9 +134,6 @@ def _solve_mip(program: Program, request: MipRequest, own_options: dict[str, Any
     If one of those ends the search, it is made again, and only a solution below the cutoff may end that.
     """
     options = {"mip_rel_gap": request.gap, "mip_abs_gap": _ABSOLUTE_GAP, "objective_bound": request.cutoff}
-    open_choices = np.count_nonzero((program.lower < program.upper)[program.integer])
-    if open_choices <= _SMALL and not request.seeks_solutions:
-        options |= _LEAN
     began = time.monotonic()
     first = _search(program, request, options | own_options)
     if first.status != "optimal" or first.x is not None:

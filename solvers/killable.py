@@ -24,18 +24,16 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _log = logging.getLogger(__name__)
 
-# Entries of the matrix, from which a solver can be deaf for a second. Starting a process takes less.
-_LARGE = 250_000
 _QUICK_SHARE = 0.1  # an entry counts this much if its column is fixed, or only the simplex method reads it
 _CALLBACKS = ("on_solution", "on_progress", "better")
 
 
 def needs_process(program: Program, by_simplex: bool = False) -> bool:
     """Whether the program is large, and this thread works for a run."""
-    if current_clock() is None or program.matrix.nnz < _LARGE:
+    if (clock := current_clock()) is None or program.matrix.nnz < clock.settings.process_entries:
         return False
     free = 0 if by_simplex else np.count_nonzero((program.lower < program.upper)[program.matrix.indices])
-    return max(free, _QUICK_SHARE * program.matrix.nnz) > _LARGE
+    return max(free, _QUICK_SHARE * program.matrix.nnz) > clock.settings.process_entries
 
 
 class Remote:

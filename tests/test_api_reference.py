@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from ucgna.models import build_matrices, load_case
 
 ROOT = Path(__file__).parents[1]
 
@@ -30,3 +31,9 @@ def test_every_package_that_exports_names_is_covered(make_api):
     files = [ROOT / "__init__.py", *ROOT.glob("[!.]*/__init__.py"), *ROOT.glob("[!.]*/*/__init__.py")]
     folders = [file.parent.relative_to(ROOT) for file in files if "__all__" in file.read_text("utf-8")]
     assert {"".join(f".{part}" for part in folder.parts) for folder in folders} == set(make_api.PACKAGES)
+
+
+def test_what_a_plug_in_receives_is_described(make_api):
+    described = {entry.name: entry for entry in (*make_api.entries(), *make_api.received())}
+    assert {"Evaluation", "Costs"} <= set(described) and all(entry.doc for entry in make_api.received())
+    assert set(build_matrices(load_case("demo", 1)).z.blocks) == set(make_api.Z_BLOCKS)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ...solvers.clock import check_clock
 from ...solvers.program import Flags, Floats, Ints
 
 ABSENT = -1  # the index of a row or column that does not exist
@@ -187,6 +188,7 @@ class AxisBuilder:
         return Ref(self, self._blocks[name].index)
 
     def put(self, rows: Ints, columns: Ref, weight: ArrayLike) -> None:
+        check_clock()
         row, column, value = np.broadcast_arrays(rows, columns.index, np.asarray(weight, dtype=float))
         keep = (row >= 0) & (column >= 0) & (value != 0)
         self._entries.setdefault(columns.axis, []).append((row[keep], column[keep], value[keep]))
@@ -196,6 +198,7 @@ class AxisBuilder:
         self._moves.append((row[row >= 0], value[row >= 0]))
 
     def matrix(self, columns: AxisBuilder) -> sparse.csr_array:
+        check_clock()
         shape = (self.size, columns.size)
         if columns not in self._entries:
             return sparse.csr_array(shape)

@@ -12,6 +12,7 @@ from engine import one_bus, solved_tiny, unit
 from ucgna.benders import Default, solve
 from ucgna.models import InputError, check, load_case
 from ucgna.solvers import Highs, MipResult
+from ucgna.solvers.clock import Clock
 
 DEMO_OPTIMUM = 239_268.32
 
@@ -154,3 +155,11 @@ def test_a_start_from_another_system_is_refused():
 def test_a_bad_argument_is_named(options):
     with pytest.raises(InputError, match=next(iter(options)).replace("_", " ")):
         solve(one_bus([10], unit("u", 10)), **options)
+
+
+def test_the_time_limit_holds_while_the_matrices_are_built(monkeypatch):
+    monkeypatch.setattr(Clock, "elapsed", 0.0)
+    monkeypatch.setattr(Clock, "spare", 0.0)
+    result = solve(load_case("demo"), time_limit=1)
+    assert (result.status, result.schedule, result.history) == ("time_limit", None, ())
+    assert result.to_dict()["options"]["time_limit"] == 1

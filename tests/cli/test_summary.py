@@ -1,9 +1,13 @@
+import re
 from dataclasses import replace
 
+import pandas as pd
 import pytest
-from fixtures.result_cases import DEMO_RESULT
+from fixtures.result_cases import DEMO_RESULT, town
+from ucgna import evaluate
 from ucgna.benders import load_result
 from ucgna.cli.summary import show_result
+from ucgna.models import Stock, Storage
 
 
 def shown(result, capsys):
@@ -39,3 +43,19 @@ def test_a_wide_gap_is_said_with_what_to_try(capsys):
     wide = shown(replace(result, status="time_limit", bound=150.0, certified_bound=150.0), capsys)[0]
     assert "up to 25.00% from the best, which is a wide gap" in wide and "Raise --time-limit" in wide
     assert "What to try" not in shown(replace(result, bound=200.0, certified_bound=200.0), capsys)[0]
+
+
+def test_stored_energy_is_summed_up(capsys):
+    case = town(hours=3)
+    oil = replace(case.units[1], stock="tank", stock_mmbtu_per_mwh=10)
+    case = replace(
+        case,
+        units=[case.units[0], oil],
+        buses=[replace(case.buses[0], lost_load_usd_per_mwh=1000, load_mw=(100, 100, 0))],
+        stocks=[Stock("tank", 1500)],
+        storages=[Storage("battery", "bus", 10, 10, 10, initial_mwh=10, final_mwh=0)],
+    )
+    show_result(evaluate(case, pd.DataFrame({"oil": [1, 1, 1]})))
+    said = " ".join(capsys.readouterr().out.split())
+    assert re.search(r"stock tank mmBtu 0 [\d,]+ 0 90.00 storage battery MWh 0 \d+ 0", said)
+    assert "stock tank runs dry in hour 2" in said

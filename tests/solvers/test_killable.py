@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import sparse
+from ucgna.benders import Settings
 from ucgna.solvers import Highs, MipRequest, Program
 from ucgna.solvers.clock import Clock, Stopped
 from ucgna.solvers.highs import WarmLp
@@ -13,8 +14,8 @@ from ucgna.solvers.killable import Remote, needs_process
 from ucgna.solvers.process import Process
 
 
-def in_a_run(work):
-    clock = Clock()
+def in_a_run(work, **settings):
+    clock = Clock(settings=Settings(**settings))
     with ThreadPoolExecutor(1, initializer=clock.govern_this_thread) as pool:
         return pool.submit(work, clock).result()
 
@@ -26,14 +27,14 @@ def cover(rows):
 
 
 def test_a_large_master_calls_back_across_the_processes():
-    program, seen = cover(600), []
+    program, seen = cover(3), []
 
     def work(clock):
         assert needs_process(program) and not needs_process(cover(1))
         result = Highs().solve(program, MipRequest(on_solution=lambda x: seen.append(len(clock.aborts))))
         return result, len(clock.aborts)
 
-    result, left = in_a_run(work)
+    result, left = in_a_run(work, process_entries=1000)
     assert (result.status, result.bound, set(seen), left) == ("optimal", 6, {1}, 0)
     assert not needs_process(program)
 
