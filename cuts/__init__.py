@@ -1,5 +1,6 @@
 """Subproblems and cut families, and the contract that a family from outside the package follows."""
 
+from .ability_to_pay.family import AbilityToPayCuts
 from .contracts import Candidate, CutFamily
 from .follower_optimality.complementarity import ComplementarityCuts
 from .follower_optimality.hour_cost import HourCostCuts
@@ -14,6 +15,7 @@ from .subproblems.subproblems import Subproblems
 
 __all__ = [
     "PRICES_NEVER_FALL",
+    "AbilityToPayCuts",
     "AtMost",
     "Candidate",
     "ComplementarityCuts",

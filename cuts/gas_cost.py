@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..solvers.program import Floats
 from .contracts import Candidate, Separator
 from .inequalities import Cut, Linear
 from .subproblems.gas import GasPoint
@@ -30,6 +31,20 @@ def gas_cut(subproblems: Subproblems, point: GasPoint, block: int) -> Cut:
     return Cut(form, point.intercept[block])
 
 
+def broken_gas_cut(subproblems: Subproblems, point: GasPoint, block: int, x: Floats) -> list[Cut]:
+    """The point's cut, if the master's solution `x` breaks it by enough to matter."""
+    if point.status == "failed":
+        return []
+    cut = gas_cut(subproblems, point, block)
+    slack = _negligible(subproblems, point.cost) if point.status == "priced" else _SLACK
+    return [cut] if cut.violation(x) > slack else []
+
+
+def _negligible(subproblems: Subproblems, cost: Any) -> Any:
+    share = subproblems.tolerance / (1 - subproblems.alpha) / len(subproblems.gas.blocks)
+    return np.maximum(share, _SLACK * (1 + np.abs(cost)))
+
+
 @dataclass(frozen=True)
 class GasCostCuts:
     """`gas cost >= G(γ̂) + λ · (γ - γ̂)`, where λ are the gas prices at the burn γ̂, and G is the gas cost.
@@ -46,19 +61,15 @@ class GasCostCuts:
     needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
-        blocks, across_hours = len(subproblems.gas.blocks), self.across_hours and subproblems.gas.is_alike
+        across_hours = self.across_hours and subproblems.gas.is_alike
         priced: list[GasPoint] = []
-
-        def slack(cost: Any) -> Any:
-            negligible = subproblems.tolerance / (1 - subproblems.alpha) / blocks
-            return np.maximum(negligible, _SLACK * (1 + np.abs(cost)))
 
         def shared(x: np.ndarray) -> Iterator[Cut]:
             """For each hour, the known dual that x breaks most."""
             slopes = np.array([point.slope[:, 0] for point in priced])
             value = np.array([point.intercept for point in priced]) + slopes @ subproblems.site_burn(x)
             cost = x[subproblems.columns.gas_cost]
-            for hour in np.flatnonzero(value.max(axis=0) > cost + slack(cost)):
+            for hour in np.flatnonzero(value.max(axis=0) > cost + _negligible(subproblems, cost)):
                 yield gas_cut(subproblems, priced[value[:, hour].argmax()], int(hour))
 
         def separate(candidate: Candidate) -> Iterator[Cut]:
@@ -69,13 +80,11 @@ class GasCostCuts:
                 solutions.append(subproblems.as_master_solution(candidate.evaluation))
             for x in solutions:
                 for block, point in enumerate(subproblems.price_gas(subproblems.site_burn(x))):
-                    if point.status == "failed":
-                        continue
-                    cut, is_priced = gas_cut(subproblems, point, block), point.status == "priced"
-                    if cut.violation(candidate.x) > (slack(point.cost) if is_priced else _SLACK):
-                        priced.extend([point] * (is_priced and across_hours))
-                        yield cut
-                    if across_hours and not is_priced:
+                    cuts = broken_gas_cut(subproblems, point, block, candidate.x)
+                    yield from cuts
+                    if across_hours and cuts and point.status == "priced":
+                        priced.append(point)
+                    if across_hours and point.status == "short":
                         served = np.flatnonzero(np.isfinite(point.intercept))
                         yield from (gas_cut(subproblems, point, int(hour)) for hour in served)
 

@@ -11,6 +11,9 @@ NO_GOOD = "no_good"
 
 
 def no_good(matrices: Matrices, z: Floats) -> Cut:
-    """At least one decision differs from z. The bound must then allow for z's own objective."""
+    """`sum(1 - x where z is 1) + sum(x where z is 0) >= 1`, over the decisions: one differs from z.
+
+    The bound must then allow for z's own objective.
+    """
     chosen = z[matrices.decisions]
     return Cut(Linear(matrices.decisions, 1 - 2 * chosen), 1 - chosen.sum(), sets_aside=True)

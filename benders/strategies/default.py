@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...cuts.ability_to_pay.family import AbilityToPayCuts
 from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.follower_optimality.complementarity import ComplementarityCuts
 from ...cuts.follower_optimality.hour_cost import HourCostCuts
@@ -35,6 +36,7 @@ from ..run import Run
 _FAMILIES = (
     HeatCurveCuts(),
     GasCostCuts(),
+    AbilityToPayCuts(only_linked=True),
     RegimeCuts(),
     HourCostCuts(),
     PriceCapCuts(),

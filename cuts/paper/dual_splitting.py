@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -38,7 +39,10 @@ def value_problem(subproblems: Subproblems) -> Parametric:
 
 @dataclass(frozen=True)
 class ValueCuts:
-    """t >= y @ (b - B z) from the follower's dual y, or a feasibility cut from a ray.
+    """The Benders optimality cut `t >= v(ẑ) - y · B (z - ẑ)`, where y is the follower's dual at ẑ.
+
+    v is the follower's cost, and t the master's estimate of it. A ẑ with no dispatch gives the feasibility
+    cut: the same with the least slack that would mend its rows for v, and 0 for t.
 
     `normalise`: separate with one slack on the rows that hold z and on the objective row
     (Fischetti, Salvagnin and Zanette 2010). `perturb`: also separate between z and a core point.
@@ -54,6 +58,7 @@ class ValueCuts:
     bundle: int = 0
     name: str = "value"
     valid_when: str = "always: the follower's cost is convex in z"
+    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
         return _ValueSeparator(self, subproblems)
@@ -118,14 +123,17 @@ class _ValueSeparator:
 
 @dataclass(frozen=True)
 class ValidityCuts:
-    """y @ (b - B z) <= r(ẑ) + g @ (z - ẑ), at a ẑ whose prices break a cap.
+    """`v(ẑ) - y · B (z - ẑ) <= r(ẑ) + g · (z - ẑ)`, at a ẑ whose prices break a cap.
 
+    The left side is the value cut, which lies under v. The right side is a tangent of r, which is concave,
+    so it lies over r. A valid z has v(z) <= r(z).
     `dual_bound` is the bound on the power duals in $/MWh; by default ten times the dearest offer.
     """
 
     dual_bound: float | None = None
     name: str = "validity"
     valid_when: str = "the follower's duals stay within the stated bounds"
+    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
         value = value_problem(subproblems)

@@ -18,7 +18,7 @@ def invalid_bids(subproblems: Subproblems) -> list[CornerCut]:
     They assume that prices never fall as plants burn more, and there are none if the run may not.
     """
     gas, bids = subproblems.gas, subproblems.matrices.bids
-    if not (subproblems.assume_monotone_prices and len(bids.caps)):
+    if not (subproblems.assume_monotone_prices and len(bids.caps) and len(gas.blocks[0]) == 1):
         return []
     idle, cuts = np.zeros(len(gas.sites)), []
     for hour in range(subproblems.matrices.case.hours):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...models.assembly.blocks import Axis
 from ...models.assembly.capacity import capacity_rows
 from ...models.commitment import rounded
 from ...models.matrices import Matrices
@@ -21,7 +22,10 @@ _INTEGER = 1e-5  # ten times the MIP solvers' integrality tolerance
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Where things stand in a master that holds the dispatch: z, then x_p, then each hour's gas cost."""
+    """Where things stand in a master that holds the dispatch: z, then x_p, then each hour's gas cost.
+
+    Where stored gas links the hours, cuts hold only the sum of their gas costs, and one alone means nothing.
+    """
 
     x_p: int
     burn: Ints  # by plant and hour
@@ -41,33 +45,26 @@ class MasterLayout:
     def program(self) -> Program:
         """Commitment and dispatch, with each hour's gas cost left to cuts."""
         m = self.matrices
-        floor = self._least_gas_cost()
+        floor = self._by_hour(_least_cost(m.c_g, m.x_g))
         program = m.commitment(self.alpha).with_columns(np.full(len(floor), 1 - self.alpha), floor, np.inf)
         lower = program.lower.copy()
         lower[np.append(self.columns.burn, self.columns.x_p + m.heat_cones[:, 1])] = 0
         capacity = capacity_rows(m)
         return replace(program, lower=lower).with_rows(capacity.matrix, capacity.lower)
 
-    def _least_gas_cost(self) -> Floats:
-        m = self.matrices
-        return self._gas_cost_by_hour(np.where(m.c_g < 0, m.x_g.upper, 0))
-
-    def _gas_cost_by_hour(self, x_g: Floats) -> Floats:
-        m = self.matrices
-        return np.bincount(m.x_g.hour, m.c_g * x_g, len(self.columns.gas_cost)).astype(float)
+    def _by_hour(self, gas_cost: Floats) -> Floats:
+        return np.bincount(self.matrices.x_g.hour, gas_cost, len(self.columns.gas_cost)).astype(float)
 
     def least_follower_cost(self) -> float:
         """Only offers at negative prices can take it below zero."""
-        m, units = self.matrices, self.matrices.units
-        widths = (("fill", units.bid_width), ("backup_output", units.span[units.plant_unit]))
-        power = sum(float((np.minimum(m.x_p.take(m.c_p, name), 0) * most).sum()) for name, most in widths)
-        return self.alpha * power + (1 - self.alpha) * float(self._least_gas_cost().sum())
+        m, alpha = self.matrices, self.alpha
+        return float(alpha * _least_cost(m.c_p, m.x_p).sum() + (1 - alpha) * _least_cost(m.c_g, m.x_g).sum())
 
     def as_solution(self, evaluation: Evaluation) -> Floats:
         """The follower's answer in the master's columns, without the auxiliary ones."""
         m = self.matrices
         x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
-        return np.concatenate([evaluation.z, x_p, self._gas_cost_by_hour(x_g)])
+        return np.concatenate([evaluation.z, x_p, self._by_hour(m.c_g * x_g)])
 
     def with_free_bids(self, master: Program, cuts: Iterable[AnyCut]) -> Program:
         """The master with the bid binaries made continuous in the hours where no cut holds them.
@@ -103,3 +100,8 @@ class MasterLayout:
             plus, minus = np.setdiff1d(plus, minus), np.setdiff1d(minus, plus)
             forms.append(Linear(np.concatenate([plus, minus]), np.repeat([1, -1], [len(plus), len(minus)])))
         return tuple(forms)
+
+
+def _least_cost(cost: Floats, columns: Axis) -> Floats:
+    """By column, over its range."""
+    return cost * np.select([cost < 0, cost > 0], [columns.most, columns.least])

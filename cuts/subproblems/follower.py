@@ -57,7 +57,6 @@ class Follower:
         self.program = matrices.follower(alpha)
         self.solver = solver_for(self.program, solver)
         self._balance = len(matrices.power_rows) + matrices.gas_rows.index("balance")
-        self._validity = ValidityTest(matrices, alpha, self.solver)
 
     def at(self, z: Floats) -> Program:
         """The follower's program for this z, with the leader's cost as its offset."""
@@ -88,9 +87,10 @@ class Follower:
         program, result = on_heat_curves(m, relaxed, solve(relaxed), solve)
         if result.status != "optimal":
             return self.no_answer(result.status, z)
-        status, result = self._validity.decide(program, result, caps, deadline)
+        test = ValidityTest(m, self.alpha, program, result, caps)
+        status, result = test.decide(self.solver, deadline)
         duals = result.duals[: len(relaxed.row_lower)]
-        price = self._validity.gas_price(duals)
+        price = test.gas_price(duals)
         zonal = m.bids.zone_weight @ price
         return Evaluation(
             status, z, result.objective, result.x, duals, zonal, caps, price, program is relaxed

@@ -61,7 +61,7 @@ class GasNetwork(GasBlocks):
         m, self._solver, self._around = matrices, solver, around
         self._preparable = solver if isinstance(solver, Preparable) else None
         self.price_unit, self.zone_weight = m.scale.gas_price, m.bids.zone_weight
-        self._pricing = [m.pricing if len(hours) > 1 else m.pricing.at(hours[0]) for hours in self.blocks]
+        self._pricing = [m.pricing.at(hours[0]) for hours in self.blocks]
         self.first_like: Ints = np.arange(len(self.blocks))  # by block: the first with the same subproblem
         if self.is_alike:
             varies = (self.cost != self.cost[:, :1]) | (self.upper != self.upper[:, :1])
@@ -180,7 +180,10 @@ class GasNetwork(GasBlocks):
         intercept = result.objective - (dual[self.sites] * burn).sum() + shift - shift[block]
         price, zonal = dual * self.price_unit, np.full((len(self.zone_weight), burn.shape[1]), np.inf)
         if status == "priced":
-            price = self._pricing[block].prices(price)
+            is_whole = len(self.blocks) == 1
+            price = (self._matrices.pricing.given(result.x) if is_whole else self._pricing[block]).prices(
+                price
+            )
             zonal = self.zone_weight @ price
         return GasPoint(status, result.objective, intercept, dual[self.sites], price, zonal, bought, result.x)
 

@@ -92,7 +92,9 @@ class GasBlocks:
     def _by_hour(self, axis: int) -> Ints:
         if not self.is_alike:
             raise ValueError("this needs the trait gas_hours_alike, which the case lacks")
-        return np.column_stack([self.positions(block)[axis] for block in range(len(self.blocks))])
+        return self.positions(0)[axis][:, None] + np.arange(
+            len(self.blocks)
+        )  # a component's hours are in a row
 
 
 def _plant_junctions(m: Matrices, balance: Ints) -> Ints:

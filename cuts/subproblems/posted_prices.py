@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from ...models.assembly.idle import GasPricing
 from ...models.matrices import Matrices
 from ...solvers.program import Floats, Ints, Program, identity, stacked
 
@@ -23,8 +24,7 @@ class PostedPrices:
     along that arc, or to that supply at its price. `offers` and `feeds` number those among the new columns.
     """
 
-    def __init__(self, matrices: Matrices) -> None:
-        m, pricing = matrices, matrices.pricing
+    def __init__(self, m: Matrices, pricing: GasPricing) -> None:
         self._pricing, self._hours = pricing, m.case.hours
         place = np.arange(pricing.share.size).reshape(pricing.share.shape)
         is_fed = pricing.is_reached & ~np.isneginf(pricing.source_price)

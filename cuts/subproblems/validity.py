@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -35,65 +34,63 @@ _MOST_CHOICES = 2000  # of feeders for idle junctions, each a few pivots
 
 
 class ValidityTest:
-    def __init__(self, matrices: Matrices, alpha: float, solver: ConicSolver) -> None:
-        m = self._matrices = matrices
-        self._solver, self._unit = solver, (1 - alpha) / m.scale.gas_price  # the dual of 1 $/mmBtu
+    """The test of one commitment: the follower's `program`, its `first` answer, and the zones' `caps`."""
+
+    def __init__(self, m: Matrices, alpha: float, program: Program, first: ConicResult, caps: Floats) -> None:
+        self._matrices, self._program, self._first, self._caps = m, program, first, caps
+        self._unit = (1 - alpha) / m.scale.gas_price  # the dual of 1 $/mmBtu
         self._balance = len(m.power_rows) + m.gas_rows.index("balance")
-        top = most_burn(m)
-        self._resolution = _RESOLUTION * float(top[top > 0].min(initial=1.0))
+        self._pricing = m.pricing.given(first.x[len(m.x_p) :])
 
     def gas_price(self, duals: Floats) -> Floats:
         """By junction and hour, in $/mmBtu, from the duals of all the follower's rows."""
-        return self._matrices.pricing.prices(duals[self._balance] / self._unit)
+        return self._pricing.prices(duals[self._balance] / self._unit)
 
-    def decide(
-        self, program: Program, first: ConicResult, caps: Floats, deadline: float
-    ) -> tuple[Verdict, ConicResult]:
-        """The verdict on the follower's program, and its optimum. If valid, the duals show so."""
-        if np.isinf(caps).all():
+    def decide(self, solver: ConicSolver, deadline: float) -> tuple[Verdict, ConicResult]:
+        """The verdict, and the follower's optimum. If it is valid, the duals show so."""
+        first = self._first
+        if np.isinf(self._caps).all():
             return "valid", first
-        gap, room = duality_gap(program, first), self._room(first, caps).min()
-        if self._is_clear(program, first, gap, room):
+        gap, room = duality_gap(self._program, first), self._room(first).min()
+        if room > 0 and self._is_clear(gap, room):
             return "valid", first
         if room < 0:
-            offered = self._with_gas_on_sale(program, first, caps)
-            other = solve_checked(self._solver, offered, deadline - time.monotonic())
+            offered = self._with_gas_on_sale()
+            other = solve_checked(solver, offered, deadline - time.monotonic())
             if other.status == "optimal":
                 noise = _CLEAR_SAVING * (gap + duality_gap(offered, other)) + _ROUNDING * abs(first.objective)
                 if other.objective < first.objective - noise:
                     return "invalid", first
-        return self._at_a_vertex(program, first, caps, deadline)
+        return self._at_a_vertex(deadline)
 
-    def _room(self, result: ConicResult, caps: Floats) -> Floats:
+    def _room(self, result: ConicResult) -> Floats:
         """By zone and hour: how far the price could still rise, in $/mmBtu."""
-        return caps + PRICE_TOLERANCE - self._matrices.bids.zone_weight @ self.gas_price(result.duals)
+        return self._caps + PRICE_TOLERANCE - self._matrices.bids.zone_weight @ self.gas_price(result.duals)
 
-    def _is_clear(self, program: Program, result: ConicResult, gap: float, room: float) -> bool:
+    def _is_clear(self, gap: float, room: float) -> bool:
         """Each quantity times its price error is about its share of the gap, so only a tiny one can hide."""
-        blur = gap / len(result.x) / self._unit
-        return (
-            room > 0 and blur <= room * self._resolution and program.violation(result.x) <= self._resolution
-        )
+        x, top = self._first.x, most_burn(self._matrices)
+        resolution = _RESOLUTION * float(top[top > 0].min(initial=1.0))
+        return gap / len(x) / self._unit <= room * resolution and self._program.violation(x) <= resolution
 
-    def _with_gas_on_sale(self, program: Program, first: ConicResult, caps: Floats) -> Program:
+    def _with_gas_on_sale(self) -> Program:
         """An idle junction with several feeders counts with its own dual, so this errs only toward valid."""
-        m, capped = self._matrices, np.isfinite(caps)
-        terms = m.pricing.terms(m.pricing.passing(first.x[len(m.x_p) :]))
+        pricing, capped = self._pricing, np.isfinite(self._caps)
+        terms = pricing.terms(pricing.passing(self._first.x[len(self._matrices.x_p) :]))
         spread = sparse.coo_array(terms.weight[np.flatnonzero(capped)])
-        shape = (len(program.row_lower), int(capped.sum()))
+        shape = (len(self._program.row_lower), int(capped.sum()))
         entries = sparse.csr_array((spread.data, (self._balance.ravel()[spread.col], spread.row)), shape)
-        price = (caps - terms.constant)[capped] + _WITHIN_TOLERANCE * PRICE_TOLERANCE
-        return program.with_columns(price * self._unit, 0, _MOST_ON_SALE, entries)
+        price = (self._caps - terms.constant)[capped] + _WITHIN_TOLERANCE * PRICE_TOLERANCE
+        return self._program.with_columns(price * self._unit, 0, _MOST_ON_SALE, entries)
 
-    @cached_property
-    def _posted(self) -> PostedPrices:
-        return PostedPrices(self._matrices)
-
-    def _at_a_vertex(
-        self, program: Program, first: ConicResult, caps: Floats, deadline: float
-    ) -> tuple[Verdict, ConicResult]:
+    def _at_a_vertex(self, deadline: float) -> tuple[Verdict, ConicResult]:
         """A search over which feeder prices each idle junction. It branches only where that matters."""
-        posted, size, rows = self._posted, len(program.cost), len(program.row_lower)
+        program, first, caps = self._program, self._first, self._caps
+        posted, size, rows = (
+            PostedPrices(self._matrices, self._pricing),
+            len(program.cost),
+            len(program.row_lower),
+        )
         extended = posted.added_to(program, caps + _WITHIN_TOLERANCE * PRICE_TOLERANCE, self._unit)
         lp = Polished(extended, np.append(first.x, np.zeros(len(extended.cost) - size)), self._unit, deadline)
         exact = lp.converge()
@@ -101,7 +98,7 @@ class ValidityTest:
             return "failed", first
         x = exact.x[:size] if program.violation(exact.x[:size]) <= _CLEAR_SAVING * EXACT else first.x
         best = ConicResult("optimal", x, exact.duals[:rows], float(program.cost @ x) + program.offset)
-        if (self._room(best, caps) >= 0).all():
+        if (self._room(best) >= 0).all():
             return "valid", best
 
         offers, feeds = size + posted.offers, size + posted.feeds
@@ -117,7 +114,7 @@ class ValidityTest:
                 break
             if found.x[offers].max() > EXACT:
                 continue
-            room = self._room(found, caps)
+            room = self._room(found)
             if (room >= 0).all():
                 return "valid", replace(best, duals=found.duals[:rows])
             zone, hour = np.unravel_index(room.argmin(), room.shape)

@@ -1,0 +1,116 @@
+"""The ability-to-pay cut: the plants can afford the cost of gas that they cause."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ...models.matrices import Matrices
+from ...models.schedule import PRICE_TOLERANCE
+from ...solvers.program import Floats
+from ..contracts import Candidate, Separator
+from ..gas_cost import broken_gas_cut
+from ..inequalities import Cut, Linear
+from ..subproblems.gas import GasNetwork
+from ..subproblems.subproblems import Subproblems
+from .ceilings import unused_sources
+
+_SELECTED = 1e-3  # the share of a bid in a fractional solution from which its cap counts
+_PENALTY = 100.0  # times its cost, for a source that no valid schedule uses; more would cost the cuts digits
+
+
+@dataclass(frozen=True)
+class AbilityToPayCuts:
+    """`gas cost <= G(0) + limit · γ`, where G is the gas cost of a block of hours, and γ the plants' burn.
+
+    G is convex, so `G(0) >= G(γ) - λ · γ` for the prices λ at γ. In a valid schedule, a plant that burns gas
+    has a price of at most its `limit`, which is its highest cap.
+
+    Once some burn breaks a cap, the family also proves which dear sources no valid schedule uses. It makes
+    those far dearer, which changes G at no valid burn, and gives the gas cost cuts of that network.
+
+    With `only_linked` it leaves separate hours to the families that use their prices, which are tighter.
+    """
+
+    only_linked: bool = False
+    name: str = "ability_to_pay"
+    valid_when: str = "always: the gas network's cost is convex in the burn"
+    needs: ClassVar[tuple[str, ...]] = ("gas_cost",)
+
+    def unsuited(self, subproblems: Subproblems) -> str:
+        if not subproblems.matrices.case.plants:
+            return "the case has no gas plant"
+        if self.only_linked and "gas_hours_separate" in subproblems.matrices.traits:
+            return "no stored gas links the hours"
+        limits = price_limits(subproblems.matrices)
+        if not any(np.isfinite(limits[:, hours]).all() for hours in subproblems.gas.blocks):
+            return "a plant's zone has several junctions, so its cap does not limit the plant's own price"
+        return ""
+
+    def start(self, subproblems: Subproblems) -> Separator:
+        return subproblems.shared(_Separator)
+
+
+def price_limits(m: Matrices) -> Floats:
+    """By plant and hour: the most that gas costs at its own junction while it burns, in the matrices' scale.
+
+    A cap holds the mean over a zone. It holds one junction of several only if no price is negative.
+    """
+    cap = np.full(m.x_p["burn"].shape, -np.inf)
+    np.maximum.at(cap, m.bids.plant, m.bids.caps + PRICE_TOLERANCE)
+    zone = np.zeros(len(cap), dtype=np.int64)
+    zone[m.bids.plant] = m.bids.zone
+    junctions = np.count_nonzero(m.bids.zone_weight, axis=1)[zone, None]
+    if "prices_not_negative" not in m.traits:
+        junctions = np.where(junctions > 1, np.inf, 1.0)
+    return np.where(np.isfinite(junctions), np.maximum(cap, 0), 1) * junctions / m.scale.gas_price
+
+
+class _Separator:
+    """The separator that all threads share."""
+
+    def __init__(self, subproblems: Subproblems) -> None:
+        self._subproblems, self._limits = subproblems, price_limits(subproblems.matrices)
+        self._lock = threading.Lock()
+        self._begun: dict[int, tuple[Cut, GasNetwork] | None] = {}
+
+    def __call__(self, candidate: Candidate) -> Iterator[Cut]:
+        subproblems = self._subproblems
+        burn, caps = (
+            subproblems.site_burn(candidate.x),
+            subproblems.matrices.bids.zone_caps(candidate.x, _SELECTED),
+        )
+        for block, point in enumerate(subproblems.price_gas(burn)):
+            hours = subproblems.gas.blocks[block]
+            if not (point.zonal_price > caps[:, hours] + PRICE_TOLERANCE).any():
+                continue
+            with self._lock:
+                if block not in self._begun:
+                    self._begun[block] = self._begin(block)
+            if (begun := self._begun[block]) is not None:
+                row, dearer = begun
+                yield row
+                if point.status == "priced":
+                    yield from broken_gas_cut(
+                        subproblems, dearer.price(block, burn[:, hours]), block, candidate.x
+                    )
+
+    def _begin(self, block: int) -> tuple[Cut, GasNetwork] | None:
+        subproblems, gas, m = self._subproblems, self._subproblems.gas, self._subproblems.matrices
+        hours, columns = gas.blocks[block], subproblems.columns
+        limit, idle = self._limits[:, hours], gas.price(block, np.zeros((len(gas.sites), len(hours))))
+        if idle.status != "priced" or not np.isfinite(limit).all():
+            return None
+        form = Linear(
+            np.append(columns.burn[:, hours], columns.gas_cost[hours]), np.append(limit, -np.ones(len(hours)))
+        )
+        cost = m.c_g.copy()
+        with subproblems.clock.timing("subproblems"):
+            cost[unused_sources(subproblems, block, limit)] *= _PENALTY
+        return Cut(form, -idle.cost - 10 * gas.noise(idle.cost)), GasNetwork(
+            replace(m, c_g=cost), subproblems.solver
+        )
