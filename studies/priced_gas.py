@@ -60,14 +60,14 @@ class PricedGas:
                 trial = np.where(point.bought > _BOUGHT, sale, trial)
         return best
 
-    def with_gas(self, schedule: Schedule, seconds: float = 0.0) -> Schedule:
+    def with_gas(self, schedule: Schedule, seconds: float = 0.0, kindest: bool = True) -> Schedule:
         """The schedule with the figures of the gas side, which are NaN in the hours that have no price.
 
         `seconds` is the most to spend on pressures that meet the Weymouth equation. Of the stocks, only
         those of supplies are drawn on.
         """
         m = self.matrices
-        (x, y, unpriced), x_p = self._solved(schedule), np.zeros(len(m.x_p))
+        (x, y, unpriced), x_p = self._solved(schedule, kindest), np.zeros(len(m.x_p))
         if seconds and np.isfinite(unpriced).all():
             x_p[m.x_p["burn"]] = schedule.burn_mmbtu_per_h / m.scale.mmbtu
             x = on_the_equation(m, x_p, x, y, time.monotonic() + seconds)
@@ -90,12 +90,13 @@ class PricedGas:
         )
         return replace(schedule, costs=costs, custom={**schedule.custom, **custom}, **figures)
 
-    def _solved(self, schedule: Schedule) -> tuple[Floats, Floats, Floats]:
+    def _solved(self, schedule: Schedule, kindest: bool) -> tuple[Floats, Floats, Floats]:
         """x_g, its duals, and by hour 0, or NaN where there are none."""
         m, gas, burn = self.matrices, self.gas, self.site_burn(schedule)
         x, y, unpriced = np.zeros(len(m.x_g)), np.zeros(len(m.gas_rows)), np.full(m.case.hours, np.nan)
+        choose = self.kindest_point if kindest else self.point
         for block, hours in enumerate(gas.blocks):
-            if (point := self.kindest_point(schedule, block)).status != "priced":
+            if (point := choose(schedule, block)).status != "priced":
                 continue
             if (found := gas.solve(gas.at(block, burn[:, hours]))).status == "optimal":
                 rows, columns = gas.positions(block)

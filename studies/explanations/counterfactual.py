@@ -117,7 +117,7 @@ class WhatIf:
     def priced(self, schedule: Schedule) -> Schedule:
         """`schedule` with the gas flows and prices of its burn."""
         self._left()
-        return self._priced_gas.with_gas(schedule)
+        return self._priced_gas.with_gas(schedule, kindest=False)
 
     def missing_gas(self, plan: Plan) -> Floats:
         """By junction and hour: the least gas, in mmBtu/h, that would have to appear for the plan to run."""

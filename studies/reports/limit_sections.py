@@ -44,7 +44,7 @@ def _shed_tables(case: Case, label: str, noun: str, nodes: Sequence[Any], shed: 
     yield page.heading(label, 3) if hours else ""
     for start in range(0, min(len(hours), _MOST_SHED_HOURS), _HOURS_ABREAST):
         some = hours[start : start + _HOURS_ABREAST]
-        places = np.flatnonzero(is_shed[:, some].any(axis=1))
+        places = np.flatnonzero(is_shed[:, some].any(axis=1)).tolist()
         rows = [(title_of(nodes[node]), shed[node, some]) for node in places]
         rows += [("All", shed[:, some].sum(axis=0))] * (len(rows) > 1)
         head = [noun, *(hours_text([hour], case) for hour in some)]
@@ -113,7 +113,7 @@ def _limiting_pipes(case: Case, schedule: Schedule) -> str:
 def _earnings_section(case: Case, schedule: Schedule, label: str) -> Iterator[str]:
     yield page.heading("What the gas plants earn")
     yield page.paragraph(
-        f"In {label}, over all hours. Revenue is output at its bus's posted price, and the fuel "
+        f"In {label}, over all hours. Revenue is output at its bus's power price, and the fuel "
         "bill is gas at its zone's price, or backup fuel. Profit leaves out start-up and no-load costs.",
         "soft",
     )

@@ -95,7 +95,8 @@ def cards(figures: dict[str, str]) -> str:
 
 def pair(pictures: Iterable[str]) -> str:
     """Markup, two abreast where the page is wide enough."""
-    return tag("div", "".join(pictures), class_="pair")
+    inner = "".join(pictures)
+    return tag("div", inner, class_="pair") if inner else ""
 
 
 def legend(colours: Iterable[tuple[str, str]]) -> str:

@@ -63,8 +63,8 @@ def sweep_answer(rows: list[Row]) -> tuple[str, str]:
         "inconclusive": "is inconclusive",
         "no total": "has no total to compare",
     }
-    solved, counts = solved_rows(rows), {key: len(with_outcome(rows, key)) for key in claims}
-    parts = [f"{claims[key]} at {counted(count, 'point')}" for key, count in counts.items() if count]
+    solved, counts = solved_rows(rows), {claim: len(with_outcome(rows, key)) for key, claim in claims.items()}
+    parts = [f"{claim} at {counted(count, 'point')}" for claim, count in counts.items() if count]
     answer = f"Gas awareness {joined(parts)}." if parts else "No point of this sweep has finished."
     said = [*_largest(rows, "saves", "saving"), *_largest(rows, "costs", "extra cost")]
     open_ = with_outcome(rows, "inconclusive")

@@ -10,6 +10,7 @@ from ...benders.results.figures import ids, runs_dry
 from ...models import Case, Schedule
 from ...models.components import KINDS
 from ...models.schedule import Floats
+from ..explanations.gas_story import CENT
 from ..wording import hours_text, number
 from . import page
 from .markup import short_labels
@@ -36,10 +37,8 @@ def stored_sections(case: Case, named: Named) -> Iterator[str]:
         names = ids(case, "storages")
         yield page.heading("Batteries and pumped hydro")
         yield page.paragraph("Output below zero is charging. A level is that at the end of the hour.", "soft")
-        yield page.plots(
-            _charts(case, named, "output", "MW", names, lambda s: s.discharge_mw - s.charge_mw, "hvh")
-        )
-        yield page.plots(_charts(case, named, "level", "MWh", names, lambda s: s.storage_mwh))
+        output = _charts(case, named, "output", "MW", names, lambda s: s.discharge_mw - s.charge_mw, "hvh")
+        yield page.plots([*output, *_charts(case, named, "level", "MWh", names, lambda s: s.storage_mwh)])
     yield from _registered_sections(case, named)
 
 
@@ -75,15 +74,13 @@ def _stock_section(case: Case, named: Named) -> Iterator[str]:
         names = [case.stocks[row].id for row in rows]
         if len(own) > len(rows):
             yield page.paragraph(f"Of the {noun}' stocks, the {len(rows)} most valuable are drawn.", "soft")
-        for what, unit, field, shape in (
-            ("level", "mmBtu", "stock_mmbtu", "linear"),
-            ("value", "$/mmBtu", "stock_value", "hvh"),
-        ):
-            if rows and (what == "level" or worth[rows].max() >= 0.005):
-                pick = _rows_of(field, rows)
-                yield page.plots(
-                    _charts(case, named, f"{what} of the {noun}' stocks", unit, names, pick, shape)
-                )
+        level, value = _rows_of("stock_mmbtu", rows), _rows_of("stock_value", rows)
+        charts = (
+            [*_charts(case, named, f"level of the {noun}' stocks", "mmBtu", names, level)] if rows else []
+        )
+        if worth[rows].max(initial=0.0) >= CENT:
+            charts += _charts(case, named, f"value of the {noun}' stocks", "$/mmBtu", names, value, "hvh")
+        yield page.plots(charts)
 
 
 def _registered_sections(case: Case, named: Named) -> Iterator[str]:
