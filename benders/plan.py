@@ -19,13 +19,14 @@ def reasons_to_skip(
     """For each cut family or heuristic: why it cannot run on this case with these settings, or "".
 
     A part has a `name`. It may have `needs`, the names of traits of the matrices and of other parts, which
-    are among `parts` or already `running`. It may have `unsuited(subproblems)`, which gives a reason or "".
+    are among `parts` or already `running`; "a or b" is met by either.
+    It may have `unsuited(subproblems)`, which gives a reason or "".
     """
 
     def first_unmet(part: Any, met: Collection[str]) -> str:
         needs = getattr(part, "needs", ())
         for need in (needs,) if isinstance(needs, str) else needs:
-            if need not in met:
+            if not set(need.split(" or ")) & set(met):
                 return WHY_ABSENT.get(need) or f"it needs {need}, which is not in this run"
         return ""
 

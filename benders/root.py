@@ -38,7 +38,7 @@ class Root:
         self._entries: list[Entry] = []
         self._on = self._off = np.zeros(m.z["on"].shape, dtype=bool)
         self._fixings: Iterator[tuple[Flags, Flags]] = iter(())
-        if master.has_dispatch and is_huge(m):
+        if master.has_dispatch and is_huge(run.subproblems):
             self._fixings = map(SelfSchedules(m, run.clock).settled, _PRICE_MARGINS)
             self._on, self._off = next(self._fixings)
         self.program = with_cuts(run.subproblems, master, []).program

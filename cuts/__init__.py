@@ -2,12 +2,12 @@
 
 from .ability_to_pay.family import AbilityToPayCuts
 from .contracts import Candidate, CutFamily
-from .follower_optimality.complementarity import ComplementarityCuts
-from .follower_optimality.hour_cost import HourCostCuts
+from .follower_optimality.condition_cuts import ComplementarityCuts, HourCostCuts
 from .follower_optimality.improving_direction import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
 from .inequalities import PRICES_NEVER_FALL, AtMost, Cut, Disjunction, Linear
 from .paper.dual_splitting import ValidityCuts, ValueCuts
+from .price_cap.burn_limits import BurnLimitCuts
 from .price_cap.corner_cuts import PriceCapCuts
 from .price_cap.regime_cuts import RegimeCuts
 from .subproblems.follower import Evaluation
@@ -17,6 +17,7 @@ __all__ = [
     "PRICES_NEVER_FALL",
     "AbilityToPayCuts",
     "AtMost",
+    "BurnLimitCuts",
     "Candidate",
     "ComplementarityCuts",
     "Cut",

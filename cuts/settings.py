@@ -37,6 +37,9 @@ class Settings(SolverSettings):
 
     - `listed_regime_size`: regimes of up to this many switches are listed at once, larger ones when met.
     - `listed_regimes`: the listing stops at a size that has more regimes to try than this.
+    - `proof_solves`: the LPs that proofs on the gas problem's optimality conditions may solve to begin with,
+    - `proof_solves_per_cut`: and how many more each cut earns that removes the master's solution. That
+      is also the most for one proof at a time.
     - `corner_hours`: the most hours in which one round looks for a corner.
     - `certification_share`: a gap that closes under the price assumption is then tried without it, for
       this share of the time so far,
@@ -70,6 +73,8 @@ class Settings(SolverSettings):
 
     listed_regime_size: int = 3
     listed_regimes: int = 20_000
+    proof_solves: int = 8000
+    proof_solves_per_cut: int = 500
     corner_hours: int = 3
     certification_share: float = 0.5
     certification_seconds: float = 5.0

@@ -18,13 +18,12 @@ from ..solvers.program import Flags, Floats, Ints, Program
 from ..solvers.protocols import ConicResult
 from .subproblems.subproblems import Subproblems
 
-_HUGE = 15_000  # unit-hours, past which the whole LP takes minutes
-_MOST_HOURS = 336  # a unit's own schedule takes time quadratic in the hours
 _UNITS_PER_LP = 12  # spreads HiGHS's set-up time, while the LPs stay small
 
 
-def is_huge(matrices: Matrices) -> bool:
-    return matrices.z["on"].size > _HUGE and matrices.case.hours <= _MOST_HOURS
+def is_huge(subproblems: Subproblems) -> bool:
+    m, settings = subproblems.matrices, subproblems.settings
+    return m.z["on"].size > settings.huge_unit_hours and m.case.hours <= settings.huge_most_hours
 
 
 def gains_if_free(
@@ -85,22 +84,4 @@ def row_owners(matrices: Matrices, program: Program) -> Ints:
 
 def _owners(m: Matrices, size: int) -> Ints:
     """The unit that each of the master's columns belongs to, or -1."""
-    owner, every = np.full(size, -1), np.arange(len(m.units.ids))
-    for first, axis, names, units in (
-        (0, m.z, ("on", "start", "stop", "first_warm_start"), every),
-        (0, m.z, ("on_gas", "on_backup"), m.units.plant_unit),
-        (0, m.z, ("bid",), m.units.bid_unit),
-        (0, m.z, ("warm_start",), m.warm_starts[:, 0]),
-        (len(m.z), m.x_p, ("above_minimum", "reserve"), every),
-        (len(m.z), m.x_p, ("fill",), m.units.bid_unit),
-        (
-            len(m.z),
-            m.x_p,
-            ("burn", "plant_output", "plant_output_squared", "backup_output"),
-            m.units.plant_unit,
-        ),
-    ):
-        for name in names:
-            component, hour = np.nonzero(axis[name] >= 0)
-            owner[first + axis[name][component, hour]] = units[component]
-    return owner
+    return np.concatenate([m.z.owner, m.x_p.owner, np.full(size - len(m.z) - len(m.x_p), -1)])

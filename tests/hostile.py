@@ -114,3 +114,12 @@ def meshed_case(seed, hours=1):
         zones=(Zone("z0"), Zone("z1")),
         plants=tuple(replace(plant, junction=str(rng.choice(names))) for plant in case.plants),
     )
+
+
+def with_minimum(case, seed):
+    """One supply must give some of its first step. Firm demand may be too little to take that up."""
+    rng = np.random.default_rng([seed, 3])
+    supplies, k = list(case.supplies), rng.integers(len(case.supplies))
+    least = rng.uniform(0.1, 0.6) * np.min(supplies[k].steps[0].up_to_mmbtu_per_h)
+    supplies[k] = replace(supplies[k], min_mmbtu_per_h=least)
+    return replace(case, supplies=tuple(supplies))

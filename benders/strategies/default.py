@@ -9,10 +9,10 @@ import numpy as np
 
 from ...cuts.ability_to_pay.family import AbilityToPayCuts
 from ...cuts.contracts import Candidate, CutFamily
-from ...cuts.follower_optimality.complementarity import ComplementarityCuts
-from ...cuts.follower_optimality.hour_cost import HourCostCuts
+from ...cuts.follower_optimality.condition_cuts import ComplementarityCuts, HourCostCuts
 from ...cuts.follower_optimality.improving_direction import DirectionCuts
 from ...cuts.gas_cost import GasCostCuts, HeatCurveCuts
+from ...cuts.price_cap.burn_limits import BurnLimitCuts
 from ...cuts.price_cap.corner_cuts import PriceCapCuts
 from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
 from ...cuts.price_cap.regime_cuts import RegimeCuts
@@ -38,6 +38,7 @@ _FAMILIES = (
     GasCostCuts(),
     AbilityToPayCuts(only_linked=True),
     RegimeCuts(),
+    BurnLimitCuts(),
     HourCostCuts(),
     PriceCapCuts(),
     ComplementarityCuts(),

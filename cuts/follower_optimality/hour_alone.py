@@ -51,8 +51,7 @@ class HoursAlone:
         self._hour = np.concatenate([m.z.hour, m.x_p.hour, np.arange(m.case.hours)])
         # Any linear form's least value gives a cut. Dearer lost load would drown the gas cost in its row.
         self._cost = np.minimum(master.cost[: len(self._hour)], (1 - subproblems.alpha) / LEAST_WEIGHT / 2)
-        starts = np.concatenate([m.z[name].ravel() for name in ("start", "warm_start", "first_warm_start")])
-        self._cost[starts[starts >= 0]] = 0.0
+        self._cost[np.flatnonzero(m.z.has_role("start"))] = 0.0
         self._cuts: list[Cut] = []
 
     def cost(self, hour: int) -> Linear:

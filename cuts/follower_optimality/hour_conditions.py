@@ -1,7 +1,13 @@
 """The follower's optimality conditions on the power side of one hour, written into the master.
 
 A column that can still rise costs at least its bus's price, and one that can still fall at most that. A
-bus's price is the island's, less the duals of the tight lines times their shift factors.
+bus's price is the island's, less the duals of the tight lines times their shift factors:
+
+    scale * cost up >= price - shifts · duals,      unless a limit above the column is tight
+    scale * cost down <= price - shifts · duals,    unless a limit below it is tight
+    scale + Σ duals = 1,  and a line's dual is 0 unless the line is tight
+
+Storages and DC lines get no such rows, which only weakens the conditions.
 
 No bound on a price is assumed. Prices and costs are multiplied by a scale in (0, 1] that the lines' duals
 use up (the conditions of Fritz John), which bounds them all. The conditions are asked for only while a
@@ -15,7 +21,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy import sparse
 
 from ...solvers.program import Floats, Ints
 from ..inequalities import Cut, Linear, row
@@ -57,7 +62,8 @@ class HourConditions:
         self._subproblems, self._auxiliary, self._grid, self._hour = subproblems, auxiliary, grid, hour
         self._limits = subproblems.shared(PowerLimits)
         self._buses = grid.island == island
-        self._moves = [move for move in self._all_moves() if self._buses[move.bus]]
+        moves = self._all_moves() if self._limits.has_costs[hour] else ()
+        self._moves = [move for move in moves if self._buses[move.bus]]
         self._gas_costs = np.unique([move.cost_up for move in self._moves if move.burns])
         self.has_gas_plant = len(self._gas_costs) > 0
 
@@ -75,27 +81,21 @@ class HourConditions:
         return self._auxiliary.add((self, *key), lower, upper, integer)
 
     def _all_moves(self) -> Iterator[_Move]:
-        m, limits, hour = self._subproblems.matrices, self._limits, self._hour
-        units, above = m.units, m.x_p["above_minimum"][:, hour]
-        balance = sparse.csc_array(m.A[m.power_rows["power_balance"][:, hour]])
-        for name, owners in (
-            ("fill", units.bid_unit),
-            ("backup_output", units.plant_unit),
-            ("power_shed", None),
-            ("renewable", None),
-        ):
-            for n, column in enumerate(m.x_p[name][:, hour].tolist()):
-                if column < 0:
-                    continue
-                injects = column if owners is None else int(above[owners[n]])
-                movement = limits.movement({column, injects})
-                burns = name == "fill" and bool(units.is_plant[units.bid_unit[n]])
-                costs = (
-                    float(limits.cost_up[column] + _COST_MARGIN),
-                    float(limits.cost_down[column] - _COST_MARGIN),
-                )
+        """The offers and injections that change one bus's balance, and break no other equation."""
+        m, limits = self._subproblems.matrices, self._limits
+        x_p, in_hour = m.x_p, m.x_p.hour == self._hour
+        outputs = np.flatnonzero(x_p.has_role("output") & in_hour)
+        output_of = dict(zip(x_p.owner[outputs].tolist(), outputs.tolist(), strict=True))
+        balance = m.A[m.power_rows.index("balance")[:, self._hour]].tocsc()
+        equations, burns = limits.equations.tocsc(), np.isin(np.arange(len(x_p)), x_p["fill"][m.bids.row])
+        for column in np.flatnonzero(x_p.has_role("offer", "injection") & in_hour).tolist():
+            moved = list({column, output_of.get(int(x_p.owner[column]), column)})
+            injected = balance[:, moved].sum(axis=1)
+            if injected.max() == 1 and np.count_nonzero(equations[:, moved].sum(axis=1)) == 1:
+                movement = limits.movement(moved)
+                costs = limits.cost_up[column] + _COST_MARGIN, limits.cost_down[column] - _COST_MARGIN
                 rows = np.flatnonzero(movement > 0), np.flatnonzero(movement < 0)
-                yield _Move(int(balance.indices[balance.indptr[injects]]), burns, *costs, *rows)
+                yield _Move(int(injected.argmax()), bool(burns[column]), costs[0], costs[1], *rows)
 
     def cuts(self, sides: list[Side]) -> Iterator[Cut]:
         """`sides` are the limits that can be tight in a schedule cheaper than the incumbent."""

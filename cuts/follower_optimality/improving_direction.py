@@ -13,7 +13,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...models.assembly.gas import never_in_surplus
 from ...solvers.highs import HighsLp
 from ...solvers.program import Floats, Ints, Program, stacked
 from ..contracts import Candidate, Separator
@@ -21,7 +20,7 @@ from ..inequalities import Disjunction
 from ..price_cap.corner_cuts import broken_caps
 from ..price_cap.corner_search import breaks_by_far
 from ..subproblems.subproblems import Subproblems
-from .limits import PowerLimits
+from .limits import VALID_WHEN, PowerLimits, has_no_price_floor
 
 _TIGHT = 1e-6  # the MIP solvers' feasibility tolerance: a limit with less slack may be tight
 _MOVES = 1e-9  # as a share of a direction's largest entry: less is the LP's rounding
@@ -35,26 +34,30 @@ _LARGEST_ENTRY = 1e4  # keeps the LP bounded; a direction that needs more saves 
 class DirectionCuts:
     """Cuts for each hour in which the master holds back a dispatch that breaks a cap.
 
+    For a direction d that keeps every equation and has `cost · d < 0` at any valid gas price, the cut is:
+    `a·x = limit` for some inequality `a·x <= limit` of the power side with `a·d > 0`.
+
     Short ones, within one bus, come first. Up to `per_round` more may cross the network, unless `short_only`.
     """
 
     per_round: int = 4
     short_only: bool = False
     name: str = "direction"
-    valid_when: str = "no gas price is negative; the family is silent on a case where one could be"
+    valid_when: str = VALID_WHEN
+
+    def unsuited(self, subproblems: Subproblems) -> str:
+        return has_no_price_floor(subproblems)
 
     def start(self, subproblems: Subproblems) -> Separator:
         def separate(candidate: Candidate) -> Iterator[Disjunction]:
             evaluation = candidate.evaluation
-            if (
-                evaluation is None
-                or evaluation.status != "invalid"
-                or not never_in_surplus(subproblems.matrices.case)
-            ):
+            if evaluation is None or evaluation.status != "invalid":
                 return
             directions = subproblems.shared(_Directions)
             far = set() if self.short_only else _hours_far_past_a_cap(subproblems, candidate.x)
-            for hour in map(int, np.flatnonzero(evaluation.broken_hours)):
+            for hour in map(
+                int, np.flatnonzero(evaluation.broken_hours & subproblems.shared(PowerLimits).has_costs)
+            ):
                 cuts = directions.cuts(candidate.x, hour, _LOCAL_ROUNDS * self.per_round, local=True)
                 yield from (cut for cut in cuts if len(cut.options) <= _SHORT)
                 if not self.short_only and hour not in far:
@@ -73,12 +76,7 @@ class _Directions:
     def __init__(self, subproblems: Subproblems) -> None:
         m = self._matrices = subproblems.matrices
         self._clock, self._z, self._limits = subproblems.clock, len(m.z), subproblems.shared(PowerLimits)
-        rows = m.power_rows
-        fuel = np.isin(np.arange(len(rows)), [rows["fuel"], rows["plant_output"]])
-        self._equations = m.A[(rows.lower == rows.upper) & ~fuel]
-        self._movable = ~np.isin(
-            np.arange(len(m.x_p)), [m.x_p[n] for n in ("burn", "plant_output", "plant_output_squared")]
-        )
+        self._movable, self._is_angle = ~m.x_p.has_role("fuel"), m.x_p.has_role("angle")
 
     def cuts(self, x: Floats, hour: int, count: int, local: bool) -> Iterator[Disjunction]:
         """Directions that x leaves open, each through other units than the ones before it.
@@ -86,8 +84,7 @@ class _Directions:
         A `local` one changes no line's flow, so that it has few limits to name.
         """
         x_p = self._matrices.x_p
-        held = np.isin(np.arange(len(x_p)), x_p["angle"]) & local
-        columns = np.flatnonzero(self._movable & (x_p.hour == hour) & ~held)
+        columns = np.flatnonzero(self._movable & (x_p.hour == hour) & ~(self._is_angle & local))
         toward = sparse.csr_array(self._limits.matrix[:, self._z + columns])
         rows = np.flatnonzero(np.diff(toward.indptr))
         toward = toward[rows]
@@ -109,7 +106,7 @@ class _Directions:
     def _direction(self, columns: Ints, toward: sparse.csr_array, weight: Floats) -> Floats | None:
         """The change that saves 1 and uses up the least share of the open limits' slack."""
         size, limits = len(columns), len(weight)
-        equations = sparse.csr_array(self._equations[:, columns])
+        equations = sparse.csr_array(self._limits.equations[:, columns])
         equations = equations[np.flatnonzero(np.diff(equations.indptr))]
         balances = len(equations.indptr) - 1
         cost = [sparse.csr_array(c[None, columns]) for c in (self._limits.cost_up, -self._limits.cost_down)]

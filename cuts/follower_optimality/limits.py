@@ -7,16 +7,22 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 
-from ...models.matrices import Matrices
+from ...models.assembly.tables import column
 from ...models.schedule import PRICE_TOLERANCE
-from ...solvers.program import Floats, stacked
+from ...solvers.program import Flags, Floats, stacked
 from ..inequalities import AtMost, Linear
-from ..price_cap.regimes import Regimes
+from ..price_cap.least_prices import least_prices
+from ..price_cap.regimes import NEEDS, Regimes
 from ..subproblems.subproblems import Subproblems
+
+VALID_WHEN = "always; the family is silent in an hour in which a gas price could be negative"
 
 
 class PowerLimits:
-    """`matrix @ (z, x_p) <= limit`. No schedule has a left side below `floor`."""
+    """`matrix @ (z, x_p) <= limit`. No schedule has a left side below `floor`.
+
+    The costs hold in the hours that `has_costs` marks: those in which no gas price can be negative.
+    """
 
     def __init__(self, subproblems: Subproblems) -> None:
         m = subproblems.matrices
@@ -29,22 +35,26 @@ class PowerLimits:
         matrix = stacked([[whole[ranged]], [-whole[ranged]], [bounds], [-bounds]])
         limit = np.concatenate([rows.upper[ranged], -rows.lower[ranged], m.x_p.upper, -lower])
         other_side = np.concatenate([rows.lower[ranged], -rows.upper[ranged], m.x_p.lower, -m.x_p.upper])
-        least, most = _ranges(m)
+        least, most = np.append(m.z.least, m.x_p.least), np.append(m.z.most, m.x_p.most)
         floor = matrix.maximum(0) @ least + matrix.minimum(0) @ most
         finite = np.isfinite(limit)
         self.matrix, self.limit = sparse.csr_array(matrix[finite]), limit[finite]
         self._by_column = sparse.csc_array(self.matrix[:, len(m.z) :])  # of x_p
+        self.equations = m.A[
+            (rows.lower == rows.upper) & ~rows.has_role("fuel")
+        ]  # the burn follows by itself
         self.floor: Floats = np.fmax(floor, other_side)[finite]
 
         # By column of x_p: a unit of it saves at least `cost_down`, and costs at most `cost_up`.
+        self.has_costs: Flags = (subproblems.shared(least_prices) >= 0).all(axis=0)
         self.cost_down = subproblems.alpha * m.c_p
         self.cost_up = self.cost_down + (1 - subproblems.alpha) * _dearest_fuel(subproblems)
 
     def movement(self, columns: Iterable[int]) -> Floats:
         """By row: the change in its left side when each of these columns of x_p rises by 1."""
         matrix, change = self._by_column, np.zeros(len(self.limit))
-        for column in columns:
-            own = slice(*matrix.indptr[column : column + 2])
+        for each in columns:
+            own = slice(*matrix.indptr[each : each + 2])
             change[matrix.indices[own]] += matrix.data[own]
         return change
 
@@ -54,28 +64,34 @@ class PowerLimits:
         return AtMost(form, -self.limit[row], -self.floor[row])
 
 
-def _ranges(m: Matrices) -> tuple[Floats, Floats]:
-    """What each column of (z, x_p) stays within in any schedule."""
-    least, most = np.append(m.x_p.lower, 0.0), np.append(m.x_p.upper, 0.0)
-    for name, top in (
-        ("fill", m.units.bid_width),
-        ("above_minimum", m.units.span),
-        ("reserve", m.units.span),
-        ("backup_output", m.units.span[m.units.plant_unit]),
-    ):
-        least[m.x_p[name]], most[m.x_p[name]] = 0.0, top
-    return np.concatenate([m.z.lower, least[:-1]]), np.concatenate([m.z.upper, most[:-1]])
-
-
 def _dearest_fuel(subproblems: Subproblems) -> Floats:
-    """By column of x_p: the most that fuel for one more unit of a marginal bid's fill can cost."""
-    m, bids = subproblems.matrices, subproblems.matrices.bids
-    fuel = np.array([(p.heat_rate_mmbtu_per_mwh, p.curvature_mmbtu_per_mw2h) for p in m.case.plants])
-    rate, curve = fuel[bids.plant].T[:, :, None]
-    rate = rate + 2 * curve * m.units.bid_top[bids.row] * m.scale.mw
+    """By column of x_p: the most that fuel for one more unit of a marginal bid's fill can cost.
+
+    No price is negative, so a junction's is at most its zone's cap over its share in the zone's mean.
+    """
+    m, bids, gas = subproblems.matrices, subproblems.matrices.bids, subproblems.gas
+    cost, junction = np.zeros(len(m.x_p) + 1), gas.sites[gas.site_of_plant[bids.plant]]
+    tops = m.units.bid_top[bids.row, 0] * m.scale.mw
+    rate = column(m.case.plants[p].marginal_heat_rate(top) for p, top in zip(bids.plant, tops, strict=True))
     caps = np.maximum(np.where(rate > 0, bids.caps, 0) + PRICE_TOLERANCE, 0)
-    cost = np.zeros(len(m.x_p) + 1)
-    cost[m.x_p["fill"][bids.row]] = (
-        subproblems.shared(Regimes).dearest_at_plant(caps) * rate * m.scale.mw / m.scale.usd
-    )
+    dearest = caps * m.pricing.member.sum(axis=1)[bids.zone, None]
+    if set(NEEDS) <= m.traits and len(caps):
+        regimes = subproblems.shared(Regimes)
+        share = regimes.dominated_share[junction, None]
+        np.divide(caps, share, out=dearest, where=share * dearest > caps)
+        for zone in np.unique(bids.zone):
+            own = bids.zone == zone
+            sites, place = np.unique(junction[own], return_inverse=True)
+            dearest[own] = np.minimum(
+                dearest[own], regimes.most_prices(zone, caps[own].max(), sites)[place, None]
+            )
+    cost[m.x_p["fill"][bids.row]] = dearest * rate * m.scale.mw / m.scale.usd
     return cost[:-1]
+
+
+def has_no_price_floor(subproblems: Subproblems) -> str:
+    """Why no hour's gas prices can be shown not to be negative, or ""."""
+    traits = subproblems.matrices.traits
+    if "prices_not_negative" in traits or {"gas_hours_separate", "plain_gas_network"} <= traits:
+        return ""
+    return "stored gas may be in surplus, so its price may be negative"

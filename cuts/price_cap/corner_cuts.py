@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,8 +15,6 @@ from ..inequalities import PRICES_NEVER_FALL, AtMost, Disjunction, Linear
 from ..subproblems.subproblems import Subproblems
 from .corner_search import Corner, CornerSearch
 from .regime_cuts import RegimeSeparator
-
-_HOURS_PER_ROUND = 3  # a corner takes up to seconds, and the next master may not need the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +53,8 @@ def corner_cut(subproblems: Subproblems, hour: int, zone: int, corner: Corner) -
 
 def broken_caps(subproblems: Subproblems, x: Floats) -> list[tuple[int, int, float, Floats]]:
     """(hour, zone, cap, burn) wherever a master solution's own burn prices gas above a cap, worst first."""
+    if "gas_hours_separate" not in subproblems.matrices.traits:
+        return []
     burn, caps = subproblems.site_burn(x), subproblems.matrices.bids.zone_caps(x)
     hours = [int(hour) for hour in np.flatnonzero(np.isfinite(caps).any(axis=0))]
     found = []
@@ -72,11 +73,13 @@ def broken_caps(subproblems: Subproblems, x: Floats) -> list[tuple[int, int, flo
 class PriceCapCuts:
     """A proven corner (see `corner_search`), extended to every larger burn. Silent if the run forbids that.
 
+    While a bid within the corner's cap is marginal, `Σ burn over the pocket <= its total` for some pocket.
     It leaves alone what `RegimeCuts`, placed before it, has cut off with no assumption.
     """
 
     name: str = "price_cap"
     valid_when: str = PRICES_NEVER_FALL
+    needs: ClassVar[tuple[str, ...]] = ("gas_hours_separate",)
 
     def start(self, subproblems: Subproblems) -> Separator:
         gas, bids = subproblems.gas, subproblems.matrices.bids
@@ -89,9 +92,12 @@ class PriceCapCuts:
             made: list[CornerCut] = []
             searches = 0
             for hour, zone, cap, burn in broken_caps(subproblems, candidate.x):
-                if subproblems.shared(RegimeSeparator).explains(candidate, hour, zone, cap, burn):
+                explained = subproblems.shared(RegimeSeparator).explained(
+                    candidate, hour, gas.price(hour, burn)
+                )
+                if (explained & (bids.zone == zone) & (bids.caps[:, hour] >= cap)).any():
                     continue
-                if searches >= _HOURS_PER_ROUND or any(
+                if searches >= subproblems.settings.corner_hours or any(
                     c.hour == hour and c.violation(candidate.x) > 0 for c in made
                 ):
                     continue

@@ -1,4 +1,10 @@
-"""Benders feasibility cuts on what the network can deliver with some switches off."""
+"""Benders feasibility cuts on what the network can deliver with some switches off.
+
+Give each switched column the upper bound `capacity * in_use`. For any duals y of the hour's rows
+`A x >= demand + burn`, a deliverable burn has `y · (demand + burn) <= max y·A x`, over the columns' bounds
+and cones alone. That maximum has a closed form, which is linear in `in_use`. The duals come from the least
+gas missing. The rows may bring more gas than is used, which only weakens the cut.
+"""
 
 from __future__ import annotations
 
@@ -55,13 +61,14 @@ class Deliverability:
         switched = self._switches.sum(axis=0) > 0
         upper[:size] = at.upper
         upper[:size][switched] = self._upper[switched, hour] * (in_use @ self._switches)[switched]
-        program = replace(self._elastic, row_lower=at.row_lower, row_upper=at.row_upper, upper=upper)
+        row_upper = np.where(np.arange(len(at.row_upper)) < len(gas.demand), np.inf, at.row_upper)
+        program = replace(self._elastic, row_lower=at.row_lower, row_upper=row_upper, upper=upper)
         result = gas.solve_unchecked("deliverability", program)
         if result.status != "optimal" or not (
             result.objective >= _MISSING and np.isfinite(result.duals).all()
         ):
             return []
-        duals = np.where(np.isinf(at.row_upper), np.maximum(result.duals, 0), result.duals)
+        duals = np.where(np.isinf(row_upper), np.maximum(result.duals, 0), result.duals)
         rows = np.flatnonzero(np.abs(duals) > _NO_DUAL * duals[: len(gas.demand)].max())
         count, part = connected_components(self._touches[rows] @ self._touches[rows].T, directed=False)
         found = []

@@ -4,30 +4,39 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass
+from typing import ClassVar
 from weakref import WeakSet
 
 import numpy as np
 
-from ...models.assembly.gas import never_in_surplus
 from ...models.schedule import PRICE_TOLERANCE
-from ...solvers.program import Floats
+from ...solvers.program import Flags
 from ..contracts import Candidate, Separator
 from ..inequalities import Cut
+from ..subproblems.gas import GasPoint
 from ..subproblems.subproblems import Subproblems
-from .regime_rows import BROKEN, SELECTED, RegimeRows
-from .regimes import MARGIN, Regimes
+from .levels import SELECTED
+from .regime_rows import BROKEN, RegimeRows
+from .regimes import NEEDS, Regimes
 
 
 @dataclass(frozen=True)
 class RegimeCuts:
-    """Silent until some burn breaks a cap. It then writes the regimes of every hour into the master."""
+    """Which switches a burn needs, and which caps those rule out. For each hour:
+
+        slope · burn <= room + opened · in_use      the burn can be delivered (`deliverability`)
+        out[cap] >= 1 - Σ (1 - in_use[s])           over the switches s of a regime whose floor passes the cap
+
+    `out[cap]` is 1 if no marginal bid of the zone has that cap or less. The family is silent until some burn
+    breaks a cap. It then writes the regimes of every hour into the master.
+    """
 
     name: str = "regime"
-    valid_when: str = "always; the family is silent on a case where a gas price could be negative"
+    valid_when: str = "always; the family is silent in an hour in which a gas price could be negative"
+    needs: ClassVar[tuple[str, ...]] = NEEDS
 
     def start(self, subproblems: Subproblems) -> Separator:
-        applies = never_in_surplus(subproblems.matrices.case) and len(subproblems.matrices.bids.caps) > 0
-        return subproblems.shared(RegimeSeparator) if applies else lambda _: ()
+        return subproblems.shared(RegimeSeparator) if len(subproblems.matrices.bids.caps) else lambda _: ()
 
 
 class RegimeSeparator:
@@ -38,10 +47,6 @@ class RegimeSeparator:
         self._rows: RegimeRows | None = None
         self._unpooled: list[Cut] = []
         self._cut_off: WeakSet[Candidate] = WeakSet()
-
-    @property
-    def has_begun(self) -> bool:
-        return self._rows is not None
 
     def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
         """Looks at that hour alone, though it may learn cuts for all. The next call returns them again."""
@@ -64,13 +69,12 @@ class RegimeSeparator:
                 self._cut_off.add(candidate)
             return cuts
 
-    def explains(self, candidate: Candidate, hour: int, zone: int, cap: float, burn: Floats) -> bool:
-        """Whether it has cut the candidate off, and this burn's regime alone prices the cap out."""
-        point = self._subproblems.gas.price(hour, burn)
+    def explained(self, candidate: Candidate, hour: int, point: GasPoint) -> Flags:
+        """By bid: whether it has cut the candidate off, and this burn's regime alone prices the bid out."""
         if candidate not in self._cut_off or point.status != "priced":
-            return False
+            return np.zeros(len(self._subproblems.matrices.bids.caps), dtype=bool)
         regimes = self._subproblems.shared(Regimes)
-        return bool(regimes.floor(frozenset(regimes.in_use(point)), hour)[zone] > cap + MARGIN)
+        return regimes.ruled_out(frozenset(regimes.in_use(point)), hour)
 
 
 def _breaks_a_cap(subproblems: Subproblems, candidate: Candidate) -> bool:

@@ -2,6 +2,9 @@
 
 The master gets a binary for each switch that matters in an hour, and one for each cap that may be *priced
 out*. Deliverability cuts say which switches a burn needs, and conflicts say which caps those price out.
+
+For example, a pipe brings 100 and the LNG behind it up to 50 at 22 $/mmBtu. With firm demand 60 and a cap
+of 12, the rows are `burn <= 40 + 50 lng`, `out >= lng` and `out + marginal <= 1`.
 """
 
 from __future__ import annotations
@@ -12,14 +15,13 @@ import numpy as np
 
 from ...solvers.program import Flags, Floats
 from ..contracts import Candidate
-from ..inequalities import Cut, Linear
-from ..subproblems.follower import Evaluation
+from ..inequalities import Cut, Linear, row
 from ..subproblems.subproblems import Subproblems
 from .deliverability import Deliverability, Limit
+from .levels import SELECTED, PricedOut
 from .regimes import IN_USE, Regime, Regimes
 
 BROKEN = 1e-5  # burn, in the matrices' scale, by which a cut must be broken to be worth a row
-SELECTED = 1e-3  # the share of a bid in a fractional solution from which its cap counts
 _HULL_BROKEN = 1e-3  # hull cuts are dense, so only deep ones pay
 
 
@@ -30,7 +32,7 @@ class RegimeRows:
         self._deliverability = Deliverability(subproblems.gas, self._regimes)
         self._hours = range(subproblems.matrices.case.hours)
         self._in_use = np.full((len(self._regimes.members), len(self._hours)), -1)  # the master's columns
-        self._levels: list[dict[int, int]] = [{} for _ in self._hours]  # by bid: the column "priced out"
+        self._out = subproblems.shared(PricedOut)
         self._limits: list[Limit] = []
         self._top = subproblems.burn_at_top()
 
@@ -38,7 +40,7 @@ class RegimeRows:
         for hour in self._hours:
             for regime, bids in self._regimes.conflicts(hour):
                 yield from self._conflict(regime, bids, hour)
-            yield from self._priced_out(hour)
+            yield from self._out.definitions(hour)
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
         yield from self.separate(candidate, self._hours)
@@ -58,14 +60,14 @@ class RegimeRows:
         yield from self._conflicts_met(x, burn, hours)
         in_use, known = self._share_in_use(candidate.padded(subproblems.auxiliary.end)), len(self._limits)
         for hour in hours:
-            if self._levels[hour] and not any(
+            if self._out.columns[hour] and not any(
                 _excess(limit, burn, in_use)[hour] > BROKEN for limit in self._limits[known:]
             ):
                 self._limits += self._deliverability.limits(hour, burn[:, hour], in_use[:, hour])
         for n, limit in enumerate(self._limits):
             broken = _excess(limit, burn, in_use) > BROKEN
             for hour in self._hours:
-                if self._levels[hour] and (n >= known or (broken[hour] and hour in hours)):
+                if self._out.columns[hour] and (n >= known or (broken[hour] and hour in hours)):
                     yield from self._feasibility_cut(limit, hour)
 
     def _conflicts_met(self, x: Floats, burn: Floats, hours: Sequence[int]) -> Iterator[Cut]:
@@ -80,19 +82,19 @@ class RegimeRows:
             for zone in np.unique(self._bids.zone[losing]):
                 own = np.flatnonzero(losing & (self._bids.zone == zone))
                 regime = regimes.minimal(used, hour, int(own[self._bids.caps[own, hour].argmin()]))
-                levels = len(self._levels[hour])
+                levels = len(self._out.columns[hour])
                 yield from self._conflict(
                     regime, regimes.ruled_out(regime, hour) & (self._bids.zone == zone), hour
                 )
-                if len(self._levels[hour]) > levels:
-                    yield from self._priced_out(hour)
+                if len(self._out.columns[hour]) > levels:
+                    yield from self._out.definitions(hour)
 
     def _conflict(self, regime: Regime, ruled_out: Flags, hour: int) -> Iterator[Cut]:
         """If all its switches are in use, each zone's highest cap among these bids is priced out."""
         switches = [self._switch(switch, hour) for switch in sorted(regime)]
         for zone in np.unique(self._bids.zone[ruled_out]):
             own = np.flatnonzero(ruled_out & (self._bids.zone == zone))
-            level = self._level(int(own[self._bids.caps[own, hour].argmax()]), hour)
+            level = self._out.column(int(own[self._bids.caps[own, hour].argmax()]), hour)
             yield Cut(Linear([level, *switches], [1] + [-1] * len(switches)), 1 - len(switches))
 
     def _switch(self, switch: int, hour: int) -> int:
@@ -102,30 +104,6 @@ class RegimeRows:
             (self, "in use", switch, hour), value=lambda schedule: schedule.x[columns].max() > IN_USE
         )
         return column
-
-    def _level(self, bid: int, hour: int) -> int:
-        zone, cap = self._bids.zone[bid], self._bids.caps[bid, hour]
-
-        def none_marginal(schedule: Evaluation) -> bool:
-            return schedule.caps[zone, hour] > cap
-
-        key = (self, "priced out", bid, hour)
-        self._levels[hour][bid] = column = self._subproblems.auxiliary.add(key, value=none_marginal)
-        return column
-
-    def _priced_out(self, hour: int) -> Iterator[Cut]:
-        """A level that is priced out takes the levels below it along, and leaves no such bid marginal."""
-        bids, levels = self._bids, self._levels[hour]
-        for zone in np.unique(bids.zone[list(levels)]):
-            lower, seen = None, set()
-            for bid in sorted((b for b in levels if bids.zone[b] == zone), key=lambda b: bids.caps[b, hour]):
-                if lower is not None:
-                    yield Cut(Linear([lower, levels[bid]], [1, -1]), 0)
-                lower = levels[bid]
-                for form in self._subproblems.marginal_within(zone, bids.caps[bid, hour], hour):
-                    if form.key not in seen:
-                        seen.add(form.key)
-                        yield Cut(Linear(np.append(form.columns, lower), np.append(-form.weights, -1)), -1)
 
     def _terms(self, limit: Limit, hour: int) -> tuple[Floats, float, Floats]:
         """The limit's weights by plant, its room, and what each switch that has a column adds to that."""
@@ -153,31 +131,29 @@ class RegimeRows:
     def _hull_cuts(self, x: Floats, in_use: Floats, hour: int) -> Iterator[Cut]:
         """For each level, the most broken limit on the burn under the caps up to it alone.
 
-        That burn is none if the level is priced out. If not, the switches that would price it out are off.
+        That burn is none if the level is priced out. If not, the switches that would price it out are off:
+        `slope · that burn <= room (1 - out) + opened · min(in_use, 1 - out)`, over the other switches.
         """
-        bids, burn = self._bids, self._subproblems.columns.burn[:, hour]
-        if not (self._limits and self._levels[hour]):
+        if not (self._limits and self._out.columns[hour]):
             return
         slope, room, opened = map(np.array, zip(*(self._terms(k, hour) for k in self._limits), strict=True))
-        marginal = bids.marginal(x)[:, hour]
         alone = np.array([self._regimes.ruled_out(frozenset([s]), hour) for s in range(len(in_use))])
-        for bid, level in self._levels[hour].items():
-            low = (bids.zone == bids.zone[bid]) & (bids.caps[:, hour] <= bids.caps[bid, hour])
-            low_burn = x[burn] - np.bincount(bids.plant, marginal * self._top * ~low, len(burn))
-            counted = np.isin(np.arange(len(burn)), bids.plant[low]) & (low_burn > -BROKEN)
+        for bid, level in self._out.columns[hour].items():
+            low_burn = self._out.burn_within(bid, hour, x)
+            counted = low_burn > -BROKEN
             as_level = ~alone[:, bid] & (in_use[:, hour] > 1 - x[level])
             as_switch = ~alone[:, bid] & ~as_level
             rooms = room + opened @ as_level
             excess = (
-                slope @ (low_burn * counted) - rooms * (1 - x[level]) - opened @ (in_use[:, hour] * as_switch)
+                slope @ np.maximum(low_burn, 0)
+                - rooms * (1 - x[level])
+                - opened @ (in_use[:, hour] * as_switch)
             )
             k = int(excess.argmax())
             if excess[k] > _HULL_BROKEN:
-                weight = slope[k] * counted
-                high = weight[bids.plant] * self._top * ~low
-                columns = [burn, bids.selected[:, hour], bids.above[:, hour], self._in_use[:, hour], [level]]
-                weights = [-weight, high, -high, opened[k] * as_switch, [-rooms[k]]]
-                yield Cut(Linear(np.concatenate(columns), np.concatenate(weights)), -rooms[k])
+                burn = self._out.burn_form(bid, hour, slope[k] * counted)
+                switches = Linear(self._in_use[:, hour], opened[k] * as_switch)
+                yield row(-rooms[k], (-1, burn), (1, switches), (-rooms[k], level))
 
 
 def _excess(limit: Limit, burn: Floats, in_use: Floats) -> Floats:

@@ -11,29 +11,32 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.schedule import PRICE_TOLERANCE
+from ...models.matrices import Matrices
 from ...solvers.program import Flags, Floats, Ints
 from ..subproblems.gas import GasPoint
 from ..subproblems.subproblems import Subproblems
 from .bottlenecks import find_bottlenecks
 from .dual_relaxation import DualRelaxation
 from .floors import propagate
+from .least_prices import least_prices
 from .topology import Topology
+from .valid_burns import MARGIN
 
 Regime = frozenset[int]
 
-MARGIN = 2 * PRICE_TOLERANCE  # by which a floor must pass a cap, so that no rounding makes the bid valid
 IN_USE = 1e-5  # less gas than this, in the matrices' scale, is what an interior point leaves behind
-_LARGEST_LISTED = 3  # switches in a regime that is listed up front; larger ones are found when they are met
-_MOST_TRIED = 20_000  # regimes of one size to try up front, which keeps the listing under a second
+NEEDS = ("gas_hours_alike", "lossless_arcs", "plain_gas_network")  # the traits that the floors rest on
 
 
 class Regimes:
-    """`members[s]` holds the columns of switch s in one hour's gas program."""
+    """`members[s]` holds the columns of switch s in one hour's gas program.
+
+    The floors hold in the hours in which no price is negative. In any other they are minus infinity.
+    """
 
     def __init__(self, subproblems: Subproblems) -> None:
         m, gas = subproblems.matrices, subproblems.gas
-        self._bids, self._clock = m.bids, subproblems.clock
+        self._bids, self._clock, self._settings = m.bids, subproblems.clock, subproblems.settings
         net = self.net = Topology(m, subproblems.most_burn())
         self.limits = find_bottlenecks(net, subproblems.solver)
         self._arcs = np.flatnonzero(net.is_open)
@@ -46,15 +49,12 @@ class Regimes:
         pricing = m.pricing
         self._weight = pricing.member * (pricing.share * pricing.is_reached).min(axis=1)
         self._unreached = pricing.member @ (pricing.share * pricing.cut_off_price * ~pricing.is_reached)
-        self._zone_size = pricing.member.sum(axis=1)
-        self._plant_junction = gas.sites[gas.site_of_plant]
 
-        steps, sheds = (gas.columns_of(m.x_g[name]) for name in ("supply_step", "gas_shed"))
-        self._step_price = gas.cost[steps] * gas.price_unit  # by step and hour
-        self._source = np.full((net.size, m.case.hours), np.inf)
-        np.minimum.at(
-            self._source, net.step_junction, np.where(gas.upper[steps] > 0, self._step_price, np.inf)
-        )
+        steps, sheds = gas.columns_of(pricing.steps), gas.columns_of(m.x_g["gas_shed"])
+        least = subproblems.shared(least_prices)
+        self._unreached[:, ~(least >= 0).all(axis=0)] = -np.inf
+        self._step_price = _price_in_use(m)
+        self._source = np.where(np.isneginf(pricing.source_price), least, pricing.source_price).clip(min=0)
         self._like = np.unique(np.vstack([self._step_price, self._source]).T, axis=0, return_inverse=True)[1]
 
         shed_at = np.flatnonzero((sheds >= 0) & net.is_fed)
@@ -109,17 +109,14 @@ class Regimes:
             self.net, self.limits, self._propagate(np.zeros(self.net.size), self._source.min(axis=1))
         )
 
-    def dearest_at_plant(self, caps: Floats) -> Floats:
-        """By bid and hour: the most that gas costs at the plant's junction, with its zone within `caps`."""
-        bids, dearest = self._bids, np.zeros(caps.shape)
-        for zone in np.unique(bids.zone):
-            own, weight = bids.zone == zone, self._weight[zone]
-            junctions, place = np.unique(self._plant_junction[bids.plant[own]], return_inverse=True)
-            ceiling = self._relaxation.most_prices(weight, caps[own].max(), junctions)
-            # No price is negative, and the junctions that one dominates are no cheaper than it.
-            share = np.maximum(self.net.over_dominated(weight)[junctions], 1 / self._zone_size[zone])
-            dearest[own] = np.minimum(caps[own] / share[place, None], ceiling[place, None])
-        return dearest
+    def most_prices(self, zone: int, cap: float, junctions: Ints) -> Floats:
+        """A ceiling on the price at each of these junctions, while the zone's is within the cap."""
+        return self._relaxation.most_prices(self._weight[zone], cap, junctions)
+
+    @cached_property
+    def dominated_share(self) -> Floats:
+        """By junction: the share in its zone's mean of itself and all it dominates, which are no cheaper."""
+        return np.sum([self.net.over_dominated(weight) * (weight > 0) for weight in self._weight], axis=0)
 
     def floor(self, regime: Regime, hour: int) -> Floats:
         """By zone: the least price, in $/mmBtu, at any burn that has all these switches in use."""
@@ -159,10 +156,10 @@ class Regimes:
 
     def conflicts(self, hour: int) -> Iterator[tuple[Regime, Flags]]:
         """The small regimes that rule out some bids which no part of them does, each with those bids."""
-        bids, layer = self._bids, {frozenset[int]()}
+        bids, settings, layer = self._bids, self._settings, {frozenset[int]()}
         highest = np.full(len(self._weight), -np.inf)
         np.maximum.at(highest, bids.zone, bids.caps[:, hour] + MARGIN)
-        for size in range(_LARGEST_LISTED + 1):
+        for size in range(settings.listed_regime_size + 1):
             self._clock.check()
             growing = []
             for regime in sorted(layer, key=sorted):
@@ -176,6 +173,22 @@ class Regimes:
                     yield regime, new
                 if (rises & (below <= highest)).any():
                     growing.append(regime)
-            if size == _LARGEST_LISTED or len(growing) * len(self.members) > _MOST_TRIED:
+            if (
+                size == settings.listed_regime_size
+                or len(growing) * len(self.members) > settings.listed_regimes
+            ):
                 return
             layer = {regime | {s} for regime in growing for s in range(len(self.members)) if s not in regime}
+
+
+def _price_in_use(m: Matrices) -> Floats:
+    """By supply step and hour: the least price at its junction while it is in use.
+
+    That is its cost, unless it may be in use only to make up its supply's minimum.
+    """
+    steps, supplies = m.pricing.steps, m.case.supplies
+    price, size = m.c_g[steps] * m.scale.gas_price, m.x_g.upper[steps]
+    supply = np.repeat(np.arange(len(supplies)), [len(each.steps) for each in supplies])
+    minimum = np.append(m.gas_rows.lower, 0.0)[m.gas_rows.index("minimum")][supply]
+    cheaper = [(size * (price < price[k]))[supply == supply[k]].sum(axis=0) for k in range(len(steps))]
+    return np.where(np.reshape(cheaper, price.shape) >= minimum, price, 0.0)

@@ -8,11 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from ...models.assembly.tables import column, positions
+from ...models.assembly.tables import positions
 from ...models.matrices import Matrices
 from ...solvers.program import Flags, Floats, Ints
 
-_ARC_BLOCKS = ("pipe", "compressor", "valve")
 _TIGHTENING_SWEEPS = 100  # flow bounds are true after any number of sweeps; more only sharpen them
 
 
@@ -26,28 +25,23 @@ class Topology:
     def __init__(self, matrices: Matrices, most_burn: Floats) -> None:
         """`most_burn` is by plant."""
         m, case = matrices, matrices.case
-        ids, arcs = [j.id for j in case.junctions], (*case.pipes, *case.compressors, *case.valves)
-        self.size = len(ids)
-        self.tail = positions(ids, (arc.from_junction for arc in arcs))
-        self.head = positions(ids, (arc.to_junction for arc in arcs))
-        self.arc_columns: Ints = np.concatenate([m.x_g[name] for name in _ARC_BLOCKS])
+        ids, arcs = [j.id for j in case.junctions], m.arcs
+        self.size, self.tail, self.head = len(ids), arcs.tail, arcs.head
+        self.arc_columns: Ints = m.pricing.flows
         self.capacity: Floats = np.append(m.x_g.upper, 0.0)[self.arc_columns]  # by arc and hour
-        self.resistance = np.zeros(len(arcs))
-        self.resistance[: len(case.pipes)] = [pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes]
-        self.resistance *= (m.scale.mmbtu / m.scale.bar) ** 2
-        # The limits on outlet over inlet, for squared pressure. A pipe's outlet is at most its inlet.
-        stations = (*case.compressors, *case.valves)
-        self.ratio_min = np.append(np.zeros(len(case.pipes)), column(s.ratio_min for s in stations) ** 2)
-        self.ratio_max = np.append(np.ones(len(case.pipes)), column(s.ratio_max for s in stations) ** 2)
+        self.resistance = arcs.resistance[:, 0] * (m.scale.mmbtu / m.scale.bar) ** 2
+        # The limits on outlet over inlet, for squared pressure. A shut arc has none.
+        self.ratio_min = np.where(arcs.is_shut, 0.0, arcs.ratio_min**2).min(axis=1)
+        self.ratio_max = np.where(arcs.is_shut, np.inf, arcs.ratio_max**2).max(axis=1)
         self.pressure_min = m.x_g.take(m.x_g.lower, "pressure")[:, 0]
         self.pressure_max = m.x_g.take(m.x_g.upper, "pressure")[:, 0]
 
-        at = positions(ids, (supply.junction for supply in case.supplies))
-        self.step_junction: Ints = np.repeat(at, [len(supply.steps) for supply in case.supplies])
-        steps = m.x_g.take(m.x_g.upper, "supply_step").max(axis=1)
-        self.most_supply = np.bincount(self.step_junction, steps, self.size)
+        self.step_junction: Ints = m.pricing.step_junction
+        steps, demand = m.x_g.upper[m.pricing.steps], m.gas_rows.lower[m.gas_rows.index("balance")]
+        given = np.maximum(-demand, 0).max(axis=1)
+        self.most_supply = np.bincount(self.step_junction, steps.max(axis=1), self.size) + given
         burn = np.bincount(positions(ids, (plant.junction for plant in case.plants)), most_burn, self.size)
-        self.most_drawn: Floats = m.gas_rows.take(m.gas_rows.lower, "gas_balance").max(axis=1) + burn
+        self.most_drawn: Floats = np.maximum(demand, 0).max(axis=1) + burn
 
         self.is_open: Flags = self.capacity.max(axis=1) > 0
         self.order, self.dominator = self._dominators()

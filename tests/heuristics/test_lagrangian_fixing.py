@@ -3,7 +3,7 @@
 import pytest
 from engine import one_bus, unit
 from ucgna.benders import solve
-from ucgna.cuts import unit_pricing
+from ucgna.cuts.settings import Settings
 from ucgna.heuristics.lagrangian_fixing import SelfSchedules
 from ucgna.models import build_matrices, check, generate_case
 from ucgna.solvers.clock import Clock
@@ -23,11 +23,11 @@ def test_base_load_is_held_on_a_dear_unit_off_and_a_unit_s_rules_come_first():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_held_decisions_never_lift_a_bound_past_the_optimum(seed, monkeypatch):
+def test_held_decisions_never_lift_a_bound_past_the_optimum(seed):
     case = generate_case(seed, buses=9, units=14, junctions=6, hours=6).without_gas()
     whole = solve(case, gap=1e-6)
-    monkeypatch.setattr(unit_pricing, "_HUGE", 0)
-    held = solve(case, gap=1e-6)
+
+    held = solve(case, gap=1e-6, settings=Settings(huge_unit_hours=0))
     bounds = [step.bound for step in held.history if step.bound is not None]
     relaxed = next(step.bound for step in whole.history if step.bound is not None)
     assert bounds[0] <= relaxed * (1 + 1e-7) and max(bounds) <= whole.objective * (1 + 1e-7)
