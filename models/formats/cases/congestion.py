@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
 from ....solvers.clarabel import Clarabel
+from ....solvers.robust import solve_checked
 from ...case import Case
 from ...components import Bus, Supply, SupplyStep, by_hour
 from ...defaults import GAS_SHED_USD_PER_MMBTU
@@ -26,10 +28,34 @@ def steady_state_doubts(case: Case, remedy: str) -> list[str]:
 
 
 def _is_congested(case: Case) -> bool:
-    """Whether steady flow cannot serve the peak from the cheapest gas, or cannot serve it at all.
+    """Whether the peak passes the supplies, or friction and flow limits raise its cost."""
+    peak = _peak(case)
+    wanted = sum(sum(junction.demand_mmbtu_per_h) for junction in peak.junctions)
+    if wanted > sum(by_hour(supply.steps[-1].up_to_mmbtu_per_h, 1)[0] for supply in peak.supplies):
+        return True
+    free = replace(
+        peak,
+        pipes=[replace(arc, max_mmbtu_per_h=None, resistance_bar2_h2_per_mmbtu2=0.0) for arc in peak.pipes],
+        compressors=[replace(arc, max_mmbtu_per_h=None) for arc in peak.compressors],
+        valves=[replace(arc, max_mmbtu_per_h=None) for arc in peak.valves],
+    )
+    cheapest = _cost(free)
+    return _cost(peak) > cheapest + _MARKUP * (cheapest + wanted)
 
-    The peak is the hour of most gas demand, with the plants at full output, or at the share of it that meets
-    the highest load.
+
+def _cost(case: Case) -> float:
+    """Dollars of gas. It is NaN if that cannot be found, and then nothing is claimed."""
+    matrices = build_matrices(case)
+    program = matrices.follower(0.0)
+    largest = float(program.cost.max(initial=1.0))
+    result = solve_checked(Clarabel(), replace(program, cost=program.cost / largest))
+    return result.objective * largest * matrices.scale.usd if result.status == "optimal" else math.nan
+
+
+def _peak(case: Case) -> Case:
+    """The gas network alone, in its hour of most demand. All of that can be shed.
+
+    The plants add their burn at full output, or at the share of it that meets the highest load.
     """
     hours = range(case.hours)
     hour = max(hours, key=lambda h: sum(sum(j.demand_mmbtu_per_h[h : h + 1]) for j in case.junctions))
@@ -41,47 +67,20 @@ def _is_congested(case: Case) -> bool:
     def now(value: Any) -> Any:
         return by_hour(value, case.hours)[hour]
 
+    def supply(whole: Supply) -> Supply:
+        steps = (SupplyStep(now(step.up_to_mmbtu_per_h), now(step.usd_per_mmbtu)) for step in whole.steps)
+        return Supply(whole.id, whole.junction, tuple(steps))
+
     junctions = [replace(j, demand_mmbtu_per_h=j.demand_mmbtu_per_h[hour : hour + 1]) for j in case.junctions]
     demand = peak_demand(replace(case, junctions=junctions), {id_: share * mw for id_, mw in tops.items()})
-    supplies = [
-        Supply(
-            s.id,
-            s.junction,
-            tuple(SupplyStep(now(x.up_to_mmbtu_per_h), now(x.usd_per_mmbtu)) for x in s.steps),
-        )
-        for s in case.supplies
-    ]
-    if (cheapest := _merit_order_cost(supplies, sum(demand.values()))) is None:
-        return True
-    dear = GAS_SHED_USD_PER_MMBTU + max((now(s.steps[-1].usd_per_mmbtu) for s in supplies), default=0.0)
-    arcs: dict[str, Any] = {
+    dear = GAS_SHED_USD_PER_MMBTU + max((now(s.steps[-1].usd_per_mmbtu) for s in case.supplies), default=0.0)
+    tables: dict[str, Any] = {
         table: [replace(arc, max_mmbtu_per_h=now(arc.max_mmbtu_per_h)) for arc in getattr(case, table)]
         for table in ("pipes", "compressors", "valves")
     }
-    arcs["compressors"] = [replace(arc, fuel_share=0.0) for arc in arcs["compressors"]]
-    junctions = [replace(j, demand_mmbtu_per_h=(demand[j.id],), shed_usd_per_mmbtu=dear) for j in junctions]
-    peak = Case(
-        "",
-        1,
-        (Bus("bus"),),
-        (),
-        junctions=tuple(junctions),
-        supplies=tuple(supplies),
-        zones=case.zones,
-        **arcs,
+    tables["junctions"] = [
+        replace(j, demand_mmbtu_per_h=(demand[j.id],), shed_usd_per_mmbtu=dear) for j in junctions
+    ]
+    return Case(
+        "", 1, (Bus("bus"),), (), supplies=tuple(map(supply, case.supplies)), zones=case.zones, **tables
     )
-    matrices = build_matrices(peak)
-    result = Clarabel().solve(matrices.follower(0.0))
-    return result.status == "optimal" and result.objective * matrices.scale.usd > cheapest * (1 + _MARKUP) + 1
-
-
-def _merit_order_cost(supplies: list[Supply], wanted: float) -> float | None:
-    """Dollars an hour, with no network in the way. None if the supplies fall short."""
-    offers = []
-    for supply in supplies:
-        tops: list[Any] = [0.0, *(step.up_to_mmbtu_per_h for step in supply.steps)]
-        offers += [(step.usd_per_mmbtu, tops[n + 1] - tops[n]) for n, step in enumerate(supply.steps)]
-    cost = 0.0
-    for price, size in sorted(offers):
-        cost, wanted = cost + price * min(size, wanted), max(0.0, wanted - size)
-    return None if wanted else cost

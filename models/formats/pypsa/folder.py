@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
@@ -19,7 +19,8 @@ from ...faults import Notes, counted, listed, raise_any, refusal, shown
 from ...validation.validating import check_size
 from ..spreadsheets.cells import SheetReader, Unreadable, readings, text_of
 from ..spreadsheets.sheets import Sheet, is_blank, normalised, read_csv
-from .attributes import NOUNS
+from ..spreadsheets.times import readings as time_readings
+from .attributes import NOUNS, default_of
 from .tables import Floats, Item, Tables
 
 _TEXTS = ("name", "carrier", "type", "bus", *(f"bus{port}" for port in range(10)))
@@ -74,7 +75,8 @@ class _File:
 
     @classmethod
     def read(cls, path: Path, encoding: str | None, names: Iterable[str] = ()) -> _File:
-        file = cls(read_csv(path, [*_HEADERS, *map(normalised, names)], encoding))
+        sheet = read_csv(path, [*_HEADERS, *map(normalised, names)], encoding)
+        file = cls(replace(sheet, rows=[row for row in sheet.rows if not row[1][0].startswith("sep=")]))
         for number, cells in file.rows:
             if len(cells) < len(file.header) or not all(map(is_blank, cells[len(file.header) :])):
                 problem = f"has {counted(len(cells), 'cell')} under a header of {len(file.header)}"
@@ -88,7 +90,7 @@ class _File:
     @cached_property
     def header(self) -> list[str]:
         names = [text_of(cell) for _, cells in self.sheet.rows[:1] for cell in cells]
-        while names and not names[-1]:
+        while names and not names[-1] and all(is_blank("".join(c[len(names) - 1 :])) for _, c in self.rows):
             names.pop()
         return names or [""]
 
@@ -142,7 +144,8 @@ def _snapshots(file: _File | None) -> dict[str, list[Any]]:
         return {"snapshot": ["now"]}
     columns, names = file.columns(), [normalised(name) for name in file.header]
     at = names.index("snapshot") if "snapshot" in names else 0
-    columns.pop(names[0])
+    for name in ("", names[at]):
+        columns.pop(name, None)
     return columns | {"snapshot": [text_of(cells[at]) for _, cells in file.rows]}
 
 
@@ -162,7 +165,10 @@ def _add_components(tables: Tables, table: str, file: _File) -> None:
         values = {
             name or "(no header)": v[position] for name, v in columns.items() if v[position] is not None
         }
-        tables.add(table, text_of(cells[at]), file.sheet.source, f"row {row}", values)
+        item = tables.add(table, text_of(cells[at]), file.sheet.source, f"row {row}", values)
+        for name in (name for name in columns if name not in values):
+            if isinstance(default := default_of(table, name), float) and math.isfinite(default):
+                item.assume(f"an empty {name} is {default:g}, as in PyPSA")
 
 
 def _owner(tables: Tables, items: dict[str, Item], file: _File, at: int) -> Item | None:
@@ -178,8 +184,13 @@ def _add_series(tables: Tables, items: dict[str, Item], attribute: str, file: _F
     """The rows are in the snapshots' order, and bear their labels or their numbers from 0."""
     labels = [text_of(cells[0]) for _, cells in file.rows]
     numbers = [str(number) for number in range(tables.hours)]
-    if tables.snapshots["snapshot"] != labels != numbers and len(labels) * tables.hours != 1:
-        wanted = numbers if labels[:1] == ["0"] else tables.snapshots["snapshot"]
+    wanted = tables.snapshots["snapshot"]
+    if (
+        labels not in (numbers, wanted)
+        and not _are_same_times(labels, wanted)
+        and len(labels) * tables.hours != 1
+    ):
+        wanted = numbers if labels[:1] == ["0"] else wanted
         at = next(at for at, (one, other) in enumerate(zip_longest(labels, wanted)) if one != other)
         problem = f"has {counted(len(labels), 'row')} for {counted(tables.hours, 'snapshot')}"
         if len(labels) == tables.hours:
@@ -190,6 +201,13 @@ def _add_series(tables: Tables, items: dict[str, Item], attribute: str, file: _F
     for at in range(1, len(file.header)):
         if item := _owner(tables, items, file, at):
             item.series[attribute] = file.numbers(at, tables.faults)
+            item.series_files[attribute] = file.sheet.source
+
+
+def _are_same_times(labels: list[str], others: list[str]) -> bool:
+    """A spreadsheet writes the dates of the files that it saves in its own way."""
+    pairs = zip(map(time_readings, labels), map(time_readings, others), strict=False)
+    return len(labels) == len(others) and all({*one} & {*other} - {None} for one, other in pairs)
 
 
 def _add_curves(tables: Tables, items: dict[str, Item], attribute: str, file: _File) -> None:

@@ -40,10 +40,11 @@ class Tables:
     def hours(self) -> int:
         return len(self.snapshots["snapshot"])
 
-    def add(self, table: str, name: str, source: str, row: str, values: Mapping[str, Any]) -> None:
+    def add(self, table: str, name: str, source: str, row: str, values: Mapping[str, Any]) -> Item:
         item = Item(self, table, name, source, row, dict(values))
         if self.items.setdefault(table, {}).setdefault(name, item) is not item or not name:
             item.fault("name", "appears twice" if name else "is empty", "give each its own")
+        return item
 
     def active(self, table: str) -> list[Item]:
         return [item for item in self.items.get(table, {}).values() if item.flag("active")]
@@ -86,11 +87,13 @@ class Item:
     values: dict[str, Any]
     series: dict[str, Floats] = field(default_factory=dict)
     curves: dict[str, Floats] = field(default_factory=dict)
+    series_files: dict[str, str] = field(default_factory=dict)
     asked: set[str] = field(default_factory=set)
 
     def fault(self, attribute: str, problem: str, remedy: str) -> None:
-        place = ", ".join(filter(None, (self.row, f"{NOUNS[self.table]} {shown(self.name)}", attribute)))
-        self.tables.faults.append(Fault(self.source, place, problem, remedy))
+        file, owner = self.series_files.get(attribute), f"{NOUNS[self.table]} {shown(self.name)}"
+        place = ", ".join(filter(None, (not file and self.row, owner, attribute)))
+        self.tables.faults.append(Fault(file or self.source, place, problem, remedy))
 
     def assume(self, text: str) -> None:
         self.tables.remarks.setdefault((True, self.table, text), {})[self.name] = None

@@ -114,12 +114,16 @@ def unguarded(cell: str) -> str:
 def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None) -> Sheet:
     """The delimiter is the one that splits a line near the top into the most of the expected `columns`."""
     source, text = str(path), read_text(path, encoding)
-    head = [line[:_SNIFFED_CHARACTERS] for line in text.lstrip().split("\n", HEAD_ROWS)[:HEAD_ROWS]]
+    top = text.rfind("\n", 0, len(text) - len(text.lstrip())) + 1  # a leading tab may be an empty first cell
+    head = [line[:_SNIFFED_CHARACTERS] for line in text[top:].split("\n", HEAD_ROWS)[:HEAD_ROWS]]
     expected = set(columns)
 
     def score(delimiter: str) -> tuple[int, int]:
-        known = max(len(expected.intersection(map(normalised, line.split(delimiter)))) for line in head)
-        return known, 0 if known else sum(line.count(delimiter) for line in head)
+        known, cuts = max(
+            (len(expected.intersection(map(normalised, line.split(delimiter)))), line.count(delimiter))
+            for line in head
+        )
+        return known, cuts if known else sum(line.count(delimiter) for line in head)
 
     delimiter = max(_DELIMITERS, key=score)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)

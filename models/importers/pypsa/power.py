@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from contextlib import suppress
-from datetime import datetime
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +16,7 @@ from ...formats import recognition
 from ...formats.pypsa.folder import read_folder
 from ...formats.pypsa.network import is_network, read_netcdf, tables_of
 from ...formats.pypsa.tables import MAY_DIFFER, Floats, Item, Tables
-from ...formats.spreadsheets.times import HOUR, iso
+from ...formats.spreadsheets.times import BadTime, iso, readings, timeline
 from ..limits import HEADROOM
 from ..options import BIDS, Options
 from .branches import dc_line_of, line_of
@@ -113,14 +111,19 @@ def _start(tables: Tables, notes: Notes) -> str | None:
     ]:
         notes.left_out.append(f"of snapshots: {listed(unknown)}")
     labels = tables.snapshots["snapshot"]
-    with suppress(ValueError, TypeError):
-        times = [datetime.fromisoformat(label) for label in labels]
-        if all(later - earlier == HOUR for earlier, later in pairwise(times)):
-            return iso(times[0])
-        notes.warnings.append(
-            "the snapshots are not one hour apart, but by their weighting each lasts an hour"
-        )
+    if not all(any(readings(label)) and not label.isdigit() for label in labels):
+        if len(labels) > 1:
+            notes.assumed.append(
+                f"the snapshots, from {shown(labels[0])} on, are hours that follow one another"
+            )
         return None
-    if len(labels) > 1:
-        notes.assumed.append(f"the snapshots, from {shown(labels[0])} on, are hours that follow one another")
+    with suppress(BadTime):
+        line = timeline(labels)
+        if len(line.starts) > 1:
+            notes.left_out.append(
+                f"the start, since {shown(labels[0])} could have its day or its month first"
+            )
+        if line.order == sorted(line.order):
+            return iso(min(line.starts)) if len(line.starts) == 1 else None
+    notes.warnings.append("the snapshots are not one hour apart, but by their weighting each lasts an hour")
     return None

@@ -4,6 +4,7 @@ import math
 
 import pytest
 from ucgna.models import Outage, Stock, Storage, load_case, save_case
+from ucgna.models.formats.cases.congestion import steady_state_doubts
 
 TABLES = {
     "case": "hours,start\n30,2025-01-21 05:00",
@@ -197,3 +198,8 @@ def test_all_of_it_survives_a_round_trip(read, tmp_path_factory, form):
     )
     save_case(case, path := tmp_path_factory.mktemp("saved") / form)
     assert load_case(path) == case
+
+
+@pytest.mark.parametrize(("stress", "is_warned"), [(1.0, True), (0.05, False)])
+def test_congestion_is_told_at_the_scale_of_a_real_network(stress, is_warned):
+    assert bool(steady_state_doubts(load_case("winter8").stressed(stress, stress), "")) == is_warned

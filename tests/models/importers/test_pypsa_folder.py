@@ -39,7 +39,8 @@ def test_a_folder_gives_its_values(network):
 def test_older_and_resaved_folders_give_the_same_case(network):
     case = import_case(network()).case
     files = {
-        "snapshots": "name,weightings\n" + "".join(f"{time},1.0\n" for time in TIMES),
+        "snapshots": "name,weightings\n" + "".join(f"21/01/2025 {hour}:00,1.0\n" for hour in (5, 6, 7)),
+        "generators-p_max_pu": "\twind\n0\t0.9\n1\t0.5\n2\t0.25",
         "loads-p_set": "name;town\n" + "".join(map("{};{}\n".format, TIMES, ("220,5", "380", "520"))),
         "lines": "\ufeffbus0, bus1, Name, X, s_nom\r\nnorth, city, tie, 14.44, 300\r\n\r\n",
     }
@@ -80,7 +81,7 @@ def test_what_is_not_modelled_is_listed_and_warned_of(network):
         ("loads-p_set", ",town\n0,1\n2,2\n1,3", "row 3 is labelled '2', and not '1'"),
         ("loads-p_set", ",twon\n0,1\n1,2\n2,3", "column 2: 'twon' is unknown"),
         ("loads-p_set", ",town\n0,1\n1,2 MW\n2,3", "row 3, town: is '2 MW'"),
-        ("loads-p_set", ",town\n0,1\n1,\n2,3", "p_set: is nan in snapshot 2"),
+        ("loads-p_set", ",town\n0,1\n1,\n2,3", "loads-p_set.csv, load 'town', p_set: is nan in"),
         ("lines", "name,bus0,bus1,s_nom\ntie,north,city,5", "line 'tie', x: is 0"),
         ("lines", "name,bus0,bus1,type\ntie,north,city,Al/St", "export_standard_types=True"),
         ("links", "name,bus0,bus1,efficiency\npump,north,city,3", "link 'pump', efficiency: is 3"),
