@@ -25,9 +25,7 @@ def peak_demand(case: Case, usual_mw: Mapping[str, float]) -> dict[str, float]:
     demand = {junction.id: max(junction.demand_mmbtu_per_h, default=0.0) for junction in case.junctions}
     tops = {unit.id: usual_mw.get(unit.id, unit.max_mw) for unit in case.units}
     for plant in case.plants:
-        mw = tops.get(plant.unit, 0.0)
-        rate = plant.heat_rate_mmbtu_per_mwh + plant.curvature_mmbtu_per_mw2h * mw
-        demand[plant.junction] = demand.get(plant.junction, 0.0) + plant.no_load_mmbtu_per_h + rate * mw
+        demand[plant.junction] = demand.get(plant.junction, 0.0) + plant.burn(tops.get(plant.unit, 0.0))
     return demand
 
 

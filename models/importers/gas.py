@@ -146,8 +146,7 @@ def _with_fuel_cost(case: Case, options: Options) -> tuple[Unit, ...]:
         return Bid(bid.up_to_mw, tuple(each + usd for each in old) if isinstance(old, tuple) else old + usd)
 
     def dearer(unit: Unit, plant: GasPlant) -> Unit:
-        rate, curvature = plant.heat_rate_mmbtu_per_mwh, plant.curvature_mmbtu_per_mw2h
-        bids = (raised(bid, price * (rate + 2 * curvature * bid.up_to_mw)) for bid in unit.bids)
+        bids = (raised(bid, price * plant.marginal_heat_rate(bid.up_to_mw)) for bid in unit.bids)
         no_load = unit.no_load_usd_per_h + price * plant.no_load_mmbtu_per_h
         return replace(unit, bids=tuple(bids), no_load_usd_per_h=no_load)
 

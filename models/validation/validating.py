@@ -75,13 +75,7 @@ def _owners(place: str) -> Iterator[str]:
 
 def _findings(case: Case, source: str, unread: set[str]) -> Iterator[tuple[str, str, Finding]]:
     """Each fault's table and component, and the finding."""
-    wrong = [finding for f in fields_of(Case).values() for finding in _top_level(case, f)]
-    wrong += (
-        (name, "is not a registered table", "register its kind")
-        for name, _ in case.custom
-        if name not in TABLES
-    )
-    if wrong:
+    if wrong := _custom(case.custom) or [x for f in fields_of(Case).values() for x in _top_level(case, f)]:
         yield from (("", "", finding) for finding in wrong)
         return
     check_size(source, sum(len(getattr(case, table)) for table in TABLES), case.hours)
@@ -133,6 +127,13 @@ def _out_of_range(record: Any, place: str = "") -> Iterator[Finding]:
         ):
             when, wrong = next((when, each) for when, each in each_hour(value) if not field.allows(each))
             yield place + field.name, f"is {wrong:g}{when}", field.remedy or f"give {field.range}"
+
+
+def _custom(tables: Any) -> list[Finding]:
+    if not (isinstance(tables, tuple) and all(isinstance(each, tuple) and len(each) == 2 for each in tables)):
+        return [("custom", f"is {shown(tables)}", "give each registered table under its own name instead")]
+    unknown = (str(name) for name, _ in tables if str(name) not in TABLES)
+    return [(name, "is not a registered table", "register its kind") for name in unknown]
 
 
 def _top_level(case: Case, field: Field) -> Iterator[Finding]:

@@ -36,7 +36,7 @@ def hours_to_map(case: Case, named: Named) -> list[int]:
     prices = first.gas_price.max(axis=0, initial=0.0)
     keys = [first.output_mw.sum(axis=0), prices.round(2), first.shed_mw.sum(axis=0).round()]
     keys += [losses(case, first).sum(axis=0), np.isnan(prices)]
-    parts = (case.buses, case.lines, case.dc_lines, case.junctions, case.pipes, case.compressors, case.valves)
+    parts = (case.buses, case.lines, case.dc_lines, case.junctions, case.arcs)
     most = max(_MOST_VALUES // sum(map(len, parts)), 1)
     return np.lexsort(np.nan_to_num(keys))[::-1][:most].tolist()
 
@@ -72,7 +72,7 @@ def gas_maps(
     for cause in shortfalls:
         if cause.kind == "gas_network" and cause.component in ids(case, "junctions"):
             missing[rows_of(case, "junctions", [cause.component]), cause.hour - 1] = cause.size
-    arcs, sides = [*case.pipes, *case.compressors, *case.valves], ("from_junction", "to_junction")
+    arcs, sides = list(case.arcs), ("from_junction", "to_junction")
     ends = [rows_of(case, "junctions", [getattr(arc, side) for arc in arcs]) for side in sides]
     sites = rows_of(case, "junctions", [plant.junction for plant in case.plants])
     names = arc_figures(case, next(iter(named.values())))[0]
