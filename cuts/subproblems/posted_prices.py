@@ -43,9 +43,7 @@ class PostedPrices:
             pricing.member.T, identity(self._hours)
         )
         self._rows = stacked([[-one[:, :-1], zones, one[:, self._tail] - one[:, self._head]]])
-        balance = len(m.power_rows) + m.gas_rows.index("balance").ravel()
-        shape = (len(m.power_rows) + len(m.gas_rows), place.size + self._constant.size + len(self._head))
-        self._into_balances = sparse.csr_array((np.ones(place.size), (balance, place.ravel())), shape)
+        self._balance = len(m.power_rows) + m.gas_rows.index("balance").ravel()
         self.offers: Ints = place.size + np.arange(self._constant.size)
         self.feeds: Ints = place.size + len(self.offers) + np.arange(len(self._head))
 
@@ -56,7 +54,9 @@ class PostedPrices:
             [none, np.where(np.isfinite(sale), sale - self._constant, 0).ravel(), -self._price]
         )
         upper = np.where(np.arange(len(cost)) < places, np.inf, 0.0)
-        wider = follower.with_columns(cost * unit, 0, upper, self._into_balances)
+        shape = (len(follower.row_lower), len(cost))
+        into_balances = sparse.csr_array((np.ones(places), (self._balance, np.arange(places))), shape)
+        wider = follower.with_columns(cost * unit, 0, upper, into_balances)
         return wider.with_rows(
             stacked([[sparse.csr_array((places, len(follower.cost))), self._rows]]), none, none
         )
