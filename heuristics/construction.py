@@ -13,11 +13,13 @@ from ..solvers.program import Floats
 from .contract import Stage, Workspace
 from .neighbourhood import ERROR, by_block, in_doubt, is_huge, widened
 from .parts import Effort
+from .price_limits import Relaxed
 from .restricted_master import Limits
 
 _ROUGH = Effort(gap=5e-3, seconds=0.5)
 _CLOSE = Effort(gap=2e-3, seconds=1.0)  # neighbourhoods do the rest
 _WINDOW = 8  # hours that are made whole together
+_AHEAD = 20  # hours from the start of a window, after which nothing is free
 _REACH, _REACH_AHEAD = 1, 4  # hours round a fractional decision: in the window, and in the hours after it
 _GAIN = 1e-3  # as a share of an hour's cost: a smaller one is no reason for a higher limit
 _FAR = 0.05  # as a share of the cost: rounding alone seldom adds as much
@@ -36,7 +38,7 @@ class FirstSchedule:
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
         prices = np.full(workspace.price_limits.lowest().shape, np.inf)
-        yield from _round(workspace, (yield from workspace.price_limits.solve(prices)), prices, _ROUGH)
+        yield from _round(workspace, (yield from workspace.price_limits.solve(prices)), _ROUGH)
 
 
 @dataclass(frozen=True)
@@ -50,55 +52,76 @@ class Construction:
     stage: ClassVar[Stage] = "build"
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
-        if is_huge(workspace.subproblems):
-            x, prices = workspace.root, workspace.parts.master.half_spaces.idle_prices
-        else:
-            prices = workspace.price_limits.lowest()
-            x = yield from workspace.price_limits.solve(prices)
-        yield from _round(workspace, x, prices, _CLOSE)
+        if not is_huge(workspace.subproblems):
+            relaxed = workspace.lowest = yield from workspace.price_limits.solve(
+                workspace.price_limits.lowest()
+            )
+            yield from _round(workspace, relaxed, _CLOSE)
+        elif workspace.root is not None:
+            idle = workspace.parts.master.half_spaces.idle_prices
+            yield from _round(workspace, Relaxed(workspace.root, idle, np.empty(0), idle), _CLOSE)
 
 
 @dataclass(frozen=True)
 class HigherPrices:
     """Schedules in which some prices are higher, and the lowest bids are shut out.
 
-    The limits rise step by step. Wherever an hour's LP then promises a gain, the LP is rounded again.
+    The limits rise step by step, and each hour keeps those at which its LP is cheapest. When a step brings
+    no more gain, the hours that have changed are rounded again.
     """
 
     name: str = "higher_prices"
-    stage: ClassVar[Stage] = "improve"
+    stage: ClassVar[Stage] = "build"
 
     unsuited = FirstSchedule.unsuited
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
         subproblems, lp = workspace.subproblems, workspace.price_limits
-        trial = prices = lp.lowest()
-        least, higher = yield from lp.at(trial, np.full(prices.shape[1], np.inf))
-        while (higher != trial).any() and (best := subproblems.best) is not None:
-            now = by_block(subproblems, workspace.parts.cost_by_hour(subproblems.as_master_solution(best)))
-            trial, to_beat = higher, _to_beat(least, now)
-            cost, higher = yield from lp.at(trial, to_beat)
-            mixed, lower = np.where(cost < to_beat, trial, prices), np.where(cost < to_beat, cost, least)
-            if (mixed != prices).any() and lower.sum() < _to_beat(least.sum(), now.sum()):
-                before = subproblems.best
-                yield from _round(workspace, (yield from lp.solve(mixed)), mixed, _CLOSE)
-                if subproblems.best is not before:
-                    prices, least = mixed, lower
+        trial = workspace.lowest or (yield from lp.solve(lp.lowest()))
+        if trial is None:
+            return
+        prices, least, changed = trial.prices, trial.cost, np.zeros(len(trial.cost), dtype=bool)
+        while trial is not None:
+            # An LP can promise what no schedule gives, so once it has been rounded the incumbent counts too.
+            to_beat = np.maximum(
+                least - _GAIN * np.abs(least), np.where(changed, -np.inf, _well_under(workspace))
+            )
+            rises = by_block(subproblems, (trial.higher != trial.prices).sum(axis=0)) > 0
+            trial = (yield from lp.solve(trial.higher, to_beat)) if rises.any() else None
+            if trial is not None and (gains := rises & (trial.cost < to_beat)).any():
+                prices, least = np.where(gains, trial.prices, prices), np.where(gains, trial.cost, least)
+                changed |= gains
+            elif changed.any():
+                free = widened(changed, _REACH_AHEAD)[subproblems.matrices.z.hour]
+                kept = None if subproblems.best is None else np.where(free, np.nan, subproblems.best.z)
+                yield from _round(workspace, (yield from lp.solve(prices, kept=kept)), _CLOSE)
+                changed[:] = False
 
 
-def _to_beat(of_lp: Floats, of_incumbent: Floats) -> Floats:
-    """The LP's cost, unless the incumbent's is far above it: an LP can promise what no schedule gives."""
-    return np.maximum(of_lp - _GAIN * np.abs(of_lp), of_incumbent - _FAR * np.abs(of_incumbent))
+def _well_under(workspace: Workspace) -> Floats | float:
+    """By hour: a cost so far under the incumbent's that a rounded LP would beat it."""
+    subproblems = workspace.subproblems
+    if subproblems.best is None:
+        return np.inf
+    cost = by_block(
+        subproblems, workspace.parts.cost_by_hour(subproblems.as_master_solution(subproblems.best))
+    )
+    return cost - _FAR * np.abs(cost)
 
 
-def _round(workspace: Workspace, relaxed: Floats | None, prices: Floats, effort: Effort) -> Iterator[None]:
+def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Iterator[None]:
     """Relax-and-fix: each window of hours is made whole in turn, while later hours stay fractional."""
     subproblems, parts, master = workspace.subproblems, workspace.parts, workspace.parts.master
     bids, hour = subproblems.matrices.bids, np.arange(subproblems.matrices.case.hours)
-    if relaxed is None or master.base.cost @ relaxed >= subproblems.best_objective:
+    cost = np.inf if relaxed is None else float(master.base.cost @ relaxed.x)
+    if relaxed is None or cost + effort.gap * abs(cost) >= subproblems.best_objective:
+        workspace.relaxed = (
+            workspace.relaxed if relaxed is None or workspace.relaxed is not None else relaxed.x
+        )
         return
-    is_used = (master.marginal @ relaxed).reshape(bids.caps.shape) > ERROR
-    x, limits = relaxed, Limits(master.tops, prices, (bids.caps < prices[bids.zone]) & ~is_used)
+    is_used = (master.marginal @ relaxed.x).reshape(bids.caps.shape) > ERROR
+    x, prices = relaxed.x, relaxed.prices
+    limits = Limits(master.tops, prices, (bids.caps < prices[bids.zone]) & ~is_used)
     for first in hour[::_WINDOW]:
         x, limits = yield from _round_window(workspace, x, first, limits, effort)
         if x is None:
@@ -106,7 +129,7 @@ def _round(workspace: Workspace, relaxed: Floats | None, prices: Floats, effort:
     before, limits = subproblems.best, master.unlimited(limits.expected, prices)
     yield from parts.mend(x, hour >= 0, limits, effort, _MOST_MENDS, (1, 4, len(hour)))
     if workspace.relaxed is None or subproblems.best is not before:
-        workspace.relaxed = relaxed
+        workspace.relaxed = relaxed.x
 
 
 def _round_window(
@@ -114,8 +137,8 @@ def _round_window(
 ) -> Generator[None, None, tuple[Floats | None, Limits]]:
     """At first only the decisions near a fractional one are free (RENS, Berthold 2014).
 
-    If that proves dear, the whole window is free, and no plant is expected to burn more than the master has
-    it burn. If that has no solution, the bans go, and the window before is free too.
+    If that proves dear, the whole window is free. If there is still no solution, the bans go, and the window
+    before is free too.
     """
     parts, master = workspace.parts, workspace.parts.master
     doubt, cost = in_doubt(workspace.subproblems, x), float(master.base.cost @ x)
@@ -123,16 +146,16 @@ def _round_window(
     later, window = hour >= first + _WINDOW, (hour >= first) & (hour < first + _WINDOW)
     if not (doubt & window).any():
         return x, limits
-    near = widened(doubt, _REACH) & window | widened(doubt, _REACH_AHEAD) & later
+    ahead = hour < first + _AHEAD
+    near = widened(doubt, _REACH) & window | widened(doubt, _REACH_AHEAD) & later & ahead
     best = parts.solve(x, near, limits, effort, later)
     yield
     cutoff = np.inf if best is None else float(master.base.cost @ best)
-    if cutoff < cost + _FAR * abs(parts.cost_by_hour(x)[window].sum()):
-        return best, limits
-    hopeful = replace(limits, expected=limits.expected * ~window)
-    if (found := parts.solve(x, near | window, hopeful, replace(effort, cutoff=cutoff), later)) is not None:
-        return found, hopeful
+    if cutoff > cost + _FAR * abs(parts.cost_by_hour(x)[window].sum()):
+        found = parts.solve(x, near | window, limits, replace(effort, cutoff=cutoff), later)
+        best = best if found is None else found
+        yield
     if best is None:
         limits = master.unlimited(limits.expected)
-        best = parts.solve(x, near | (hour >= first - _WINDOW), limits, effort, later)
+        best = parts.solve(x, near | (hour >= first - _WINDOW) & ahead, limits, effort, later)
     return best, limits

@@ -13,14 +13,15 @@ from ..cuts.subproblems.follower import Evaluation
 from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Floats
 from .parts import Parts
-from .price_limits import PriceLimits
+from .price_limits import PriceLimits, Relaxed
 
 Stage = Literal["first", "build", "improve"]
 
 
 @dataclass(eq=False)
 class Workspace:
-    """One run's search. `relaxed` is the latest LP solution that a schedule was built from.
+    """One run's search. `relaxed` is the latest LP solution that a schedule was built from, and `lowest`
+    the one under the lowest limits on prices.
 
     The loop on the other thread sets `root`, the solution of the true master's LP, and `invalid`, the true
     master's latest schedule that broke a cap.
@@ -30,6 +31,7 @@ class Workspace:
     parts: Parts
     random: np.random.Generator
     relaxed: Floats | None = None
+    lowest: Relaxed | None = None
     root: Floats | None = None
     has_root: bool = False
     breaks_caps: bool = False

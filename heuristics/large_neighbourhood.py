@@ -25,7 +25,7 @@ _STEADY_ODDS = 0.3  # of being drawn, against a unit that starts, stops or is in
 _ODDS_AFTER_FAILURE = 0.3  # of an hour being drawn again
 _LEAST_REGRET = 0.3  # as a share of the mean: an hour that looks perfect may still gain
 _SOLVES_PER_EVALUATION = 3.0  # in time: where the follower is slow, it judges several parts at once
-_HOPEFUL, _KEEPS_PRICES = 0.2, 0.5  # how often each kind of limits is drawn
+_HOPEFUL, _KEEPS_PRICES = 0.3, 0.5  # how often each kind of limits is drawn
 _MEMORY = 0.8  # the share of a shape's record that lasts through its next try
 _EXPLORING = 0.4  # the share of the time that goes to all shapes alike
 
@@ -67,7 +67,9 @@ def _limits(workspace: Workspace, best: Evaluation) -> Limits:
     """Hopeful limits expect no burn of a new marginal bid, until the follower shows otherwise."""
     subproblems, master, random = workspace.subproblems, workspace.parts.master, workspace.random
     master.half_spaces.admit(subproblems.gas.by_site(subproblems.follower.burn(best.x)), best.caps)
-    expected = master.expected_after(best, master.tops * (random.random() >= _HOPEFUL))
+    expected = master.expected_after(
+        subproblems.as_master_solution(best), master.tops * (random.random() >= _HOPEFUL)
+    )
     return master.unlimited(expected, best.caps if random.random() < _KEEPS_PRICES else None, best.z)
 
 

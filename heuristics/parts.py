@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats
 from ..solvers.protocols import MipRequest, MipSolver
 from .neighbourhood import ERROR, MARGIN_HOURS, held_at, hour_of_columns, widened
 from .restricted_master import Limits, RestrictedMaster
 
 _PAST_KINK = 1 + 1e-4  # the follower may stop at the very burn at which a price jumps
-_FIRST_MARGIN = 5e-4  # doubled in each round: tangents alone come ever closer to a curved limit, from outside
+_MARGINS = (5e-4, 0.02)  # doubled in each round: tangents alone never quite reach a curved limit
 _MENDED_TOGETHER = 4  # hours: each is a knapsack, and their trees multiply
 
 
@@ -36,6 +37,7 @@ class Parts:
     def __init__(self, master: RestrictedMaster, solver: MipSolver) -> None:
         self.master, self._subproblems, self._solver = master, master.subproblems, solver
         self._hour = hour_of_columns(master.subproblems)
+        self._is_linked = len(master.subproblems.gas.blocks[0]) > 1
         self.evaluation_seconds = 0.0  # of the follower, last time
 
     def solve(
@@ -47,6 +49,9 @@ class Parts:
         hours = np.asarray(free.any(axis=0))
         moving = widened(hours, MARGIN_HOURS)
         program, whole = self.master.program(hours, limits, x)
+        upper, beside = program.upper.copy(), self._subproblems.columns.burn[:, ~hours]
+        upper[beside] = x[beside] + ERROR  # no half-space guards those hours
+        program = replace(program, upper=upper)
         held = np.zeros(len(whole), dtype=bool)
         held[len(m.z) : len(m.z) + len(m.x_p)] = ~moving[m.x_p.hour]
         held[m.decisions] = ~free[m.z.owner[m.decisions], m.z.hour[m.decisions]]
@@ -91,24 +96,34 @@ class Parts:
     ) -> Generator[None, None, Floats | None]:
         """x, which is new in these hours, after solving again round each hour in which it breaks a cap.
 
-        Its own burn is priced first, which is quick. Then, if it `evaluates`, the follower judges it.
+        Those hours are judged alone first, which is quick. Then, if it `evaluates`, the follower judges all.
         `reaches` are the hours to set free on each side: the next if there is no solution. It pauses before
         each solve.
         """
         units = len(self._subproblems.matrices.case.units)
         for left in reversed(range(rounds + 1)):
-            x, broken = self._price(x, widened(hours, MARGIN_HOURS))
+            x, broken = self._judge_roughly(x, widened(hours, MARGIN_HOURS))
             if evaluates and not broken.any():
-                broken, limits = self._evaluate(x, limits)
+                x, broken = self._evaluate(x)
             if not broken.any():
                 return x
-            hours, limits = broken.copy(), replace(limits, margin=2 * limits.margin or _FIRST_MARGIN)
+            expected = np.where(broken, self.master.expected_after(x, self.master.tops), limits.expected)
+            expected, margin = (
+                np.maximum(expected, limits.expected),
+                float(np.clip(2 * limits.margin, *_MARGINS)),
+            )
+            hours, limits = broken.copy(), replace(limits, expected=expected, margin=margin)
             while left and broken.any():
                 now = broken & (np.arange(len(broken)) < broken.argmax() + _MENDED_TOGETHER)
+                any_price = replace(limits, prices=np.full(limits.prices.shape, np.inf))
                 for reach in reaches:
                     yield
                     near = widened(now, reach)
-                    if (mended := self.solve(x, np.tile(near, (units, 1)), limits, effort)) is not None:
+                    if (
+                        mended := self.solve(
+                            x, np.tile(near, (units, 1)), any_price if self._is_linked else limits, effort
+                        )
+                    ) is not None:
                         x, broken, hours = mended, broken & ~near, hours | near
                         break
                 else:
@@ -118,27 +133,33 @@ class Parts:
     def cost_by_hour(self, x: Floats) -> Floats:
         return np.bincount(self._hour, self.master.base.cost * x).astype(float)
 
-    def _price(self, x: Floats, hours: Flags) -> tuple[Floats, Flags]:
-        """x with the true cost of its gas, and the hours to change because its burn breaks a cap."""
-        subproblems, master = self._subproblems, self.master
-        caps = subproblems.matrices.bids.zone_caps(subproblems.commitment_of(x))
-        x, burn = x.copy(), subproblems.site_burn(x)
+    def _judge_roughly(self, x: Floats, hours: Flags) -> tuple[Floats, Flags]:
+        """x with about the follower's dispatch in these hours, and the hours in which that breaks a cap.
+
+        With the commitment fixed and no half-space, the master is the follower, but for its cuts on costs.
+        """
+        subproblems, master, m = self._subproblems, self.master, self._subproblems.matrices
         master.cut_costs(x)
+        z = subproblems.commitment_of(x)
+        x, held = np.append(z, x[len(z) :]), np.arange(len(x)) < len(z)
+        held[len(z) : len(z) + len(m.x_p)] = ~hours[m.x_p.hour]
+        result = WarmLp(held_at(master.with_costs(master.base), x, held)).solve(subproblems.clock.left)
+        if result.status == "optimal":
+            x[~held] = result.x
+        burn = subproblems.site_burn(x)
         for block, point in zip(subproblems.gas.blocks, subproblems.price_gas(burn), strict=False):
             if point.status == "priced":
                 columns = subproblems.columns.gas_cost[block]
                 x[columns] += max(point.cost - x[columns].sum(), 0) / len(block)
-        broken = master.half_spaces.learn(burn, caps, hours)
-        return x, broken
+        return x, master.half_spaces.learn(burn, m.bids.zone_caps(z), hours)
 
-    def _evaluate(self, x: Floats, limits: Limits) -> tuple[Flags, Limits]:
-        """The hours in which the follower's burn breaks a cap, and limits that expect that burn."""
-        subproblems, master, began = self._subproblems, self.master, self._subproblems.clock.elapsed
+    def _evaluate(self, x: Floats) -> tuple[Floats, Flags]:
+        """The same from the follower itself, which makes a valid x the incumbent if it is cheaper."""
+        subproblems, began = self._subproblems, self._subproblems.clock.elapsed
         found = subproblems.evaluate(subproblems.commitment_of(x))
         self.evaluation_seconds = subproblems.clock.elapsed - began
         if found.status != "invalid":
-            return np.zeros(subproblems.matrices.case.hours, dtype=bool), limits
-        burn = subproblems.gas.by_site(subproblems.follower.burn(found.x)) * _PAST_KINK
-        broken = master.half_spaces.learn(burn, found.caps, found.broken_hours) | found.broken_hours
-        expected = np.maximum(limits.expected, master.expected_after(found, limits.expected))
-        return broken, replace(limits, expected=expected)
+            return x, np.zeros(subproblems.matrices.case.hours, dtype=bool)
+        x = subproblems.as_master_solution(found)
+        burn, broken = subproblems.site_burn(x) * _PAST_KINK, found.broken_hours
+        return x, self.master.half_spaces.learn(burn, found.caps, broken) | broken

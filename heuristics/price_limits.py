@@ -8,22 +8,38 @@ those at which it was cheapest.
 from __future__ import annotations
 
 from collections.abc import Generator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from ..cuts.relaxation import as_rows
 from ..solvers.highs import WarmLp
-from ..solvers.program import Flags, Floats, Rows, stacked, widened
+from ..solvers.program import Floats, Rows, stacked, widened
 from ..solvers.protocols import ConicResult
 from .half_spaces import HalfSpace
-from .neighbourhood import by_block, hour_of_columns
+from .neighbourhood import ERROR, by_block, hour_of_columns
 from .restricted_master import RestrictedMaster
 
 _PROHIBITIVE = 100.0  # times the dearest column: more than shedding a plant's whole output costs
 _MOST_ROUNDS = 8  # of half-spaces for one set of limits: later ones move the burn by little
+_MOST_EXTRA_ROUNDS = 32  # linked hours get one more each, since each may need a limit of its own
+_RENEWALS = 2  # how often, for one set of limits, half-spaces that have proved too strict are learnt anew
 _STEP = 0.05  # the least share by which a limit rises; neighbourhoods make the finer choices
 _ZERO = 1e-7  # an LP's error
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """An LP's solution `x`, whose burn keeps the `prices` within their limits, by zone and hour.
+
+    `cost` is by hour, of all the hours that share its gas. `higher` are the next limits that would change x.
+    """
+
+    x: Floats
+    prices: Floats
+    cost: Floats
+    higher: Floats
 
 
 class PriceLimits:
@@ -42,21 +58,68 @@ class PriceLimits:
         self._rows: list[int] = []
         self._row_count, self._cost_cuts = len(master.base.row_lower), 0
 
-    def solve(self, prices: Floats) -> Generator[None, None, Floats | None]:
-        """The LP's solution under these limits, by zone and hour, if it has one. It pauses after each LP."""
-        result = yield from self._solve(prices, np.full(prices.shape[1], np.inf))
-        return result.x[: self._size] if result.status == "optimal" else None
-
     def lowest(self) -> Floats:
         """The limits that ban only the bids that lose money at no burn."""
         return self._lowest_caps(self._master.half_spaces.idle_prices)
 
-    def at(self, prices: Floats, to_beat: Floats) -> Generator[None, None, tuple[Floats, Floats]]:
-        """By hour, the LP's cost under these limits; and the next higher limits that would change it."""
-        result = yield from self._solve(prices, to_beat)
-        if result.status != "optimal":
-            return np.full(len(to_beat), np.inf), prices
-        return self._cost_by_block(result.x), self._raised(prices, result)
+    def solve(
+        self, least: Floats, to_beat: Floats | None = None, kept: Floats | None = None
+    ) -> Generator[None, None, Relaxed | None]:
+        """The LP's solution under limits of at least these, if it has one. It pauses after each LP.
+
+        Half-spaces only make an hour dearer, so none are sought where it already costs `to_beat`.
+        The decisions are fixed at `kept`, which runs over z, wherever that is a number.
+        """
+        base, decisions = self._master.base, self._subproblems.matrices.decisions
+        kept = np.full(self._size, np.nan) if kept is None else kept
+        fixed = decisions[~np.isnan(kept[decisions])]
+        self._lp.bound(fixed, kept[fixed], kept[fixed])
+        found = yield from self._learn(least, np.inf if to_beat is None else to_beat)
+        self._lp.bound(fixed, base.lower[fixed], base.upper[fixed])
+        return found
+
+    def _learn(self, prices: Floats, to_beat: Floats | float) -> Generator[None, None, Relaxed | None]:
+        """A limit that binds, but protects no bid that the LP uses, rises at once: that costs nothing."""
+        subproblems, half_spaces = self._subproblems, self._master.half_spaces
+        found, renewals = None, _RENEWALS
+        for round_ in range(_MOST_ROUNDS + min(len(subproblems.gas.blocks[0]), _MOST_EXTRA_ROUNDS)):
+            result = self._solve_lp(prices)
+            yield
+            if result.status != "optimal":
+                return None
+            x, cost = result.x[: self._size], self._cost_by_block(result.x)
+            burn = subproblems.gas.by_site((self._counted @ x).reshape(subproblems.columns.burn.shape))
+            used = subproblems.matrices.bids.zone_caps(x, ERROR)
+            binding = [
+                p for p, row in zip(self._planes, self._rows, strict=True) if result.duals[row] > _ZERO
+            ]
+            found = Relaxed(x, prices, cost, self._past(prices, binding))
+            if round_ & (round_ + 1) == 0 and np.isinf(to_beat).all():  # ever more rarely
+                self._master.cut_costs(x)
+            needless = [plane for plane in binding if (self._past(prices, [plane]) <= used).all()]
+            has_broken = half_spaces.learn(burn, np.where(np.isfinite(used), prices, np.inf), cost < to_beat)
+            if needless or has_broken.any():
+                prices = self._past(prices, needless)
+                continue
+            real = half_spaces.prices_at(burn)
+            if not (renewals and half_spaces.forget_too_strict(binding, real)):
+                higher = self._lowest_caps(np.where(np.isfinite(used), prices, np.maximum(prices, real)))
+                return replace(found, prices=higher, higher=np.maximum(found.higher, higher))
+            renewals -= 1
+        return found
+
+    def _solve_lp(self, prices: Floats) -> ConicResult:
+        bids = self._subproblems.matrices.bids
+        banned = (bids.caps < prices[bids.zone]).ravel()
+        self._update_rows()
+        self._cost = self._master.base.cost + self._penalty * (banned @ self._master.marginal)
+        known = set(self._master.half_spaces.known)
+        applies = np.array([plane in known and plane.applies(prices) for plane in self._planes])
+        self._slack_cost = self._penalty * applies
+        cost = np.append(self._cost, self._slack_cost)
+        self._lp.set_cost(np.arange(len(cost)), cost)
+        self._subproblems.clock.check()
+        return self._lp.solve(self._subproblems.clock.left)
 
     def _lowest_caps(self, floors: Floats) -> Floats:
         """By zone and hour: the lowest cap that is not under the floor, or infinity."""
@@ -64,52 +127,32 @@ class PriceLimits:
         np.minimum.at(caps, bids.zone, np.where(bids.caps >= floors[bids.zone], bids.caps, np.inf))
         return caps
 
-    def _raised(self, prices: Floats, result: ConicResult) -> Floats:
-        """The limits at which none of the half-spaces that bind in this solution applies."""
+    def _past(self, prices: Floats, planes: list[HalfSpace]) -> Floats:
+        """The lowest limits, a step or more above these, at which none of the half-spaces applies."""
         floors = prices.copy()
-        for plane, row in zip(self._planes, self._rows, strict=True):
-            if result.duals[row] > _ZERO:
-                now = prices[:, plane.hours]
-                past = np.maximum(np.nextafter(plane.caps, np.inf), now + _STEP * np.abs(now))
-                floors[:, plane.hours] = np.maximum(
-                    floors[:, plane.hours], np.where(now <= plane.caps, past, now)
-                )
+        for plane in planes:
+            now = prices[:, plane.hours]
+            past = np.maximum(np.nextafter(plane.caps, np.inf), now + _STEP * np.abs(now))
+            floors[:, plane.hours] = np.maximum(
+                floors[:, plane.hours], np.where(now <= plane.caps, past, now)
+            )
         return self._lowest_caps(floors)
 
     def _cost_by_block(self, x: Floats) -> Floats:
-        """By hour: the cost of the hours that share its gas, slacks aside."""
         hours = self._subproblems.matrices.case.hours
         cost = np.bincount(self._hour, self._cost * x[: self._size], hours).astype(float)
-        for plane, slack in zip(self._planes, x[self._size :], strict=True):
-            cost[plane.hours[0]] += self._penalty * slack * plane.applies(self._prices)
+        np.add.at(
+            cost,
+            [plane.hours[0] for plane in self._planes] or np.empty(0, int),
+            self._slack_cost * x[self._size :],
+        )
         return by_block(self._subproblems, cost)
 
-    def _solve(self, prices: Floats, to_beat: Floats) -> Generator[None, None, ConicResult]:
-        """Half-spaces only make an hour dearer, so none are sought where it already costs `to_beat`."""
-        subproblems, master, bids = self._subproblems, self._master, self._subproblems.matrices.bids
-        banned = (bids.caps < prices[bids.zone]).ravel()
-        self._prices, self._cost = prices, master.base.cost + self._penalty * (banned @ master.marginal)
-        self._lp.set_cost(np.arange(self._size), self._cost)
-        for round_ in range(_MOST_ROUNDS):
-            self._update_rows()
-            subproblems.clock.check()
-            result = self._lp.solve(subproblems.clock.left)
-            yield
-            if result.status != "optimal":
-                break
-            x = result.x[: self._size]
-            hours: Flags = self._cost_by_block(result.x) < to_beat
-            burn = subproblems.gas.by_site((self._counted @ x).reshape(subproblems.columns.burn.shape))
-            if round_ == 0 and not np.isfinite(to_beat).any():
-                master.cut_costs(x)
-            if not master.half_spaces.learn(burn, prices, hours).any():
-                break
-        return result
-
     def _update_rows(self) -> None:
-        """Add the cuts and half-spaces that are new, and charge for the slack of those that apply."""
+        """Add the cuts and half-spaces that are new."""
         lp, cuts = self._lp, self._master.cost_cuts()[self._cost_cuts :]
-        new, first = self._master.half_spaces.known[len(self._planes) :], self._size + len(self._planes)
+        held, first = set(self._planes), self._size + len(self._planes)
+        new = [plane for plane in self._master.half_spaces.known if plane not in held]
         lp.add(as_rows(cuts, first))
         self._cost_cuts, self._row_count = self._cost_cuts + len(cuts), self._row_count + len(cuts)
         if new:
@@ -119,5 +162,3 @@ class PriceLimits:
             self._planes += new
             self._rows += range(self._row_count, self._row_count + len(new))
             self._row_count += len(new)
-        applies = np.array([plane.applies(self._prices) for plane in self._planes])
-        lp.set_cost(self._size + np.arange(len(applies)), self._penalty * applies)

@@ -8,7 +8,7 @@ burn at the plant's marginal bid. Until the follower has shown otherwise, that i
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -17,10 +17,9 @@ from ..cuts.contracts import Candidate, CutFamily
 from ..cuts.inequalities import Cut, Linear
 from ..cuts.pool import CutPool
 from ..cuts.relaxation import as_rows
-from ..cuts.subproblems.follower import Evaluation
 from ..cuts.subproblems.subproblems import Subproblems
 from ..models.assembly.blocks import BINARY_THRESHOLD
-from ..solvers.program import Flags, Floats, Ints, Program, identity, stacked, widened
+from ..solvers.program import Flags, Floats, Ints, Program, Rows, identity, stacked, widened
 from .half_spaces import HalfSpace, HalfSpaces
 
 _AT_TOP = 1e-5  # as a share: a burn this near the top of its bid is at the top
@@ -65,6 +64,10 @@ class RestrictedMaster:
         cuts = [entry.cut for entry in self._pool.active() if entry.family in self._costs]
         return [cut for cut in cuts if isinstance(cut, Cut)]
 
+    def with_costs(self, program: Program) -> Program:
+        costs = as_rows(self.cost_cuts(), len(program.cost))
+        return program.with_rows(costs.matrix, costs.lower)
+
     def cut_costs(self, x: Floats) -> None:
         for name, separate in self._costs.items():
             self._pool.add(name, separate(Candidate(x[: len(self.base.cost)])))
@@ -81,12 +84,12 @@ class RestrictedMaster:
         forms = [Cut(Linear(place[:, p.hours].ravel(), p.weights[site].ravel()), 0) for p in planes]
         return as_rows(forms, place.size).matrix
 
-    def expected_after(self, evaluation: Evaluation, otherwise: Floats) -> Floats:
-        """The follower's burn at the bids that are marginal in this schedule, and `otherwise` at the rest."""
+    def expected_after(self, x: Floats, otherwise: Floats) -> Floats:
+        """The burn of x at the bids that are marginal in it, and `otherwise` at the rest."""
         bids = self.subproblems.matrices.bids
-        burn = self.subproblems.follower.burn(evaluation.x)[bids.plant]
+        burn = x[self.subproblems.columns.burn][bids.plant]
         burn = np.where(burn > self.tops * (1 - _AT_TOP), self.tops, burn)
-        return np.where(bids.marginal(evaluation.z) > BINARY_THRESHOLD, burn, otherwise)
+        return np.where(bids.marginal(x) > BINARY_THRESHOLD, burn, otherwise)
 
     def unlimited(self, expected: Floats, prices: Floats | None = None, z: Floats | None = None) -> Limits:
         """Limits that ban only the bids that lose money at no burn, and that are not marginal in `z`."""
@@ -103,13 +106,18 @@ class RestrictedMaster:
         for plane in planes:
             held[plane.hours] = True
         program = subproblems.with_free_bids(self.base, [Cut(Linear(bids.selected[:, held].ravel()), 0)])
-        costs = as_rows(self.cost_cuts(), len(program.cost))
-        program = program.with_rows(costs.matrix, costs.lower)
+        program = self.with_costs(program)
         program = program.with_rows(-self.marginal[np.flatnonzero(banned)], np.zeros(banned.sum()))
         if not planes:
             return program, x.copy()
         program, x, counted = self._with_counted_burn(program, x, limits.expected, held)
-        return self._with_half_spaces(program, x, planes, counted, limits, banned)
+        sides = sparse.csr_array(self.normals(planes) @ counted)
+        limit = np.array([plane.limit for plane in planes])
+        can_mend = np.array([hours[plane.main_hours].any() for plane in planes])
+        limit = np.where(can_mend, limit * (1 - limits.margin), np.maximum(limit, sides @ x))
+        return self._with_half_spaces(
+            program, x, planes, Rows(-sides, -limit), replace(limits, banned=banned)
+        )
 
     def _with_counted_burn(
         self, program: Program, x: Floats, expected: Floats, hours: Flags
@@ -124,20 +132,13 @@ class RestrictedMaster:
         return program, np.append(x, np.maximum(over @ x, 0)), counted
 
     def _with_half_spaces(
-        self,
-        program: Program,
-        x: Floats,
-        planes: list[HalfSpace],
-        counted: sparse.csr_array,
-        limits: Limits,
-        banned: Flags,
+        self, program: Program, x: Floats, planes: list[HalfSpace], rows: Rows, limits: Limits
     ) -> tuple[Program, Floats]:
         """side <= limit + room * (1 - needed), with a binary `needed` that each bid under its caps sets to 1.
 
         `room` is what the other bids could add to the limit.
         """
-        bids, normals = self.subproblems.matrices.bids, self.normals(planes)
-        limit, room = np.array([plane.limit for plane in planes]) * (1 - limits.margin), np.zeros(len(planes))
+        bids, banned, room = self.subproblems.matrices.bids, limits.banned, np.zeros(len(planes))
         binary, by_bids = np.full(len(planes), -1), {}
         for n, plane in enumerate(planes):
             if not plane.applies(limits.prices):
@@ -145,7 +146,7 @@ class RestrictedMaster:
                 under[:, plane.hours] = bids.caps[:, plane.hours] <= plane.caps[bids.zone]
                 most = np.zeros(self.subproblems.columns.burn.shape)
                 np.maximum.at(most, bids.plant, self.tops * ~(under | banned))
-                room[n] = max(plane.side(self.subproblems.gas.by_site(most)) - limit[n], 0)
+                room[n] = max(plane.side(self.subproblems.gas.by_site(most)) + rows.lower[n], 0)
                 if room[n] > 0:
                     binary[n] = by_bids.setdefault((under & ~banned).tobytes(), len(by_bids))
         size, needs, values = len(program.cost), [], []
@@ -156,11 +157,11 @@ class RestrictedMaster:
             values.append(round(np.max(under @ x, initial=0.0)))
         program = program.with_columns(np.zeros(len(by_bids)), 0, 1, integer=True)
         if needs:
-            rows = stacked(needs)
-            program = program.with_rows(rows, np.zeros(len(rows.indptr) - 1))
+            links = stacked(needs)
+            program = program.with_rows(links, np.zeros(len(links.indptr) - 1))
         has = np.flatnonzero(binary >= 0)
         relief = sparse.csr_array((room[has], (has, binary[has])), (len(planes), len(by_bids)))
-        return program.with_rows(-stacked([[normals @ counted, relief]]), -limit - room), np.append(x, values)
+        return program.with_rows(stacked([[rows.matrix, -relief]]), rows.lower - room), np.append(x, values)
 
 
 def _ones_in_column(rows: int, column: int, columns: int) -> sparse.csr_array:
