@@ -30,6 +30,7 @@ def zone_headroom(case: Case, schedule: Schedule) -> dict[str, Any]:
 
     The extra gas is burnt at that plant's junction, while every other burn stays. The room ends where
     the zone's price passes the cap, or where the network cannot deliver. NaN where no plant has a cap.
+    The room is also NaN where the gas network links the hours: each trial would solve them all.
     """
     shape = len(case.zones), case.hours
     lowest, room = np.full(shape, np.nan), np.full(shape, np.nan)
@@ -45,6 +46,8 @@ def zone_headroom(case: Case, schedule: Schedule) -> dict[str, Any]:
             if math.isfinite(cap := float(within[plant])):
                 lowest[zone, hour] = cap
                 unit[zone, hour], junction[zone, hour] = case.plants[plant].unit, case.plants[plant].junction
+                if len(gas.blocks) < case.hours:
+                    continue
                 site, finest = int(gas.site_of_plant[plant]), _FINEST_MMBTU / m.scale.mmbtu
                 room[zone, hour] = _room(gas, hour, burn[:, hour], site, zone, cap, finest) * m.scale.mmbtu
     return {
@@ -73,7 +76,7 @@ def _bought_at(gas: GasNetwork, hour: int, burn: Floats, site: int, price: float
     """The extra burn at which the site's own price passes `price`. Its zone's often does so with it."""
     draw = sparse.csr_array(([-1.0], ([gas.sites[site]], [0])), (len(gas.demand), 1))
     cost = np.array([-price / gas.price_unit])
-    found = gas.solve(gas.at(hour, burn).with_columns(cost, 0, np.inf, gas.into_balances(draw)))
+    found = gas.solve(gas.at(hour, burn).with_columns(cost, 0, np.inf, gas.into_balances(draw, hour)))
     return max(float(found.x[-1]), 0.0) if found.status == "optimal" else 0.0
 
 

@@ -40,7 +40,7 @@ def evaluate_commitment(
     matrices: Matrices | None = None,
     options: dict[str, Any] | None = None,
     warnings: Iterable[str] = (),
-    seconds: float = 5.0,
+    seconds: float = 20.0,
 ) -> Result:
     """`on` is by unit and hour, and `marginal_bid` by plant and hour. The case must be valid.
 
