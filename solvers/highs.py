@@ -17,6 +17,7 @@ from .killable import Remote, killable, needs_process
 from .program import Floats, Ints, Program, Rows
 from .protocols import ConicResult, MipRequest, MipResult
 
+_EMPTY_ROW = 1e-7  # by how much a row with no entries may miss its limits: HiGHS's own tolerance
 # Settings by attempt: the quickest first, then those that cope with worse conditioning.
 _LP_ATTEMPTS: tuple[dict[str, Any], ...] = (
     {},
@@ -51,6 +52,9 @@ class HighsLp:
     name = "highs"
 
     def solve(self, program: Program, time_limit: float = math.inf, attempt: int = 0) -> ConicResult:
+        if not len(program.cost):  # HiGHS gives no verdict on a program with no column
+            status = "optimal" if program.violation(program.cost) <= _EMPTY_ROW else "infeasible"
+            return ConicResult(status, program.cost, np.zeros(len(program.row_lower)), program.offset)
         options = {"time_limit": max(time_limit, 0.0), **_LP_ATTEMPTS[attempt % len(_LP_ATTEMPTS)]}
         return _solve_lp(program, options)
 
