@@ -31,9 +31,7 @@ def test_the_last_mwh_sets_the_price_and_the_next_where_load_cannot_fall(conic, 
     assert schedule.power_price[0] == pytest.approx([20, 20, 20, 42, 2000])
     assert schedule.power_price_range[0] == pytest.approx([np.inf, 0, 22, 1958, 0])
     assert is_range(schedule).tolist() == [True, False, True, True, False]
-    assert (
-        "optimal in hours 1, 3, 4; the price shown is the cost of the last MWh" in notes(case, schedule)[0]
-    )
+    assert "optimal in hours 1, 3, 4; the price shown is the cost of the last MWh" in notes(case, schedule)[0]
 
 
 def test_a_gas_plant_at_the_margin_posts_its_bid_and_its_share_of_the_gas():
