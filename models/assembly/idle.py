@@ -20,7 +20,6 @@ import numpy as np
 from scipy import sparse
 
 from ...solvers.program import Flags, Floats, Ints
-from .arcs import Arcs
 from .blocks import Axis
 from .routes import Routes, downstream_of, least_upstream
 from .tables import column, positions
@@ -47,15 +46,13 @@ class ZonalTerms:
 class _LinePack:
     """`moves` are the columns of x_g, by pipe, that show gas to move in a pipe with line pack."""
 
-    arcs: Arcs
+    routes: Routes
     moves: Ints
     source_price: Floats  # as if no such pipe carried gas
 
     def with_sources(self, carries: Flags) -> Floats:
-        arcs = self.arcs
-        return np.where(
-            arcs.ends(carries[:, None] & arcs.is_packed & ~arcs.is_shut), -np.inf, self.source_price
-        )
+        arcs, filled = self.routes.arcs, self.routes.is_filled
+        return np.where(arcs.ends(carries[:, None] & filled & ~arcs.is_shut), -np.inf, self.source_price)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,10 +163,10 @@ def gas_pricing(case: Case, routes: Routes, x_g: Axis) -> GasPricing:
     users = np.append(routes.plant_junction, routes.supply_junction[routes.most_injection.any(axis=1)])
     takes_gas = has_demand | np.isin(np.arange(len(zone)), users)[:, None] | routes.is_custom
     source_price, line_pack = routes.source_price, None
-    if routes.arcs.is_packed.any():
+    if routes.is_filled.any():
         supplied = downstream_of(source_price < np.inf, routes.tail, routes.head, routes.is_open)
         source_price = np.where(routes.is_reached & ~supplied, -np.inf, source_price)
-        line_pack = _LinePack(routes.arcs, np.hstack([x_g["pipe"], x_g["packing"]]), source_price)
+        line_pack = _LinePack(routes, np.hstack([x_g["pipe"], x_g["packing"]]), source_price)
         useful = downstream_of(takes_gas, routes.head, routes.tail, routes.is_open)
         source_price = line_pack.with_sources(np.asarray(useful[routes.head].any(axis=1)))
     return GasPricing(

@@ -41,6 +41,7 @@ class Routes:
     `source_price` is that of a junction's cheapest gas: infinite with none. It is minus infinity where gas is
     forced in, or where a registered kind of component may give it at a price that is not known here.
     `is_blocked` marks the pipes whose ends the pressure rules hold level, so that friction lets nothing pass.
+    `is_filled` marks the pipes with line pack that gas can enter in some hour. No other's pack can change.
     `limit` is 0 where an arc is closed: by its own limit, by the pressures, or because no gas reaches it.
     """
 
@@ -57,17 +58,25 @@ class Routes:
         is_level = self.pressures.ceilings.is_tight & (arcs.resistance > 0)
         self.is_blocked = is_level[arcs.of["pipes"]].any(axis=1)
         limit = np.where(is_level, 0.0, arcs.limit) * np.ones(hours)
-        packed = arcs.ends(arcs.is_packed & ~arcs.is_shut)
-        self.is_reached = downstream_of(
-            (self.source_price < np.inf) | packed, self.tail, self.head, limit > 0
-        )
+        self.is_reached, self.is_filled = self._reach(limit > 0)
         self.is_open = (limit > 0) & self.is_reached[self.tail]
-        if not (packed.any() or self.is_custom.any()):
+        if not (self.is_filled.any() or self.is_custom.any()):
             # A bound is finite in all hours or in none, so that one solver can be kept for them all.
             all_gas = self.step_size.sum(axis=0) + np.maximum(-self.demand, 0).sum(axis=0)
             closes = np.isinf(limit) & ~self.is_open.all(axis=1, keepdims=True)
             limit = np.where(closes, _LOOSE_LIMIT * all_gas, limit)
         self.limit = np.where(self.is_open, limit, 0.0)
+
+    def _reach(self, passable: Flags) -> tuple[Flags, Flags]:
+        """A pipe that gas can enter in some hour can give it back, at either end, whenever it is not shut."""
+        arcs, filled = self.arcs, np.zeros_like(self.arcs.is_packed)
+        while True:
+            sources = (self.source_price < np.inf) | arcs.ends(filled & ~arcs.is_shut)
+            reached = downstream_of(sources, self.tail, self.head, passable)
+            enters = arcs.is_packed & ~arcs.is_shut & reached[self.tail] & reached[self.head]
+            if (filled == (now := enters.any(axis=1, keepdims=True))).all():
+                return reached, filled
+            filled = now
 
     def _read_supplies(self, case: Case, junctions: list[str]) -> None:
         supplies, works = case.supplies, ~case.is_out("supplies")

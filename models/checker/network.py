@@ -79,8 +79,14 @@ class Network:
 
         self.is_open = self._open_arcs()
         packed = column(case.pipes, "line_pack_mmbtu_per_bar") > 0
-        self._packed = packed & (flow_limits(case, "pipe", case.pipes) > 0)
-        self.reached = self._spread((self.offer < np.inf) | self._ends_of(self._packed))
+        packed = packed & (flow_limits(case, "pipe", case.pipes) > 0)
+        self._packed, count = np.zeros_like(packed), len(packed)
+        while True:  # only a pipe that gas can enter in some hour has any to give back
+            self.reached = self._spread((self.offer < np.inf) | self._ends_of(self._packed))
+            enters = packed & self.reached[self.starts[:count]] & self.reached[self.ends[:count]]
+            before, self._packed = self._packed, packed & enters.any(axis=1, keepdims=True)
+            if (before == self._packed).all():
+                break
         self.offer[self.reached & ~self._spread(self.offer < np.inf)] = -np.inf  # fed by line pack alone
         self.is_open &= self.reached[self.starts]
         self._has_demand = demand > 0

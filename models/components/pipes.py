@@ -146,7 +146,7 @@ def _add_line_pack(table: Table, model: Assembly, inlet: Ref, outlet: Ref) -> No
     least = np.where(~is_cycle & (model.hour == model.hour[-1]), initial, -np.inf)
     within = [size * _mean_at_ends(table, name) for name in ("pressure_min_bar", "pressure_max_bar")]
     pack = x.add("line_pack", ids, least, where=packed, within=(within[0], within[1]))
-    packing = x.add("packing", ids, -np.inf, where=is_open)
+    packing = x.add("packing", ids, -np.inf, where=is_open & model.routes.is_filled[own])
     for end in (arcs.tail[own], arcs.head[own]):
         terms(model.gas_balance[end], (-0.5, packing))
 

@@ -80,6 +80,13 @@ def test_line_pack_serves_an_hour_with_no_supply():
     assert schedule.gas_price[1] == close([2, 2])
 
 
+@pytest.mark.parametrize("initial", [None, 40])
+def test_a_pipe_that_no_gas_reaches_in_any_hour_has_none_to_give(initial):
+    schedule = solved(pipeline((20, 80), initial=initial, supply=0.0))
+    assert schedule.gas_shed_mmbtu_per_h[1] == close([20, 80])
+    assert schedule.gas_price[1] == close([130, 130])
+
+
 def test_a_lateral_that_is_idle_all_day_has_its_feeder_s_price():
     case = pipeline((50, 50))
     case = replace(
