@@ -62,6 +62,9 @@ class HourConditions:
         self._subproblems, self._auxiliary, self._grid, self._hour = subproblems, auxiliary, grid, hour
         self._limits = subproblems.shared(PowerLimits)
         self._buses = grid.island == island
+        x_p = subproblems.matrices.x_p
+        reserves = np.flatnonzero(x_p.has_role("reserve") & (x_p.hour == hour))
+        self._reserves = {int(x_p.owner[column]): self._limits.movement([column]) for column in reserves}
         moves = self._all_moves() if self._limits.has_costs[hour] else ()
         self._moves = [move for move in moves if self._buses[move.bus]]
         self._gas_costs = np.unique([move.cost_up for move in self._moves if move.burns])
@@ -92,10 +95,13 @@ class HourConditions:
             moved = list({column, output_of.get(int(x_p.owner[column]), column)})
             injected = balance[:, moved].sum(axis=1)
             if injected.max() == 1 and np.count_nonzero(equations[:, moved].sum(axis=1)) == 1:
-                movement = limits.movement(moved)
+                movements, owner = [limits.movement(moved)], int(x_p.owner[column])
+                if burns[column] and owner in self._reserves:  # the plant may also rise into its reserve
+                    movements.append(movements[0] - self._reserves[owner])
                 costs = limits.cost_up[column] + _COST_MARGIN, limits.cost_down[column] - _COST_MARGIN
-                rows = np.flatnonzero(movement > 0), np.flatnonzero(movement < 0)
-                yield _Move(int(injected.argmax()), bool(burns[column]), costs[0], costs[1], *rows)
+                for movement in movements:
+                    rows = np.flatnonzero(movement > 0), np.flatnonzero(movement < 0)
+                    yield _Move(int(injected.argmax()), bool(burns[column]), costs[0], costs[1], *rows)
 
     def cuts(self, sides: list[Side]) -> Iterator[Cut]:
         """`sides` are the limits that can be tight in a schedule cheaper than the incumbent."""
@@ -127,7 +133,16 @@ class HourConditions:
         return Linear([self._column("blocks", limit) for limit in rows.tolist()])
 
     def _blocking(self) -> Iterator[Cut]:
-        for limit in np.unique(np.concatenate([rows for k in self._moves for rows in (k.above, k.below)])):
+        """The reserve requirement holds a plant back only if no unit could give more reserve in its place."""
+        blocking = [rows for move in self._moves for rows in (move.above, move.below)]
+        for movement in self._reserves.values():
+            blocking += [
+                np.flatnonzero(movement > 0),
+                np.flatnonzero((movement < 0) & self._limits.is_reserve),
+            ]
+            for required in blocking[-1][:, None]:
+                yield row(0, (1, self._blocked(blocking[-2])), (-1, self._blocked(required)))
+        for limit in np.unique(np.concatenate(blocking)):
             tight = self._limits.tight(limit)
             if np.isfinite(room := tight.ceiling - tight.limit):
                 yield row(-tight.ceiling, (-1, tight.form), (-room, self._blocked(np.array([limit]))))

@@ -12,7 +12,8 @@ from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Flags, Floats, stacked
 from ..inequalities import AtMost, Linear
 from ..price_cap.least_prices import least_prices
-from ..price_cap.regimes import NEEDS, Regimes
+from ..price_cap.regimes import Regimes
+from ..price_cap.topology import NEEDS
 from ..subproblems.subproblems import Subproblems
 
 VALID_WHEN = "always; the family is silent in an hour in which a gas price could be negative"
@@ -40,6 +41,10 @@ class PowerLimits:
         finite = np.isfinite(limit)
         self.matrix, self.limit = sparse.csr_array(matrix[finite]), limit[finite]
         self._by_column = sparse.csc_array(self.matrix[:, len(m.z) :])  # of x_p
+        is_reserve = np.append(
+            np.tile(rows.has_role("reserve")[ranged], 2), np.zeros(2 * len(m.x_p), dtype=bool)
+        )
+        self.is_reserve: Flags = is_reserve[finite]  # the rows that ask for the system's reserve
         self.equations = m.A[
             (rows.lower == rows.upper) & ~rows.has_role("fuel")
         ]  # the burn follows by itself
@@ -92,6 +97,6 @@ def _dearest_fuel(subproblems: Subproblems) -> Floats:
 def has_no_price_floor(subproblems: Subproblems) -> str:
     """Why no hour's gas prices can be shown not to be negative, or ""."""
     traits = subproblems.matrices.traits
-    if "prices_not_negative" in traits or {"gas_hours_separate", "plain_gas_network"} <= traits:
+    if "prices_not_negative" in traits or "plain_gas_network" in traits:
         return ""
     return "stored gas may be in surplus, so its price may be negative"

@@ -38,6 +38,9 @@ class Bottlenecks:
     floor_tight: Flags
     full: Flags  # the arcs whose own capacity can bind
 
+    def lets_price_rise(self, net: Topology) -> Flags:
+        return (self.tight & (net.resistance > 0)) | self.full
+
 
 def find_bottlenecks(net: Topology, solver: ConicSolver) -> Bottlenecks:
     """In a loop each side could carry everything, but no optimum needs it to.
@@ -48,8 +51,8 @@ def find_bottlenecks(net: Topology, solver: ConicSolver) -> Bottlenecks:
     routed, pocket = _well_routed(net, solver), net.gate[net.head]
     any_routing = net.into_gate.copy()
     while True:
-        found = _at_flow(net, np.minimum(net.most_flow, np.where(any_routing, np.inf, routed)), routed)
-        binds = ((found.tight & (net.resistance > 0)) | found.full) & ~any_routing
+        found = at_flow(net, np.minimum(net.most_flow, np.where(any_routing, np.inf, routed)), routed)
+        binds = found.lets_price_rise(net) & ~any_routing
         if not binds.any():
             return found
         any_routing |= np.isin(pocket, pocket[binds])
@@ -80,7 +83,7 @@ def _well_routed(net: Topology, solver: ConicSolver) -> Floats:
     return flow
 
 
-def _at_flow(net: Topology, flow: Floats, routed: Floats) -> Bottlenecks:
+def at_flow(net: Topology, flow: Floats, routed: Floats) -> Bottlenecks:
     """Each limit reads `pressure[low] <= gain * pressure[high] - drop`; Bellman-Ford sweeps follow them."""
     floored = np.flatnonzero(net.ratio_min > 0)
     high, low = np.append(net.tail, net.head[floored]), np.append(net.head, net.tail[floored])

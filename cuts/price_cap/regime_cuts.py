@@ -17,7 +17,8 @@ from ..subproblems.gas import GasPoint
 from ..subproblems.subproblems import Subproblems
 from .levels import SELECTED
 from .regime_rows import BROKEN, RegimeRows
-from .regimes import NEEDS, Regimes
+from .regimes import Regimes
+from .topology import NEEDS
 
 
 @dataclass(frozen=True)

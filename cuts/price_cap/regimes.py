@@ -25,7 +25,6 @@ from .valid_burns import MARGIN
 Regime = frozenset[int]
 
 IN_USE = 1e-5  # less gas than this, in the matrices' scale, is what an interior point leaves behind
-NEEDS = ("gas_hours_alike", "lossless_arcs", "plain_gas_network")  # the traits that the floors rest on
 
 
 class Regimes:
@@ -44,7 +43,7 @@ class Regimes:
             np.argsort(np.argsort(np.append(net.order, np.flatnonzero(~net.is_fed)))[net.tail[self._arcs]])
         ]
         self._tail, self._head = net.tail[self._arcs], net.head[self._arcs]
-        self._level = ~((self.limits.tight & (net.resistance > 0)) | self.limits.full)[self._arcs]
+        self._level = ~self.limits.lets_price_rise(net)[self._arcs]
         # A junction's share in its zone's mean, at its least over the hours; and what the unreached ones add.
         pricing = m.pricing
         self._weight = pricing.member * (pricing.share * pricing.is_reached).min(axis=1)

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, shortest_path
 
 from ...models.assembly.tables import positions
 from ...models.matrices import Matrices
 from ...solvers.program import Flags, Floats, Ints
 
+NEEDS = ("gas_hours_alike", "lossless_arcs", "plain_gas_network")  # the traits that its bounds rest on
 _TIGHTENING_SWEEPS = 100  # flow bounds are true after any number of sweeps; more only sharpen them
 
 
@@ -89,24 +90,32 @@ class Topology:
         return total
 
     @cached_property
+    def _reach(self) -> sparse.csr_array:
+        """By junction: those of its pocket that are downstream of it."""
+        inner = self.is_open & ~self.into_gate
+        graph = _graph(self.tail[inner], self.head[inner], self.size)
+        return sparse.csr_array(1.0 * np.isfinite(shortest_path(graph, unweighted=True)))
+
+    @cached_property
     def most_flow(self) -> Floats:
         """By arc. Some optimum has no circulation, so an arc carries at most what can enter its tail's
         pocket, and what can be drawn from its head's pocket downstream of it."""
-        tail, head, inner = self.tail, self.head, self.is_open & ~self.into_gate
-        graph = _graph(tail[inner], head[inner], self.size)
-        reached = [breadth_first_order(graph, j, return_predecessors=False) for j in range(self.size)]
-        starts = np.cumsum([0, *map(len, reached)])
-        reach = sparse.csr_array((np.ones(starts[-1]), np.concatenate(reached), starts))
+        tail, head = self.tail, self.head
         room = np.maximum(self.pressure_max[tail] - self.pressure_min[head], 0)
         squared = np.divide(room, self.resistance, out=np.full(len(room), np.inf), where=self.resistance > 0)
         flow = self.is_open * np.minimum(self.capacity.max(axis=1), self.most_drawn.sum())
-        flow = np.minimum(flow, np.sqrt(squared))
+        return self.tightened(np.minimum(flow, np.sqrt(squared)))
+
+    def tightened(self, flow: Floats) -> Floats:
+        """Bounds on the flows, lowered to what the bounds on the arcs before and after them allow."""
+        tail, head = self.tail, self.head
         for _ in range(_TIGHTENING_SWEEPS):
             leaving = self.most_drawn + np.bincount(tail, flow, self.size)
             entering = self.most_supply + np.bincount(head, flow, self.size)
-            downstream = reach @ self.most_leaving(flow)
+            downstream = self._reach @ self.most_leaving(flow)
             limits = [flow, leaving[head], downstream[head], entering[tail], entering[self.gate[tail]]]
-            flow = np.minimum.reduce(limits)
+            if (flow == (flow := np.minimum.reduce(limits))).all():
+                break
         return flow
 
     def most_leaving(self, flow: Floats) -> Floats:
