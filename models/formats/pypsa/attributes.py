@@ -47,7 +47,7 @@ _OWN_DEFAULTS = {("loads", "sign"): -1.0, ("loads", "p_set"): 0.0, ("storage_uni
 # PyPSA's optimisation does not read these, though it reads attributes of the same names in other tables.
 _IDLE = {
     "buses": ("v_nom", "x"),
-    "generators": ("efficiency",),
+    "generators": ("efficiency", "p_init"),
     "lines": ("r", "length", "num_parallel", "v_nom", "x"),
     "transformers": ("r", "num_parallel", "tap_position", "x", "s_nom", "tap_ratio", "phase_shift"),
     "links": ("length",),

@@ -74,7 +74,7 @@ def _ends(item: Item, level: str, cyclic: str, least: float, most: float) -> tup
         if not math.isnan(fixed):
             first = fixed
         elif not math.isnan(solved):
-            item.assume("a cycle starts and ends at the level that PyPSA's own solution chose")
+            item.assume("a cycle starts at the level that PyPSA's own solution chose, and ends no lower")
             first = min(max(float(solved), least), most)
         else:
             item.approximate(
