@@ -74,7 +74,7 @@ class Routes:
             sources = (self.source_price < np.inf) | arcs.ends(filled & ~arcs.is_shut)
             reached = downstream_of(sources, self.tail, self.head, passable)
             enters = arcs.is_packed & ~arcs.is_shut & reached[self.tail] & reached[self.head]
-            if (filled == (now := enters.any(axis=1, keepdims=True))).all():
+            if (filled == (now := np.asarray(enters.any(axis=1, keepdims=True)))).all():
                 return reached, filled
             filled = now
 
