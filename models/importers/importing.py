@@ -10,29 +10,25 @@ from typing import TYPE_CHECKING, Any
 
 from ..case import Case
 from ..components import Bus
-from ..errors import Fault, InputError
+from ..errors import Fault
 from ..faults import Notes, listed, raise_any, refusal
 from ..formats import recognition
 from ..formats.cases.congestion import steady_state_doubts
-from ..formats.gas_network import GasFile
-from ..formats.gaslib import read_gaslib
 from ..formats.link import read_link
-from ..formats.matgas import read_matgas
-from ..formats.matpower import PowerFile, read_matpower
-from ..formats.pglib import BUS, is_pglib, parse_pglib
+from ..formats.pglib import BUS
 from ..formats.pypsa.network import is_network
-from ..formats.pypsa.tables import Tables
-from ..formats.recognition import expecting, format_of
+from ..formats.recognition import expecting
 from ..formats.spreadsheets.cells import Record
-from ..formats.text import FilePath, read_json
+from ..formats.text import FilePath
 from ..validation.plausibility import slips_of_unit, surprises
 from ..validation.validating import find_faults
 from .gas import with_gas
 from .limits import spans, with_finite_dc_lines
 from .options import LOST_LOAD_USD_PER_MWH, Options, shed_price
 from .power import network_case, on_network
-from .pypsa.power import case_of, is_pypsa, read_pypsa
-from .units import COLUMNS, read_table, with_table
+from .pypsa.power import case_of
+from .reading import Files, read_files, sources_of
+from .units import with_table
 
 if TYPE_CHECKING:
     from pypsa import Network
@@ -109,12 +105,12 @@ def import_case(
     )
     unit_files = [Path(file) for file in ([units] if isinstance(units, str | os.PathLike) else units or ())]
     notes = Notes()
-    files = _read(power, gas, unit_files, options, notes)
+    files = read_files(power, gas, unit_files, options, notes)
     case = _joined(files, link, options, notes)
     first: Any = (*unit_files, gas)[0] if power is None else power
     case = replace(case, name=name or (case.name if is_network(first) else Path(first).absolute().stem))
     source = files.gas.source if files.gas else case.name
-    faults = list(find_faults(case, source, _sources(files, link, unit_files)))
+    faults = list(find_faults(case, source, sources_of(files, link, unit_files)))
     if files.gas and files.gas.closed and any(fault.source == source for fault in faults):
         problem = f"the directions and flow limits of {listed(files.gas.closed)} let no gas pass"
         faults.append(Fault(source, "", problem, "if that cuts off a junction, check flow_direction"))
@@ -125,79 +121,7 @@ def import_case(
     return Imported(case, tuple(notes.assumed), tuple(notes.left_out), tuple(notes.warnings))
 
 
-@dataclass
-class _Files:
-    power: PowerFile | None = None
-    network: Tables | None = None
-    gas: GasFile | None = None
-    fleet: Case | None = None
-    table: list[Record] | None = None
-
-
-def _read(power: Any, gas: FilePath | None, units: list[Path], options: Options, notes: Notes) -> _Files:
-    """Every file is read, whatever is wrong with the others."""
-    files, faults = _Files(), []
-
-    def read_units(path: Path) -> None:
-        is_fleet = path.suffix.lower() == ".json"
-        if files.fleet if is_fleet else files.table:
-            raise refusal(
-                str(path), "", "is one file of units too many", "give one pglib-uc file and one table"
-            )
-        if not is_fleet:
-            files.table = read_table(path, "units", COLUMNS, notes, options.encoding)
-        elif is_pglib(data := read_json(path, options.encoding)):
-            files.fleet = parse_pglib(data, str(path), notes).case("")
-        else:
-            raise refusal(str(path), "", "has no thermal_generators", "give a pglib-uc file, or a CSV table")
-
-    for role, path in (("power", power), ("gas", gas), *(("units", file) for file in units)):
-        try:
-            if path is not None and role == "power" and is_pypsa(path):
-                files.network = read_pypsa(path, notes, options.encoding)
-            elif path is not None and role == "power":
-                with expecting(path, recognition.MATPOWER):
-                    files.power = read_matpower(path, notes, options.encoding)
-            elif path is not None and role == "gas":
-                files.gas = _read_gas(path, options, notes)
-            elif path is not None:
-                with expecting(path, recognition.PGLIB):
-                    read_units(Path(path))
-        except InputError as error:
-            faults += error.faults
-    if options.nomination is not None and gas is None:
-        faults.append(Fault("", "--gas", "is missing", "give the GasLib network (.net) of the nomination"))
-    if options.line_pack and gas is None:
-        faults.append(Fault("", "--line-pack", "needs a gas network", "give --gas, or leave it out"))
-    if files.network and files.fleet:
-        problem = "a pglib-uc file cannot be joined to a PyPSA network"
-        faults.append(
-            Fault("", "--units", problem, "give the units as a table, or the network as MATPOWER's")
-        )
-    if not faults and not (files.power or files.network or files.fleet) and (files.table or not files.gas):
-        faults.append(
-            Fault(
-                "", "--power", "is missing", "give a MATPOWER or PyPSA network, or a pglib-uc file as --units"
-            )
-        )
-    raise_any(faults)
-    return files
-
-
-def _read_gas(path: FilePath, options: Options, notes: Notes) -> GasFile:
-    with expecting(path, recognition.GASLIB_NETWORK, recognition.MATGAS):
-        found = format_of(path)
-        is_named_so = Path(path).suffix.lower() == ".net" or options.nomination is not None
-        if found == recognition.GASLIB_NETWORK or (found is None and is_named_so):
-            return read_gaslib(path, options.nomination, notes, options.heating_value, options.encoding)
-        gas = read_matgas(path, notes, options.heating_value, options.encoding)
-    if options.nomination is not None:
-        problem = "is a matgas network, which holds its own demand"
-        raise refusal(str(path), "--nomination", problem, "leave that option out, or give a GasLib network")
-    return gas
-
-
-def _joined(files: _Files, link: FilePath | None, options: Options, notes: Notes) -> Case:
+def _joined(files: Files, link: FilePath | None, options: Options, notes: Notes) -> Case:
     power, table = files.power, files.table or []
     idle: set[str] = set()
     usual_mw: dict[str, float] = {}
@@ -267,19 +191,3 @@ def _with_lost_load(case: Case, is_matpower: bool, options: Options, notes: Note
         rule = "load must be served" if value is None else f"load can be shed at {value:,.0f} $/MWh"
         notes.assumed.append(f"{rule} (--lost-load)")
     return replace(case, buses=tuple(replace(bus, lost_load_usd_per_mwh=value) for bus in case.buses))
-
-
-def _sources(files: _Files, link: FilePath | None, units: list[Path]) -> dict[str, str]:
-    """The files that each table of the power side came from."""
-
-    def either(*paths: FilePath | None) -> str:
-        return " or ".join(str(path) for path in paths if path is not None)
-
-    power = files.power or files.network
-    network = power.source if power else either(*units)
-    fleet = either(*units) if files.fleet else either(*units, network)
-    tables = (path for path in units if path.suffix.lower() != ".json")
-    return dict.fromkeys(("buses", "lines", "dc_lines", "storages"), network) | {
-        **dict.fromkeys(("units", "renewables", "reserve_mw"), fleet),
-        "plants": either(link, *tables),
-    }

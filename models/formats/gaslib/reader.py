@@ -131,7 +131,8 @@ def _scales(gas: Mapping[str, float], pascals: float, mj_per_kg: float | None, n
 
 
 def _junction(id_: str, node: Element, pascals: Range) -> Junction:
-    junction = Junction(id_, *(limit / PASCALS_PER_BAR for limit in pascals), name=node.get("alias"))
+    low, high = (limit / PASCALS_PER_BAR for limit in pascals)
+    junction = Junction(id_, low, high, name=node.get("alias"))
     if node.attributes.get("geoWGS84Lat") and node.attributes.get("geoWGS84Long"):
         return replace(junction, latitude=node.number("geoWGS84Lat"), longitude=node.number("geoWGS84Long"))
     return junction

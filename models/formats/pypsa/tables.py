@@ -92,7 +92,7 @@ class Item:
 
     def fault(self, attribute: str, problem: str, remedy: str) -> None:
         file, owner = self.series_files.get(attribute), f"{NOUNS[self.table]} {shown(self.name)}"
-        place = ", ".join(filter(None, (not file and self.row, owner, attribute)))
+        place = ", ".join(filter(None, ("" if file else self.row, owner, attribute)))
         self.tables.faults.append(Fault(file or self.source, place, problem, remedy))
 
     def assume(self, text: str) -> None:

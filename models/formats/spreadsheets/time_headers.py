@@ -36,7 +36,7 @@ def _words(header: object) -> list[str]:
 
 
 def side_of(header: object) -> Side | None:
-    sides = {_SIDES[word] for word in _words(header) if word in _SIDES}
+    sides: set[Side] = {_SIDES[word] for word in _words(header) if word in _SIDES}
     return sides.pop() if len(sides) == 1 else None
 
 
