@@ -42,6 +42,7 @@ _SMALLEST_GAP = 1e-8
 _ASSEMBLY_SECONDS = 1.0
 # For finding the pressures and the posted prices of the best schedule, as far as the time limit allows.
 _LEAST_POLISH_SECONDS, _MOST_POLISH_SECONDS = 1.0, 20.0
+_POLISH_SHARE = 0.03  # of the time limit, kept back for that where line pack makes it slow
 
 
 def solve(
@@ -124,9 +125,11 @@ def solve(
 
     with ExitStack() as stack:
         saved = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, run, method.name))
-        clock.limit = limit
+        has_line_pack = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
+        clock.limit = limit - has_line_pack * min(_POLISH_SHARE * limit, _MOST_POLISH_SECONDS)
         stack.enter_context(stopping_on_interrupts(run))
         out_of_time = supervise(run, work, saved)
+        clock.limit = limit
         options["master"] = run.master and run.master.name
         return _result(run, out_of_time, options, saved is not None and saved.resumed, clashes)
 

@@ -19,7 +19,8 @@ from types import ModuleType
 from typing import Any
 
 PAGE = Path(__file__).with_name("api.md")
-PACKAGES = ("", ".models", ".models.checker", ".models.formats", ".solvers", ".cuts", ".benders", ".studies")
+PACKAGES = ("", ".models", ".models.checker", ".models.components", ".models.formats")
+PACKAGES += (".solvers", ".cuts", ".benders", ".studies")
 _WIDTH = 110  # that of the source
 _HEAD = (
     "# API reference\n\nEvery exported name. `python docs/make_api.py` writes this page from the docstrings."

@@ -11,11 +11,11 @@ ROOT = Path(__file__).parents[1]
 
 
 def type_in(line):
-    match shlex.split(line):
+    match shlex.split(line, comments=True):
         case ["cp", "-r", source, target]:
             shutil.copytree(ROOT / source, target)
         case words:
-            assert (words[0], main(words[1:])) == ("ucgna", 0), line
+            assert (words[0], main(words[1:])) == ("ucgna", int("exit status 1" in line)), line
 
 
 def test_the_tutorial_is_true(tmp_path, monkeypatch, capfd):
@@ -30,7 +30,7 @@ def test_the_tutorial_is_true(tmp_path, monkeypatch, capfd):
                 exec(block, {})
             case ["csv", file]:
                 assert Path(file).read_text("utf-8") == block
-            case ["csv", file, "edited"]:
+            case ["csv", file, "edited" | "new"]:
                 Path(file).write_text(block, "utf-8")
             case other:
                 assert other == ["text"]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, replace
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +13,24 @@ from ...models import Case, InputError, Outage
 from ...models.components.outages import TABLE_OF
 from ...models.errors import Fault
 from ...models.faults import raise_any, refusal, shown
+from ...models.formats.cases.columns import aliases_of, readable_columns
+from ...models.formats.cases.outages import settle_outages
 from ...models.formats.commitments.sources import frame_sheet, is_frame
 from ...models.formats.spreadsheets.cells import Record, SheetReader
+from ...models.formats.spreadsheets.horizon import Horizon
 from ...models.formats.spreadsheets.sheets import Sheet, normalised, read_csv
-from ...models.formats.spreadsheets.times import HOUR, hour_number, readings, time_of_day
 from ...models.formats.spreadsheets.workbooks import WORKBOOKS, read_workbook
 from ...models.structure import Field
 from ...models.validation.validating import validate
 from ...solvers.program import Flags
 
 _STRESSES = ("power_stress", "gas_stress")
-_KINDS: dict[str, Any] = {"name": "text", "kind": "text", "component": "text", "shut": "flag"}
-_KINDS |= {"first_hour": "time", "last_hour": "time"} | dict.fromkeys(_STRESSES, "number")
-_COLUMNS = {name: Field(name, kind, False, None) for name, kind in _KINDS.items()}
-_ALIASES = {"contingency": "name", "scenario": "name", "type": "kind", "id": "component"}
+_COLUMNS = {name: replace(field, default=None) for name, field in readable_columns("outages").items()}
+_COLUMNS |= {"name": Field("name", "text", False, None)} | {
+    n: Field(n, "number", False, None) for n in _STRESSES
+}
+_ALIASES = {alias: name for alias, name in aliases_of("outages").items() if alias not in _COLUMNS}
+_ALIASES |= {"contingency": "name", "scenario": "name"}
 
 
 @dataclass(frozen=True)
@@ -60,13 +63,14 @@ def _described(outage: Outage) -> str:
     first, last = outage.first_hour, outage.last_hour
     hours = f", from hour {first}" * (first > 1) if last is None else f", hours {first} to {last}"
     hours = f", hour {last}" if first == last else hours
-    return f"{outage.kind} {outage.component}{' shut' * outage.shut}{hours}"
+    return f"{outage.kind} {outage.component} {'shut' if outage.shut else 'out'}{hours}"
 
 
 def read_contingencies(source: Any, case: Case, encoding: str | None = None) -> list[Contingency]:
     """Rows that share a `name` happen together. A row without one stands alone."""
     sheet, faults = _sheet(source, encoding), []
     records = SheetReader(sheet, _COLUMNS, faults, aliases=_ALIASES).records()
+    settle_outages(records, Horizon(case.hours, case.start), faults)
     raise_any(faults)
     found: dict[str, Contingency] = {}
     for record in records:
@@ -109,34 +113,9 @@ def _outages(record: Record, case: Case, faults: list[Fault]) -> list[Outage]:
     if empty := [name for name in ("kind", "component") if name not in values]:
         faults.append(record.fault(empty[0], "is empty", "give a kind and a component, or only stresses"))
         return []
-    known = len(faults)
-    values["kind"] = normalised(values["kind"])
-    values |= {
-        name: _hour(record, name, case, faults) for name in ("first_hour", "last_hour") if name in values
-    }
-    if len(faults) > known:
-        return []
     outage = Outage(**values)
     try:
         validate(replace(case, outages=(outage,)))
     except InputError as error:
         faults += [record.fault(f.place.rpartition(", ")[2], f.problem, f.remedy) for f in error.faults]
     return [outage]
-
-
-def _hour(record: Record, column: str, case: Case, faults: list[Fault]) -> int:
-    """A number, or the time at which the hour begins."""
-    cell, start = record.values[column], case.start and datetime.fromisoformat(case.start)
-    if (number := hour_number(cell)) is not None:
-        return number
-    spans = []
-    if start:
-        spans = [t.replace(tzinfo=t.tzinfo or start.tzinfo) for t in readings(cell) if t]
-        spans = [(t if start.tzinfo else t.replace(tzinfo=None)) - start for t in spans]
-        if (clock := time_of_day(cell)) is not None:
-            spans = [clock - (start.hour - 24 * day) * HOUR for day in range(case.hours // 24 + 2)]
-    hours = {span / HOUR + 1 for span in spans} & {*range(1, case.hours + 1)}
-    if len(hours) != 1:
-        remedy = f"give 1 to {case.hours}" + f", or a time such as {case.start}" * bool(start)
-        faults.append(record.fault(column, f"{shown(cell)} is not one hour of the case", remedy))
-    return int(min(hours, default=1))

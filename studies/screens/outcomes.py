@@ -14,7 +14,7 @@ VERDICTS = {
     "gas_shed": "sheds gas",
     "units_lost": "takes a plant's gas, or trips a unit",
     "invalid_bids": "puts a plant at a loss",
-    "secure": "does no harm but to cost",
+    "secure": "is secure",
     "failed": "could not be solved",
     "pending": "has not been run",
 }

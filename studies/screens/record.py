@@ -71,7 +71,7 @@ class Screening:
         among = f"{total:,} {'contingency' if total == 1 else 'contingencies'}"
         said = f"The schedule is secure against {counts.get('secure', 0):,} of {among}."
         if harmful:
-            said += f" The worst is {harmful[0]['contingency']}, which {_harm(harmful[0])}."
+            said += f" The worst, {harmful[0]['contingency']}, {_harm(harmful[0])}."
         return said + f" There is no answer for {unknown:,}." * bool(unknown)
 
     def __repr__(self) -> str:

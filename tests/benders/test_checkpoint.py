@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from engine import CORNERS_ONLY, one_well, unit
+from tiny import VARIANTS, tiny_case
 from ucgna.benders import Default, solve
 from ucgna.models import InputError, check, load_case
 
@@ -184,3 +185,16 @@ def test_a_run_with_regimes_resumes_to_the_same_optimum(tmp_path):
     kept = solve(case, checkpoint=path, time_limit=0, gap=1e-7)
     assert first.cuts["regime"] and kept.resumed and kept.bound == pytest.approx(first.bound)
     assert solve(case, checkpoint=path, threads=1).objective == pytest.approx(DEMO_OPTIMUM, rel=1e-4)
+
+
+@pytest.mark.parametrize("kinds", ["line_pack gas_stock compressor_fuel", "oil_stock storage outages"])
+def test_stored_energy_and_outages_resume_and_start_warm(tmp_path, kinds):
+    case, path = tiny_case(3, hours=2), tmp_path / "run.npz"
+    for kind in kinds.split():
+        case = VARIANTS[kind](case, 3)
+    first = solve(case, checkpoint=path, threads=1, callback=lambda record: record.gap is not None)
+    kept = solve(case, checkpoint=path, threads=1, time_limit=0)
+    assert (kept.objective, kept.bound) == pytest.approx((first.objective, first.bound))
+    assert kept.resumed and check(case, kept.schedule) == []
+    warm = solve(case, start=kept, threads=1, callback=lambda _: True)
+    assert warm.history[0].best == pytest.approx(kept.objective)

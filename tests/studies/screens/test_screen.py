@@ -90,7 +90,7 @@ def test_a_table_of_contingencies(tmp_path):
         "storm;Pipe;main;06:00;;1,5\nstorm;unit;oil;1;2025-01-21 05:00;\n;supply;store;;;\n;;;;;2"
     )
     storm = Contingency("storm", (Outage("pipe", "main", 2), Outage("unit", "oil", 1, 1)), gas_stress=1.5)
-    alone = Contingency("supply store", (Outage("supply", "store"),))
+    alone = Contingency("supply store out", (Outage("supply", "store"),))
     assert read_contingencies(file, CASE) == [storm, alone, Contingency("gas stress 2", gas_stress=2)]
 
 
@@ -99,8 +99,8 @@ def test_a_table_of_contingencies(tmp_path):
     [
         ("pipe,mane,,", "component: 'mane' is unknown"),
         ("cable,main,,", "kind: 'cable' is unknown"),
-        ("pipe,main,3,", "first_hour: 3 is past the last hour"),
-        ("pipe,main,09:00,", "first_hour: '09:00' is not"),
+        ("pipe,main,3,", "first_hour: 3 is not an hour of the case"),
+        ("pipe,main,09:00,", "first_hour: '09:00' is outside"),
         ("pipe,,,", "component: is empty"),
         (",,,-1", "gas_stress: is -1"),
     ],
@@ -129,11 +129,13 @@ def test_a_screen_ranks_resumes_and_reports(tmp_path, monkeypatch, capsys):
     )
     said = capsys.readouterr()
     assert "2/5" not in said.err and "3/5" in said.err and "secure against 2 of 5" in said.out
-    assert "The worst is unit gas, which sheds 200.0 MWh" in Path("r.html").read_text("utf-8")
+    assert "The worst, unit gas out, sheds 200.0 MWh" in Path("r.html").read_text("utf-8")
 
     table = screen(CASE, GAS_ALONE, out="s", callback=pytest.fail).table().set_index("contingency")
     assert table["verdict"].tolist() == ["load_shed", "invalid_bids", "invalid_bids", "secure", "secure"]
-    assert table.loc["pipe main", ["loss_usd", "extra_cost_usd"]].tolist() == pytest.approx([34_000, 39_600])
+    assert table.loc["pipe main out", ["loss_usd", "extra_cost_usd"]].tolist() == pytest.approx(
+        [34_000, 39_600]
+    )
     assert pd.read_csv("s/screen.csv")["contingency"].tolist() == table.index.tolist()
 
     with pytest.raises(InputError, match="holds a screen of another case, commitment or alpha"):
