@@ -8,7 +8,7 @@ import numpy as np
 
 from ...benders.results.figures import plant_zones
 from ...benders.results.headroom import zone_headroom
-from ...models import Case, Schedule
+from ...models import Case, Schedule, build_matrices
 from ..wording import MOST_NAMES, joined
 from .markup import short_labels, title_of
 from .plots import (
@@ -38,7 +38,8 @@ _CAP_PIXELS, _CAP_STROKE_PIXELS = 9, 3  # a cap is a dash, bold enough to show o
 
 
 def stores_gas(case: Case) -> bool:
-    return any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes) or any(s.stock for s in case.supplies)
+    """Whether stored gas links the hours."""
+    return "gas_hours_separate" not in build_matrices(case).traits
 
 
 def zones_to_show(case: Case, schedule: Schedule) -> list[int]:

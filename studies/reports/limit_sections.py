@@ -62,9 +62,9 @@ def limit_sections(case: Case, schedule: Schedule, label: str) -> Iterator[str]:
         return
     yield _limiting_pipes(case, schedule)
     zones = zones_to_show(case, schedule)
-    # Where gas is stored, each of those solves takes in all the hours.
-    work = len(zones) * len(case.junctions) * case.hours ** (1 + stores_gas(case))
-    if work <= _MOST_HEADROOM_WORK and schedule.marginal_bid.any():
+    is_quick = len(zones) * len(case.junctions) * case.hours <= _MOST_HEADROOM_WORK
+    # Where stored gas links the hours, one hour has no headroom of its own.
+    if is_quick and schedule.marginal_bid.any() and not stores_gas(case):
         yield page.paragraph(
             "Headroom is how much more gas could be burnt in a zone before its price passes the lowest cap "
             "there. A zone has none to show in an hour when no plant there burns gas.",
