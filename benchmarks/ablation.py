@@ -3,24 +3,15 @@
 from __future__ import annotations
 
 import argparse
+import statistics
 from collections.abc import Iterator
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
-from unittest.mock import patch
 
 from measuring import generated, in_fresh_process, measure, northeast, print_table, rts24_hour
-from ucgna.benders import Default, Paper
-from ucgna.models import Case, load_case
+from ucgna.benders import Default, Paper, Settings
+from ucgna.models import load_case
 
-SWITCHES = {"nothing": Default(), "search": Default(search=False), "annealing": Default(local_search=False)}
-# The heuristics that have no switch, and what stands in for each.
-STUBS = {
-    "restricted master": ("ucgna.heuristics.search.Search._construct", lambda *_: iter(())),
-    "neighbourhoods": ("ucgna.heuristics.large_neighbourhood.Neighbourhoods.solve", lambda *_: None),
-    "diving": ("ucgna.benders.strategies.default.dive", lambda *_: None),
-    "gas-free start": ("ucgna.benders.strategies.default.without_gas", lambda *_: None),
-}
 PAPER = {
     "nothing": {},
     "no normalisation": {"normalise": False},
@@ -32,28 +23,42 @@ PAPER = {
 }
 
 
-def without(part: str, case: Case, **limits: Any) -> dict[str, Any]:
-    strategy = SWITCHES.get(part, Default(families=[f for f in Default().families if f.name != part]))
-    with patch(*STUBS[part]) if part in STUBS else nullcontext():
-        return measure(case, strategy=strategy, **limits)
+def without(part: str) -> Default:
+    whole = Default()
+    return Default(
+        families=[family for family in whole.families if family.name != part],
+        heuristics=[heuristic for heuristic in whole.heuristics if heuristic.name != part],
+    )
 
 
-def default_rows() -> Iterator[dict[str, Any]]:
-    """Each case is run without the parts that act on it."""
-    of_an_hour = ("regime", "price_cap", "direction", "restricted master", "neighbourhoods", "annealing")
-    of_a_day = ("restricted master", "neighbourhoods", "gas-free start")
+def cut_rows() -> Iterator[dict[str, Any]]:
+    """Each case is run without the families that act on it."""
     for name, case, gap, time_limit, parts in (
-        ("rts24, hour 9", rts24_hour(), 1e-4, 10, ("regime", "complementarity", "search")),
+        ("rts24, hour 9", rts24_hour(), 1e-4, 10, ("regime", "complementarity")),
         ("rts24", load_case("rts24"), 5e-3, 25, ("hour_cost",)),
-        ("generated", generated(0), 1e-3, 15, of_an_hour),
-        ("northeast 1.6, 2.3", northeast(1.6, 2.3), 1e-3, 25, of_an_hour),
-        ("generated, 24 hours", generated(0, hours=24), 5e-3, 40, of_a_day),
-        ("northeast 1.3, 2.2, 24 hours", northeast(1.3, 2.2, 24), 5e-3, 30, ("diving",)),
-        ("northeast 1, 1, 24 hours", northeast(1, 1, 24), 1e-3, 30, ("diving", "neighbourhoods")),
+        ("generated", generated(0), 1e-3, 15, ("regime", "price_cap", "direction")),
+        ("northeast 1.6, 2.3", northeast(1.6, 2.3), 1e-3, 25, ("regime", "price_cap", "direction")),
     ):
         for part in ("nothing", *parts):
-            row = in_fresh_process(without, part, case, gap=gap, time_limit=time_limit)
+            row = in_fresh_process(measure, case, strategy=without(part), gap=gap, time_limit=time_limit)
             yield {"case": name, "without": part} | row
+
+
+def heuristic_rows(seeds: int) -> Iterator[dict[str, Any]]:
+    """The median over several seeds of the search, on a case where the heuristic acts."""
+    for name, case, time_limit, parts in (
+        ("winter8", load_case("winter8"), 8, ("first_schedule", "construction", "neighbourhoods")),
+        ("winter8-stored", load_case("winter8-stored"), 20, ("higher_prices",)),
+        ("northeast 1.6, 2.0", northeast(1.6, 2.0), 20, ("annealing",)),
+    ):
+        for part in ("nothing", *parts):
+            given = {"strategy": without(part), "time_limit": time_limit}
+            runs = [in_fresh_process(measure, case, settings=Settings(seed=n), **given) for n in range(seeds)]
+            medians = {
+                figure: statistics.median(run[figure] or float("inf") for run in runs)
+                for figure in ("objective", "first_schedule_s")
+            }
+            yield {"case": name, "seconds": time_limit, "without": part} | medians
 
 
 def paper_rows() -> Iterator[dict[str, Any]]:
@@ -64,5 +69,8 @@ def paper_rows() -> Iterator[dict[str, Any]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("strategy", choices=("default", "paper"))
-    print_table(default_rows() if parser.parse_args().strategy == "default" else paper_rows())
+    parser.add_argument("parts", choices=("cuts", "heuristics", "paper"))
+    parser.add_argument("--seeds", type=int, default=3, help="for the heuristics")
+    chosen = parser.parse_args()
+    rows = {"cuts": cut_rows(), "heuristics": heuristic_rows(chosen.seeds), "paper": paper_rows()}
+    print_table(rows[chosen.parts])

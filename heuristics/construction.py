@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..cuts.subproblems.subproblems import Subproblems
+from ..solvers.highs import HighsLp
 from ..solvers.program import Floats
 from .contract import Stage, Workspace
 from .neighbourhood import ERROR, by_block, in_doubt, is_huge, widened
@@ -18,6 +19,7 @@ from .restricted_master import Limits
 
 _ROUGH = Effort(gap=5e-3, seconds=0.5)
 _CLOSE = Effort(gap=2e-3, seconds=1.0)  # neighbourhoods do the rest
+_INTERIOR_POINT = 1  # the LP solver's attempt: an LP that sheds load is too degenerate for simplex
 _WINDOW = 8  # hours that are made whole together
 _AHEAD = 20  # hours from the start of a window, after which nothing is free
 _REACH, _REACH_AHEAD = 1, 4  # hours round a fractional decision: in the window, and in the hours after it
@@ -37,8 +39,15 @@ class FirstSchedule:
         return "the case is too large for an LP of its own" if is_huge(subproblems) else ""
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
-        prices = np.full(workspace.price_limits.lowest().shape, np.inf)
-        yield from _round(workspace, (yield from workspace.price_limits.solve(prices)), _ROUGH)
+        subproblems, base = workspace.subproblems, workspace.parts.master.base
+        bids = subproblems.matrices.bids
+        prices = np.full((len(bids.zone_weight), subproblems.matrices.case.hours), np.inf)
+        gas_free = base.with_fixed(bids.selected.ravel(), base.lower[bids.selected.ravel()])
+        result = HighsLp().solve(gas_free, subproblems.clock.left, _INTERIOR_POINT)
+        if result.status == "optimal":
+            yield from _round(workspace, Relaxed(result.x, prices, np.empty(0), prices), _ROUGH)
+        else:
+            yield from _round(workspace, (yield from workspace.price_limits.solve(prices)), _ROUGH)
 
 
 @dataclass(frozen=True)

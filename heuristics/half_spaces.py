@@ -18,7 +18,8 @@ _NEAR = 2**-6  # a burn that breaks a cap after earlier half-spaces is seldom fu
 _JUMP = 0.02  # a price that rises by this share within that precision has jumped, and is not sliding
 _NUDGE = 0.005  # as a share of a cap: far more than the solver's error in a price
 _NEGLIGIBLE = 0.005  # as a share of the largest weight: smaller ones are the solver's error
-_HOURS_PER_MORE = 4  # a block of linked hours may have one more half-space for each this many
+_HOURS_PER_MORE = 4  # a block of linked hours may have one more for each this many
+_APART = 60  # on one ray, half-spaces are at least the block's length over this apart
 _MOST_PER_RAY = 4  # the next round's burn says more about the others
 
 
@@ -132,7 +133,9 @@ class HalfSpaces:
             served = np.where(jumped, passed, np.where(first, caps, -np.inf))
             limit, slides = crossing.min() * float((normal * burn).sum()), not (jumped & first).any()
             planes.append(HalfSpace(hours, normal, limit, served, hours[first.any(axis=0)], slides))
-            caps = np.where(widened(caps <= served, 1), np.inf, caps)  # the next hour's would be much alike
+            caps = np.where(
+                widened(caps <= served, 1 + len(hours) // _APART), np.inf, caps
+            )  # the next hour's would be much alike
         return planes
 
     def _normal(self, hours: Ints, burn: Floats, prices: _Prices, caps: Floats) -> Floats:

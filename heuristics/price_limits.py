@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ..cuts.relaxation import as_rows
 from ..solvers.highs import WarmLp
-from ..solvers.program import Floats, Rows, stacked, widened
+from ..solvers.program import Floats, Rows, identity, stacked
 from ..solvers.protocols import ConicResult
 from .half_spaces import HalfSpace
 from .neighbourhood import ERROR, by_block, hour_of_columns
@@ -51,12 +51,20 @@ class PriceLimits:
 
     def __init__(self, master: RestrictedMaster) -> None:
         self._master, self._subproblems = master, master.subproblems
-        self._lp, self._size = WarmLp(master.base), len(master.base.cost)
-        self._counted, self._hour = master.by_plant(master.tops), hour_of_columns(master.subproblems)
+        counted, self._hour = (
+            master.by_site(master.by_plant(master.tops)),
+            hour_of_columns(master.subproblems),
+        )
+        self._size, sites = len(master.base.cost), len(counted.indptr) - 1
+        self._burn = self._size + np.arange(sites)  # columns for the counted burn, which keep the rows short
+        program = master.base.with_columns(np.zeros(sites), 0, np.inf)
+        program = program.with_rows(stacked([[-counted, identity(sites)]]), np.zeros(sites), np.zeros(sites))
+        self._lp, self._first_slack = WarmLp(program), len(program.cost)
+        self._lp.use_devex()
         self._penalty = _PROHIBITIVE * np.abs(master.base.cost).max()
         self._planes: list[HalfSpace] = []  # each has a slack column, in this order
         self._rows: list[int] = []
-        self._row_count, self._cost_cuts = len(master.base.row_lower), 0
+        self._row_count, self._cost_cuts = len(program.row_lower), 0
 
     def lowest(self) -> Floats:
         """The limits that ban only the bids that lose money at no burn."""
@@ -88,7 +96,7 @@ class PriceLimits:
             if result.status != "optimal":
                 return None
             x, cost = result.x[: self._size], self._cost_by_block(result.x)
-            burn = subproblems.gas.by_site((self._counted @ x).reshape(subproblems.columns.burn.shape))
+            burn = np.maximum(result.x[self._burn], 0).reshape(-1, prices.shape[1])
             used = subproblems.matrices.bids.zone_caps(x, ERROR)
             binding = [
                 p for p, row in zip(self._planes, self._rows, strict=True) if result.duals[row] > _ZERO
@@ -116,7 +124,7 @@ class PriceLimits:
         known = set(self._master.half_spaces.known)
         applies = np.array([plane in known and plane.applies(prices) for plane in self._planes])
         self._slack_cost = self._penalty * applies
-        cost = np.append(self._cost, self._slack_cost)
+        cost = np.concatenate([self._cost, 0.0 * self._burn, self._slack_cost])
         self._lp.set_cost(np.arange(len(cost)), cost)
         self._subproblems.clock.check()
         return self._lp.solve(self._subproblems.clock.left)
@@ -144,19 +152,19 @@ class PriceLimits:
         np.add.at(
             cost,
             [plane.hours[0] for plane in self._planes] or np.empty(0, int),
-            self._slack_cost * x[self._size :],
+            self._slack_cost * x[self._first_slack :],
         )
         return by_block(self._subproblems, cost)
 
     def _update_rows(self) -> None:
         """Add the cuts and half-spaces that are new."""
         lp, cuts = self._lp, self._master.cost_cuts()[self._cost_cuts :]
-        held, first = set(self._planes), self._size + len(self._planes)
+        held, first = set(self._planes), self._first_slack + len(self._planes)
         new = [plane for plane in self._master.half_spaces.known if plane not in held]
         lp.add(as_rows(cuts, first))
         self._cost_cuts, self._row_count = self._cost_cuts + len(cuts), self._row_count + len(cuts)
         if new:
-            sides = widened(sparse.csr_array(self._master.normals(new) @ self._counted), first)
+            sides = self._master.normals(new) @ identity(first)[self._burn]
             lp.add_columns(np.zeros(len(new)), np.full(len(new), np.inf))
             lp.add(Rows(stacked([[-sides, sparse.eye_array(len(new))]]), -np.array([p.limit for p in new])))
             self._planes += new

@@ -77,12 +77,20 @@ class RestrictedMaster:
         entries = (weights.ravel(), (self._plant_hour, np.arange(weights.size)))
         return sparse.csr_array(sparse.csr_array(entries, (self._plant_hours, weights.size)) @ self.marginal)
 
+    def by_site(self, by_plant: sparse.csr_array) -> sparse.csr_array:
+        """Rows by plant and then hour, summed into rows by site and then hour."""
+        gas, hours = self.subproblems.gas, self.tops.shape[1]
+        at_site = sparse.csr_array(np.arange(len(gas.sites))[:, None] == gas.site_of_plant, dtype=float)
+        return sparse.csr_array(sparse.kron(at_site, identity(hours)) @ by_plant)
+
     def normals(self, planes: Sequence[HalfSpace]) -> sparse.csr_array:
-        """A row for each half-space, over the burns by plant and then hour."""
-        place = np.arange(self._plant_hours).reshape(self.subproblems.columns.burn.shape)
-        site = self.subproblems.gas.site_of_plant
-        forms = [Cut(Linear(place[:, p.hours].ravel(), p.weights[site].ravel()), 0) for p in planes]
-        return as_rows(forms, place.size).matrix
+        """A row for each half-space, over the burns by site and then hour."""
+        place = np.arange(len(self.subproblems.gas.sites) * self.tops.shape[1]).reshape(
+            -1, self.tops.shape[1]
+        )
+        return as_rows(
+            [Cut(Linear(place[:, p.hours].ravel(), p.weights.ravel()), 0) for p in planes], place.size
+        ).matrix
 
     def expected_after(self, x: Floats, otherwise: Floats) -> Floats:
         """The burn of x at the bids that are marginal in it, and `otherwise` at the rest."""
@@ -111,7 +119,7 @@ class RestrictedMaster:
         if not planes:
             return program, x.copy()
         program, x, counted = self._with_counted_burn(program, x, limits.expected, held)
-        sides = sparse.csr_array(self.normals(planes) @ counted)
+        sides = sparse.csr_array(self.normals(planes) @ self.by_site(counted))
         limit = np.array([plane.limit for plane in planes])
         can_mend = np.array([hours[plane.main_hours].any() for plane in planes])
         limit = np.where(can_mend, limit * (1 - limits.margin), np.maximum(limit, sides @ x))

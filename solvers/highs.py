@@ -74,6 +74,10 @@ class WarmLp:
         # The program is taken to be well scaled already: scaling it again doubles the iterations.
         self._model = HighsModel(program.relaxed(), {"simplex_scale_strategy": 0})
 
+    def use_devex(self) -> None:
+        """A pricing rule whose steps are cheaper, which pays where stocks link many hours."""
+        self._model.set("simplex_dual_edge_weight_strategy", 1)
+
     def bound(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._model.bound(columns, lower, upper)
 

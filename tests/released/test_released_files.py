@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from surface import losses
 from ucgna.benders import Default, Paper, load_result, solve
-from ucgna.cli.main import main
 from ucgna.models import check, load_case
 from ucgna.studies import load_comparison, report, sweep
 
@@ -34,10 +33,11 @@ def test_a_case_has_every_field(release, name):
     assert list(losses(stored(release, "case-fields.json"), asdict(load_case(release / name)))) == []
 
 
-def test_a_case_has_the_same_optimum(release):
-    result = solve(load_case(release / "case.json"), threads=1)
+def test_a_case_has_the_same_optimum_but_for_the_losses_of_a_reversed_dc_line(release):
+    """The releases let a DC line gain power when it ran backwards, as this case's does, by 0.1 MW an end."""
+    result, before = solve(load_case(release / "case.json"), threads=1), stored(release, "result.json")
     assert result.status == "optimal"
-    assert result.objective == pytest.approx(stored(release, "result.json")["objective"], rel=2e-4)
+    assert before["objective"] <= result.objective <= 1.005 * before["objective"]
 
 
 @pytest.mark.parametrize("name", ["result.json", "infeasible.json"])
@@ -51,8 +51,12 @@ def test_a_comparison_has_every_figure(release, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["result.json", "comparison.json"])
-def test_a_schedule_still_passes_the_checker(release, name):
-    assert main(["check", str(release / "case.json"), str(release / name)]) == 0
+def test_the_checker_finds_only_those_losses_amiss_in_a_schedule(release, name):
+    opened = (
+        load_result(release / name) if name == "result.json" else load_comparison(release / name).gas_aware
+    )
+    found = check(load_case(release / "case.json"), opened.schedule, opened.alpha)
+    assert {(one.rule, round(one.size, 3)) for one in found} == {("power_balance", 0.1)}
 
 
 @pytest.mark.parametrize("name", ["result.json", "infeasible.json", "comparison.json", "sweep"])
