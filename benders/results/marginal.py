@@ -28,6 +28,7 @@ from .table_files import rounded
 
 _AT_LIMIT = 1e-5  # of a line's rating, or of the typical power if that is more
 _INDEX = ["kind", "component", "limit", "hour"]
+_COLUMNS = [*_INDEX, "value_usd", "power_usd", "gas_usd", "per"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class _Limit:
 
 def marginal_values(case: Case, schedule: Schedule, alpha: float) -> pd.DataFrame:
     """A row for each limit and hour. The figures are NaN where there is no rate, or the solver found none."""
+    if not (case.lines or case.junctions or case.stocks):
+        return pd.DataFrame(columns=_COLUMNS).set_index(_INDEX)
     m = build_matrices(case)
     follower, z = Follower(m, alpha, Clarabel()), encode(m, schedule.on, schedule.marginal_bid)
     found = follower.evaluate(z)
@@ -68,7 +71,7 @@ def marginal_values(case: Case, schedule: Schedule, alpha: float) -> pd.DataFram
         saved = _savings(m, directions, place, amount, is_column)
     parts = np.split(saved, np.cumsum([limit.place.size for limit in limits])[:-1], axis=1)
     rows = [row for limit, part in zip(limits, parts, strict=True) for row in _rows(case, limit, part)]
-    table = pd.DataFrame(rows, columns=[*_INDEX, "value_usd", "power_usd", "gas_usd", "per"])
+    table = pd.DataFrame(rows, columns=_COLUMNS)
     return table.set_index(_INDEX).sort_index()
 
 

@@ -64,7 +64,7 @@ class _Piece:
         return after < (1 - _LEAST_GAIN) * before.sum()
 
     def _best(self, cost: Floats, deadline: float) -> Floats | None:
-        for attempt in (1, 2):  # the solver's careful settings
+        for attempt in (1, 2, 4):  # careful settings, then simplex for a network with no interior
             found = Clarabel().solve(replace(self._program, cost=cost), deadline - time.monotonic(), attempt)
             if found.status == "optimal" and self._program.violation(found.x) <= _FEASIBLE:
                 return found.x
