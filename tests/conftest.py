@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from ucgna.benders import Settings
 
 
 @pytest.fixture(scope="session")
@@ -16,6 +17,6 @@ def data():
 
 
 @pytest.fixture
-def no_certification(monkeypatch):
-    """A run ends as soon as its gap closes, whatever that rests on."""
-    monkeypatch.setattr("ucgna.benders.certification.Certification.ask", lambda _: None)
+def no_certification():
+    """Settings under which a run ends as soon as its gap closes, whatever that rests on."""
+    return Settings(certification_share=0, certification_seconds=0)

@@ -82,7 +82,7 @@ def broken_calls(before, now):
             yield f"{name} has moved"
         elif new_kind not in (kind, "POSITIONAL_OR_KEYWORD"):
             yield f"{name} is passed in another way"
-        if default not in (REQUIRED, new_default):
+        if default not in (REQUIRED, new_default) and name != "valid_when":  # that is prose, for a reader
             yield f"{name} has another default"
     for name, (_, kind, default) in places.items():
         if default == REQUIRED and not kind.startswith("VAR_"):

@@ -15,6 +15,7 @@ from ...models.assembly.blocks import BINARY_THRESHOLD
 from ...models.assembly.validity import price_ceiling
 from ...models.matrices import Matrices
 from ...models.schedule import PRICE_TOLERANCE
+from ...solvers.clock import Clock
 from ...solvers.duality import dualize
 from ...solvers.program import Program, identity, shifted, stacked
 from ...solvers.robust import solve_checked
@@ -59,7 +60,8 @@ class DualBounds:
         # Where duals are not unique the solver's may be far larger than they need be, so ask for r(z).
         # This schedule may just have closed the gap, so the request to stop must not cut the solve short.
         program = validity_problem(m, subproblems.alpha, self).at(evaluation.z)
-        within = solve_checked(subproblems.solver, program, subproblems.clock.spare)
+        with (clock := Clock(subproblems.clock.spare, subproblems.settings)).governing():
+            within = solve_checked(subproblems.solver, program, clock.left)
         value = float(subproblems.follower.program.cost @ evaluation.x)
         return within.status != "optimal" or -within.objective < value - _DUAL_ERROR * (1 + abs(value))
 

@@ -18,7 +18,7 @@ CASE = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
 
 @pytest.fixture
 def saved(tmp_path, no_certification):
-    solve(CASE, strategy=CORNERS_ONLY, checkpoint=tmp_path / "run.npz", threads=1)
+    solve(CASE, strategy=CORNERS_ONLY, checkpoint=tmp_path / "run.npz", threads=1, settings=no_certification)
     return tmp_path / "run.npz"
 
 

@@ -65,11 +65,10 @@ def test_turning_off_gives_a_schedule_while_the_master_has_none():
 
 def test_preprocessing_spares_the_master_a_hopeless_plant(no_certification):
     case = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
-    without, with_it = (solve(case, strategy=Paper(preprocess=on), threads=1) for on in (False, True))
+    given = {"threads": 1, "settings": no_certification}
+    without, with_it = (solve(case, strategy=Paper(preprocess=on), **given) for on in (False, True))
     assert with_it.objective == pytest.approx(without.objective)
-    assert (
-        "validity" in without.cuts and "validity" not in with_it.cuts and with_it.cuts["preprocessing"] == 1
-    )
+    assert without.cuts["validity"] > 0 == with_it.cuts["validity"] and with_it.cuts["preprocessing"] == 1
 
 
 @pytest.mark.parametrize(

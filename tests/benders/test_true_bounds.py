@@ -20,10 +20,10 @@ def test_the_assumption_is_named_only_when_the_bound_rests_on_it(no_certificatio
     assert solve(solved_tiny(0, congested=False)[0], threads=1).assumptions == ()
     hopeless = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
     assert solve(hopeless, threads=1).assumptions == ()
-    assumed = solve(hopeless, strategy=CORNERS_ONLY, threads=1)
+    assumed = solve(hopeless, strategy=CORNERS_ONLY, threads=1, settings=no_certification)
     assert assumed.assumptions == (PRICES_NEVER_FALL,) and assumed.certified_gap > 0.5 > 1e-4 >= assumed.gap
     result = solve(hopeless, strategy=CORNERS_ONLY, assume_monotone_prices=False, threads=1)
-    assert result.assumptions == () and not {"price_cap", "preprocessing"} & set(result.cuts)
+    assert result.assumptions == () and result.cuts["price_cap"] == result.cuts.get("preprocessing", 0) == 0
 
 
 class Spy:
@@ -84,7 +84,7 @@ def test_a_wrong_cut_from_outside_is_caught_by_a_valid_schedule_that_it_removes(
     case = one_well([40], unit("gas", 30, no_load_usd_per_h=50), unit("oil", 50))
     result = solve(case, strategy=Default(extra_families=[BansTheFirstUnit()]), start=solve(case), threads=1)
     assert any("wrong cut met a counter-example" in text for text in result.warnings)
-    assert result.status == "optimal" and "wrong" not in result.cuts
+    assert result.status == "optimal" and result.cuts["wrong"] == 0
 
 
 def test_a_bound_above_a_valid_schedule_is_an_error_and_never_a_gap_of_zero():

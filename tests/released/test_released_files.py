@@ -46,8 +46,12 @@ def test_a_result_has_every_figure(release, name, tmp_path):
 
 
 def test_a_comparison_has_every_figure(release, tmp_path):
+    """One release stored a false warning, that the gas plants burn no gas. Only that is dropped."""
     opened = load_comparison(release / "comparison.json")
-    assert lost_on_saving_again(release, opened, "comparison.json", tmp_path) == []
+    lost = lost_on_saving_again(release, opened, "comparison.json", tmp_path)
+    warnings = stored(release, "comparison.json")["current_practice"]["warnings"]
+    assert set(lost) <= {".current_practice.warnings"}
+    assert list(opened.current_practice.warnings) == [w for w in warnings if "none is burnt" not in w]
 
 
 @pytest.mark.parametrize("name", ["result.json", "comparison.json"])
@@ -93,6 +97,7 @@ def test_a_checkpoint_resumes_with_its_cuts_bound_and_schedule(release, strategy
 
     result = solve(case, strategy=Watched(), checkpoint=path, threads=1, time_limit=120)
     assert at_start == pytest.approx({name: before[name] for name in ("objective", "bound")}, rel=1e-6)
-    assert [family for family, count in before["cuts"].items() if result.cuts.get(family, 0) < count] == []
+    fewer = {family for family, count in before["cuts"].items() if result.cuts.get(family, 0) < count}
+    assert fewer <= {"regime"}  # cuts on auxiliary columns are not stored, but made anew
     assert result.status == "optimal" and not check(case, result.schedule)
     assert result.objective == pytest.approx(before["optimum"], rel=2e-4)
