@@ -50,7 +50,7 @@ def comparison_standing(comparison: Comparison) -> str:
     sure, steps = how_sure(aware, "The gas-aware schedule"), next_steps(aware)
     steps = [step for step in steps if "--checkpoint" not in step]  # which only solve has
     if practice.schedule is not None:
-        sure.append(_gap_text("That of current practice", practice.status, practice.gap))
+        sure.append(_gap_text("The schedule of current practice", practice.status, practice.gap))
     is_open = practice.status != "infeasible" and is_wide(practice.gap)
     if (is_open or comparison.outcome == "inconclusive") and not steps:
         steps = ["Compare again with a longer --time-limit, or a smaller --gap."]

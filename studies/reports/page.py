@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ from .plots import Figure
 # Plotly styles its elements inline, and paints a heat map as an image of its own making.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _MOST_ROWS = 500  # keeps the page small; the CSV tables have the rest
+_MOST_OPEN_ROWS = 40  # a longer table is folded, or it would bury the sections after it
 _NARROW_COLUMNS = 4  # as many as a phone shows at once
 _LONG_WORD = 16  # a name with more letters may break, so that it cannot push the numbers out of view
 _NO_SCRIPT = "The charts need JavaScript. The text and the tables do not."
@@ -84,8 +86,14 @@ def standing(sure: Iterable[str], rests_on: Iterable[str], steps: Sequence[str] 
     """The box under the answer, from three lists of sentences. It is marked if there is something to try."""
     parts = {"How sure": sure, "It rests on": rests_on, "What to try": steps}
     texts = {name: " ".join(filter(None, sentences)) for name, sentences in parts.items()}
-    inner = "".join(tag("dt", name) + tag("dd", safe(text)) for name, text in texts.items() if text)
+    inner = "".join(tag("dt", name) + tag("dd", _typeset(text)) for name, text in texts.items() if text)
     return tag("dl", inner, class_="doubtful" if steps else None)
+
+
+def _typeset(text: object) -> str:
+    """Markup in which `a command` is code, and no line breaks between a minus sign and its dollars."""
+    markup = re.sub(r"`(ucgna [^`]*)`", r"<code>\1</code>", safe(text))
+    return re.sub(r"−\$[\d,]+", r'<span class="whole">\g<0></span>', markup)
 
 
 def cards(figures: dict[str, str]) -> str:
@@ -104,19 +112,30 @@ def legend(colours: Iterable[tuple[str, str]]) -> str:
     return tag("div", "".join(keys), class_="legend")
 
 
-def table(head: Sequence[str], rows: Sequence[Sequence[object]], left: int = 1, marked: Any = ()) -> str:
-    """The first `left` columns are set to the left. `marked` has the positions of rows to highlight."""
+def table(
+    head: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    left: int = 1,
+    marked: Any = (),
+    folds: bool = True,
+) -> str:
+    """The first `left` columns are set to the left. `marked` has the positions of rows to highlight.
+
+    A long table starts folded, unless `folds` is false because the table is what the page is for.
+    """
 
     def look(column: int, cell: object) -> str | None:
         is_long = max(map(len, str(cell).split()), default=0) > _LONG_WORD
         return "left" + " long" * is_long if column < left else None
 
     def line(cells: Sequence[object], kind: str, mark: bool = False) -> str:
-        inner = "".join(tag(kind, safe(cell), class_=look(i, cell)) for i, cell in enumerate(cells))
+        inner = "".join(tag(kind, _typeset(cell), class_=look(i, cell)) for i, cell in enumerate(cells))
         return tag("tr", inner, class_="marked" if mark else None)
 
     body = "".join(line(row, "td", index in marked) for index, row in enumerate(rows[:_MOST_ROWS]))
     more = f"The first {_MOST_ROWS} of {len(rows):,} rows. The CSV tables have them all."
     markup = tag("table", tag("thead", line(head, "th")) + tag("tbody", body))
     hint = paragraph("Swipe the table for any further columns." * (len(head) > _NARROW_COLUMNS), "soft swipe")
-    return hint + tag("div", markup, class_="scroll") + paragraph(more * (len(rows) > _MOST_ROWS), "soft")
+    whole = hint + tag("div", markup, class_="scroll") + paragraph(more * (len(rows) > _MOST_ROWS), "soft")
+    is_folded = folds and len(rows) > _MOST_OPEN_ROWS
+    return folded(f"A table of {len(rows):,} rows", whole, False) if is_folded else whole

@@ -29,18 +29,19 @@ table{border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums;
 th,td{padding:5px 10px;text-align:right;border-bottom:1px solid var(--rule)}td{white-space:nowrap}
 th{color:var(--soft);font-weight:600;vertical-align:bottom}
 .left{text-align:left;white-space:normal}td.long{overflow-wrap:anywhere;min-width:7em;max-width:22em}
-tr.marked{background:#e0443e1c}.swipe{display:none}
+tr.marked{background:#e0443e1c}.swipe{display:none}.whole{white-space:nowrap}
 .legend{display:flex;flex-wrap:wrap;gap:4px 18px;font-size:13px;color:var(--soft);margin:8px 0}
 .legend i{display:inline-block;width:11px;height:11px;border-radius:2px;margin:0 6px -1px 0}
 @media screen and (max-width:600px){
 body{font-size:14px;line-height:1.4}main{padding:12px 14px 48px}h1{font-size:20px}.lead{font-size:14px}
-main>.soft:first-child{font-size:12px;margin:0}
+main>.soft:first-of-type{font-size:12px;margin:0}
 dl{display:block;padding:4px 10px 8px;margin:10px 0}dt{margin-top:6px}
 .cards{gap:8px}.cards div{padding:8px 12px}.cards b{font-size:18px}
-table{font-size:12px}th,td{padding:4px}.swipe{display:block;font-size:12px}}
+table{font-size:12px}th,td{padding:4px}.swipe{display:block;font-size:12px}
+.swipe+.scroll{padding-right:32px;mask-image:linear-gradient(to left,transparent,#000 32px)}}
 @media print{
 *{print-color-adjust:exact}main{padding:0}body{font-size:12px}h1{font-size:22px}.lead{font-size:14px}
-figure,tr,.legend{break-inside:avoid}h2,h3,summary,.legend,h2+p{break-after:avoid}
+figure,tr,.legend,.pair>.scroll{break-inside:avoid}h2,h3,summary,.legend,h2+p{break-after:avoid}
 .pair{grid-template-columns:1fr 1fr;gap:12px}figure{zoom:.66}figcaption{font-size:17px}
 .scroll{overflow:visible}
 table{font-size:10px}th,td{padding:3px 4px;white-space:normal}

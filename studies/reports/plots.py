@@ -111,7 +111,10 @@ def bands(marked: Any, fill: str) -> list[Figure]:
 
 
 def line(name: str, x: Any, y: Any, stroke: str, shape: str = "hvh", **style: Any) -> Figure:
-    trace = {"type": "scatter", "mode": "lines" if len(x) > 1 else "markers", "name": plain(name)}
+    """A value with no neighbour makes no line, so a line that has one is drawn with dots."""
+    known = np.pad(np.isfinite(np.asarray(y, dtype=float)), 1)
+    has_lone = (known[1:-1] & ~known[:-2] & ~known[2:]).any()
+    trace = {"type": "scatter", "mode": "lines+markers" if has_lone else "lines", "name": plain(name)}
     look = {"line": {"color": stroke, "shape": shape, "width": 2} | style, "marker": {"color": stroke}}
     return trace | {"x": list(x), "y": numbers(y, _DECIMALS)} | look
 

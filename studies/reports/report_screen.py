@@ -26,7 +26,7 @@ def screen_page(title: str, screening: Screening) -> str:
     harmful = [row for row in rows if row["verdict"] not in ("secure", "failed", "pending")]
     secure = [row for row in rows if row["verdict"] == "secure"]
     unknown = [row for row in rows if row["verdict"] in ("failed", "pending")]
-    sure = ["Each contingency is one dispatch, solved to optimality."]
+    sure = ["Each answer is one dispatch, solved to optimality."]
     steps = ["Run the same command again, to go on with those that have no answer."] * bool(unknown)
     body = [
         page.paragraph(
@@ -84,4 +84,4 @@ def _ranking(rows: list[dict[str, Any]]) -> str:
         ]
         for row in rows
     ]
-    return page.table([*head, "Extra cost"], cells)
+    return page.table([*head, "Extra cost"], cells, folds=False)

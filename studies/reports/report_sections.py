@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ...benders import Result
 from ...benders.results.figures import losses
+from ...models.faults import counted
 from ..comparisons.comparison import Comparison, schedules
 from ..comparisons.figures import FIGURES, METHODS
 from ..wording import clock_times, dollars, number
@@ -30,7 +31,7 @@ def result_sections(result: Result) -> Iterator[str]:
     yield page.bullets(result.causes[:_FIRST_CAUSES])
     yield result_standing(result)
     if result.causes[_FIRST_CAUSES:]:
-        more = f"{len(result.causes) - _FIRST_CAUSES:,} more causes"
+        more = counted(len(result.causes) - _FIRST_CAUSES, "more cause")
         yield page.folded(more, page.bullets(result.causes[_FIRST_CAUSES:]), False)
     if schedule is not None:
         figures = {"Objective": dollars(result.objective), "Load shed": f"{schedule.shed_mw.sum():,.1f} MWh"}
@@ -82,7 +83,8 @@ def comparison_sections(comparison: Comparison) -> Iterator[str]:
         yield page.heading("Gas plants whose commitment differs")
         yield page.paragraph(
             "Plants that are switched, have another fuel or bid, or have a loss. Caps and prices are in "
-            "$/mmBtu. A plant that burns no gas is shown with the cap of its bid under the other method.",
+            "$/mmBtu. A plant that burns no gas is shown with the cap of its bid under the other method. "
+            "In a marked row, current practice has a loss, or its gas cannot be delivered.",
             "soft",
         )
         head = [
@@ -102,9 +104,9 @@ def comparison_sections(comparison: Comparison) -> Iterator[str]:
             [unit, zones[zone], hour + times[int(hour) - 1], *rest]
             for unit, zone, hour, *rest in difference_rows(comparison)
         ]
-        yield page.table(
-            head, rows, 2, [i for i, loss in enumerate(tables["differences"]["loss"]) if loss > 0]
-        )
+        # A plant whose gas cannot be delivered has NaN for its loss.
+        marked = {i for i, loss in enumerate(tables["differences"]["loss"]) if not loss <= 0}
+        yield page.table(head, rows, 2, marked)
     yield from run_sections(aware, practice.warnings)
 
 

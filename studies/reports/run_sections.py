@@ -12,7 +12,7 @@ from ..explanations.explaining import Explanation, explain_within
 from ..wording import dollars, ending, hours_text, joined, percent, unit_name
 from . import page
 from .first_screen import is_given
-from .plots import BLUE, GREEN, GREY, ORANGE, Figure, axis, figure, line
+from .plots import BLUE, GREEN, GREY, ORANGE, Figure, axis, figure, line, value_axis
 
 # Enough for every explanation of a small case, and short beside the solve of a large one.
 EXPLAIN_SECONDS = 10.0
@@ -21,6 +21,8 @@ _MOST_UNFOLDED = 6
 _MOST_RECORDS = 400  # about one for each pixel across the chart
 # The first schedules can cost many times the last. Those dearer by this share would flatten the picture.
 _DEAREST_SHOWN = 0.5
+# The axis spans at least this share of the objective each way, so that a closed gap looks closed.
+_LEAST_SPAN = 0.002
 # A log scale needs a floor, in per cent.
 _LEAST_GAP = 1e-3
 _LAST_DOT_PIXELS = 7  # marks where a run ended, even if it has one record and so no line
@@ -99,7 +101,12 @@ def _convergence_charts(result: Result) -> Iterator[tuple[str, Figure]]:
     if headline(result).get("certified_bound") is not None:
         ends = [result.certified_bound] * 2
         traces.append(line("Certified bound, at the end", [0, seconds[-1]], ends, GREY, dash="dot"))
-    yield "Best schedule and bound", figure(traces, x, axis("objective, $", hoverformat=",.0f"))
-    y = axis(f"%, from {_LEAST_GAP:g}, log scale", type="log", hoverformat=".3f", tickformat=",~r")
-    if any(gaps):
-        yield "Proven gap", figure([steps("Gap", gaps, GREEN)], x, y, showlegend=False)
+    drawn = [value for trace in traces for value in trace["y"] if value is not None]
+    drawn += [max(drawn) + side * _LEAST_SPAN * abs(max(drawn)) for side in (-1, 1)] if drawn else []
+    y = value_axis("objective, $", drawn, form=",.0f", zero=False)
+    yield "Best schedule and bound", figure(traces, x, y)
+    if known := [gap for gap in gaps if gap is not None and math.isfinite(gap)]:
+        ends = [math.log10(_LEAST_GAP / 2), math.log10(2 * max(*known, 1.0))]
+        y = axis("%, log scale", type="log", hoverformat=".3f", tickformat=",~r", dtick=1, range=ends)
+        title = "Gap" + ", under the bound's assumption" * ("certified_bound" in headline(result))
+        yield title, figure([steps("Gap", gaps, GREEN)], x, y, showlegend=False)

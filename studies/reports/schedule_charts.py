@@ -39,7 +39,7 @@ STATES = {
     "On backup fuel": PURPLE,
     "Invalid bid, or gas not delivered": RED,
 }
-_FUELS = {"gas": ORANGE, "backup fuel": PURPLE, "renewables": GREEN, "load shed": RED}
+_FUELS = {"gas": ORANGE, "backup fuel": PURPLE, "renewables": GREEN, "load shed": RED, "storage": "#f2d14b"}
 # More rows, cells or letters than these cannot be read.
 _MOST_UNITS, _FEWEST_UNITS, _MOST_CELLS, _MOST_LETTERS = 40, 5, 7000, 20
 _ROW_PIXELS, _FRAME_PIXELS = 18, 90  # a line of text for each unit, and room for the axis and the legend

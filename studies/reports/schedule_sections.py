@@ -34,11 +34,10 @@ def schedule_sections(case: Case, named: Named, shortfalls: Sequence[Cause] = ()
     yield from power_price_sections(case, named)
     if units := units_to_show(case, named):
         yield page.heading("Commitment by hour")
-        yield page.paragraph(
-            f"{len(units)} of {len(case.units)} units are shown: the gas plants and those that run, and of a "
-            "large fleet first those that change. A stronger colour is a larger share of capacity.",
-            "soft",
-        )
+        some = f" {len(units)} of {len(case.units):,} units are shown: the gas plants and those that run, "
+        some += "and of a large fleet first those that change."
+        note = "A stronger colour is a larger share of capacity." + some * (len(units) < len(case.units))
+        yield page.paragraph(note, "soft")
         yield page.legend(STATES.items() if case.plants else ())
         yield page.plots(commitment_charts(case, named, units))
     yield from _price_section(case, named)

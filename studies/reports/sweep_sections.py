@@ -146,4 +146,5 @@ def _points_table(rows: list[Row]) -> str:
         for row in rows
     ]
     dearer = set(map(id, with_outcome(rows, "costs")))
-    return page.table(head, body, len(axes), {index for index, row in enumerate(rows) if id(row) in dearer})
+    marked = {index for index, row in enumerate(rows) if id(row) in dearer}
+    return page.table(head, body, len(axes), marked, folds=False)

@@ -14,9 +14,10 @@ from ucgna.benders import load_result, solve
 from ucgna.benders.results.verdict import evaluate_commitment
 from ucgna.models import Bus, Line, Storage
 from ucgna.studies import Comparison, compare, report, sweep
+from ucgna.studies.reports import page as parts
 from ucgna.studies.reports import run_sections
 from ucgna.studies.reports.markup import short_labels
-from ucgna.studies.reports.plots import GREEN, RED, value_axis
+from ucgna.studies.reports.plots import GREEN, RED, line, value_axis
 from ucgna.studies.reports.report_sweep import sweep_answer
 
 RELEASED_SWEEP = Path(__file__).parents[2] / "released" / "5e5821d" / "sweep"
@@ -66,6 +67,7 @@ def test_no_schedule_is_not_called_infeasible(markup):
     result = replace(load_result(DEMO_RESULT), status="time_limit", schedule=None, objective=None, history=())
     said = first_screen(markup(result))
     assert "the run reached its time limit before it found one" in said and "may still exist" in said
+    assert "--checkpoint, ucgna solve goes on" in said
 
 
 def test_an_infeasible_run_opens_with_its_causes(markup):
@@ -100,6 +102,31 @@ def test_no_cap_is_green_in_an_hour_whose_gas_is_not_delivered(markup, undeliver
     (chart,) = charts(markup(undelivered), "Current practice: town")
     marks = {trace["marker"]["line"]["color"]: trace["x"] for trace in chart["data"][1:]}
     assert marks == {GREEN: [], RED: [1, 2]} and len(chart["layout"]["shapes"]) == 2
+
+
+def test_a_plant_whose_gas_is_not_delivered_is_marked_among_the_differences(markup, undelivered):
+    assert markup(undelivered).count('<tr class="marked">') == 2
+
+
+def test_a_price_between_hours_without_one_is_drawn():
+    assert line("", [1, 2, 3, 4], [3, 3, np.nan, 5], RED)["mode"] == "lines+markers"
+    assert line("", [1, 2, 3, 4], [3, 3, np.nan, np.nan], RED)["mode"] == "lines"
+
+
+def test_only_a_long_table_is_folded():
+    assert parts.table(["a"], [[1]] * 300).startswith("<details><summary>A table of 300 rows")
+    assert "<details" not in parts.table(["a"], [[1]] * 24) + parts.table(["a"], [[1]] * 300, folds=False)
+
+
+def test_a_closed_gap_looks_closed_and_an_assumed_one_says_so(markup, monkeypatch):
+    monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
+    result = load_result(DEMO_RESULT)
+    result = replace(result, history=result.history[-1:], assumptions=(), certified_bound=result.bound)
+    low, high = charts(markup(result), "Best schedule")[0]["layout"]["yaxis"]["range"]
+    assert high - low > 20 * (result.objective - result.bound) and low < result.bound < high
+    assert not charts(markup(result), "Gap, under")
+    assumed = replace(result, assumptions=("prices never fall",), certified_bound=0.9 * result.bound)
+    assert charts(markup(assumed), "Gap, under")
 
 
 def test_shed_load_is_listed_by_bus_and_hour(markup):

@@ -6,6 +6,7 @@ import pytest
 from fixtures.result_cases import MARKUP as NAME
 from fixtures.result_cases import town
 from ucgna.studies import report, sweep
+from ucgna.studies.reports.page import document, table
 
 GAS_MAP = '.plot[aria-label^="Current practice: gas network"]'
 PHONE = {"viewport": {"width": 390, "height": 720}, "has_touch": True, "is_mobile": True}
@@ -139,6 +140,18 @@ def test_on_a_phone_the_answer_fits_the_screen_and_a_swipe_scrolls(chromium, com
     page.wait_for_function("top => scrollY > top + 50", arg=top)
     assert chart.evaluate("plot => plot.layout.yaxis.range") == axis
     assert faults == []
+
+
+def test_no_sum_in_a_wide_table_reads_as_another(chromium):
+    page = chromium.new_page(**PHONE)
+    page.set_content(document("", "", [table(["a"] * 12, [["−$7,482,581"] * 12])]))
+    box = page.locator(".scroll")
+    assert "gradient" in box.evaluate("box => getComputedStyle(box).maskImage")  # a cut number fades out
+    box.evaluate("box => box.scrollLeft = 1e4")
+    last, frame = page.locator("td").last.bounding_box(), box.bounding_box()
+    assert last["x"] + last["width"] < frame["x"] + frame["width"] - 30  # and can be swiped clear
+    page.emulate_media(media="print")
+    assert page.locator("td").last.bounding_box()["height"] < 30  # the minus sign stays on its line
 
 
 @pytest.fixture(scope="module")
