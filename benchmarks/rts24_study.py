@@ -1,7 +1,8 @@
 """Current practice against gas awareness on RTS-24, with and without line pack.
 
 The first row is `rts24`. The others are `rts24-line-pack` at each gas stress, and that same case with pipes
-that store nothing. A pair reads current practice → gas-aware.
+that store nothing. A pair reads current practice → gas-aware. The pressure error is the most by which a pipe
+of the gas-aware schedule misses the Weymouth equation.
 """
 
 from __future__ import annotations
@@ -15,12 +16,12 @@ from ucgna.benders.results.figures import weymouth_error
 from ucgna.models import Case, load_case
 from ucgna.studies import Comparison, compare, load_comparison
 from ucgna.studies.comparisons.comparison import figures_by_method
-from ucgna.studies.wording import number
+from ucgna.studies.wording import number, percent
 
 GAS_STRESSES = (1.0, 1.2, 1.35, 1.45)
 HEAD = (
-    *("Case", "Gas stress", "Loss avoided, $ million", "Gas shed, mmBtu", "Load shed, MWh"),
-    *("Saving, $ million", "Gap", "Certified gap", "Gap of current practice", "Off the equation, bar"),
+    *("Case", "Gas stress", "Loss avoided, $ million", "Gas demand shed, mmBtu", "Load shed, MWh"),
+    *("Saving, $ million", "Gap", "Certified gap", "Gap of current practice", "Pressure error, bar"),
 )
 
 
@@ -34,15 +35,16 @@ def cases(stresses: Sequence[float]) -> Iterator[Case]:
 
 def cells(comparison: Comparison) -> list[str]:
     aware, (before, after) = comparison.gas_aware, figures_by_method(comparison).values()
-    ends = dict.fromkeys(number(usd / 1e6, ",.2f") for usd in comparison.saving_range or ())
+    ends = dict.fromkeys(number(usd / 1e6, ",.1f") for usd in comparison.saving_range or ())
+    gaps = aware.gap, aware.certified_gap, comparison.current_practice.gap
     error = None if aware.schedule is None else weymouth_error(aware.case, aware.schedule).max()
     return [
         aware.case.name,
         f"{aware.case.adjustments.gas_stress:g}",
-        number(before["loss"] / 1e6, ",.2f"),
+        number(before["loss"] / 1e6, ",.1f"),
         *(f"{number(before[name])} → {number(after[name])}" for name in ("gas_shed_mmbtu", "power_shed_mwh")),
         " to ".join(ends) or "no total",
-        *(number(gap, ".2%") for gap in (aware.gap, aware.certified_gap, comparison.current_practice.gap)),
+        *("no bound" if gap is None else percent(gap).replace("%", " %") for gap in gaps),
         number(error, ".2f"),
     ]
 
