@@ -119,6 +119,10 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     if doubtful:
         which = f"the {counted(doubtful, 'point')} with a wide gap"
         steps.append(f"Sweep {which} again in a new folder, with a longer --time-limit.")
+    uncertified = sum(not is_wide(row["gap"]) and is_wide(row["certified_gap"]) for row in found)
+    if uncertified:
+        which = f"the {counted(uncertified, 'point')} where only the certified gap is wide"
+        steps.append(f"Sweep {which} again in a new folder, with --no-price-assumption and more time.")
     return page.standing(sure, rests_on, steps)
 
 

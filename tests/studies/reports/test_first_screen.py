@@ -18,7 +18,7 @@ from ucgna.studies.reports import page as parts
 from ucgna.studies.reports import run_sections
 from ucgna.studies.reports.markup import short_labels
 from ucgna.studies.reports.plots import GREEN, RED, line, value_axis
-from ucgna.studies.reports.report_sweep import sweep_answer
+from ucgna.studies.reports.report_sweep import sweep_answer, sweep_standing
 
 RELEASED_SWEEP = Path(__file__).parents[2] / "released" / "5e5821d" / "sweep"
 
@@ -162,6 +162,12 @@ def test_a_sweep_claims_only_what_holds_across_a_range():
     sure = point | {"gas_stress": 2.0, "saving_low": -4e6, "saving_high": -4e6}
     assert sweep_answer([wide, sure])[1] == "The largest sure extra cost is $4,000,000, at gas stress 2."
     assert "between $200,000 and $9,000,000" in sweep_answer([wide])[1]
+
+
+def test_a_sweep_says_what_to_try_where_only_the_certified_gap_is_wide():
+    point = {"status": "optimal", "objective": 1.0, "gap": 0.0, "current_practice_gap": 0.0}
+    said = words(sweep_standing([point | {"certified_gap": 0.31}, point | {"certified_gap": 0.0}], None))
+    assert "the certified gap is 31.00%" in said and "the 1 point where only the certified gap" in said
 
 
 def test_solver_noise_makes_no_log_axis():
