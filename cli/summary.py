@@ -78,7 +78,11 @@ def _show_losses(case: Case, schedule: Schedule) -> None:
 
     lost, price = losses(case, schedule), schedule.zonal_gas_price[plant_zones(case)]
     rows = [
-        [case.plants[row].unit, t + 1, *(figure(each[row, t]) for each in (schedule.price_cap, price, lost))]
+        [
+            case.plants[row].unit,
+            t + 1,
+            *(figure(each.item(row, t)) for each in (schedule.price_cap, price, lost)),
+        ]
         for row, t in zip(*broken_caps(case, schedule).nonzero(), strict=True)
     ]
     if rows:

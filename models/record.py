@@ -1,8 +1,4 @@
-"""What a case and all its parts share: they hold plain, immutable values, in fields that describe themselves.
-
-A profile is a tuple with one value for each hour. An empty profile is zero in every hour.
-An hourly value is one number for all hours, or a profile.
-"""
+"""What a case and all its parts share: plain, immutable values, in fields that describe themselves."""
 
 from __future__ import annotations
 
@@ -16,7 +12,10 @@ import numpy as np
 _PLAIN = frozenset({str, float, int, bool, type(None)})
 
 Profile = tuple[float, ...]
+"""One value for each hour. An empty profile is zero in every hour."""
+
 Hourly = float | Profile
+"""One number for all hours, or a profile."""
 
 
 def by_hour(value: Hourly, hours: int) -> Profile:

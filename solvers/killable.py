@@ -33,7 +33,7 @@ def needs_process(program: Program, by_simplex: bool = False) -> bool:
     if (clock := current_clock()) is None or program.matrix.nnz < clock.settings.process_entries:
         return False
     free = 0 if by_simplex else np.count_nonzero((program.lower < program.upper)[program.matrix.indices])
-    return max(free, _QUICK_SHARE * program.matrix.nnz) > clock.settings.process_entries
+    return max(int(free), _QUICK_SHARE * program.matrix.nnz) > clock.settings.process_entries
 
 
 class Remote:

@@ -78,7 +78,9 @@ class Polished:
         self._model.set("time_limit", highs.getRunTime() + max(self._deadline - time.monotonic(), 0.0))
         status = self._model.run()
         if status != "kOptimal" or not (found := highs.getSolution()).dual_valid:
-            return ConicResult("infeasible" if status == "kInfeasible" else "failed", *np.empty((2, 0)))
+            return ConicResult(
+                "infeasible" if status == "kInfeasible" else "failed", np.empty(0), np.empty(0)
+            )
         x = self._near + np.array(found.col_value) / _ZOOM
         duals = np.array(found.row_dual)[: len(program.row_lower)] * self._unit
         return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)

@@ -101,6 +101,6 @@ def imported_folders(path):
 
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_folder_imports_only_from_those_above_it(folder):
-    allowed = FOLDERS[: FOLDERS.index(folder) + 1]
+    allowed = ["__version__", *FOLDERS[: FOLDERS.index(folder) + 1]]
     found = {(path.name, name) for path in (ROOT / folder).rglob("*.py") for name in imported_folders(path)}
     assert found and [pair for pair in sorted(found) if pair[1] not in allowed] == []

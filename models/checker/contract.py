@@ -25,7 +25,7 @@ class Priced(NamedTuple):
     rows: Ints
     trade: Ints
     size: ArrayLike
-    weight: ArrayLike
+    weight: float | Floats
 
 
 class Model(Builder):

@@ -104,12 +104,8 @@ class Network:
     def _ends_of(self, pipes: Flags) -> Flags:
         """By junction and hour: whether a pipe that is marked in that hour starts or ends there."""
         count = len(pipes)
-        return (
-            sum(
-                tables.total_at(end[:count], 1.0 * pipes, len(self.offer)) for end in (self.starts, self.ends)
-            )
-            > 0
-        )
+        ends = np.concatenate([self.starts[:count], self.ends[:count]])
+        return tables.total_at(ends, np.tile(pipes, (2, 1)).astype(float), len(self.offer)) > 0
 
     def _spread(self, marked: Flags) -> Flags:
         while (new := self.is_open & marked[self.starts] & ~marked[self.ends]).any():

@@ -57,7 +57,9 @@ class GasSale:
         case, caps = self._case, zonal_caps(self._case, marginal_bid) + PRICE_TOLERANCE
         places = tables.positions(case.plants, "junction", case.junctions)
         stranded = (marginal_bid > 0) & ~network.reached[places]  # no cap covers gas that cannot be had
-        lacking = tables.total_at(tables.plant_zones(case), self._size * stranded, len(case.zones))
+        lacking = tables.total_at(
+            tables.plant_zones(case), np.where(stranded, self._size, 0.0), len(case.zones)
+        )
         if lacking.any() or self._is_clearly_valid(first, network, caps):
             return first, lacking
         guess = network.cheapest(self._duals(first) if stated is None else stated)[1]
@@ -68,7 +70,7 @@ class GasSale:
         if (valid := self._search(program, network, caps, solve)) is not None:
             return valid, 0 * bought
         above = self._room(found, network, caps) < -_ROUNDING
-        return first, bought if bought.any() else self._size * above
+        return first, bought if bought.any() else np.where(above, self._size, 0.0)
 
     def _is_clearly_valid(self, found: Solution, network: Network, caps: Floats) -> bool:
         """By convexity, buying t saves at most `error - t * room`, so t is at most `error / room`."""

@@ -25,10 +25,8 @@ from .supplies import Supply, SupplyStep
 from .units import Bid, StartupCost, Unit
 
 __all__ = [
-    "BUILT_IN",
     "FORMAT_VERSION",
     "KINDS",
-    "RESERVED",
     "Bid",
     "Bus",
     "Component",

@@ -131,8 +131,8 @@ def read_outcome(node: Node) -> Outcome:
 def _contingency(node: Node) -> Contingency:
     def outage(item: Node) -> Outage:
         last = None if item["last_hour"].value is None else item["last_hour"].whole()
-        texts: Any = item["kind"].text(), item["component"].text()
-        return Outage(*texts, item["first_hour"].whole(), last, item["shut"].flag())
+        kind: Any = item["kind"].text()
+        return Outage(kind, item["component"].text(), item["first_hour"].whole(), last, item["shut"].flag())
 
     outages = tuple(map(outage, node["outages"].items()))
     return Contingency(

@@ -79,11 +79,11 @@ def respond(held: Held, contingency: Contingency) -> dict[str, Any]:
 
 
 def outcome_of(case: Case, schedule: Schedule) -> Outcome:
-    at_a_loss = broken_caps(case, schedule).any(axis=1)
+    at_a_loss = np.flatnonzero(broken_caps(case, schedule).any(axis=1))
     return Outcome(
         load_shed_mwh=float(schedule.shed_mw.sum()),
         gas_shed_mmbtu=float(schedule.gas_shed_mmbtu_per_h.sum()),
-        losing_money=[plant.unit for plant, loses in zip(case.plants, at_a_loss, strict=True) if loses],
+        losing_money=[case.plants[row].unit for row in at_a_loss],
         loss_usd=float(np.nansum(losses(case, schedule))),
         power_cost=schedule.costs.power,
         gas_cost=schedule.costs.gas,

@@ -10,8 +10,11 @@ from oracle import best_valid, evaluate
 from single_unit import BACKUP, random_unit_case, solved
 from tiny import tiny_case, with_cold_snap
 from ucgna.benders import solve
-from ucgna.benders.options import starting_commitment
+from ucgna.benders.commitments import completed, stated_by
+from ucgna.cuts.subproblems.subproblems import Subproblems
 from ucgna.models import Junction, Pipe, StartupCost, build_matrices, check, load_case
+from ucgna.models.commitment import decode
+from ucgna.solvers import Clarabel
 
 AT_FULL = {"initially_on": True, "initial_mw": 100, "min_mw": 20, "ramp_down_mw_per_h": 10}
 
@@ -83,6 +86,13 @@ def test_only_a_dual_fuel_plant_may_run_with_no_bid():
     schedule = evaluate(case, [[1] * 4, [0] * 4], [1, 0, 1, 0]).schedule
     gas_only = replace(case, plants=(replace(case.plants[0], backup_usd_per_mwh=None),))
     assert [(v.rule, v.hour) for v in check(gas_only, schedule)] == [("marginal_bid", 2), ("marginal_bid", 4)]
+
+
+def starting_commitment(case, start):
+    subproblems = Subproblems(build_matrices(case), 0.99, Clarabel())
+    return decode(
+        subproblems.matrices, completed(subproblems, stated_by(start, case, exact=False), exact=False)
+    )
 
 
 def test_a_warm_start_keeps_the_fuel_and_gives_way_to_outages():

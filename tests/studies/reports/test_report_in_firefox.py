@@ -21,8 +21,9 @@ def firefox(tmp_path):
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
     offline = {"network.dns.disabled": True, "network.proxy.type": 0}
+    files = {"workspace": str(tmp_path), "gecko_log": str(tmp_path / "gecko.log")}
     browser = driver.Marionette(
-        bin=path, port=port, headless=True, workspace=str(tmp_path), prefs=offline, startup_timeout=240
+        bin=path, port=port, headless=True, prefs=offline, startup_timeout=240, **files
     )
     try:
         browser.start_session()
