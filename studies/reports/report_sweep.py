@@ -102,10 +102,11 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     found = [row for row in solved_rows(rows) if math.isfinite(row["objective"])]
     sure = [f"{len(solved_rows(rows)):,} of {counted(len(rows), 'point')} finished."]
     rests_on = model_basis(case) if case else []
-    gaps = {"gap": "gas-aware gap", "current_practice_gap": "gap of current practice"}
+    gaps = {"gap": "gas-aware gap"}
     if any(row["certified_gap"] != row["gap"] for row in found if math.isfinite(row["gap"])):
         gaps["certified_gap"] = "certified gap"
         rests_on.append("Some bounds rest on an assumption about gas prices, and the certified gaps on none.")
+    gaps["current_practice_gap"] = "gap of current practice"
     if found:
         widest = {key: max(math.inf if math.isnan(row[key]) else row[key] for row in found) for key in gaps}
         texts = {key: "unknown" if math.isinf(gap) else percent(gap) for key, gap in widest.items()}

@@ -129,15 +129,15 @@ def _verdict_cell(row: Row) -> str:
 
 def _points_table(rows: list[Row]) -> str:
     axes = sorted(varied_axes(rows), key=["bid_share", "alpha", "power_stress", "gas_stress"].index)
-    money = {"Current practice": "current_practice_total", "of which loss": "current_practice_loss"}
-    money |= {"Gas-aware": "gas_aware_total", "Saving": "saving"}
-    head = [*(AXES[key].capitalize() for key in axes), *money]
-    head += ["Verdict", "MWh shed, practice", "MWh shed, aware", "Status", "Gap", "Certified gap", "Seconds"]
+    money = {"Saving": "saving", "Current practice": "current_practice_total"}
+    money |= {"of which loss": "current_practice_loss", "Gas-aware": "gas_aware_total"}
+    head = [*(AXES[key].capitalize() for key in axes), "Verdict", *money]  # a phone shows the first few
+    head += ["MWh shed, practice", "MWh shed, aware", "Status", "Gap", "Certified gap", "Seconds"]
     body = [
         [
             *(value_of(row, key) for key in axes),
-            *(dollars(row[name]) for name in money.values()),
             _verdict_cell(row),
+            *(dollars(row[name]) for name in money.values()),
             *(number(row[f"{method}_power_shed_mwh"]) for method in METHODS),
             status_text(row["status"]),
             *(number(row[name], ".2%") for name in ("gap", "certified_gap")),
@@ -147,4 +147,4 @@ def _points_table(rows: list[Row]) -> str:
     ]
     dearer = set(map(id, with_outcome(rows, "costs")))
     marked = {index for index, row in enumerate(rows) if id(row) in dearer}
-    return page.table(head, body, len(axes), marked, folds=False)
+    return page.table(head, body, len(axes) + 1, marked, folds=False)

@@ -166,6 +166,8 @@ def test_a_sweeps_page_on_a_phone_in_the_dark(swept):
     page, faults = swept
     assert page.text_content("h1") == "Gas awareness saves money at 1 point and changes nothing at 1 point."
     assert "At 1 point of 3 the run failed" in page.text_content(".lead")
+    saving = page.locator("th:text-is('Saving')").bounding_box()
+    assert saving["x"] + saving["width"] < PHONE["viewport"]["width"] - 46  # clear of the table's faded edge
     assert "<i>x</i>" in page.locator(".legendtext").all_text_contents()
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
     assert faults == []
