@@ -19,6 +19,7 @@ from ..models.faults import Notes, counted, listed, raise_any, refusal
 from ..models.files import is_stream
 from ..models.formats.commitments.entries import Entry
 from ..models.formats.commitments.reading import Stated, matched, read_commitment
+from ..models.formats.recognition import CASE, NETCDF, PYPSA_FOLDER, expecting
 from ..models.formats.spreadsheets.times import Timeline
 from ..models.matrices import Matrices
 from ..models.outputs import kind_of
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 Given: TypeAlias = "Result | DataFrame | Mapping[str, DataFrame] | str | os.PathLike[str]"
 
 _NO_OUTPUT_MW = 1e-3  # less is what another tool's solver leaves behind, or a table's rounding
+_ROUNDING = 5e-3  # of a unit's size: what a table in whole MW may be off by
 _GAP = 1e-6
 _INTO_BID = 1e-6  # scaled output above a bid's floor that is more than an interior point leaves there
 
@@ -43,12 +45,18 @@ def loaded(given: Any) -> Any:
     if not isinstance(given, str | os.PathLike):
         return given
     is_json = Path(given).suffix.lower() == ".json" or is_stream(given) or kind_of(given) is not None
-    return load_result(given) if is_json else given
+    if not is_json:
+        return given
+    with expecting(given, CASE):  # a result holds its case, and so looks like one
+        return load_result(given)
 
 
 def stated_by(given: Any, case: Case, encoding: str | None = None, exact: bool = True) -> Stated:
     """`given` is a result, its file, or tables. Unless `exact`, it may be of a similar case."""
     result = loaded(given)
+    if isinstance(result, str | os.PathLike):
+        with expecting(result, NETCDF, PYPSA_FOLDER):
+            return read_commitment(result, case, encoding, exact)
     if not isinstance(result, Result):
         return read_commitment(given, case, encoding, exact)
     source = f"the result of {result.case.name!r}" if result is given else str(given)
@@ -75,6 +83,7 @@ def completed(subproblems: Subproblems, stated: Stated, exact: bool = True) -> F
     is_on, dual = on[own] > 0, m.units.has_backup
     if exact:
         _require_agreement(m, stated, is_on, dual)
+    _note_impossible_outputs(m.case, stated)
     on_backup = is_on & dual & ((backup == 1) | (bid == 0))
     on_gas = is_on & ~on_backup
     if (unsaid := on_gas & dual & np.isnan(backup) & np.isnan(bid)).any():
@@ -95,6 +104,18 @@ def completed(subproblems: Subproblems, stated: Stated, exact: bool = True) -> F
     return with_cheapest_bids(subproblems, encode(m, on, marginal), free)
 
 
+def _note_impossible_outputs(case: Case, stated: Stated) -> None:
+    """They may be in another unit, or of another case. The dispatch would hide that."""
+    output = stated.values["output_mw"]
+    least, most = np.reshape([(unit.min_mw, unit.max_mw) for unit in case.units], (-1, 2)).T[:, :, None]
+    slack = _NO_OUTPUT_MW + _ROUNDING * np.abs(most)
+    outside = (np.abs(output) > _NO_OUTPUT_MW) & ((output < least - slack) | (output > most + slack))
+    if outside.any():
+        names = listed(case.units[row].id for row in np.flatnonzero(outside.any(axis=1)))
+        where = f"{counted(int(outside.sum()), 'unit-hour')} of {names}"
+        stated.notes.assumed.append(f"an output outside a unit's limits says only that it is on ({where})")
+
+
 def _plants(m: Matrices, where: Flags) -> str:
     return listed(m.case.plants[row].unit for row in np.flatnonzero(where.any(axis=1)))
 
@@ -105,7 +126,9 @@ def _on(m: Matrices, stated: Stated, exact: bool, seconds: float) -> Ints:
     on, output = given["on"].copy(), np.abs(given["output_mw"])
     silent = np.isnan(list(given.values())).all(axis=0)
     if (np.isnan(on) & ~np.isnan(output)).any():
-        stated.notes.assumed.append("a unit is on in the hours in which it has output")
+        stated.notes.assumed.append(
+            "a unit is on in the hours in which it has output, and the outputs are worked out again"
+        )
     on[np.isnan(on) & ((output > _NO_OUTPUT_MW) | (given["marginal_bid"] > 0) | (given["on_backup"] > 0))] = 1
     on[np.isnan(on) & ~np.isnan(output) & (units.minimum > 0)] = 0  # any other can be on at 0 MW
     if silent.any():

@@ -20,9 +20,10 @@ def evaluate(
 ) -> Result:
     """Dispatch a given commitment, and test its gas bids against the prices that it causes.
 
-    `commitment` is a result, its file, its folder of tables, a CSV file, a workbook or a data frame. A table
-    has a row for each `unit` and `hour`, with `on` or `output_mw`, and optionally `marginal_bid` and
-    `on_backup`. Or it is a grid of hours by units. The result's `warnings` say what was assumed for the rest.
+    `commitment` is a result, its file, its folder of tables, a CSV file, a workbook, a data frame or a solved
+    PyPSA network. A table has a row for each `unit` and `hour`, with `on` or `output_mw`, and optionally
+    `marginal_bid` and `on_backup`. Or it is a grid of hours by units. The result's `warnings` say what was
+    assumed for the rest.
 
     The status is `valid` or `invalid`, each with a schedule, or `infeasible` if the commitment cannot be
     dispatched. `causes` name the broken caps, the broken rule or the missing gas. `alpha` is by default

@@ -38,7 +38,7 @@ def remarks(case: Case, schedule: Schedule, pressures: bool = True) -> list[str]
 def notes(case: Case, schedule: Schedule) -> list[str]:
     """Facts for a summary that are no warnings: the stocks that run dry, and the prices that were chosen."""
     said = [f"stock {stock} runs dry in hour {hour}" for stock, hour in runs_dry(case, schedule).items()]
-    if (chosen := is_range(schedule)).any():
+    if case.units and (chosen := is_range(schedule)).any():
         said.append(f"a range of power prices is optimal in {_hours(chosen)}; the price shown is {RULE}")
     return said
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import zipfile
 import zlib
@@ -12,7 +13,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..faults import refusal
-from .text import FilePath
+
+FilePath = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import json
 import logging
 import os
 import re
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,9 @@ import numpy as np
 
 from .. import limits
 from ..faults import refusal, shown
+from .recognition import FilePath, expecting
 
 log = logging.getLogger(__name__)
-
-FilePath = str | os.PathLike[str]
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -27,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BOMS = tuple(mark for mark, _ in _MARKS)
 # What other scripts, and stretches of UTF-8, look like when they are read as Windows-1252.
 _NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4}|[¨¦¤¸¯¬¶´ˆ˜ƒ†‡][^\x00-\x7f]|[ÂÃ][\x80-\xbf\u0150-\u2122]")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
@@ -54,7 +55,10 @@ def read_bytes(path: FilePath) -> bytes:
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """The file's text, with `\\n` at each line's end."""
-    text = decode(read_bytes(path), str(path), encoding)
+    content = read_bytes(path)
+    is_binary = b"\0" in content and not _bare_utf16(content) and not content.startswith(_BOMS)
+    with expecting(path) if is_binary else nullcontext():
+        text = decode(content, str(path), encoding)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

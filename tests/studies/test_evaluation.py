@@ -49,7 +49,7 @@ def test_data_frames_and_workbooks(tmp_path):
     with pd.ExcelWriter(tmp_path / "plan.xlsx") as book:
         pd.DataFrame({"Notes": ["made on Monday"]}).to_excel(book, sheet_name="About")
         grid.T.to_excel(book, sheet_name="Tuesday")
-    frames = (grid, grid.T.astype(bool), grid.T.reset_index(drop=True), timed, listed.to_frame())
+    frames = (grid, grid.T.astype(bool), grid.T.reset_index(drop=True), timed, listed)
     for given in (*frames, listed.reset_index(), tmp_path / "plan.xlsx"):
         assert evaluate(CASE, given).schedule.on.tolist() == ON
 
@@ -73,6 +73,7 @@ def test_a_result_its_file_and_its_tables_give_it_back(tmp_path):
     [
         ("unit,on\ngas,1\noil,1", 2, 50 * 30 + 50 * 40 + 50, "the cheapest dispatch reaches"),
         ("unit,mw\ngas,45\noil,55", 1, 50 * 30 + 50 * 100 + 50, "its output falls in"),
+        ("unit,mw\ngas,45\noil,55000", 1, 50 * 30 + 50 * 100 + 50, "only that it is on (1 unit-hour of oil)"),
         ("unit,on,marginal_bid\ngas,1,1\noil,1,", 1, 50 * 30 + 50 * 100 + 50, None),
         ("unit,on,on_backup\ngas,1,yes", 0, 100 * 70, "off where nothing is given"),
     ],

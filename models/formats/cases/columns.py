@@ -96,6 +96,7 @@ _ALIASES = {
     "max_mwh": "capacity_mwh",
 }
 _ALIASES_OF_OUTAGES = {"start": "from start_time out_from", "end": "to until end_time back"}
+_ALIASES_OF_OUTAGES |= {"first_hour": "first_time", "last_hour": "last_time"}
 
 
 def table_named(title: str) -> str | None:

@@ -39,11 +39,19 @@ def read_commitment(source: Any, case: Case, encoding: str | None = None, exact:
     entries = [
         (sheet.source, entry)
         for title, sheet in sheets.items()
-        for entry in entries_of(sheet, title, ids, faults, notes)
+        for entry in _meant(title, entries_of(sheet, title, ids, faults, notes))
     ]
     raise_any(faults)
-    name = next(iter(sheets.values())).source if len(sheets) == 1 else shown(source).strip("'")
-    return matched(name, entries, case, notes, exact)
+    name, *others = {sheet.source for sheet in sheets.values()}
+    return matched(shown(source).strip("'") if others else name, entries, case, notes, exact)
+
+
+def _meant(title: str, entries: list[Entry]) -> list[Entry]:
+    """PyPSA gives the status 0 to every generator that is not committable, whatever it produces."""
+    if normalised(title) != "generators_status":
+        return entries
+    committed = {entry.unit for entry in entries if round(entry.value)}
+    return [entry for entry in entries if entry.unit in committed]
 
 
 def matched(

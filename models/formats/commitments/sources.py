@@ -1,4 +1,4 @@
-"""The sheets of a commitment: from a file, a folder, a workbook or data frames."""
+"""The sheets of a commitment: from a file, a folder, a workbook, data frames or a solved PyPSA network."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ...faults import refusal, shown
+from ..pypsa.network import is_network, network_in
+from ..recognition import NETCDF, PYPSA_FOLDER, format_of
 from ..spreadsheets.cells import text_of
 from ..spreadsheets.sheets import Sheet, is_blank, normalised, read_csv
 from ..spreadsheets.workbooks import WORKBOOKS, read_workbook
@@ -27,6 +29,7 @@ UNIT_HEADERS = ("unit", "unit_id", "generator", "gen", "plant", "resource", "id"
 _OF_A_RESULT = ("units", "plants")
 _OF_OUTAGES = ("component", "power_stress", "gas_stress")
 _PYPSA = {"generators_status": "on", "generators_p": "output_mw"}
+_NOT_SOLVED = "is a PyPSA network that holds no dispatch", "call its optimize first"
 
 
 def quantity_of(title: object) -> str | None:
@@ -38,8 +41,10 @@ def sheets_of(source: Any, ids: Collection[str], encoding: str | None, unread: l
     """Each by its name. Of several, those count that are named for what they hold, or the only one with
     any of the units' `ids`. The rest go to `unread`.
     """
-    if is_frame(source):
-        return {"": frame_sheet(source, "the data frame")}
+    if is_network(source):
+        return _of_network(source, f"PyPSA network {shown(source.name)}")
+    if is_frame(source) or hasattr(source, "to_frame"):
+        return {"": frame_sheet(source if is_frame(source) else source.to_frame(), "the data frame")}
     if isinstance(source, Mapping) and source and all(map(is_frame, source.values())):
         names = _chosen(source, "the data frames", unread)
         return {name: frame_sheet(source[name], f"the data frame {name!r}") for name in names}
@@ -48,9 +53,25 @@ def sheets_of(source: Any, ids: Collection[str], encoding: str | None, unread: l
         raise refusal(
             "the commitment to evaluate or start from", "", f"{shown(source)} is not usable", remedy
         )
-    path, headers = Path(source), (*UNIT_HEADERS, "hour", *QUANTITIES)
+    path = Path(source)
+    if format_of(path) == NETCDF:
+        return _of_network(network_in(path), str(path))
+    return _of_files(path, ids, encoding, unread)
+
+
+def _of_network(network: Any, source: str) -> dict[str, Sheet]:
+    frames = {f"generators_{name}": network.generators_t[name] for name in ("status", "p")}
+    if frames["generators_p"].empty:
+        raise refusal(source, "", *_NOT_SOLVED)
+    return {name: frame_sheet(frame, source) for name, frame in frames.items() if not frame.empty}
+
+
+def _of_files(path: Path, ids: Collection[str], encoding: str | None, unread: list[str]) -> dict[str, Sheet]:
+    headers = (*UNIT_HEADERS, "hour", *QUANTITIES)
     if path.is_dir():
         files = {file.stem: file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv"}
+        if format_of(path) == PYPSA_FOLDER and not any(map(quantity_of, files)):
+            raise refusal(str(path), "", *_NOT_SOLVED)
         return {name: read_csv(files[name], headers, encoding) for name in _chosen(files, str(path), unread)}
     if path.suffix.lower() in WORKBOOKS:
         sheets = {name: sheet for name, sheet in read_workbook(path).items() if sheet.rows}

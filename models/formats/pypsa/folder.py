@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -30,9 +30,10 @@ _ABOUT_THE_NETWORK = ("network.csv", "snapshots.csv")
 
 def read_folder(folder: Path, notes: Notes, encoding: str | None) -> Tables:
     try:
-        files = {file.name: file for file in sorted(folder.iterdir()) if file.name[0] not in ".~"}
+        present = {file.name: file for file in sorted(folder.iterdir()) if file.name[0] not in ".~"}
     except OSError as error:
         raise refusal(str(folder), "", f"cannot be read ({error.strerror})", "check the path") from error
+    files = {_as_pypsa_names(file, present): file for file in present.values()}
     if "buses.csv" not in files or "units.csv" in files:
         remedy = "give the folder that export_to_csv_folder wrote; a ucgna case needs no import"
         raise refusal(str(folder), "", "is a folder, but not a PyPSA network", remedy)
@@ -44,19 +45,15 @@ def read_folder(folder: Path, notes: Notes, encoding: str | None) -> Tables:
             _add_components(tables, table, _File.read(file, encoding))
     check_size(tables.source, sum(map(len, tables.items.values())), tables.hours)
     others = []
-    for file in files.values():
-        table, _, attribute = file.stem.partition("-")
-        if file.suffix == ".csv" and table in NOUNS and attribute:
+    for file_name, file in files.items():
+        (table, _, attribute), is_csv = file.stem.partition("-"), file_name.endswith(".csv")
+        if is_csv and table in NOUNS and attribute:
             items = tables.items.get(table, {})
             read = _add_curves if attribute.endswith("-pw") else _add_series
             read(tables, items, attribute.removesuffix("-pw"), _File.read(file, encoding, items))
-        elif (
-            file.suffix == ".csv"
-            and table in ("global_constraints", "processes", "scenarios")
-            and not attribute
-        ):
+        elif is_csv and table in ("global_constraints", "processes", "scenarios") and not attribute:
             tables.others[table] = len(_File.read(file, encoding).rows)
-        elif file.name not in _ABOUT_THE_NETWORK and file.name.removesuffix(".csv") not in NOUNS:
+        elif file_name not in _ABOUT_THE_NETWORK and file_name.removesuffix(".csv") not in NOUNS:
             others.append(file.name)
             if normalised(table) in NOUNS:
                 remedy = "name it as PyPSA does, such as loads.csv or loads-p_set.csv, or move it away"
@@ -65,6 +62,12 @@ def read_folder(folder: Path, notes: Notes, encoding: str | None) -> Tables:
     if others:
         notes.left_out.append(f"these files: {listed(others, len(others))}")
     return tables
+
+
+def _as_pypsa_names(file: Path, present: Container[str]) -> str:
+    """Windows may save `loads.csv` as `loads.CSV`."""
+    name = file.stem + file.suffix.lower()
+    return file.name if name in present else name
 
 
 @dataclass

@@ -59,6 +59,10 @@ def _add(tables: Tables, table: str, part: Any) -> None:
 
 
 def read_netcdf(path: Path) -> Tables:
+    return tables_of(network_in(path), str(path))
+
+
+def network_in(path: Path) -> Any:
     source = str(path)
     remedy = "write it with export_to_netcdf, or give the folder that export_to_csv_folder writes"
     try:
@@ -79,7 +83,7 @@ def read_netcdf(path: Path) -> Tables:
     except Exception as error:  # a damaged file fails inside these libraries in any number of ways
         problem = f"is not a PyPSA network ({shown(str(error).partition(chr(10))[0])})"
         raise refusal(source, "", problem, remedy) from error
-    return tables_of(network, source)
+    return network
 
 
 def add_standard_types(tables: Tables, table: str, missing: str) -> None:

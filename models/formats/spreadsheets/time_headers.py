@@ -25,13 +25,16 @@ _ZONE = re.compile(
     r"(?<![a-z])((?:utc|gmt)(?: ?[-+−] ?[0-9:]+)?|[ecmp][sdp]t|[cew]es?t|bst|ae[sd]t)(?![a-z])", re.IGNORECASE
 )
 _ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_PIECE = "|".join(sorted({*_NOUNS, *_SIDES, *_QUALIFIERS} - {"he", "hb", "to", "of"}, key=len, reverse=True))
+_GLUED = re.compile(rf"(?:hour|hr|interval|period|time|date)(?:{_PIECE})+")
 _LONGEST = 200  # characters: more than any header, and keeps the patterns quick
 
 
 def _words(header: object) -> list[str]:
-    """`HourEnding`, `HOURENDING` and `hour_ending` all give the same two."""
+    """`HourEnding`, `HOURENDING` and `hour_ending` all give the same two, and `H.E.` gives `he`."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(header)[:_LONGEST]).lower()
-    text = re.sub(r"(hour|interval|period|time)(?=end|begin|start)", r"\1 ", text)
+    text = re.sub(r"\bh[. ]+([eb])\b", r"h\1", text)
+    text = re.sub(_GLUED, lambda word: " ".join(re.findall(_PIECE, word[0])), text)
     return re.findall(r"[^\W\d_]+|\d+", text)
 
 

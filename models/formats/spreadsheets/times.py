@@ -21,7 +21,7 @@ HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
 _NUMBERED = re.compile(
     r"(?:(?:hour(?:[\W_]*(?:ending|beginning))?|hr|he|hb|h|t)[\W_]*)?([0-9]{1,4})", re.IGNORECASE
 )
-_CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))? ?([ap]m)?$", re.IGNORECASE)
+_CLOCK = re.compile(r"([0-9]{1,2})(?::([0-5][0-9])(?::([0-5][0-9]))?|(?= ?[ap]m)) ?([ap]m)?$", re.IGNORECASE)
 _PLAIN_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y", "%d-%b-%Y", "%d-%b-%y")
 _WORDED_DATES = ("%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 _DAY_FIRST = (*_PLAIN_DATES, *_WORDED_DATES, "%d/%m/%Y", "%d/%m/%y", "%d-%m-%Y")
@@ -74,7 +74,7 @@ def time_of_day(cell: Any) -> timedelta | None:
         return None
     hour, minute, second, half = match.groups()
     hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)
-    return timedelta(hours=hours, minutes=int(minute), seconds=int(second or 0))
+    return timedelta(hours=hours, minutes=int(minute or 0), seconds=int(second or 0))
 
 
 def readings(cell: Any) -> Readings:

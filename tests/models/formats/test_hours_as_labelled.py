@@ -6,6 +6,7 @@ from ucgna.models import load_case
 FIVE = "time,north\n2025-01-21 05:00,5\n2025-01-21 06:00,6"
 ENDING = ["Hour Ending (EST)", "HE", "Interval End", "period_ending", "HOURENDING", "IntervalEnding", "End"]
 ENDING += ["Hour Ending (1-24)", "Time (hour ending, Central Prevailing)", "Stunde bis", "end_time_utc"]
+ENDING += ["H.E.", "INTERVALENDTIME_GMT", "HRENDING", "datetimeending"]
 
 
 @pytest.fixture
@@ -40,6 +41,7 @@ def test_a_header_says_whether_hours_begin_or_end(tables, text):
     [
         "time,gate\n{0:02}:00,1\n{1:02}:00,2",
         "hour,time,gate\n1,{0}:00 AM,1\n2,{1}:00 AM,2",
+        "time,gate\n{0} AM,1\n{1}am,2",
         "Hour ending,gate\n{1}:00,1\n{2}:00,2",
         "hour_beginning,gate\n{1},2\n{0},1",
         "HE,gate\n{1},1\n{2},2",

@@ -3,6 +3,8 @@
 import gzip
 
 import pytest
+from ucgna import evaluate
+from ucgna.benders import load_result
 from ucgna.models import import_case, load_case
 
 UNIT_COMMITMENT = '{"Parameters": {"Time horizon (h)": 4}, "Buses": {"b1": {"Load (MW)": 5}}}'
@@ -27,6 +29,7 @@ def test_a_file_that_is_not_read_is_named(write, refused, samples, name):
         refused(import_case, gas=file),
         refused(import_case, samples / "grid.m", units=file),
         refused(import_case, samples / "grid.m", samples / "pipes.m", link=file),
+        refused(evaluate, load_case("demo"), file),
     ):
         assert f"{file}: is {what}" in message
         assert "UTF-8" not in message and "savecase" not in message
@@ -39,5 +42,6 @@ def test_a_file_in_the_wrong_place_is_sent_to_the_right_one(samples, write, refu
     assert f"ucgna import --gas {gas} " in refused(load_case, gas)
     netcdf = write("grid.nc", b"\x89HDF\r\n\x1a\n\0\0")
     assert f"ucgna import --power {netcdf}" in refused(load_case, netcdf)
+    assert "is a netCDF file" in refused(load_result, netcdf)
     write("buses.csv", "name,v_nom\na,380")
     assert "is a PyPSA network, as a folder" in refused(load_case, netcdf.parent)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from ucgna import solve
+from ucgna import evaluate, solve
 from ucgna.models import check, import_case, write_to_pypsa
 
 pypsa = pytest.importorskip("pypsa")
@@ -113,6 +113,19 @@ def test_a_folder_and_a_netcdf_file_give_the_same_case(solved, tmp_path):
     for path in ("loop", "loop.nc"):
         again = import_case(tmp_path / path)
         assert (again.case, again.warnings) == (imported.case, ())
+
+
+def test_pypsas_own_commitment_costs_the_same_here(solved, tmp_path, refused):
+    network, imported, _ = solved
+    network.export_to_csv_folder(tmp_path / "loop")
+    network.export_to_netcdf(tmp_path / "loop.nc")
+    for given in (network, tmp_path / "loop", tmp_path / "loop.nc"):
+        result = evaluate(imported.case, given)
+        assert (result.status, result.schedule.costs.power) == (
+            "valid",
+            pytest.approx(network.objective, rel=1e-5),
+        )
+    assert "holds no dispatch" in refused(evaluate, imported.case, random_network(0))
 
 
 def test_a_result_written_back_obeys_pypsas_physics_and_costs_the_same():

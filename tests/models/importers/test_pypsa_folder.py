@@ -44,7 +44,10 @@ def test_older_and_resaved_folders_give_the_same_case(network):
         "loads-p_set": "name;town\n" + "".join(map("{};{}\n".format, TIMES, ("220,5", "380", "520"))),
         "lines": "\ufeffbus0, bus1, Name, X, s_nom\r\nnorth, city, tie, 14.44, 300\r\n\r\n",
     }
-    assert import_case(network(files)).case == case
+    folder = network(files)
+    for name in ("snapshots", "generators", "loads-p_set"):
+        (folder / f"{name}.csv").rename(folder / f"{name}.CSV")
+    assert import_case(folder).case == case
 
 
 def test_what_is_not_modelled_is_listed_and_warned_of(network):
