@@ -37,6 +37,7 @@ class Settings(SolverSettings):
 
     - `listed_regime_size`: regimes of up to this many switches are listed at once, larger ones when met.
     - `listed_regimes`: the listing stops at a size that has more regimes to try than this.
+    - `price_floor_tries`: beside a supply minimum, the most junctions and hours that are tried for a floor.
     - `proof_solves`: the LPs that proofs on the gas problem's optimality conditions may solve to begin with,
     - `proof_solves_per_cut`: and how many more each cut earns that removes the master's solution. That
       is also the most for one proof at a time.
@@ -73,6 +74,7 @@ class Settings(SolverSettings):
 
     listed_regime_size: int = 3
     listed_regimes: int = 20_000
+    price_floor_tries: int = 1000
     proof_solves: int = 8000
     proof_solves_per_cut: int = 500
     corner_hours: int = 3

@@ -20,6 +20,7 @@ from ..conditioning import LEAST_WEIGHT
 from ..contracts import Candidate
 from ..gas_cost import gas_cut
 from ..inequalities import Cut, Linear
+from ..price_cap.burn_limits import BurnLimitSeparator
 from ..price_cap.regime_cuts import RegimeSeparator
 from ..relaxation import Relaxation
 from ..subproblems.auxiliary import AuxiliaryColumns
@@ -114,6 +115,7 @@ class HoursAlone:
         subproblems, size = self._subproblems, len(self._hour)
         candidate = Candidate(np.where(self._hour == hour, x[:size], self.x), None, x[size:])
         new = subproblems.shared(RegimeSeparator).in_hour(candidate, hour)
+        new += subproblems.shared(BurnLimitSeparator).in_hour(candidate, hour)
         self._cuts += new
         x = candidate.padded(subproblems.auxiliary.end)
         point = subproblems.gas.price(hour, subproblems.site_burn(x)[:, hour])

@@ -11,7 +11,7 @@ from ...models.assembly.tables import column
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Flags, Floats, stacked
 from ..inequalities import AtMost, Linear
-from ..price_cap.least_prices import least_prices
+from ..price_cap.least_prices import has_floor
 from ..price_cap.regimes import Regimes
 from ..price_cap.topology import NEEDS
 from ..subproblems.subproblems import Subproblems
@@ -22,7 +22,7 @@ VALID_WHEN = "always; the family is silent in an hour in which a gas price could
 class PowerLimits:
     """`matrix @ (z, x_p) <= limit`. No schedule has a left side below `floor`.
 
-    The costs hold in the hours that `has_costs` marks: those in which no gas price can be negative.
+    The costs hold in the hours that `has_costs` marks: those in which no plant's zone can have a negative price.
     """
 
     def __init__(self, subproblems: Subproblems) -> None:
@@ -51,7 +51,7 @@ class PowerLimits:
         self.floor: Floats = np.fmax(floor, other_side)[finite]
 
         # By column of x_p: a unit of it saves at least `cost_down`, and costs at most `cost_up`.
-        self.has_costs: Flags = (subproblems.shared(least_prices) >= 0).all(axis=0)
+        self.has_costs: Flags = has_floor(subproblems)[m.bids.zone].all(axis=0)
         self.cost_down = subproblems.alpha * m.c_p
         self.cost_up = self.cost_down + (1 - subproblems.alpha) * _dearest_fuel(subproblems)
 

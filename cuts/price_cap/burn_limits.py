@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -46,7 +47,9 @@ class BurnLimitCuts:
     needs: ClassVar[tuple[str, ...]] = ("gas_hours_separate", "plain_gas_network")
 
     def start(self, subproblems: Subproblems) -> Separator:
-        return _Separator(subproblems)
+        separator = subproblems.shared(BurnLimitSeparator)
+        separator.is_started = True
+        return separator
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +65,34 @@ class _Break:
     is_step: bool
 
 
-class _Separator:
-    """It has a credit of LP solves, and earns more with each cut that removes the master's solution."""
+class BurnLimitSeparator:
+    """The separator that all threads share.
+
+    It has a credit of LP solves, and earns more with each cut that removes the master's solution.
+    """
 
     def __init__(self, subproblems: Subproblems) -> None:
         self._subproblems, self._bids = subproblems, subproblems.matrices.bids
         self._out, self._most = subproblems.shared(PricedOut), subproblems.most_burn()
         self._trees: dict[int, tuple[ValidBurns, int]] = {}  # by hour, with the hour's place in the tree
         self._credit, self._trust = float(subproblems.settings.proof_solves), 0
+        self._lock, self.is_started = threading.Lock(), False
+        self._unpooled: list[Cut] = []
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        for hour in range(self._subproblems.matrices.case.hours if len(self._most) else 0):
-            if self._credit > 0 and (cuts := list(self._in_hour(candidate, hour))):
-                yield from cuts
-                yield from self._out.definitions(hour)
+        for hour in range(self._subproblems.matrices.case.hours):
+            self.in_hour(candidate, hour)
+            cuts, self._unpooled = self._unpooled, []
+            yield from cuts
+
+    def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
+        """Looks at that hour alone. The next call of the separator returns these cuts again."""
+        with self._lock:
+            can_prove = self.is_started and len(self._most) and self._credit > 0
+            cuts = list(self._in_hour(candidate, hour)) if can_prove else []
+            cuts += self._out.definitions(hour) if cuts else ()
+            self._unpooled += cuts
+            return cuts
 
     def _price(self, hour: int, burn: Floats) -> GasPoint:
         return self._subproblems.gas.price(hour, self._subproblems.gas.by_site(burn))

@@ -62,7 +62,8 @@ class DualRelaxation:
         row_lower, row_upper = (np.concatenate(side) for side in zip(*self._sides, strict=True))
         lower = np.append(least_price, np.zeros(len(kept) - net.size))
         matrix = sparse.csr_array(stacked(self._blocks)[:, kept])
-        self._program = Program(0 * lower, matrix, row_lower, row_upper, lower, np.full(len(kept), np.inf))
+        cost, upper = np.zeros(len(kept)), np.full(len(kept), np.inf)
+        self._program = Program(cost, matrix, row_lower, row_upper, lower, upper)
         self._lp = WarmLp(self._program)
 
     def most_prices(self, weight: Floats, mean: float, junctions: Ints) -> Floats:
@@ -109,7 +110,7 @@ class DualRelaxation:
         dominator = _scaled(~net.into_gate) @ identity(net.size)[np.maximum(net.dominator[net.head], 0)]
         self._rows(
             net.is_open,
-            self._least_price[net.head] * net.into_gate,
+            np.where(net.into_gate, self._least_price[[net.tail, net.head]].min(axis=0), 0.0),
             price=self._head - dominator,
             mu=_scaled(-chord * resistance * least * most),
             rent=_scaled(-chord),

@@ -20,11 +20,12 @@ import numpy as np
 from scipy import sparse
 
 from ...solvers.highs import WarmLp
-from ...solvers.program import Flags, Floats, Ints, Program, identity, stacked
+from ...solvers.program import Flags, Floats, Ints, Program, Rows, identity, stacked
 from ...solvers.protocols import ConicResult
 from ..subproblems.subproblems import Subproblems
 
 _TANGENTS = (np.arange(6) + 0.5) / 6  # where they touch a cone, as shares of its loading's range
+_OUTSIDE = 1e-4  # of the highest squared pressure: a solution that misses a cone by less gets no tangent
 _ON_ANY_DUAL = 1e-7  # a cost that keeps a dual at 0 unless it is needed
 _INFEASIBLE = ConicResult("infeasible", np.empty(0), np.empty(0))
 
@@ -178,6 +179,16 @@ class GasConditions:
         self._primal.set_cost(np.arange(len(cost)), cost)
         self.solves += 1
         return _INFEASIBLE if self._is_empty else self._primal.solve()
+
+    def add_tangents(self, x: Floats) -> bool:
+        """To the primal LP of all regions, where this solution is outside a cone. False if it is nowhere."""
+        loading = x[self._loading]
+        outside = np.flatnonzero(loading**2 > x[self._drop] + _OUTSIDE)
+        if len(outside):
+            one, slopes = identity(len(x)), sparse.diags_array(2 * loading[outside])
+            rows = sparse.csr_array(one[self._drop[outside]] - slopes @ one[self._loading[outside]])
+            self._primal.add(Rows(rows, -(loading[outside] ** 2)))
+        return bool(len(outside))
 
     def least_loading(self, cone: int, sign: int) -> ConicResult:
         return self.least(self._loading[[cone]], np.array([sign]))

@@ -18,7 +18,7 @@ from ..subproblems.subproblems import Subproblems
 from .bottlenecks import find_bottlenecks
 from .dual_relaxation import DualRelaxation
 from .floors import propagate
-from .least_prices import least_prices
+from .least_prices import has_floor, least_prices
 from .topology import Topology
 from .valid_burns import MARGIN
 
@@ -30,7 +30,8 @@ IN_USE = 1e-5  # less gas than this, in the matrices' scale, is what an interior
 class Regimes:
     """`members[s]` holds the columns of switch s in one hour's gas program.
 
-    The floors hold in the hours in which no price is negative. In any other they are minus infinity.
+    Junctions' floors are worked out for `max(price, 0)`. So in an hour in which a junction's price could be
+    negative, its zone has no floor.
     """
 
     def __init__(self, subproblems: Subproblems) -> None:
@@ -50,11 +51,12 @@ class Regimes:
         self._unreached = pricing.member @ (pricing.share * pricing.cut_off_price * ~pricing.is_reached)
 
         steps, sheds = gas.columns_of(pricing.steps), gas.columns_of(m.x_g["gas_shed"])
-        least = subproblems.shared(least_prices)
-        self._unreached[:, ~(least >= 0).all(axis=0)] = -np.inf
+        least = self._least = np.where(pricing.is_reached, subproblems.shared(least_prices), 0.0)
+        self._unreached[~has_floor(subproblems)] = -np.inf
         self._step_price = _price_in_use(m)
         self._source = np.where(np.isneginf(pricing.source_price), least, pricing.source_price).clip(min=0)
-        self._like = np.unique(np.vstack([self._step_price, self._source]).T, axis=0, return_inverse=True)[1]
+        hourly = np.vstack([self._step_price, self._source, least.clip(min=0)])
+        self._like = np.unique(hourly.T, axis=0, return_inverse=True)[1]
 
         shed_at = np.flatnonzero((sheds >= 0) & net.is_fed)
         groups = list(
@@ -70,7 +72,13 @@ class Regimes:
         ]
         self._floors: dict[tuple[int, Regime], Floats] = {}
 
-    def _propagate(self, known: Floats, source: Floats, flowing: Flags | None = None) -> Floats:
+    def _propagate(self, known: Floats, hour: int | None = None, flowing: Flags | None = None) -> Floats:
+        """With no hour, floors that hold in all."""
+        hours = slice(None) if hour is None else [hour]
+        known, source = (
+            np.maximum(known, self._least[:, hours].min(axis=1)),
+            self._source[:, hours].min(axis=1),
+        )
         flowing = np.zeros(len(self._arcs), dtype=bool) if flowing is None else flowing
         floor = propagate(known, source, self._tail, self._head, self._level, flowing)
         return np.where(np.isfinite(floor), floor, 0.0)
@@ -79,13 +87,10 @@ class Regimes:
         self, subproblems: Subproblems, junctions: Ints, price: Floats
     ) -> Iterator[tuple[Ints, Floats, Floats]]:
         """Junctions of one pocket whose shedding rules out the same bids, with the floors that they share."""
-        net, source = self.net, self._source.min(axis=1)
+        net = self.net
         caps = [np.unique(self._bids.caps[self._bids.zone == zone]) for zone in range(len(self._weight))]
         floors = np.array(
-            [
-                self._propagate(p * (np.arange(net.size) == j), source)
-                for j, p in zip(junctions, price, strict=True)
-            ]
+            [self._propagate(p * (np.arange(net.size) == j)) for j, p in zip(junctions, price, strict=True)]
         ).reshape(-1, net.size)
         zonal = floors @ self._weight.T
         if not self._level.all():
@@ -104,9 +109,8 @@ class Regimes:
 
     @cached_property
     def _relaxation(self) -> DualRelaxation:
-        return DualRelaxation(
-            self.net, self.limits, self._propagate(np.zeros(self.net.size), self._source.min(axis=1))
-        )
+        least = np.where((self._least < 0).any(axis=1), -np.inf, self._propagate(np.zeros(self.net.size)))
+        return DualRelaxation(self.net, self.limits, least)
 
     def most_prices(self, zone: int, cap: float, junctions: Ints) -> Floats:
         """A ceiling on the price at each of these junctions, while the zone's is within the cap."""
@@ -133,7 +137,7 @@ class Regimes:
                     known, zonal = np.maximum(known, by_junction), np.maximum(zonal, by_zone)
                 else:
                     flowing[self._switched_arcs[switch - steps - groups]] = True
-            junctions = self._propagate(known, self._source[:, hour].copy(), flowing)
+            junctions = self._propagate(known, hour, flowing)
             self._floors[key] = np.maximum(self._weight @ junctions, zonal)
         return self._floors[key] + self._unreached[:, hour]
 

@@ -85,7 +85,8 @@ class ValidBurns:
                 return -np.inf
             if top.x is None or self.lps.solves >= until or self._is_settled(question, top.value, top.x):
                 return top.value
-            parts = self._split(top.region, top.x, question)
+            is_outside = self.lps.add_tangents(top.x)
+            parts = [top.region] if is_outside else self._split(top.region, top.x, question)
             if parts is None:
                 return top.value
             self.regions.remove(top.region)
