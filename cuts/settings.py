@@ -39,8 +39,8 @@ class Settings(SolverSettings):
     - `listed_regimes`: the listing stops at a size that has more regimes to try than this.
     - `price_floor_tries`: beside a supply minimum, the most junctions and hours that are tried for a floor.
     - `proof_solves`: the LPs that proofs on the gas problem's optimality conditions may solve to begin with,
-    - `proof_solves_per_cut`: and how many more each cut earns that removes the master's solution. That
-      is also the most for one proof at a time.
+    - `proof_solves_per_cut`: the most for one proof at a time. A cut that removes the master's solution
+      earns three times as many.
     - `corner_hours`: the most hours in which one round looks for a corner.
     - `certification_share`: a gap that closes under the price assumption is then tried without it, for
       this share of the time so far,

@@ -120,25 +120,24 @@ class _DefaultRun:
             run.busy_threads = 1
             run.spawn(self._search.work)
         self._find_first_schedule()
+        if not is_large(self._subproblems):  # the root's cuts can take long, so the search is told now
+            workspace.breaks_caps = self._breaks_caps(self._loop.solve_root(0).x)
         self._give_turn()
         root = self._loop.solve_root(self._subproblems.settings.root_rounds).x
         if root is not None:
-            workspace.root, workspace.breaks_caps = (
-                root[: self._subproblems.auxiliary.first],
-                self._breaks_caps(root),
-            )
+            workspace.root = root[: self._subproblems.auxiliary.first]
             if self._lines is not None:
                 self._lines.watch(root)
         workspace.has_root = True
         self._give_turn()
         self._loop.close_gap()
 
-    def _breaks_caps(self, x: Floats) -> bool:
+    def _breaks_caps(self, x: Floats | None) -> bool:
+        if x is None:
+            return False
         subproblems = self._subproblems
-        caps, points = (
-            subproblems.matrices.bids.zone_caps(x, ERROR),
-            subproblems.price_gas(subproblems.site_burn(x)),
-        )
+        caps = subproblems.matrices.bids.zone_caps(x, ERROR)
+        points = subproblems.price_gas(subproblems.site_burn(x))
         return any(
             (point.zonal_price > caps[:, hours]).any()
             for point, hours in zip(points, subproblems.gas.blocks, strict=False)

@@ -46,10 +46,10 @@ def find_bottlenecks(net: Topology, solver: ConicSolver) -> Bottlenecks:
     """In a loop each side could carry everything, but no optimum needs it to.
 
     So a pocket is first taken to route its gas well. If none of its limits can bind then, none ever has a
-    positive dual. Otherwise every routing must be allowed for.
+    positive dual. Otherwise, and where compressors burn fuel, every routing must be allowed for.
     """
     routed, pocket = _well_routed(net, solver), net.gate[net.head]
-    any_routing = net.into_gate.copy()
+    any_routing = net.into_gate | net.routing_costs
     while True:
         found = at_flow(net, np.minimum(net.most_flow, np.where(any_routing, np.inf, routed)), routed)
         binds = found.lets_price_rise(net) & ~any_routing

@@ -26,7 +26,8 @@ _LEFT_OPEN = 0.1  # the share of a burn's excess that a proof may leave to a lat
 _LEAST_WEIGHT = 1e-3  # as a share of the largest: a smaller rise in price is the solver's error
 _STEP = 0.05  # the share by which a price must jump at a break, for that to be a step
 _SLIDING_EFFORT = 0.2  # as a share of the effort at a step
-_LIMITS_IN_A_SOLVE = 400  # an LP with more limits counts as that many more solves
+_LIMITS_IN_A_SOLVE = 400  # a larger LP is both slower and less likely to prove anything, so it counts squared
+_REWARD = 3  # proofs that a cut earns: they go on while one in this many succeeds
 _TRUSTED = 3  # steps that the regimes must explain, and as many more for each that they do not
 
 
@@ -109,7 +110,7 @@ class BurnLimitSeparator:
                     yield cut
                     if not removed and cut.violation(self._out.completed(candidate.x, hour)) > close:
                         removed = True
-                        self._credit += self._subproblems.settings.proof_solves_per_cut
+                        self._credit += _REWARD * self._subproblems.settings.proof_solves_per_cut
 
     def _breaks(self, candidate: Candidate, hour: int, burn: Floats) -> Iterator[_Break]:
         """Those that the regimes do not explain.
@@ -177,7 +178,7 @@ class BurnLimitSeparator:
             questions.append(Question(place, weights, ceiling, aims, tolerance))
         if all(tree.seen(question) >= question.aims[1] for question in questions):
             return None
-        began, size = tree.lps.solves, max(tree.lps.limits / _LIMITS_IN_A_SOLVE, 1.0)
+        began, size = tree.lps.solves, max(tree.lps.limits / _LIMITS_IN_A_SOLVE, 1.0) ** 2
         reaches = tree.reaches(place, weights)
         effort = self._subproblems.settings.proof_solves_per_cut * (1.0 if found.is_step else _SLIDING_EFFORT)
         until = tree.lps.solves + effort / size

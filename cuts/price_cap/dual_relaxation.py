@@ -100,7 +100,7 @@ class DualRelaxation:
         rough = self._tight & (resistance * most > 0)
         drop = np.maximum(limits.attainable[net.tail] - limits.required[net.head], 0)
         least = np.minimum(np.sqrt(drop / np.where(rough, resistance, np.inf)), most)
-        one, rise = identity(len(most)), self._head - self._tail
+        one, rise = identity(len(most)), self._head - _scaled(net.gain) @ self._tail
         self._rows(rough, rent=one, mu=_scaled(-resistance * least**2))
         self._rows(self._tight, rent=-one, mu=_scaled(resistance * most**2))
         for flow in (most, np.clip(limits.routed, _LEAST_TANGENT * most, most)):
@@ -140,5 +140,5 @@ class DualRelaxation:
         """The optimal flows of a pocket pay no more rent than any other way to route the same gas."""
         net, limits = self._net, self._limits
         pocket = _sums(net.gate[net.head], net.size) @ _scaled(~net.into_gate)
-        free_to_route = (pocket @ self._tight > 0) & (pocket @ limits.full == 0)
+        free_to_route = (pocket @ self._tight > 0) & (pocket @ (limits.full | net.routing_costs) == 0)
         self._rows(free_to_route, mu=pocket @ _scaled(net.resistance * limits.routed**2), rent=-pocket)

@@ -44,7 +44,7 @@ class Regimes:
             np.argsort(np.argsort(np.append(net.order, np.flatnonzero(~net.is_fed)))[net.tail[self._arcs]])
         ]
         self._tail, self._head = net.tail[self._arcs], net.head[self._arcs]
-        self._level = ~self.limits.lets_price_rise(net)[self._arcs]
+        self._back = (~self.limits.lets_price_rise(net) / net.gain)[self._arcs]
         # A junction's share in its zone's mean, at its least over the hours; and what the unreached ones add.
         pricing = m.pricing
         self._weight = pricing.member * (pricing.share * pricing.is_reached).min(axis=1)
@@ -80,7 +80,7 @@ class Regimes:
             self._source[:, hours].min(axis=1),
         )
         flowing = np.zeros(len(self._arcs), dtype=bool) if flowing is None else flowing
-        floor = propagate(known, source, self._tail, self._head, self._level, flowing)
+        floor = propagate(known, source, self._tail, self._head, self._back, flowing)
         return np.where(np.isfinite(floor), floor, 0.0)
 
     def _shedding_groups(
@@ -93,7 +93,7 @@ class Regimes:
             [self._propagate(p * (np.arange(net.size) == j)) for j, p in zip(junctions, price, strict=True)]
         ).reshape(-1, net.size)
         zonal = floors @ self._weight.T
-        if not self._level.all():
+        if not self._back.all():
             for zone, weight in enumerate(self._weight):
                 near = np.isin(net.gate[junctions], net.gate[weight > 0])
                 for k in np.flatnonzero(near & (zonal[:, zone] <= caps[zone].max(initial=-np.inf) + MARGIN)):

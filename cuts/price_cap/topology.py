@@ -12,8 +12,13 @@ from ...models.assembly.tables import positions
 from ...models.matrices import Matrices
 from ...solvers.program import Flags, Floats, Ints
 
-NEEDS = ("gas_hours_alike", "lossless_arcs", "plain_gas_network")  # the traits that its bounds rest on
+# The traits that its bounds rest on. At a negative price it could pay to burn gas by sending it round a loop.
+NEEDS = ("gas_hours_alike", "lossless_arcs or prices_not_negative", "plain_gas_network")
 _TIGHTENING_SWEEPS = 100  # flow bounds are true after any number of sweeps; more only sharpen them
+
+
+def has_topology(matrices: Matrices) -> bool:
+    return all(matrices.traits & set(need.split(" or ")) for need in NEEDS)
 
 
 class Topology:
@@ -42,7 +47,10 @@ class Topology:
         given = np.maximum(-demand, 0).max(axis=1)
         self.most_supply = np.bincount(self.step_junction, steps.max(axis=1), self.size) + given
         burn = np.bincount(positions(ids, (plant.junction for plant in case.plants)), most_burn, self.size)
-        self.most_drawn: Floats = np.maximum(demand, 0).max(axis=1) + burn
+        self.gain: Floats = 1 + arcs.fuel_share.max(axis=1)  # gas taken in for each unit delivered
+        drawn = np.maximum(demand, 0).max(axis=1) + burn
+        fuel = (self.gain - 1) * np.minimum(self.capacity.max(axis=1), drawn.sum() * self.gain.prod())
+        self.most_drawn: Floats = drawn + np.bincount(self.tail, fuel, self.size)
 
         self.is_open: Flags = self.capacity.max(axis=1) > 0
         self.order, self.dominator = self._dominators()
@@ -52,6 +60,9 @@ class Topology:
         self.is_fed: Flags = np.isin(np.arange(self.size), self.order)
         self.is_open &= self.is_fed[self.tail]
         self.into_gate: Flags = self.is_open & (self.gate[self.head] == self.head)
+        # By arc: whether its pocket burns fuel on the way, so that one routing costs more than another.
+        pocket = self.gate[self.head]
+        self.routing_costs: Flags = np.isin(pocket, pocket[(self.gain > 1) & ~self.into_gate])
 
     def _dominators(self) -> tuple[Ints, Ints]:
         """The junctions that gas can reach, each after its dominators; and the nearest of those, or -1.

@@ -23,7 +23,7 @@ FAMILIES = (RegimeCuts(), BurnLimitCuts(), HourCostCuts(), DirectionCuts())
 RUNNING = {
     "line_pack": set(),
     "gas_stock": {"direction"},
-    "compressor_fuel": {"burn_limit", "hour_cost", "direction"},
+    "compressor_fuel": {"regime", "burn_limit", "hour_cost", "direction"},
     "oil_stock": {"regime", "burn_limit", "hour_cost", "direction"},
     "storage": {"regime", "burn_limit", "hour_cost", "direction"},
 }
