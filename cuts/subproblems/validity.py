@@ -29,6 +29,8 @@ _WITHIN_TOLERANCE = 0.9  # the share of the price tolerance that the offer uses;
 _RESOLUTION = 1e-7  # of the smallest plant's burn: the gas that an interior point may blur and be believed
 _CLEAR_SAVING = 10.0  # times the two duality gaps
 _ROUNDING = 1e-12  # as a share of a cost
+_WIDEST_COSTS = (1e9, 1e8, 1e7)  # the dearest cost over the duals' unit, lowered where simplex fails
+_DWARFED = 1e5  # the objective for each column, in typical gas costs, from which gas prices are blurred
 _MOST_ON_SALE = 1.0  # one typical flow: any purchase settles the matter, and the program must stay bounded
 _MOST_CHOICES = 2000  # of feeders for idle junctions, each a few pivots
 
@@ -50,10 +52,10 @@ class ValidityTest:
         """The verdict, and the follower's optimum. If it is valid, the duals show so."""
         first = self._first
         if np.isinf(self._caps).all():
-            return "valid", first
+            return "valid", self._sharpened(deadline)
         gap, room = duality_gap(self._program, first), self._room(first).min()
         if room > 0 and self._is_clear(gap, room):
-            return "valid", first
+            return "valid", self._sharpened(deadline)
         if room < 0:
             offered = self._with_gas_on_sale()
             other = solve_checked(solver, offered, deadline - time.monotonic())
@@ -62,6 +64,14 @@ class ValidityTest:
                 if other.objective < first.objective - noise:
                     return "invalid", first
         return self._at_a_vertex(deadline)
+
+    def _sharpened(self, deadline: float) -> ConicResult:
+        """The first answer, which is valid. Where shed load dwarfs the cost of gas, a vertex is sharper."""
+        first, gas_weight = self._first, self._unit * self._matrices.scale.gas_price
+        if not self._balance.size or abs(first.objective) <= _DWARFED * gas_weight * len(first.x):
+            return first
+        verdict, exact = self._at_a_vertex(deadline)
+        return exact if verdict == "valid" else first
 
     def _room(self, result: ConicResult) -> Floats:
         """By zone and hour: how far the price could still rise, in $/mmBtu."""
@@ -92,9 +102,15 @@ class ValidityTest:
             len(program.row_lower),
         )
         extended = posted.added_to(program, caps + _WITHIN_TOLERANCE * PRICE_TOLERANCE, self._unit)
-        lp = Polished(extended, np.append(first.x, np.zeros(len(extended.cost) - size)), self._unit, deadline)
-        exact = lp.converge()
-        if exact.status != "optimal":
+        near, dearest = (
+            np.append(first.x, np.zeros(len(extended.cost) - size)),
+            np.abs(program.cost).max(initial=0.0),
+        )
+        for unit in sorted({max(self._unit, dearest / widest) for widest in _WIDEST_COSTS}):
+            lp = Polished(extended, near, unit, deadline)
+            if (exact := lp.converge()).status == "optimal":
+                break
+        else:
             return "failed", first
         x = exact.x[:size] if program.violation(exact.x[:size]) <= _CLEAR_SAVING * EXACT else first.x
         best = ConicResult("optimal", x, exact.duals[:rows], float(program.cost @ x) + program.offset)
