@@ -45,6 +45,7 @@ def test_every_relative_link_leads_to_a_file_and_its_heading():
     assert broken == []
 
 
+@pytest.mark.filterwarnings("ignore::FutureWarning:pypsa", "ignore::DeprecationWarning:pypsa")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch, request):
     code = "".join(blocks(page))
@@ -53,6 +54,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, request):
         for name in re.findall(r'"([\w-]+\.(?:m|json))"', code):
             for public in data.rglob(name):
                 shutil.copy(public, tmp_path)
+    if "import pypsa" in code:
+        pytest.importorskip("pypsa")
     monkeypatch.chdir(tmp_path)
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, "example", module)

@@ -16,16 +16,21 @@ OPTIMA = {
     "forced_curve": (0.99, 3_591.6),  # a supply minimum meets a curved heat rate
 }
 
-# By enumeration, at alpha 0.9999. Load is shed at 1e7 $/MWh, so costs span eleven orders of magnitude.
-DWARFED = {"blurred_flows": 189_482_037.38, "blurred_prices": 224_700_115.24, "wide_costs": 475_221_684.57}
+# By enumeration. Load is shed at 1e7 $/MWh, so costs span up to eleven orders of magnitude.
+DWARFED = {
+    "wasted_gas": (0.99, 101_399_675.89),
+    "blurred_flows": (0.9999, 189_482_037.38),
+    "blurred_prices": (0.9999, 224_700_115.24),
+    "wide_costs": (0.9999, 475_221_684.57),
+}
 
 
 @pytest.mark.parametrize("name", DWARFED)
 def test_gas_stays_exact_where_lost_load_dwarfs_its_cost(name):
-    case = load_case(SAMPLES / f"{name}.json")
-    result = solve(case, alpha=0.9999, gap=1e-6, threads=1)
-    assert result.status == "optimal" and result.objective == pytest.approx(DWARFED[name], rel=1e-7)
-    assert check(case, result.schedule, alpha=0.9999) == []
+    (alpha, optimum), case = DWARFED[name], load_case(SAMPLES / f"{name}.json")
+    result = solve(case, alpha=alpha, gap=1e-6, threads=1)
+    assert result.status == "optimal" and result.objective == pytest.approx(optimum, rel=1e-7)
+    assert check(case, result.schedule, alpha=alpha) == []
 
 
 @pytest.mark.parametrize("name", OPTIMA)
