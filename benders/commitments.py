@@ -132,7 +132,7 @@ def _on(m: Matrices, stated: Stated, exact: bool, seconds: float) -> Ints:
     on[np.isnan(on) & ((output > _NO_OUTPUT_MW) | (given["marginal_bid"] > 0) | (given["on_backup"] > 0))] = 1
     on[np.isnan(on) & ~np.isnan(output) & (units.minimum > 0)] = 0  # any other can be on at 0 MW
     if silent.any():
-        names = listed(units.ids[row] for row in np.flatnonzero(silent.any(axis=1)))
+        names = listed(units.ids[row] for row in np.unique(np.nonzero(silent)[0]))
         where = f"{counted(int(silent.sum()), 'unit-hour')} of {names}"
         stated.notes.assumed.append(
             f"a unit is off where nothing is given, unless its rules keep it on ({where})"

@@ -17,7 +17,7 @@ RULE = "the cost of the last MWh served, or of the next where the load cannot fa
 
 def is_range(schedule: Schedule) -> Flags:
     """By hour: a range of prices is optimal at some bus. All false where the ranges are not known."""
-    return (schedule.power_price_range.reshape(-1, schedule.on.shape[1]) > 0).any(axis=0)
+    return np.asarray((schedule.power_price_range.reshape(-1, schedule.on.shape[1]) > 0).any(axis=0))
 
 
 def loads(case: Case) -> Floats:

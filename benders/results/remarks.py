@@ -52,10 +52,11 @@ def _off_the_equation(case: Case, schedule: Schedule) -> Iterator[str]:
     off = error > WEYMOUTH_TOLERANCE_BAR
     if off.any():
         pipe, hour = np.unravel_index(np.where(off, error, 0.0).argmax(), error.shape)
+        hours = _hours(np.asarray(off.any(axis=0)))
         yield (
             "no flows and pressures were found that meet the Weymouth equation at this cost: pressure falls "
             f"by more than friction along {counted(int(off.any(axis=1).sum()), 'pipe')} in "
-            f"{_hours(off.any(axis=0))}, by up to {error[pipe, hour]:,.2f} bar (pipe {case.pipes[pipe].id}, "
+            f"{hours}, by up to {error[pipe, hour]:,.2f} bar (pipe {case.pipes[pipe].id}, "
             f"hour {hour + 1}). The schedule holds only if those pipes can be throttled"
             + ", and its line pack may be overstated"
             * bool(schedule.line_pack_mmbtu.size)

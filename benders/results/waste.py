@@ -28,8 +28,8 @@ def without_waste(m: Matrices, z: Floats, x_p: Floats, deadline: float) -> Float
     # The limits are widened to hold x_p exactly.
     used, taken, rows = m.A @ x_p, m.B @ z, m.power_rows
     limits = np.minimum(rows.lower - taken, used), np.maximum(rows.upper - taken, used)
-    program = Program(1.0 * moved, m.A, *limits, m.x_p.lower, m.x_p.upper)
-    held = np.union1d(m.D_p.indices, m.heat_cones[:, :2])
+    program = Program(moved.astype(float), m.A, *limits, m.x_p.lower, m.x_p.upper)
+    held = np.union1d(m.D_p.indices, m.heat_cones[:, :2]).astype(np.int64)
     cost = np.array([m.c_p @ x_p + _SAME_COST * (np.abs(m.c_p) @ np.abs(x_p))])
     program = program.with_fixed(held, x_p[held]).with_rows(sparse.csr_array(-m.c_p[None]), -cost)
     found = HighsLp().solve(program, max(deadline - time.monotonic(), 0.0))

@@ -161,7 +161,7 @@ class GasNetwork(GasBlocks):
         elastic = replace(program, cost=np.zeros(size)).with_columns(np.ones(width(slack)), 0, np.inf, slack)
         result = self.solve(elastic)
         if result.status == "optimal" and result.objective > _SHORTFALL:
-            missing.flat = np.subtract(*np.split(result.x[size:], 2))
+            missing.flat[:] = np.subtract(*np.split(result.x[size:], 2))
             return self._point("short", block, burn, result, missing)
         # If no amount of gas helps, the limits contradict each other, and the cut reads 0 >= 1.
         clash, nowhere = result.status == "infeasible", np.full(len(self.blocks), -np.inf)

@@ -25,9 +25,8 @@ def burn_at(m: Matrices, plants: Ints, output: Floats) -> Floats:
     fuel = [
         (p.curvature_mmbtu_per_mw2h, p.heat_rate_mmbtu_per_mwh, p.no_load_mmbtu_per_h) for p in m.case.plants
     ]
-    return (
-        np.polyval(np.array(fuel, dtype=float).reshape(-1, 3)[plants].T, output * m.scale.mw) / m.scale.mmbtu
-    )
+    curves = np.array(fuel, dtype=float).reshape(-1, 3)[plants].T
+    return np.asarray(np.polyval(curves, output * m.scale.mw) / m.scale.mmbtu, dtype=float)
 
 
 def most_burn(m: Matrices) -> Floats:

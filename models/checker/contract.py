@@ -57,7 +57,7 @@ class Model(Builder):
             self.named[name] = block
         return block
 
-    def price(self, name: str, rows: Ints, size: ArrayLike, weight: ArrayLike) -> None:
+    def price(self, name: str, rows: Ints, size: ArrayLike, weight: float | Floats) -> None:
         """Say that the schedule's figure `name` is the dual of these rows, over `weight`."""
         trade = self.columns(len(rows), size, 0.0, 0.0)
         self.add(rows, trade)

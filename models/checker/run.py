@@ -9,6 +9,7 @@ import numpy as np
 
 from ..case import Case
 from ..defaults import ALPHA
+from ..faults import refusal, shown
 from ..schedule import Schedule
 from ..validation.validating import check_alpha, validate
 from . import economics, form
@@ -30,6 +31,9 @@ def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violatio
     """
     validate(case)
     check_alpha(alpha)
+    if not isinstance(schedule, Schedule):
+        remedy = "give the schedule of a result that has one: result.schedule"
+        raise refusal("check", "schedule", f"{shown(schedule)} is not a schedule", remedy)
     checkers = checkers_of(case)
     if malformed := list(form.array_violations(case, schedule, checkers)):
         return malformed

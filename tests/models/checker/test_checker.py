@@ -231,6 +231,11 @@ def test_an_unusable_alpha_is_refused(right, alpha):
         check(CASE, right, alpha)
 
 
+def test_the_missing_schedule_of_an_infeasible_result_is_refused():
+    with pytest.raises(InputError, match="is not a schedule"):
+        check(CASE, None)
+
+
 def test_a_faulty_case_is_refused(right):
     with pytest.raises(InputError, match="nowhere"):
         check(tightened("units", 0, bus="nowhere"), right)
