@@ -24,6 +24,7 @@ from .restricted_master import RestrictedMaster
 _PROHIBITIVE = 100.0  # times the dearest column: more than shedding a plant's whole output costs
 _MOST_ROUNDS = 8  # of half-spaces for one set of limits: later ones move the burn by little
 _MOST_EXTRA_ROUNDS = 32  # linked hours get one more each, since each may need a limit of its own
+_LEAST_PACE = 3e-4  # as a share of the cost, per second: where rounds change it by less, mending is quicker
 _RENEWALS = 2  # how often, for one set of limits, half-spaces that have proved too strict are learnt anew
 _STEP = 0.05  # the least share by which a limit rises; neighbourhoods make the finer choices
 _ZERO = 1e-7  # an LP's error
@@ -89,7 +90,7 @@ class PriceLimits:
     def _learn(self, prices: Floats, to_beat: Floats | float) -> Generator[None, None, Relaxed | None]:
         """A limit that binds, but protects no bid that the LP uses, rises at once: that costs nothing."""
         subproblems, half_spaces = self._subproblems, self._master.half_spaces
-        found, renewals = None, _RENEWALS
+        found, renewals, before = None, _RENEWALS, (np.inf, 0.0)
         for round_ in range(_MOST_ROUNDS + min(len(subproblems.gas.blocks[0]), _MOST_EXTRA_ROUNDS)):
             result = self._solve_lp(prices)
             yield
@@ -106,6 +107,12 @@ class PriceLimits:
                 self._master.cut_costs(x)
             needless = [plane for plane in binding if (self._past(prices, [plane]) <= used).all()]
             has_broken = half_spaces.learn(burn, np.where(np.isfinite(used), prices, np.inf), cost < to_beat)
+            now = result.objective, subproblems.clock.elapsed
+            if has_broken.any() and abs(now[0] - before[0]) < _LEAST_PACE * abs(now[0]) * (
+                now[1] - before[1]
+            ):
+                return found
+            before = now
             if needless or has_broken.any():
                 prices = self._past(prices, needless)
                 continue
