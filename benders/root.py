@@ -9,7 +9,7 @@ import numpy as np
 
 from ..cuts.pool import Entry
 from ..cuts.relaxation import Relaxation, as_rows
-from ..cuts.unit_pricing import gains_if_free, is_huge, with_held
+from ..cuts.unit_pricing import fixes_units, gains_if_free, with_held
 from ..heuristics.lagrangian_fixing import SelfSchedules
 from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats
@@ -38,7 +38,7 @@ class Root:
         self._entries: list[Entry] = []
         self._on = self._off = np.zeros(m.z["on"].shape, dtype=bool)
         self._fixings: Iterator[tuple[Flags, Flags]] = iter(())
-        if master.has_dispatch and is_huge(run.subproblems):
+        if master.has_dispatch and fixes_units(run.subproblems):
             self._fixings = map(SelfSchedules(m, run.clock).settled, _PRICE_MARGINS)
             self._on, self._off = next(self._fixings)
         self.program = with_cuts(run.subproblems, master, []).program

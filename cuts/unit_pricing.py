@@ -21,7 +21,8 @@ from .subproblems.subproblems import Subproblems
 _UNITS_PER_LP = 12  # spreads HiGHS's set-up time, while the LPs stay small
 
 
-def is_huge(subproblems: Subproblems) -> bool:
+def fixes_units(subproblems: Subproblems) -> bool:
+    """Whether the root LP is solved with most units fixed."""
     m, settings = subproblems.matrices, subproblems.settings
     return m.z["on"].size > settings.huge_unit_hours and m.case.hours <= settings.huge_most_hours
 

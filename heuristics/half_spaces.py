@@ -11,7 +11,7 @@ import numpy as np
 from ..cuts.subproblems.subproblems import Subproblems
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Flags, Floats, Ints
-from .neighbourhood import widened
+from .neighbourhood import MARGIN_HOURS, widened
 
 _PRECISION = 2**-10  # as a share of the burn: how closely a bisection finds the cap
 _NEAR = 2**-6  # a burn that breaks a cap after earlier half-spaces is seldom further out, so look here first
@@ -150,7 +150,8 @@ class HalfSpaces:
             sale[broken] = caps[broken] - _NUDGE * np.abs(caps[broken])
             normal = normal - self._prices(hours, burn, sale).at_sites
         if not (normal.max() > 0 and (normal * burn).max() > _NEGLIGIBLE * normal.max() * burn.max()):
-            return np.ones(burn.shape)
+            near = widened(np.isfinite(caps).any(axis=0), MARGIN_HOURS)
+            return np.ones(burn.shape) * (near if burn[:, near].any() else 1.0)
         return np.where(normal > _NEGLIGIBLE * normal.max(), normal / normal.max(), 0.0)
 
 

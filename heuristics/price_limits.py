@@ -147,7 +147,8 @@ class PriceLimits:
         floors = prices.copy()
         for plane in planes:
             now = prices[:, plane.hours]
-            past = np.maximum(np.nextafter(plane.caps, np.inf), now + _STEP * np.abs(now))
+            with np.errstate(over="ignore"):  # a cap of the largest number is passed only by infinity
+                past = np.maximum(np.nextafter(plane.caps, np.inf), now + _STEP * np.abs(now))
             floors[:, plane.hours] = np.maximum(
                 floors[:, plane.hours], np.where(now <= plane.caps, past, now)
             )

@@ -13,7 +13,7 @@ from ...solvers.program import Flags, Floats, stacked
 from ..inequalities import AtMost, Linear
 from ..price_cap.least_prices import has_floor
 from ..price_cap.regimes import Regimes
-from ..price_cap.topology import has_topology
+from ..price_cap.topology import why_no_topology
 from ..subproblems.subproblems import Subproblems
 
 VALID_WHEN = "always; the family is silent in an hour in which a gas price could be negative"
@@ -80,7 +80,7 @@ def _dearest_fuel(subproblems: Subproblems) -> Floats:
     rate = column(m.case.plants[p].marginal_heat_rate(top) for p, top in zip(bids.plant, tops, strict=True))
     caps = np.maximum(np.where(rate > 0, bids.caps, 0) + PRICE_TOLERANCE, 0)
     dearest = caps * m.pricing.member.sum(axis=1)[bids.zone, None]
-    if has_topology(m) and len(caps):
+    if not why_no_topology(m) and len(caps):
         regimes = subproblems.shared(Regimes)
         share = regimes.dominated_share[junction, None]
         np.divide(caps, share, out=dearest, where=share * dearest > caps)

@@ -23,7 +23,7 @@ from ...models.assembly.routes import downstream_of, least_upstream
 from ...solvers.program import Flags, Floats
 from ..subproblems.subproblems import Subproblems
 from .bottlenecks import at_flow
-from .topology import Topology, has_topology
+from .topology import Topology, why_no_topology
 
 _SPARE = 1e-5  # demand, in the matrices' scale, by which the forced gas must fall short
 
@@ -43,7 +43,7 @@ def least_prices(subproblems: Subproblems) -> Floats:
         return np.where(pricing.is_reached, fed, pricing.cut_off_price)
 
     cheapest = m.c_g[m.x_g.has_role("source")].min(initial=np.inf) * m.scale.gas_price
-    if is_forced.any() and has_topology(m) and 0 < cheapest < np.inf:
+    if is_forced.any() and not why_no_topology(m) and 0 < cheapest < np.inf:
         forced, in_zone = _ForcedGas(subproblems), pricing.member[np.unique(m.bids.zone)].any(axis=0)
         for junction in forced.net.order[(is_forced | in_zone)[forced.net.order]]:
             if (unknown := np.isneginf(spread()[junction])).any():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass
-from typing import ClassVar
 from weakref import WeakSet
 
 import numpy as np
@@ -15,10 +14,11 @@ from ..contracts import Candidate, Separator
 from ..inequalities import Cut
 from ..subproblems.gas import GasPoint
 from ..subproblems.subproblems import Subproblems
+from .hour_by_hour import hour_by_hour
 from .levels import SELECTED
 from .regime_rows import BROKEN, RegimeRows
 from .regimes import Regimes
-from .topology import NEEDS
+from .topology import why_no_topology
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,13 @@ class RegimeCuts:
 
     name: str = "regime"
     valid_when: str = "always; the family is silent in an hour in which a gas price could be negative"
-    needs: ClassVar[tuple[str, ...]] = NEEDS
+
+    def unsuited(self, subproblems: Subproblems) -> str:
+        return why_no_topology(subproblems.shared(hour_by_hour).matrices)
 
     def start(self, subproblems: Subproblems) -> Separator:
-        return subproblems.shared(RegimeSeparator) if len(subproblems.matrices.bids.caps) else lambda _: ()
+        hourly = subproblems.shared(hour_by_hour)
+        return hourly.shared(RegimeSeparator) if len(hourly.matrices.bids.caps) else lambda _: ()
 
 
 class RegimeSeparator:

@@ -10,15 +10,20 @@ from scipy.sparse.csgraph import breadth_first_order, shortest_path
 
 from ...models.assembly.tables import positions
 from ...models.matrices import Matrices
+from ...models.traits import WHY_ABSENT
 from ...solvers.program import Flags, Floats, Ints
 
-# The traits that its bounds rest on. At a negative price it could pay to burn gas by sending it round a loop.
-NEEDS = ("gas_hours_alike", "lossless_arcs or prices_not_negative", "plain_gas_network")
+# One trait of each group. At a negative price it could pay to burn gas by sending it round a loop.
+_NEEDS = (("gas_hours_alike",), ("lossless_arcs", "prices_not_negative"), ("plain_gas_network",))
 _TIGHTENING_SWEEPS = 100  # flow bounds are true after any number of sweeps; more only sharpen them
 
 
-def has_topology(matrices: Matrices) -> bool:
-    return all(matrices.traits & set(need.split(" or ")) for need in NEEDS)
+def why_no_topology(matrices: Matrices) -> str:
+    """The reason why the bounds of `Topology` do not hold on these matrices, or ""."""
+    if "gas_hours_separate" not in matrices.traits:
+        return WHY_ABSENT["gas_hours_separate"]
+    unmet = (either for either in _NEEDS if not matrices.traits & set(either))
+    return " and ".join(WHY_ABSENT[trait] for trait in next(unmet, ()))
 
 
 class Topology:
@@ -48,7 +53,9 @@ class Topology:
         self.most_supply = np.bincount(self.step_junction, steps.max(axis=1), self.size) + given
         burn = np.bincount(positions(ids, (plant.junction for plant in case.plants)), most_burn, self.size)
         self.gain: Floats = 1 + arcs.fuel_share.max(axis=1)  # gas taken in for each unit delivered
-        drawn = np.maximum(demand, 0).max(axis=1) + burn
+        at = positions(ids, (supply.junction for supply in case.supplies))
+        injected = np.array([supply.max_injection_mmbtu_per_h for supply in case.supplies]) / m.scale.mmbtu
+        drawn = np.maximum(demand, 0).max(axis=1) + burn + np.bincount(at, injected, self.size)
         fuel = (self.gain - 1) * np.minimum(self.capacity.max(axis=1), drawn.sum() * self.gain.prod())
         self.most_drawn: Floats = drawn + np.bincount(self.tail, fuel, self.size)
 

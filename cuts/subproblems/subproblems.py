@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from copy import copy
 from typing import Any, TypeVar
 
 from ...models.matrices import Matrices
@@ -102,6 +103,13 @@ class Subproblems:
     def marginal_within(self, zone: int, cap: float, hour: int) -> tuple[Linear, ...]:
         """For each plant of the zone that has such bids: 1 if its marginal bid's cap is `cap` or less."""
         return self.layout.marginal_within(zone, cap, hour)
+
+    def with_gas_of(self, matrices: Matrices) -> Subproblems:
+        """The same master and incumbent, beside the gas network of matrices with the same power side."""
+        other = copy(self)
+        other.matrices, other.gas = matrices, GasNetwork(matrices, self.solver, self._gas_work)
+        other._shared = {}
+        return other
 
     @contextmanager
     def _gas_work(self) -> Iterator[None]:

@@ -22,7 +22,7 @@ from ucgna.cuts import (
 FAMILIES = (RegimeCuts(), BurnLimitCuts(), HourCostCuts(), DirectionCuts())
 RUNNING = {
     "line_pack": set(),
-    "gas_stock": {"direction"},
+    "gas_stock": {"regime", "direction"},
     "compressor_fuel": {"regime", "burn_limit", "hour_cost", "direction"},
     "oil_stock": {"regime", "burn_limit", "hour_cost", "direction"},
     "storage": {"regime", "burn_limit", "hour_cost", "direction"},
@@ -39,7 +39,7 @@ def test_which_families_run(variant):
 def test_over_two_hours(variant):
     case = VARIANTS[variant](tiny_case(1, hours=2, pockets=2), 1)
     removed = removed_by([GasCostCuts(), *FAMILIES], case)
-    assert removed > 0 or variant == "gas_stock"  # no family that limits the burn runs there
+    assert removed > 0
 
 
 @pytest.mark.parametrize("variant", ["compressor_fuel", "gas_stock", "oil_stock", "storage", "outages"])
