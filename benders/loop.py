@@ -39,9 +39,12 @@ class BendersLoop:
         self._separation = Separation(run, master, self.pool, self.families, after)
         self._nodes = Nodes(run, master, self.pool)
 
-    def solve_root(self, rounds: int) -> Root:
-        """Cut the linear relaxation at most `rounds` times. The master must rest on no assumption."""
-        root = Root(self._run, self._master, self._separation)
+    def solve_root(self, rounds: int, between: Callable[[], None] = lambda: None) -> Root:
+        """Cut the linear relaxation at most `rounds` times. The master must rest on no assumption.
+
+        `between()` is called before each round: the place for a heuristic.
+        """
+        root = Root(self._run, self._master, self._separation, between)
         root.solve(rounds)
         return root
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -32,9 +32,9 @@ class Root:
     On a huge case `lp` has the decisions fixed that Lagrangian relaxation shows not to be in doubt.
     """
 
-    def __init__(self, run: Run, master: Master, separation: Separation) -> None:
+    def __init__(self, run: Run, master: Master, separation: Separation, between: Callable[[], None]) -> None:
         m = run.subproblems.matrices
-        self._run, self._separation = run, separation
+        self._run, self._separation, self._between = run, separation, between
         self._entries: list[Entry] = []
         self._on = self._off = np.zeros(m.z["on"].shape, dtype=bool)
         self._fixings: Iterator[tuple[Flags, Flags]] = iter(())
@@ -82,6 +82,7 @@ class Root:
             last, rounds = result.objective, rounds - 1
             if stalled >= _STALLED_ROUNDS or rounds < 0 or run.finished:
                 return result
+            self._between()
             candidate = self._separation.fractional(result.x)
             new = self._separation.separate(candidate)
             if not self._separation.any_violated(new, candidate):

@@ -16,6 +16,7 @@ from .neighbourhood import ERROR, by_block, in_doubt, is_huge, widened
 from .parts import Effort
 from .price_limits import Relaxed
 from .restricted_master import Limits
+from .turn_off import turn_off_violated
 
 _ROUGH = Effort(gap=5e-3, seconds=0.5)
 _CLOSE = Effort(gap=2e-3, seconds=1.0)  # neighbourhoods do the rest
@@ -25,6 +26,7 @@ _AHEAD = 20  # hours from the start of a window, after which nothing is free
 _REACH, _REACH_AHEAD = 1, 4  # hours round a fractional decision: in the window, and in the hours after it
 _GAIN = 1e-3  # as a share of an hour's cost: a smaller one is no reason for a higher limit
 _FAR = 0.05  # as a share of the cost: rounding alone seldom adds as much
+_MEND_REACHES = (1, 4, 24)  # hours on each side of a broken cap
 _MOST_MENDS = 12  # each makes its hours stricter, so few are left after two or three
 
 
@@ -136,7 +138,8 @@ def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Ite
         if x is None:
             return
     before, limits = subproblems.best, master.unlimited(limits.expected, prices)
-    yield from parts.mend(x, hour >= 0, limits, effort, _MOST_MENDS, (1, 4, len(hour)))
+    if (yield from parts.mend(x, hour >= 0, limits, effort, _MOST_MENDS, _MEND_REACHES)) is None:
+        turn_off_violated(subproblems, subproblems.evaluate(subproblems.commitment_of(x)))
     if workspace.relaxed is None or subproblems.best is not before:
         workspace.relaxed = relaxed.x
 
@@ -165,6 +168,11 @@ def _round_window(
         best = best if found is None else found
         yield
     if best is None:
-        limits = master.unlimited(limits.expected)
-        best = parts.solve(x, near | (hour >= first - _WINDOW) & ahead, limits, effort, later)
+        free, unlimited = (hour >= first - _WINDOW) & ahead, master.unlimited(limits.expected)
+        best = parts.solve(x, near | free, unlimited, effort, later)
+        limits = replace(
+            limits,
+            prices=np.where(free, np.inf, limits.prices),
+            banned=np.where(free, unlimited.banned, limits.banned),
+        )
     return best, limits

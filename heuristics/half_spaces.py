@@ -149,10 +149,11 @@ class HalfSpaces:
             sale, broken = 2 * np.abs(prices.in_zones) + 1, prices.in_zones > caps  # too dear to be bought
             sale[broken] = caps[broken] - _NUDGE * np.abs(caps[broken])
             normal = normal - self._prices(hours, burn, sale).at_sites
-        if not (normal.max() > 0 and (normal * burn).max() > _NEGLIGIBLE * normal.max() * burn.max()):
-            near = widened(np.isfinite(caps).any(axis=0), MARGIN_HOURS)
-            return np.ones(burn.shape) * (near if burn[:, near].any() else 1.0)
-        return np.where(normal > _NEGLIGIBLE * normal.max(), normal / normal.max(), 0.0)
+        normal = np.where(normal > _NEGLIGIBLE * abs(normal.max()), normal, 0.0)
+        if (normal * burn).sum() > _NEGLIGIBLE * normal.max() * burn.max():
+            return normal / normal.max()
+        near = widened(np.isfinite(caps).any(axis=0), MARGIN_HOURS)
+        return np.ones(burn.shape) * (near if burn[:, near].any() else 1.0)
 
 
 def _breaks(prices: _Prices, caps: Floats) -> Flags:

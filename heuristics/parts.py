@@ -108,27 +108,33 @@ class Parts:
             if not broken.any():
                 return x
             expected = np.where(broken, self.master.expected_after(x, self.master.tops), limits.expected)
-            expected, margin = (
-                np.maximum(expected, limits.expected),
-                float(np.clip(2 * limits.margin, *_MARGINS)),
-            )
-            hours, limits = broken.copy(), replace(limits, expected=expected, margin=margin)
+            margin = float(np.clip(2 * limits.margin, *_MARGINS))
+            limits = replace(limits, expected=np.maximum(expected, limits.expected), margin=margin)
+            hours = broken.copy()
             while left and broken.any():
                 now = broken & (np.arange(len(broken)) < broken.argmax() + _MENDED_TOGETHER)
-                any_price = replace(limits, prices=np.full(limits.prices.shape, np.inf))
-                for reach in reaches:
+                for reach, tried in self._ways_to_mend(limits, effort, reaches):
                     yield
                     near = widened(now, reach)
-                    if (
-                        mended := self.solve(
-                            x, np.tile(near, (units, 1)), any_price if self._is_linked else limits, effort
-                        )
-                    ) is not None:
+                    if (mended := self.solve(x, np.tile(near, (units, 1)), tried, effort)) is not None:
                         x, broken, hours = mended, broken & ~near, hours | near
                         break
                 else:
                     return None
         return None
+
+    def _ways_to_mend(
+        self, limits: Limits, effort: Effort, reaches: tuple[int, ...]
+    ) -> list[tuple[int, Limits]]:
+        """Where hours are linked, it is often cheaper to let a price rise than to burn less for many hours.
+
+        But little is known of the burns at a higher price, so that is tried first only to beat an incumbent.
+        """
+        any_price = replace(limits, prices=np.full(limits.prices.shape, np.inf))
+        if not self._is_linked:
+            return [(reach, limits) for reach in reaches]
+        kinds = (any_price,) if effort.cutoff < math.inf else (limits, any_price)
+        return [(reach, kind) for reach in reaches for kind in kinds]
 
     def cost_by_hour(self, x: Floats) -> Floats:
         return np.bincount(self._hour, self.master.base.cost * x).astype(float)

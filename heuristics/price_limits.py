@@ -90,7 +90,7 @@ class PriceLimits:
     def _learn(self, prices: Floats, to_beat: Floats | float) -> Generator[None, None, Relaxed | None]:
         """A limit that binds, but protects no bid that the LP uses, rises at once: that costs nothing."""
         subproblems, half_spaces = self._subproblems, self._master.half_spaces
-        found, renewals, before = None, _RENEWALS, (np.inf, 0.0)
+        found, renewals, before, began = None, _RENEWALS, np.inf, 0.0
         for round_ in range(_MOST_ROUNDS + min(len(subproblems.gas.blocks[0]), _MOST_EXTRA_ROUNDS)):
             result = self._solve_lp(prices)
             yield
@@ -103,16 +103,15 @@ class PriceLimits:
                 p for p, row in zip(self._planes, self._rows, strict=True) if result.duals[row] > _ZERO
             ]
             found = Relaxed(x, prices, cost, self._past(prices, binding))
+            change, seconds = abs(result.objective - before), subproblems.clock.elapsed - began
+            if change < _LEAST_PACE * abs(result.objective) * seconds:
+                return found
+            before, began = result.objective, subproblems.clock.elapsed
             if round_ & (round_ + 1) == 0 and np.isinf(to_beat).all():  # ever more rarely
                 self._master.cut_costs(x)
             needless = [plane for plane in binding if (self._past(prices, [plane]) <= used).all()]
             has_broken = half_spaces.learn(burn, np.where(np.isfinite(used), prices, np.inf), cost < to_beat)
-            now = result.objective, subproblems.clock.elapsed
-            if has_broken.any() and abs(now[0] - before[0]) < _LEAST_PACE * abs(now[0]) * (
-                now[1] - before[1]
-            ):
-                return found
-            before = now
+            before = before if has_broken.any() and not needless else np.inf
             if needless or has_broken.any():
                 prices = self._past(prices, needless)
                 continue

@@ -123,7 +123,7 @@ class _DefaultRun:
         if not is_large(self._subproblems):  # the root's cuts can take long, so the search is told now
             workspace.breaks_caps = self._breaks_caps(self._loop.solve_root(0).x)
         self._give_turn()
-        root = self._loop.solve_root(self._subproblems.settings.root_rounds).x
+        root = self._loop.solve_root(self._subproblems.settings.root_rounds, self._give_turn).x
         if root is not None:
             workspace.root = root[: self._subproblems.auxiliary.first]
             if self._lines is not None:
