@@ -25,6 +25,8 @@ _WINDOW = 8  # hours that are made whole together
 _AHEAD = 20  # hours from the start of a window, after which nothing is free
 _REACH, _REACH_AHEAD = 1, 4  # hours round a fractional decision: in the window, and in the hours after it
 _GAIN = 1e-3  # as a share of an hour's cost: a smaller one is no reason for a higher limit
+_DEAR = 5  # times the gap asked for: a rounding that adds as much is tried again, with more set free
+_LONGER = 2  # times the first try's time, for such a second try
 _FAR = 0.05  # as a share of the cost: rounding alone seldom adds as much
 _MEND_REACHES = (1, 4, 24)  # hours on each side of a broken cap
 _MOST_MENDS = 12  # each makes its hours stricter, so few are left after two or three
@@ -149,8 +151,8 @@ def _round_window(
 ) -> Generator[None, None, tuple[Floats | None, Limits]]:
     """At first only the decisions near a fractional one are free (RENS, Berthold 2014).
 
-    If that proves dear, the whole window is free. If there is still no solution, the bans go, and the window
-    before is free too.
+    If that proves dear, more hours round them are free, and then the whole window. If there is still no
+    solution, the bans go, and the window before is free too.
     """
     parts, master = workspace.parts, workspace.parts.master
     doubt, cost = in_doubt(workspace.subproblems, x), float(master.base.cost @ x)
@@ -160,13 +162,16 @@ def _round_window(
         return x, limits
     ahead = hour < first + _AHEAD
     near = widened(doubt, _REACH) & window | widened(doubt, _REACH_AHEAD) & later & ahead
-    best = parts.solve(x, near, limits, effort, later)
+    clock, size = workspace.subproblems.clock, abs(parts.cost_by_hour(x)[window].sum())
+    began, best = clock.elapsed, parts.solve(x, near, limits, effort, later)
+    seconds = max(effort.seconds, _LONGER * (clock.elapsed - began))
     yield
-    cutoff = np.inf if best is None else float(master.base.cost @ best)
-    if cutoff > cost + _FAR * abs(parts.cost_by_hour(x)[window].sum()):
-        found = parts.solve(x, near | window, limits, replace(effort, cutoff=cutoff), later)
-        best = best if found is None else found
-        yield
+    for dear, wider in ((_DEAR * effort.gap, widened(doubt, _REACH_AHEAD) & window), (_FAR, window)):
+        cutoff = np.inf if best is None else float(master.base.cost @ best)
+        if cutoff > cost + dear * size:
+            found = parts.solve(x, near | wider, limits, Effort(effort.gap, seconds, cutoff), later)
+            best = best if found is None else found
+            yield
     if best is None:
         free, unlimited = (hour >= first - _WINDOW) & ahead, master.unlimited(limits.expected)
         best = parts.solve(x, near | free, unlimited, effort, later)
