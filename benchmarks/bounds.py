@@ -39,7 +39,7 @@ ROWS = {
     "mpng118-day": Row(lambda: mpng("mpng118-day"), 0.005, 60),
     "mpng9-day": Row(lambda: mpng("mpng9-day"), 0.001, 10),
     "generated-hours": Row(
-        lambda: [generated(seed, congestion=c) for c in (0.4, 0.6, 0.85) for seed in range(10)], 0.001, 20
+        lambda: [generated(seed, congestion=c) for seed in range(10) for c in (0.4, 0.6, 0.85)], 0.001, 20
     ),
     "generated-day": Row(lambda: [generate_case(3, hours=24, congestion=0.85)], 0.02, 120),
     "northeast-1.6-2.1": Row(lambda: [northeast(1.6, 2.1)], 0.05, 120, assumes=True),

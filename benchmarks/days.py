@@ -45,7 +45,7 @@ SETS = {
     "tuning": {name: make for name, make in GENERATED.items() if int(name.split()[1]) % 3},
     "aside": {name: make for name, make in GENERATED.items() if int(name.split()[1]) % 3 == 0},
 }
-SECONDS = {"named": 30, "tuning": 30, "aside": 60, "winter8-five-days": 90, "winter8-stored": 60}
+SECONDS = {"named": 30, "tuning": 20, "aside": 60, "winter8-five-days": 90, "winter8-stored": 60}
 
 
 def rows(group: str, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
@@ -63,7 +63,7 @@ def rows(group: str, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
         yield {
             "Day": name,
             "Objective, $": found["objective"],
-            "Excess, %": max(round(100 * (found["objective"] / best[name] - 1), 2), 0.0),
+            "Excess, %": round(100 * max(found["objective"] / best[name] - 1, 0.0), 2),
             "Gap, %": found["gap_percent"] and round(found["gap_percent"], 2),
             "Certified gap, %": found["certified_percent"] and round(found["certified_percent"], 2),
             "First schedule, s": round(found["first_schedule_s"], 1),
