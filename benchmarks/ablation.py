@@ -52,7 +52,7 @@ def heuristic_rows(seeds: int) -> Iterator[dict[str, Any]]:
         ("northeast 1.6, 2.0", northeast(1.6, 2.0), 20, ("annealing",)),
     ):
         for part in ("nothing", *parts):
-            given = {"strategy": without(part), "time_limit": time_limit}
+            given = {"strategy": without(part), "time_limit": time_limit, "threads": 1}
             runs = [in_fresh_process(measure, case, settings=Settings(seed=n), **given) for n in range(seeds)]
             medians = {
                 figure: statistics.median(run[figure] or float("inf") for run in runs)

@@ -104,4 +104,6 @@ class Settings(SolverSettings):
                 wanted = f"a {'whole' if kind is int else 'finite'} number of at least 0"
             if not is_right:
                 raise InputError(Fault("Settings", field.name, f"{value!r} is not allowed", f"give {wanted}"))
-            object.__setattr__(self, field.name, kind(value))  # results store plain numbers
+            object.__setattr__(
+                self, field.name, kind(getattr(self, field.name))
+            )  # results store plain numbers

@@ -152,7 +152,7 @@ class HalfSpaces:
         normal = np.where(normal > _NEGLIGIBLE * abs(normal.max()), normal, 0.0)
         if (normal * burn).sum() > _NEGLIGIBLE * normal.max() * burn.max():
             return normal / normal.max()
-        near = widened(np.isfinite(caps).any(axis=0), MARGIN_HOURS)
+        near = widened(np.asarray(np.isfinite(caps).any(axis=0)), MARGIN_HOURS)
         return np.ones(burn.shape) * (near if burn[:, near].any() else 1.0)
 
 

@@ -64,7 +64,9 @@ class HourConditions:
         self._buses = grid.island == island
         x_p = subproblems.matrices.x_p
         reserves = np.flatnonzero(x_p.has_role("reserve") & (x_p.hour == hour))
-        self._reserves = {int(x_p.owner[column]): self._limits.movement([column]) for column in reserves}
+        self._reserves = {
+            int(x_p.owner[column]): self._limits.movement([column]) for column in reserves.tolist()
+        }
         moves = self._all_moves() if self._limits.has_costs[hour] else ()
         self._moves = [move for move in moves if self._buses[move.bus]]
         self._gas_costs = np.unique([move.cost_up for move in self._moves if move.burns])

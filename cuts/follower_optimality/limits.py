@@ -51,7 +51,7 @@ class PowerLimits:
         self.floor: Floats = np.fmax(floor, other_side)[finite]
 
         # By column of x_p: a unit of it saves at least `cost_down`, and costs at most `cost_up`.
-        self.has_costs: Flags = has_floor(subproblems)[m.bids.zone].all(axis=0)
+        self.has_costs: Flags = np.asarray(has_floor(subproblems)[m.bids.zone].all(axis=0))
         self.cost_down = subproblems.alpha * m.c_p
         self.cost_up = self.cost_down + (1 - subproblems.alpha) * _dearest_fuel(subproblems)
 

@@ -45,7 +45,7 @@ def least_prices(subproblems: Subproblems) -> Floats:
     cheapest = m.c_g[m.x_g.has_role("source")].min(initial=np.inf) * m.scale.gas_price
     if is_forced.any() and not why_no_topology(m) and 0 < cheapest < np.inf:
         forced, in_zone = _ForcedGas(subproblems), pricing.member[np.unique(m.bids.zone)].any(axis=0)
-        for junction in forced.net.order[(is_forced | in_zone)[forced.net.order]]:
+        for junction in forced.net.order[np.logical_or(is_forced, in_zone)[forced.net.order]]:
             if (unknown := np.isneginf(spread()[junction])).any():
                 floor[junction, forced.is_not_cheap(int(junction), unknown)] = cheapest
     return spread()
@@ -95,7 +95,7 @@ class _ForcedGas:
         forced, firm = self._minimums + np.maximum(-demand, 0), np.maximum(demand, 0)
         spare = self._spare(forced, firm)
         while True:
-            cheap = net.over_dominated(1.0 * cheap) > 0
+            cheap = net.over_dominated(cheap.astype(float)) > 0
             feeders = np.unique(net.tail[net.is_open & cheap[net.head] & ~cheap[net.tail]])
             upstream = self._reached(cheap, net.is_open, backward=True)[:, 0]
             gas = min(forced @ upstream, forced @ cheap + spare[feeders].sum())

@@ -68,7 +68,7 @@ class ValidBurns:
         """The highest answer among the valid burns met so far. No bound can be lower."""
         found = self._valid[question.hour]
         return max(
-            (question.weights @ burn for burn, price in found if (price <= question.ceiling).all()),
+            (float(question.weights @ burn) for burn, price in found if (price <= question.ceiling).all()),
             default=-np.inf,
         )
 
@@ -200,7 +200,7 @@ class ValidBurns:
             seen = np.full(len(width), np.inf)
             for cone in np.flatnonzero(cones & region.may_bind[lps.limits :]):
                 if seen[cone] > sign * ends[cone] + _WORTH_NARROWING * width[cone]:
-                    result = lps.least_loading(cone, sign)
+                    result = lps.least_loading(int(cone), sign)
                     if result.status == "infeasible":
                         return False
                     if result.status == "optimal":
