@@ -142,4 +142,5 @@ class Topology:
 
 
 def _graph(tail: Ints, head: Ints, size: int) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(tail)), (tail, head)), (size, size))
+    ends = tail.astype(np.int32), head.astype(np.int32)  # the graph routines of SciPy 1.13 take no other type
+    return sparse.csr_array((np.ones(len(tail)), ends), (size, size))
