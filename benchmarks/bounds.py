@@ -13,7 +13,7 @@ from typing import Any
 from measuring import generated, in_fresh_process, measure, northeast, print_table
 from ucgna.models import Case, generate_case, load_case
 
-WINTER_SEEDS = (3, 6, 9, 12, 15)  # the multiples of 3 are kept aside: nothing was tuned on them
+WINTER_SEEDS = range(3, 22, 3)  # the multiples of 3 are kept aside: nothing was tuned on them
 
 
 @dataclass(frozen=True)
