@@ -7,7 +7,6 @@ from ..cuts.pool import Entry
 from ..cuts.relaxation import as_rows
 from ..solvers.program import Floats, Rows
 from .master import Master
-from .nodes import Nodes
 from .run import Run
 from .separation import Separation
 from .tree import Tree
@@ -16,8 +15,8 @@ from .tree import Tree
 class BranchAndCut(Tree):
     """A solver takes lazy rows but no new columns, so a cut that needs some is deferred to the next tree."""
 
-    def __init__(self, run: Run, master: Master, separation: Separation, nodes: Nodes) -> None:
-        super().__init__(run, master, separation, nodes)
+    def __init__(self, run: Run, master: Master, separation: Separation) -> None:
+        super().__init__(run, master, separation)
         self._deferred: list[Entry] = []
 
     def _on_progress(self, bound: float) -> bool:

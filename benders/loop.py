@@ -8,7 +8,6 @@ from ..cuts.contracts import Candidate, CutFamily
 from ..solvers.protocols import MipResult
 from .branch_and_cut import BranchAndCut
 from .master import Master
-from .nodes import Nodes
 from .root import Root
 from .run import Run
 from .separation import Separation
@@ -37,7 +36,6 @@ class BendersLoop:
         self.pool = run.open_pool(master.program, master.as_solution)
         self.families = run.plan.admitted(list(families), "cuts")
         self._separation = Separation(run, master, self.pool, self.families, after)
-        self._nodes = Nodes(run, master, self.pool)
 
     def solve_root(self, rounds: int, between: Callable[[], None] = lambda: None) -> Root:
         """Cut the linear relaxation at most `rounds` times. The master must rest on no assumption.
@@ -51,14 +49,14 @@ class BendersLoop:
     def close_gap(self) -> None:
         """Returns once the gap is closed, or the run must stop."""
         run, last_was_valid = self._run, True
-        while not (run.finished or self._nodes.exhausted):
+        while not run.finished:
             tree = self._new_tree()
             result = self._solve_master(tree, exactly=last_was_valid)
             tree.raise_bound(result.bound)
+            if tree.is_exhausted:
+                return
             if result.status != "optimal" or result.x is None or tree.is_done:
                 continue
-            for x in tree.runners_up(result.x):
-                self._separation.separate(tree.evaluate(x))
             candidate = tree.evaluate(result.x)
             self._separation.cut_off(candidate)
             last_was_valid = candidate.evaluation is not None and candidate.evaluation.status == "valid"
@@ -66,7 +64,7 @@ class BendersLoop:
 
     def _new_tree(self) -> Tree:
         kind = BranchAndCut if self._master.takes_lazy_cuts else Tree
-        return kind(self._run, self._master, self._separation, self._nodes)
+        return kind(self._run, self._master, self._separation)
 
     def _solve_master(self, tree: Tree, exactly: bool) -> MipResult:
         result = tree.solve(exactly)

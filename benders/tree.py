@@ -8,41 +8,39 @@ from dataclasses import replace
 import numpy as np
 
 from ..cuts.contracts import Candidate
+from ..cuts.inequalities import PRICES_NEVER_FALL
 from ..solvers.program import Floats, Rows
 from ..solvers.protocols import MipRequest, MipResult
 from .master import Master, with_cuts
-from .nodes import Nodes
 from .run import Run
 from .separation import Separation
 
 _LOOSEST_GAP = 1e-3  # a looser master returns solutions whose cuts do not move the bound
 _SHARE_OF_OPEN_GAP = 0.1  # while its solutions are cut off anyway, the master is solved only this closely
-_RUNNER_UP_GAP = 3e-3  # also separate a solution within 0.3 % of the master's best
 _EVALUATING_SHARE = 0.25  # of the time: solutions come in bursts, and each takes a follower's solve
 _SAME_COST = 1e-9  # as a share: costs this close differ by rounding
 _START_VIOLATION = 1e-5  # a solver refuses a start that breaks its rows by more
 
 
 class Tree:
-    """The master at the node with the lowest bound, with the cuts that may be used now."""
+    """The master, with the cuts that may be used now."""
 
-    def __init__(self, run: Run, master: Master, separation: Separation, nodes: Nodes) -> None:
-        self._run, self._master, self._separation, self._nodes = run, master, separation, nodes
+    def __init__(self, run: Run, master: Master, separation: Separation) -> None:
+        self._run, self._master, self._separation = run, master, separation
         self._subproblems = run.subproblems
         with run.lock:
-            self._node, self._state = nodes.lowest(), self._cut_state()
-            self._entries = run.usable(separation.pool.entries)
+            self._state, self._entries = self._cut_state(), run.usable(separation.pool.entries)
         self._relaxation = with_cuts(run.subproblems, master, [entry.cut for entry in self._entries])
         self._bound, self._offered = -math.inf, None
-        self._solutions: list[Floats] = []
         self._waiting: Floats | None = None  # the latest solution, to be evaluated from the time `_due`
         self._due = 0.0
 
     def solve(self, exactly: bool) -> MipResult:
         """To half of the run's gap if `exactly`, and otherwise only as closely as the open gap needs."""
         run, best = self._run, self._subproblems.best_objective
-        open_gap = (best - self._nodes.bound_of(self._node)) / (abs(best) or 1.0)
-        loose = min(_SHARE_OF_OPEN_GAP * open_gap, _LOOSEST_GAP) if best < math.inf else _LOOSEST_GAP
+        bound = run.bound if run.certification.is_assuming else run.bounds.without(PRICES_NEVER_FALL)
+        open_gap = (best - bound) / (abs(best) or 1.0) if best < math.inf else math.inf
+        loose = min(_SHARE_OF_OPEN_GAP * open_gap, _LOOSEST_GAP)
         start = self._unsent_incumbent()
         request = MipRequest(
             time_limit=run.clock.left,
@@ -55,10 +53,8 @@ class Tree:
             on_solution=self._on_solution,
             on_progress=self._on_progress,
         )
-        columns, values = np.array(list(self._node.fixed.items()), dtype=np.int64).reshape(-1, 2).T
-        program = self._relaxation.program.with_fixed(columns, values.astype(float))
         with run.clock.timing("master"):
-            result = self._master.solver.solve(program, request)
+            result = self._master.solver.solve(self._relaxation.program, request)
         return (
             replace(result, bound=max(result.bound, request.cutoff))
             if result.status == "infeasible"
@@ -67,22 +63,25 @@ class Tree:
 
     @property
     def is_done(self) -> bool:
-        """Whether the node is closed, the run has finished, or other cuts are now the ones to use."""
+        """Whether the run has finished, no solution is under the cutoff, or other cuts are now to be used."""
         return self._run.finished or self._bound >= self._run.cutoff or self._state != self._cut_state()
 
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether all that keeps the gap open is commitments for which the follower gave no answer."""
+        run = self._run
+        return run.bounds.unresolved < run.cutoff <= self._bound and self._state == self._cut_state()
+
     def raise_bound(self, bound: float) -> None:
+        """It does not count if bounds have been withdrawn since this tree began."""
         if bound > self._bound:
             self._bound = bound
-            self._nodes.raise_bound(self._node, bound, self._entries)
+            with self._run.changing():
+                if self._run.audit.withdrawals == self._state[1]:
+                    self._run.prove(bound, self._master.assumptions, self._entries)
 
     def evaluate(self, solution: Floats) -> Candidate:
         return self._separation.evaluate(solution[: self._relaxation.base_size])
-
-    def runners_up(self, best: Floats) -> list[Floats]:
-        """The last solution before the best, if it is nearly as cheap: the next master would return it."""
-        least = self._master.cost_of(best)
-        most = min(least + _RUNNER_UP_GAP * abs(least), self._run.cutoff)
-        return [x for x in self._solutions if least + _SAME_COST < self._master.cost_of(x) < most][-1:]
 
     def _cut_state(self) -> tuple[bool, int]:
         return self._run.certification.is_assuming, self._run.audit.withdrawals
@@ -95,7 +94,7 @@ class Tree:
         whole = self._subproblems.auxiliary.appended(master.as_solution(best), best)
         self._offered, x = best, self._relaxation.extended(whole[: self._relaxation.base_size])
         usable = np.isfinite(x).all() and self._relaxation.program.violation(x) < _START_VIOLATION
-        return x if usable and not self._node.fixed else None
+        return x if usable else None
 
     def _on_progress(self, bound: float) -> bool:
         if math.isfinite(bound):
@@ -105,7 +104,6 @@ class Tree:
 
     def _on_solution(self, solution: Floats) -> Rows | None:
         if self._beats_incumbent(solution):
-            self._solutions.append(solution)
             self._waiting = solution
             self._evaluate_if_due()
         return None

@@ -41,6 +41,8 @@ class Settings(SolverSettings):
     - `proof_solves`: the LPs that proofs on the gas problem's optimality conditions may solve to begin with,
     - `proof_solves_per_cut`: the most for one proof at a time. A cut that removes the master's solution
       earns three times as many.
+    - `proof_limits`: an LP with more limits than this is slower and proves less, so it counts as the square
+      of how many times more it has.
     - `corner_hours`: the most hours in which one round looks for a corner.
     - `certification_share`: a gap that closes under the price assumption is then tried without it, for
       this share of the time so far,
@@ -77,6 +79,7 @@ class Settings(SolverSettings):
     price_floor_tries: int = 1000
     proof_solves: int = 8000
     proof_solves_per_cut: int = 500
+    proof_limits: int = 400
     corner_hours: int = 3
     certification_share: float = 0.5
     certification_seconds: float = 5.0

@@ -25,9 +25,9 @@ _WINDOW = 8  # hours that are made whole together
 _AHEAD = 20  # hours from the start of a window, after which nothing is free
 _REACH, _REACH_AHEAD = 1, 4  # hours round a fractional decision: in the window, and in the hours after it
 _GAIN = 1e-3  # as a share of an hour's cost: a smaller one is no reason for a higher limit
-_DEAR = 5  # times the gap asked for: a rounding that adds as much is tried again, with more set free
-_LONGER = 2  # times the first try's time, for such a second try
-_FAR = 0.05  # as a share of the cost: rounding alone seldom adds as much
+_ROOM = 5e-3  # as a share of the cost: with less between an LP and the bound, no higher limit can pay
+_DEAR, _FAR = 0.01, 0.03  # as shares of the cost: rounding often adds the first, and seldom the second
+_QUICK = 0.1  # of its seconds: after so quick a MIP a larger one costs little, and is tried sooner
 _MEND_REACHES = (1, 4, 24)  # hours on each side of a broken cap
 _MOST_MENDS = 12  # each makes its hours stricter, so few are left after two or three
 
@@ -93,8 +93,9 @@ class HigherPrices:
         trial = workspace.lowest or (yield from lp.solve(lp.lowest()))
         if trial is None:
             return
+        first = trial.x
         prices, least, changed = trial.prices, trial.cost, np.zeros(len(trial.cost), dtype=bool)
-        while trial is not None:
+        while trial is not None and (changed.any() or _has_room(workspace, first)):
             # An LP can promise what no schedule gives, so once it has been rounded the incumbent counts too.
             to_beat = np.maximum(
                 least - _GAIN * np.abs(least), np.where(changed, -np.inf, _well_under(workspace))
@@ -109,6 +110,12 @@ class HigherPrices:
                 kept = None if subproblems.best is None else np.where(free, np.nan, subproblems.best.z)
                 yield from _round(workspace, (yield from lp.solve(prices, kept=kept)), _CLOSE)
                 changed[:] = False
+
+
+def _has_room(workspace: Workspace, x: Floats) -> bool:
+    """Whether the true master's LP, which no limits on prices can beat, may be well under this LP."""
+    cost, root = workspace.parts.master.base.cost, workspace.root
+    return root is None or bool(cost @ (x - root) > _ROOM * abs(cost @ x))
 
 
 def _well_under(workspace: Workspace) -> Floats | float:
@@ -149,29 +156,33 @@ def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Ite
 def _round_window(
     workspace: Workspace, x: Floats, first: int, limits: Limits, effort: Effort
 ) -> Generator[None, None, tuple[Floats | None, Limits]]:
-    """At first only the decisions near a fractional one are free (RENS, Berthold 2014).
+    """Only the decisions near a fractional one are free (RENS, Berthold 2014).
 
-    If that proves dear, more hours round them are free, and then the whole window. If there is still no
-    solution, the bans go, and the window before is free too.
+    That can be dear: a plant is rounded down to keep to a cap, and the unit that should replace it is held
+    off. An LP then finds such units. If the cost is still far from the LP's, the whole window is free. If
+    there is no solution, the bans go, and the window before is free too.
     """
-    parts, master = workspace.parts, workspace.parts.master
-    doubt, cost = in_doubt(workspace.subproblems, x), float(master.base.cost @ x)
+    subproblems, parts, master = workspace.subproblems, workspace.parts, workspace.parts.master
+    doubt, cost = in_doubt(subproblems, x), float(master.base.cost @ x)
     hour = np.arange(doubt.shape[1])
     later, window = hour >= first + _WINDOW, (hour >= first) & (hour < first + _WINDOW)
     if not (doubt & window).any():
         return x, limits
     ahead = hour < first + _AHEAD
     near = widened(doubt, _REACH) & window | widened(doubt, _REACH_AHEAD) & later & ahead
-    clock, size = workspace.subproblems.clock, abs(parts.cost_by_hour(x)[window].sum())
-    began, best = clock.elapsed, parts.solve(x, near, limits, effort, later)
-    seconds = max(effort.seconds, _LONGER * (clock.elapsed - began))
+    began, best = subproblems.clock.elapsed, parts.solve(x, near, limits, effort, later)
+    far = _DEAR if subproblems.clock.elapsed - began < _QUICK * effort.seconds else _FAR
     yield
-    for dear, wider in ((_DEAR * effort.gap, widened(doubt, _REACH_AHEAD) & window), (_FAR, window)):
-        cutoff = np.inf if best is None else float(master.base.cost @ best)
-        if cutoff > cost + dear * size:
-            found = parts.solve(x, near | wider, limits, Effort(effort.gap, seconds, cutoff), later)
-            best = best if found is None else found
-            yield
+    size = abs(parts.cost_by_hour(x)[window].sum())
+    if best is not None and master.base.cost @ best > cost + _DEAR * size:
+        free = parts.replacements(best, widened(window, _REACH_AHEAD), limits)
+        found = parts.solve(best, free, limits, effort, later) if free.any() else None
+        best = best if found is None else found
+        yield
+    if (cutoff := np.inf if best is None else float(master.base.cost @ best)) > cost + far * size:
+        found = parts.solve(x, near | window, limits, replace(effort, cutoff=cutoff), later)
+        best = best if found is None else found
+        yield
     if best is None:
         free, unlimited = (hour >= first - _WINDOW) & ahead, master.unlimited(limits.expected)
         best = parts.solve(x, near | free, unlimited, effort, later)

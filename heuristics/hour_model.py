@@ -99,11 +99,8 @@ class Hour:
             own = units.bid_unit == unit
             least = units.minimum[unit, 0] * m.scale.mw
             middle = least + (units.bid_floor + units.bid_width / 2)[own, 0] * m.scale.mw
-            rate, curve = plant.heat_rate_mmbtu_per_mwh, plant.curvature_mmbtu_per_mw2h
-            idle = plant.no_load_mmbtu_per_h + (rate + curve * least) * least
-            burn[n, self._owner == unit] = (
-                np.append(idle, (rate + 2 * curve * middle) * m.scale.mw) / m.scale.mmbtu
-            )
+            rates = plant.marginal_heat_rate(middle) * m.scale.mw
+            burn[n, self._owner == unit] = np.append(plant.burn(least), rates) / m.scale.mmbtu
         return burn
 
     def _levels(self, unit: int, alpha: float) -> list[_Level]:

@@ -1,12 +1,11 @@
-"""Making a master small by holding most of its decisions."""
+"""The sizes, hours and decisions by which the heuristics choose a part of a schedule."""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from ..cuts.subproblems.subproblems import Subproblems
-from ..solvers.program import Flags, Floats, Ints, Program
+from ..solvers.program import Flags, Floats, Ints
 
 MARGIN_HOURS = 2  # beside a window, in which the dispatch may move to let its units ramp
 ERROR = 1e-5  # ten times the MIP solvers' tolerance, for whole numbers and for rows
@@ -53,26 +52,3 @@ def widened(marked: Flags, hours: int) -> Flags:
         marked[..., 1:] |= marked[..., :-1]
         marked[..., :-1] |= marked[..., 1:]
     return marked
-
-
-def held_at(program: Program, x: Floats, held: Flags) -> Program:
-    """The program over the columns that are not held at x.
-
-    Rows of held columns alone are left out. Where x misses a row with held columns by a solver's error,
-    the row is moved to meet it, since the free columns may be unable to make that up.
-    """
-    matrix = sparse.csr_array(program.matrix[:, np.flatnonzero(~held)])
-    activity, entries = program.matrix @ x, np.diff(matrix.indptr)
-    error = np.clip(activity, program.row_lower, program.row_upper) - activity
-    is_moved = (np.abs(error) < ERROR) & (entries < np.diff(program.matrix.indptr))
-    taken, rows = program.matrix @ (x * held) + error * is_moved, np.flatnonzero(entries)
-    is_integer = np.isin(np.arange(len(x)), program.integer)
-    return Program(
-        program.cost[~held],
-        matrix[rows],
-        (program.row_lower - taken)[rows],
-        (program.row_upper - taken)[rows],
-        program.lower[~held],
-        program.upper[~held],
-        np.flatnonzero(is_integer[~held]),
-    )

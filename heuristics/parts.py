@@ -8,14 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..solvers.highs import WarmLp
-from ..solvers.program import Flags, Floats
+from ..cuts.subproblems.lazy_lines import LazyLines
+from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
-from .neighbourhood import ERROR, MARGIN_HOURS, held_at, hour_of_columns, widened
+from .holding import FreeColumnsOnly, held_at, is_solution, lp_optimum
+from .neighbourhood import ERROR, MARGIN_HOURS, hour_of_columns, in_doubt, widened
 from .restricted_master import Limits, RestrictedMaster
 
 _PAST_KINK = 1 + 1e-4  # the follower may stop at the very burn at which a price jumps
 _MARGINS = (5e-4, 0.02)  # doubled in each round: tangents alone never quite reach a curved limit
+_NEAR_BOUND = 0.02  # as a share of a part's cost: a dearer first solution may be shedding load for nothing
+_PATIENCE = 5  # times its usual seconds, for a solve that has only such a solution
 _MENDED_TOGETHER = 4  # hours: each is a knapsack, and their trees multiply
 
 
@@ -23,7 +26,7 @@ _MENDED_TOGETHER = 4  # hours: each is a knapsack, and their trees multiply
 class Effort:
     """`gap` is a share of the cost of the part's hours. Only a solution under `cutoff` is of use.
 
-    A solve ends after `seconds`, but without a cutoff not before it has a solution.
+    A solve ends after `seconds`. One that must give a solution waits for that, and longer for a good one.
     """
 
     gap: float
@@ -35,7 +38,8 @@ class Parts:
     """A part is the units and hours that are `free`. Solutions run over the base master's columns."""
 
     def __init__(self, master: RestrictedMaster, solver: MipSolver) -> None:
-        self.master, self._subproblems, self._solver = master, master.subproblems, solver
+        self.master, self._subproblems = master, master.subproblems
+        self._solver = LazyLines(FreeColumnsOnly(solver), master.subproblems)
         self._hour = hour_of_columns(master.subproblems)
         self._is_linked = len(master.subproblems.gas.blocks[0]) > 1
         self.evaluation_seconds = 0.0  # of the follower, last time
@@ -45,44 +49,57 @@ class Parts:
     ) -> Floats | None:
         """The best that x can become. In the hours marked `relaxed`, decisions may stay fractional."""
         m, clock = self._subproblems.matrices, self._subproblems.clock
-        clock.check()
-        hours = np.asarray(free.any(axis=0))
-        moving = widened(hours, MARGIN_HOURS)
-        program, whole = self.master.program(hours, limits, x)
-        upper, beside = program.upper.copy(), self._subproblems.columns.burn[:, ~hours]
-        upper[beside] = x[beside] + ERROR  # no half-space guards those hours
-        program = replace(program, upper=upper)
-        held = np.zeros(len(whole), dtype=bool)
-        held[len(m.z) : len(m.z) + len(m.x_p)] = ~moving[m.x_p.hour]
-        held[m.decisions] = ~free[m.z.owner[m.decisions], m.z.hour[m.decisions]]
+        hours, (part, now) = np.asarray(free.any(axis=0)), self._program(x, free, limits)
         if relaxed is not None:
-            later = np.flatnonzero(relaxed[m.z.hour])
-            program = replace(program, integer=np.setdiff1d(program.integer, later))
+            part = replace(part, integer=np.setdiff1d(part.integer, np.flatnonzero(relaxed[m.z.hour])))
             hours = hours & ~relaxed
-        part, now = held_at(program, whole, held), whole[~held]
         # The offset leaves the cost of the part's own hours, so that the gap is a share of that.
-        costs = self.master.base.cost * x
-        size = abs(float(costs[hours[self._hour]].sum()))
+        size = abs(float(self.cost_by_hour(x)[hours].sum()))
         part = replace(part, offset=size - float(part.cost @ now))
-        cutoff = effort.cutoff - float(costs.sum()) + size
-        is_start = (
-            part.violation(now) < ERROR and np.abs(now - now.round())[part.integer].max(initial=0) < ERROR
-        )
-        until, found = clock.elapsed + effort.seconds, [now] * bool(is_start or cutoff < math.inf)
+        cutoff, is_start = effort.cutoff + part.offset, is_solution(part, now)
+        self._solver.watch(now)
+        began, waits = clock.elapsed, not is_start and cutoff == math.inf
+        costs: list[float] = []
+
+        def must_stop(bound: float) -> bool:
+            is_content = not waits or min(costs, default=math.inf) <= bound + _NEAR_BOUND * size
+            patience = 1 if is_content else _PATIENCE if costs else math.inf
+            return clock.left <= 0 or clock.elapsed > began + patience * effort.seconds
+
         request = MipRequest(
             clock.left,
             effort.gap,
             cutoff=math.inf if is_start else cutoff,
             start=now if is_start else None,
-            on_solution=found.append,
-            on_progress=lambda _: clock.left <= 0 or (bool(found) and clock.elapsed > until),
+            on_solution=lambda found: costs.append(float(part.cost @ found) + part.offset),
+            on_progress=must_stop,
             seeks_solutions=not is_start,
         )
         answer = self._solver.solve(part, request).x
         if answer is None or part.cost @ answer + part.offset >= cutoff:
             return None
-        whole[~held] = answer
-        return whole[: len(x)]
+        return answer[: len(x)]
+
+    def replacements(self, x: Floats, hours: Flags, limits: Limits) -> Flags:
+        """By unit and hour: the decisions that an LP changes in these hours, if x keeps its gas bids."""
+        m = self._subproblems.matrices
+        program, now = self._program(x, np.tile(hours, (len(m.case.units), 1)), limits)
+        bids = m.bids.selected.ravel()
+        found = lp_optimum(program.with_fixed(bids, now[bids]), self._subproblems.clock.left)
+        return widened(in_doubt(self._subproblems, x if found is None else found, x), 1)
+
+    def _program(self, x: Floats, free: Flags, limits: Limits) -> tuple[Program, Floats]:
+        """The restricted master with all outside the part held at x; and x in all of its columns."""
+        m, hours = self._subproblems.matrices, np.asarray(free.any(axis=0))
+        self._subproblems.clock.check()
+        program, whole = self.master.program(free, limits, x)
+        upper, beside = program.upper.copy(), self._subproblems.columns.burn[:, ~hours]
+        upper[beside] = x[beside] + ERROR  # no half-space guards those hours
+        held = np.zeros(len(whole), dtype=bool)
+        held[len(m.z) : len(m.z) + len(m.x_p)] = ~widened(hours, MARGIN_HOURS)[m.x_p.hour]
+        held[: len(m.z)] = np.isin(m.z.owner, np.flatnonzero(~free.any(axis=1)))
+        held[m.decisions] = ~free[m.z.owner[m.decisions], m.z.hour[m.decisions]]
+        return held_at(replace(program, upper=upper), whole, held), whole
 
     def mend(
         self,
@@ -100,7 +117,6 @@ class Parts:
         `reaches` are the hours to set free on each side: the next if there is no solution. It pauses before
         each solve.
         """
-        units = len(self._subproblems.matrices.case.units)
         for left in reversed(range(rounds + 1)):
             x, broken = self._judge_roughly(x, widened(hours, MARGIN_HOURS))
             if evaluates and not broken.any():
@@ -110,18 +126,26 @@ class Parts:
             expected = np.where(broken, self.master.expected_after(x, self.master.tops), limits.expected)
             margin = float(np.clip(2 * limits.margin, *_MARGINS))
             limits = replace(limits, expected=np.maximum(expected, limits.expected), margin=margin)
-            hours = broken.copy()
+            hours, units = broken.copy(), self._units_to_mend(x)
             while left and broken.any():
                 now = broken & (np.arange(len(broken)) < broken.argmax() + _MENDED_TOGETHER)
                 for reach, tried in self._ways_to_mend(limits, effort, reaches):
                     yield
                     near = widened(now, reach)
-                    if (mended := self.solve(x, np.tile(near, (units, 1)), tried, effort)) is not None:
+                    if (mended := self.solve(x, units[:, None] & near, tried, effort)) is not None:
                         x, broken, hours = mended, broken & ~near, hours | near
                         break
                 else:
                     return None
         return None
+
+    def _units_to_mend(self, x: Floats) -> Flags:
+        """All but the plants whose burn is in no half-space that x passes: those would only slow the MIP."""
+        subproblems, m = self._subproblems, self._subproblems.matrices
+        burn, units = subproblems.site_burn(x) * _PAST_KINK, np.ones(len(m.case.units), dtype=bool)
+        if passed := [p.weights for p in self.master.half_spaces.known if p.side(burn) > p.limit]:
+            units[m.units.plant_unit] = np.hstack(passed)[subproblems.gas.site_of_plant].any(axis=1)
+        return units
 
     def _ways_to_mend(
         self, limits: Limits, effort: Effort, reaches: tuple[int, ...]
@@ -149,9 +173,8 @@ class Parts:
         z = subproblems.commitment_of(x)
         x, held = np.append(z, x[len(z) :]), np.arange(len(x)) < len(z)
         held[len(z) : len(z) + len(m.x_p)] = ~hours[m.x_p.hour]
-        result = WarmLp(held_at(master.with_costs(master.base), x, held)).solve(subproblems.clock.left)
-        if result.status == "optimal":
-            x[~held] = result.x
+        found = lp_optimum(held_at(master.with_costs(master.base), x, held), subproblems.clock.left)
+        x = x if found is None else found
         burn = subproblems.site_burn(x)
         for block, point in zip(subproblems.gas.blocks, subproblems.price_gas(burn), strict=False):
             if point.status == "priced":

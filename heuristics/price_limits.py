@@ -61,7 +61,6 @@ class PriceLimits:
         program = master.base.with_columns(np.zeros(sites), 0, np.inf)
         program = program.with_rows(stacked([[-counted, identity(sites)]]), np.zeros(sites), np.zeros(sites))
         self._lp, self._first_slack = WarmLp(program), len(program.cost)
-        self._lp.use_devex()
         self._penalty = _PROHIBITIVE * np.abs(master.base.cost).max()
         self._planes: list[HalfSpace] = []  # each has a slack column, in this order
         self._rows: list[int] = []
@@ -133,7 +132,9 @@ class PriceLimits:
         cost = np.concatenate([self._cost, 0.0 * self._burn, self._slack_cost])
         self._lp.set_cost(np.arange(len(cost)), cost)
         self._subproblems.clock.check()
-        return self._lp.solve(self._subproblems.clock.left)
+        result = self._lp.solve(self._subproblems.clock.left)
+        self._lp.use_devex()  # only now: from no basis it takes twice as long
+        return result
 
     def _lowest_caps(self, floors: Floats) -> Floats:
         """By zone and hour: the lowest cap that is not under the floor, or infinity."""

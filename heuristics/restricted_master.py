@@ -105,9 +105,13 @@ class RestrictedMaster:
         banned = (bids.caps < idle[bids.zone]) & (z is None or bids.marginal(z) < BINARY_THRESHOLD)
         return Limits(expected, np.full(idle.shape, np.inf) if prices is None else prices, banned)
 
-    def program(self, hours: Flags, limits: Limits, x: Floats) -> tuple[Program, Floats]:
-        """With the half-spaces of these hours; and `x`, given over the base's columns, in all of its own."""
+    def program(self, free: Flags, limits: Limits, x: Floats) -> tuple[Program, Floats]:
+        """With the half-spaces of the hours in which a unit is `free`; and `x` in all of its columns.
+
+        A half-space in which no free plant counts is moved out to x.
+        """
         subproblems, bids = self.subproblems, self.subproblems.matrices.bids
+        hours = np.asarray(free.any(axis=0))
         planes = [plane for plane in self.half_spaces.known if hours[plane.hours].any()]
         banned = limits.banned & hours
         held = np.asarray(banned.any(axis=0))
@@ -121,7 +125,8 @@ class RestrictedMaster:
         program, x, counted = self._with_counted_burn(program, x, limits.expected, held)
         sides = sparse.csr_array(self.normals(planes) @ self.by_site(counted))
         limit = np.array([plane.limit for plane in planes])
-        can_mend = np.array([hours[plane.main_hours].any() for plane in planes])
+        at_site = subproblems.gas.by_site(free[subproblems.matrices.units.plant_unit].astype(float))
+        can_mend = np.array([hours[p.main_hours].any() and p.side(at_site) > 0 for p in planes])
         limit = np.where(can_mend, limit * (1 - limits.margin), np.maximum(limit, sides @ x))
         return self._with_half_spaces(
             program, x, planes, Rows(-sides, -limit), replace(limits, banned=banned)

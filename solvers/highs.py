@@ -26,12 +26,15 @@ _LP_ATTEMPTS: tuple[dict[str, Any], ...] = (
 )
 _ABSOLUTE_GAP = 1e-9  # so that only the relative gap ends a search, however small the scaled objective
 
-# On a small master, sub-MIP heuristics, restarts and strong branching cost more than the search they save.
-_LEAN = {
-    "mip_heuristic_run_feasibility_jump": False,
+# A sub-MIP heuristic cannot be interrupted, and the bound stands still while it runs.
+_NO_SUB_MIPS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
+}
+# On a small master, those, restarts and strong branching cost more than the search they save.
+_LEAN = _NO_SUB_MIPS | {
+    "mip_heuristic_run_feasibility_jump": False,
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 1,
@@ -131,8 +134,9 @@ class Highs:
     def solve(self, program: Program, request: MipRequest) -> MipResult:
         open_choices = np.count_nonzero((program.lower < program.upper)[program.integer])
         is_small = open_choices <= (current_clock() or Clock()).settings.small_master_decisions
-        lean = _LEAN if is_small and not request.seeks_solutions else {}
-        return _solve_mip(program, request, lean | self._options)
+        has_incumbent = request.start is not None or request.cutoff < math.inf
+        lean = _LEAN if is_small else _NO_SUB_MIPS if has_incumbent else {}
+        return _solve_mip(program, request, ({} if request.seeks_solutions else lean) | self._options)
 
 
 @killable

@@ -20,3 +20,15 @@ def data():
 def no_certification():
     """Settings under which a run ends as soon as its gap closes, whatever that rests on."""
     return Settings(certification_share=0, certification_seconds=0)
+
+
+@pytest.fixture
+def stall_clarabel(monkeypatch):
+    """Once this is called, Clarabel gives up on every program before its first step."""
+    import clarabel
+
+    def no_steps(*problem, solver=clarabel.DefaultSolver):
+        problem[-1].max_iter = 0
+        return solver(*problem)
+
+    return lambda: monkeypatch.setattr(clarabel, "DefaultSolver", no_steps)

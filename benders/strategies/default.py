@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...cuts.ability_to_pay.family import AbilityToPayCuts
+from ...cuts.broken_caps import past_caps
 from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.follower_optimality.condition_cuts import ComplementarityCuts, HourCostCuts
 from ...cuts.follower_optimality.improving_direction import DirectionCuts
@@ -17,18 +18,17 @@ from ...cuts.price_cap.corner_cuts import PriceCapCuts
 from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
 from ...cuts.price_cap.regime_cuts import RegimeCuts
 from ...cuts.subproblems.lazy_lines import LazyLines
-from ...cuts.subproblems.shift_factors import shift_factors
 from ...heuristics.construction import Construction, FirstSchedule, HigherPrices
 from ...heuristics.contract import Heuristic, Workspace
 from ...heuristics.large_neighbourhood import Neighbourhoods
 from ...heuristics.local_search import Annealing
-from ...heuristics.neighbourhood import ERROR, is_large
+from ...heuristics.neighbourhood import is_large
 from ...heuristics.parts import Parts
 from ...heuristics.restricted_master import RestrictedMaster
 from ...heuristics.search import Search
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs, MipRequest, MipResult, MipSolver
-from ...solvers.program import Floats, Program
+from ...solvers.program import Program
 from ..loop import BendersLoop
 from ..master import Master
 from ..run import Run
@@ -80,8 +80,8 @@ class _DefaultRun:
         subproblems = self._subproblems = run.subproblems
         self._options, self._run, self._must_preprocess = options, run, options.preprocess
         solver = run.master = run.master or Highs()
-        self._lines, base = _lazy_lines(run, solver), subproblems.dispatch_master()
-        sharing = _Sharing(self._lines or solver, self._give_turn)
+        self._lines, base = LazyLines(solver, subproblems), subproblems.dispatch_master()
+        sharing = _Sharing(self._lines, self._give_turn)
         master = Master(
             base, sharing, subproblems.as_master_solution, has_dispatch=True, warm=is_large(subproblems)
         )
@@ -121,27 +121,16 @@ class _DefaultRun:
             run.spawn(self._search.work)
         self._find_first_schedule()
         if not is_large(self._subproblems):  # the root's cuts can take long, so the search is told now
-            workspace.breaks_caps = self._breaks_caps(self._loop.solve_root(0).x)
+            uncut = self._loop.solve_root(0).x
+            workspace.breaks_caps = uncut is not None and bool(past_caps(self._subproblems, uncut).any())
         self._give_turn()
         root = self._loop.solve_root(self._subproblems.settings.root_rounds, self._give_turn).x
         if root is not None:
             workspace.root = root[: self._subproblems.auxiliary.first]
-            if self._lines is not None:
-                self._lines.watch(root)
+            self._lines.watch(root)
         workspace.has_root = True
         self._give_turn()
         self._loop.close_gap()
-
-    def _breaks_caps(self, x: Floats | None) -> bool:
-        if x is None:
-            return False
-        subproblems = self._subproblems
-        caps = subproblems.matrices.bids.zone_caps(x, ERROR)
-        points = subproblems.price_gas(subproblems.site_burn(x))
-        return any(
-            (point.zonal_price > caps[:, hours]).any()
-            for point, hours in zip(points, subproblems.gas.blocks, strict=False)
-        )
 
     def _give_turn(self) -> None:
         if self._subproblems.threads == 1 and not self._run.finished:
@@ -175,10 +164,3 @@ class _Sharing:
             return False
 
         return self._solver.solve(program, replace(request, on_progress=on_progress))
-
-
-def _lazy_lines(run: Run, solver: MipSolver) -> LazyLines | None:
-    m = run.subproblems.matrices
-    is_suited = m.case.lines and "grid_hours_alike" in m.traits and not solver.lazy_cuts
-    grid = run.subproblems.shared(shift_factors) if is_suited else None
-    return grid and LazyLines(solver, grid, m.case.hours)

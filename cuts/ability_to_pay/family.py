@@ -12,6 +12,7 @@ import numpy as np
 from ...models.matrices import Matrices
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
+from ..broken_caps import past_caps
 from ..contracts import Candidate, Separator
 from ..gas_cost import broken_gas_cut
 from ..inequalities import Cut, Linear
@@ -19,7 +20,6 @@ from ..subproblems.gas import GasNetwork
 from ..subproblems.subproblems import Subproblems
 from .ceilings import unused_sources
 
-_SELECTED = 1e-3  # the share of a bid in a fractional solution from which its cap counts
 _PENALTY = 100.0  # times its cost, for a source that no valid schedule uses; more would cost the cuts digits
 
 
@@ -79,14 +79,10 @@ class _Separator:
         self._begun: dict[int, tuple[Cut, GasNetwork] | None] = {}
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        subproblems = self._subproblems
-        burn, caps = (
-            subproblems.site_burn(candidate.x),
-            subproblems.matrices.bids.zone_caps(candidate.x, _SELECTED),
-        )
-        for block, point in enumerate(subproblems.price_gas(burn)):
-            hours = subproblems.gas.blocks[block]
-            if not (point.zonal_price > caps[:, hours] + PRICE_TOLERANCE).any():
+        subproblems, gas = self._subproblems, self._subproblems.gas
+        burn, excess = subproblems.site_burn(candidate.x), past_caps(subproblems, candidate.x)
+        for block, hours in enumerate(gas.blocks):
+            if not excess[:, hours].any():
                 continue
             with self._lock:
                 if block not in self._begun:
@@ -94,7 +90,7 @@ class _Separator:
             if (begun := self._begun[block]) is not None:
                 row, dearer = begun
                 yield row
-                if point.status == "priced":
+                if np.isfinite(excess[:, hours]).all():
                     yield from broken_gas_cut(
                         subproblems, dearer.price(block, burn[:, hours]), block, candidate.x
                     )

@@ -16,7 +16,7 @@ from ...solvers.highs import WarmLp
 from ...solvers.program import Program
 from ..contracts import Candidate, Separator
 from ..inequalities import Cut
-from ..price_cap.levels import PricedOut
+from ..price_cap.priced_out import PricedOut
 from ..subproblems.shift_factors import ShiftFactors, shift_factors
 from ..subproblems.subproblems import Subproblems
 from .hour_alone import GAP, Branch, HoursAlone
@@ -102,13 +102,9 @@ class _InMaster:
         if sides is None:
             self._retry_below = best - _WORTH_RETRYING * abs(best) if best < math.inf else sys.float_info.max
             return
-        self._retry_below, islands = (
-            -math.inf,
-            conditions_by_island(subproblems, subproblems.auxiliary, grid, 0),
-        )
-        yield from (cut for conditions in islands for cut in conditions.cuts(sides))
-        if len(islands) == 1:
-            subproblems.auxiliary.branch_first += [islands[0].held_back, islands[0].congested]
+        self._retry_below = -math.inf
+        for conditions in conditions_by_island(subproblems, subproblems.auxiliary, grid, 0):
+            yield from conditions.cuts(sides)
 
 
 def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut]]:
@@ -128,7 +124,8 @@ def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut
     def cuts(bounds: list[float]) -> list[Cut]:
         subproblems.evaluate(subproblems.commitment_of(alone.x))
         finite = [(hour, least) for hour, least in enumerate(bounds) if math.isfinite(least)]
-        return [Cut(alone.cost(hour), least - _MARGIN * (1 + abs(least))) for hour, least in finite]
+        costs = [Cut(alone.cost(hour), least - _MARGIN * (1 + abs(least))) for hour, least in finite]
+        return [*alone.price_cuts, *costs]
 
     def without_congestion(hour: int) -> tuple[float, float]:
         """The bound with no conditions, and the lower one of the two branches in which no line counts."""

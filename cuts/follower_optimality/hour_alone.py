@@ -44,7 +44,10 @@ class Branch:
 
 
 class HoursAlone:
-    """`x` starts as a solution of the `master`. Each hour's part is then the last solution of that hour."""
+    """`x` starts as a solution of the `master`. Each hour's part is then the last solution of that hour.
+
+    `price_cuts` are those that the hours' solutions drew from the families on price caps.
+    """
 
     def __init__(self, subproblems: Subproblems, grid: ShiftFactors, master: Program, x: Floats) -> None:
         m = subproblems.matrices
@@ -53,6 +56,7 @@ class HoursAlone:
         # Any linear form's least value gives a cut. Dearer lost load would drown the gas cost in its row.
         self._cost = np.minimum(master.cost[: len(self._hour)], (1 - subproblems.alpha) / LEAST_WEIGHT / 2)
         self._cost[np.flatnonzero(m.z.has_role("start"))] = 0.0
+        self.price_cuts: list[Cut] = []
         self._cuts: list[Cut] = []
 
     def cost(self, hour: int) -> Linear:
@@ -116,6 +120,7 @@ class HoursAlone:
         candidate = Candidate(np.where(self._hour == hour, x[:size], self.x), None, x[size:])
         new = subproblems.shared(RegimeSeparator).in_hour(candidate, hour)
         new += subproblems.shared(BurnLimitSeparator).in_hour(candidate, hour)
+        self.price_cuts += new
         self._cuts += new
         x = candidate.padded(subproblems.auxiliary.end)
         point = subproblems.gas.price(hour, subproblems.site_burn(x)[:, hour])

@@ -8,12 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ...models.assembly.tables import column
+from ...models.matrices import Matrices
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Flags, Floats, stacked
 from ..inequalities import AtMost, Linear
 from ..price_cap.least_prices import has_floor
-from ..price_cap.regimes import Regimes
-from ..price_cap.topology import why_no_topology
 from ..subproblems.subproblems import Subproblems
 
 VALID_WHEN = "always; the family is silent in an hour in which a gas price could be negative"
@@ -53,7 +52,7 @@ class PowerLimits:
         # By column of x_p: a unit of it saves at least `cost_down`, and costs at most `cost_up`.
         self.has_costs: Flags = np.asarray(has_floor(subproblems)[m.bids.zone].all(axis=0))
         self.cost_down = subproblems.alpha * m.c_p
-        self.cost_up = self.cost_down + (1 - subproblems.alpha) * _dearest_fuel(subproblems)
+        self.cost_up = self.cost_down + (1 - subproblems.alpha) * _dearest_fuel(m)
 
     def movement(self, columns: Iterable[int]) -> Floats:
         """By row: the change in its left side when each of these columns of x_p rises by 1."""
@@ -69,27 +68,16 @@ class PowerLimits:
         return AtMost(form, -self.limit[row], -self.floor[row])
 
 
-def _dearest_fuel(subproblems: Subproblems) -> Floats:
+def _dearest_fuel(m: Matrices) -> Floats:
     """By column of x_p: the most that fuel for one more unit of a marginal bid's fill can cost.
 
-    No price is negative, so a junction's is at most its zone's cap over its share in the zone's mean.
+    No price is negative, so a junction's is at most its zone's cap times the number of junctions in the zone.
     """
-    m, bids, gas = subproblems.matrices, subproblems.matrices.bids, subproblems.gas
-    cost, junction = np.zeros(len(m.x_p) + 1), gas.sites[gas.site_of_plant[bids.plant]]
+    bids, cost = m.bids, np.zeros(len(m.x_p) + 1)
     tops = m.units.bid_top[bids.row, 0] * m.scale.mw
     rate = column(m.case.plants[p].marginal_heat_rate(top) for p, top in zip(bids.plant, tops, strict=True))
     caps = np.maximum(np.where(rate > 0, bids.caps, 0) + PRICE_TOLERANCE, 0)
     dearest = caps * m.pricing.member.sum(axis=1)[bids.zone, None]
-    if not why_no_topology(m) and len(caps):
-        regimes = subproblems.shared(Regimes)
-        share = regimes.dominated_share[junction, None]
-        np.divide(caps, share, out=dearest, where=share * dearest > caps)
-        for zone in np.unique(bids.zone):
-            own = bids.zone == zone
-            sites, place = np.unique(junction[own], return_inverse=True)
-            dearest[own] = np.minimum(
-                dearest[own], regimes.most_prices(zone, caps[own].max(), sites)[place, None]
-            )
     cost[m.x_p["fill"][bids.row]] = dearest * rate * m.scale.mw / m.scale.usd
     return cost[:-1]
 

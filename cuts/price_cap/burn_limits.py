@@ -10,13 +10,14 @@ from typing import ClassVar
 import numpy as np
 
 from ...solvers.program import Floats
+from ..broken_caps import SELECTED
 from ..contracts import Candidate, Separator
 from ..inequalities import Cut, Linear, row
 from ..subproblems.gas import GasPoint
 from ..subproblems.subproblems import Subproblems
 from .gas_conditions import GasConditions, alike_hours
 from .least_prices import least_prices
-from .levels import SELECTED, PricedOut
+from .priced_out import PricedOut
 from .regime_cuts import RegimeSeparator
 from .valid_burns import MARGIN, Question, Reach, ValidBurns
 
@@ -26,7 +27,6 @@ _LEFT_OPEN = 0.1  # the share of a burn's excess that a proof may leave to a lat
 _LEAST_WEIGHT = 1e-3  # as a share of the largest: a smaller rise in price is the solver's error
 _STEP = 0.05  # the share by which a price must jump at a break, for that to be a step
 _SLIDING_EFFORT = 0.2  # as a share of the effort at a step
-_LIMITS_IN_A_SOLVE = 400  # a larger LP is both slower and less likely to prove anything, so it counts squared
 _REWARD = 3  # proofs that a cut earns: they go on while one in this many succeeds
 _TRUSTED = 3  # steps that the regimes must explain, and as many more for each that they do not
 
@@ -78,22 +78,17 @@ class BurnLimitSeparator:
         self._trees: dict[int, tuple[ValidBurns, int]] = {}  # by hour, with the hour's place in the tree
         self._credit, self._trust = float(subproblems.settings.proof_solves), 0
         self._lock, self.is_started = threading.Lock(), False
-        self._unpooled: list[Cut] = []
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
         for hour in range(self._subproblems.matrices.case.hours):
-            self.in_hour(candidate, hour)
-            cuts, self._unpooled = self._unpooled, []
-            yield from cuts
+            yield from self.in_hour(candidate, hour)
 
     def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
-        """Looks at that hour alone. The next call of the separator returns these cuts again."""
+        """Looks at that hour alone. The caller must pool the cuts."""
         with self._lock:
             can_prove = self.is_started and len(self._most) and self._credit > 0
             cuts = list(self._in_hour(candidate, hour)) if can_prove else []
-            cuts += self._out.definitions(hour) if cuts else ()
-            self._unpooled += cuts
-            return cuts
+            return [*cuts, *self._out.definitions(hour)] if cuts else []
 
     def _price(self, hour: int, burn: Floats) -> GasPoint:
         return self._subproblems.gas.price(hour, self._subproblems.gas.by_site(burn))
@@ -178,9 +173,10 @@ class BurnLimitSeparator:
             questions.append(Question(place, weights, ceiling, aims, tolerance))
         if all(tree.seen(question) >= question.aims[1] for question in questions):
             return None
-        began, size = tree.lps.solves, max(tree.lps.limits / _LIMITS_IN_A_SOLVE, 1.0) ** 2
+        settings, began = self._subproblems.settings, tree.lps.solves
+        size = max(tree.lps.limits / max(settings.proof_limits, 1), 1.0) ** 2
         reaches = tree.reaches(place, weights)
-        effort = self._subproblems.settings.proof_solves_per_cut * (1.0 if found.is_step else _SLIDING_EFFORT)
+        effort = settings.proof_solves_per_cut * (1.0 if found.is_step else _SLIDING_EFFORT)
         until = tree.lps.solves + effort / size
         for question in (*questions, Question(place, weights, free, (enough, np.inf), tolerance)):
             tree.refine(reaches, question, until)

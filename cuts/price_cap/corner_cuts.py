@@ -8,8 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from ...models.assembly.blocks import BINARY_THRESHOLD
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
+from ..broken_caps import past_caps
 from ..contracts import Candidate, Separator
 from ..inequalities import PRICES_NEVER_FALL, AtMost, Disjunction, Linear
 from ..subproblems.subproblems import Subproblems
@@ -56,17 +58,9 @@ def broken_caps(subproblems: Subproblems, x: Floats) -> list[tuple[int, int, flo
     if "gas_hours_separate" not in subproblems.matrices.traits:
         return []
     burn, caps = subproblems.site_burn(x), subproblems.matrices.bids.zone_caps(x)
-    hours = [int(hour) for hour in np.flatnonzero(np.isfinite(caps).any(axis=0))]
-    found = []
-    for hour, point in zip(
-        hours, subproblems.each(lambda t: subproblems.gas.price(t, burn[:, t]), hours), strict=True
-    ):
-        if point.status == "priced":
-            excess = point.zonal_price - caps[:, hour]
-            found += [(excess[zone], hour, int(zone)) for zone in np.flatnonzero(excess > PRICE_TOLERANCE)]
-    return [
-        (hour, zone, float(caps[zone, hour]), burn[:, hour]) for _, hour, zone in sorted(found, reverse=True)
-    ]
+    excess = past_caps(subproblems, x, BINARY_THRESHOLD)
+    places = sorted(np.argwhere((excess > 0) & (excess < np.inf)).tolist(), key=lambda at: -excess[tuple(at)])
+    return [(hour, zone, float(caps[zone, hour]), burn[:, hour]) for zone, hour in places]
 
 
 @dataclass(frozen=True)

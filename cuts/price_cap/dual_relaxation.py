@@ -63,17 +63,7 @@ class DualRelaxation:
         lower = np.append(least_price, np.zeros(len(kept) - net.size))
         matrix = sparse.csr_array(stacked(self._blocks)[:, kept])
         cost, upper = np.zeros(len(kept)), np.full(len(kept), np.inf)
-        self._program = Program(cost, matrix, row_lower, row_upper, lower, upper)
-        self._lp = WarmLp(self._program)
-
-    def most_prices(self, weight: Floats, mean: float, junctions: Ints) -> Floats:
-        """A ceiling on each of these junctions' prices, if `weight @ prices` is at most `mean`."""
-        lp, ceilings = WarmLp(self._program.with_rows(sparse.csr_array(-weight[None]), np.array([-mean]))), []
-        for junction in junctions:
-            lp.set_cost(junctions, -1.0 * (junctions == junction))
-            result = lp.solve()
-            ceilings.append(-result.objective * (1 + _LP_MARGIN) if result.status == "optimal" else np.inf)
-        return np.array(ceilings)
+        self._lp = WarmLp(Program(cost, matrix, row_lower, row_upper, lower, upper))
 
     def least_mean(self, weight: Floats, junction: int, price: float) -> float:
         """A floor under `weight @ prices`, if that junction's price is at least `price`."""

@@ -8,14 +8,13 @@ from weakref import WeakSet
 
 import numpy as np
 
-from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Flags
+from ..broken_caps import past_caps
 from ..contracts import Candidate, Separator
 from ..inequalities import Cut
 from ..subproblems.gas import GasPoint
 from ..subproblems.subproblems import Subproblems
 from .hour_by_hour import hour_by_hour
-from .levels import SELECTED
 from .regime_rows import BROKEN, RegimeRows
 from .regimes import Regimes
 from .topology import why_no_topology
@@ -49,21 +48,18 @@ class RegimeSeparator:
     def __init__(self, subproblems: Subproblems) -> None:
         self._subproblems, self._lock = subproblems, threading.Lock()
         self._rows: RegimeRows | None = None
-        self._unpooled: list[Cut] = []
         self._cut_off: WeakSet[Candidate] = WeakSet()
 
     def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
-        """Looks at that hour alone, though it may learn cuts for all. The next call returns them again."""
+        """Looks at that hour alone, though it may learn cuts for all. The caller must pool them."""
         with self._lock:
-            cuts = [] if self._rows is None else list(self._rows.separate(candidate, [hour]))
-            self._unpooled += cuts
-            return cuts
+            return [] if self._rows is None else list(self._rows.separate(candidate, [hour]))
 
     def __call__(self, candidate: Candidate) -> list[Cut]:
         with self._lock:
-            cuts, self._unpooled = self._unpooled, []
+            cuts: list[Cut] = []
             if self._rows is None:
-                if not _breaks_a_cap(self._subproblems, candidate):
+                if not past_caps(self._subproblems, candidate.x).any():
                     return []
                 self._rows = RegimeRows(self._subproblems)
                 cuts += self._rows.listed_conflicts()
@@ -79,14 +75,3 @@ class RegimeSeparator:
             return np.zeros(len(self._subproblems.matrices.bids.caps), dtype=bool)
         regimes = self._subproblems.shared(Regimes)
         return regimes.ruled_out(frozenset(regimes.in_use(point)), hour)
-
-
-def _breaks_a_cap(subproblems: Subproblems, candidate: Candidate) -> bool:
-    burn, caps = (
-        subproblems.site_burn(candidate.x),
-        subproblems.matrices.bids.zone_caps(candidate.x, SELECTED),
-    )
-    return any(
-        (subproblems.gas.price(int(hour), burn[:, hour]).zonal_price > caps[:, hour] + PRICE_TOLERANCE).any()
-        for hour in np.flatnonzero(np.isfinite(caps).any(axis=0))
-    )

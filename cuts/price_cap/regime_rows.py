@@ -14,11 +14,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...solvers.program import Flags, Floats
+from ..broken_caps import SELECTED
 from ..contracts import Candidate
 from ..inequalities import Cut, Linear, row
 from ..subproblems.subproblems import Subproblems
 from .deliverability import Deliverability, Limit
-from .levels import SELECTED, PricedOut
+from .priced_out import PricedOut
 from .regimes import IN_USE, Regime, Regimes
 
 BROKEN = 1e-5  # burn, in the matrices' scale, by which a cut must be broken to be worth a row
@@ -82,11 +83,11 @@ class RegimeRows:
             for zone in np.unique(self._bids.zone[losing]):
                 own = np.flatnonzero(losing & (self._bids.zone == zone))
                 regime = regimes.minimal(used, hour, int(own[self._bids.caps[own, hour].argmin()]))
-                levels = len(self._out.columns[hour])
+                known = len(self._out.columns[hour])
                 yield from self._conflict(
                     regime, regimes.ruled_out(regime, hour) & (self._bids.zone == zone), hour
                 )
-                if len(self._out.columns[hour]) > levels:
+                if len(self._out.columns[hour]) > known:
                     yield from self._out.definitions(hour)
 
     def _conflict(self, regime: Regime, ruled_out: Flags, hour: int) -> Iterator[Cut]:
@@ -94,8 +95,8 @@ class RegimeRows:
         switches = [self._switch(switch, hour) for switch in sorted(regime)]
         for zone in np.unique(self._bids.zone[ruled_out]):
             own = np.flatnonzero(ruled_out & (self._bids.zone == zone))
-            level = self._out.column(int(own[self._bids.caps[own, hour].argmax()]), hour)
-            yield Cut(Linear([level, *switches], [1] + [-1] * len(switches)), 1 - len(switches))
+            out = self._out.column(int(own[self._bids.caps[own, hour].argmax()]), hour)
+            yield Cut(Linear([out, *switches], [1] + [-1] * len(switches)), 1 - len(switches))
 
     def _switch(self, switch: int, hour: int) -> int:
         subproblems = self._subproblems
@@ -129,31 +130,31 @@ class RegimeRows:
         return most
 
     def _hull_cuts(self, x: Floats, in_use: Floats, hour: int) -> Iterator[Cut]:
-        """For each level, the most broken limit on the burn under the caps up to it alone.
+        """For each cap, the most broken limit on the burn under the caps up to it alone.
 
-        That burn is none if the level is priced out. If not, the switches that would price it out are off:
+        That burn is none if the cap is priced out. If not, the switches that would price it out are off:
         `slope · that burn <= room (1 - out) + opened · min(in_use, 1 - out)`, over the other switches.
         """
         if not (self._limits and self._out.columns[hour]):
             return
         slope, room, opened = map(np.array, zip(*(self._terms(k, hour) for k in self._limits), strict=True))
         alone = np.array([self._regimes.ruled_out(frozenset([s]), hour) for s in range(len(in_use))])
-        for bid, level in self._out.columns[hour].items():
+        for bid, out in self._out.columns[hour].items():
             low_burn = self._out.burn_within(bid, hour, x)
             counted = low_burn > -BROKEN
-            as_level = ~alone[:, bid] & (in_use[:, hour] > 1 - x[level])
-            as_switch = ~alone[:, bid] & ~as_level
-            rooms = room + opened @ as_level
+            as_out = ~alone[:, bid] & (in_use[:, hour] > 1 - x[out])
+            as_switch = ~alone[:, bid] & ~as_out
+            rooms = room + opened @ as_out
             excess = (
                 slope @ np.maximum(low_burn, 0)
-                - rooms * (1 - x[level])
+                - rooms * (1 - x[out])
                 - opened @ (in_use[:, hour] * as_switch)
             )
             k = int(excess.argmax())
             if excess[k] > _HULL_BROKEN:
                 burn = self._out.burn_form(bid, hour, slope[k] * counted)
                 switches = Linear(self._in_use[:, hour], opened[k] * as_switch)
-                yield row(-rooms[k], (-1, burn), (1, switches), (-rooms[k], level))
+                yield row(-rooms[k], (-1, burn), (1, switches), (-rooms[k], out))
 
 
 def _excess(limit: Limit, burn: Floats, in_use: Floats) -> Floats:

@@ -112,15 +112,6 @@ class Regimes:
         least = np.where((self._least < 0).any(axis=1), -np.inf, self._propagate(np.zeros(self.net.size)))
         return DualRelaxation(self.net, self.limits, least)
 
-    def most_prices(self, zone: int, cap: float, junctions: Ints) -> Floats:
-        """A ceiling on the price at each of these junctions, while the zone's is within the cap."""
-        return self._relaxation.most_prices(self._weight[zone], cap, junctions)
-
-    @cached_property
-    def dominated_share(self) -> Floats:
-        """By junction: the share in its zone's mean of itself and all it dominates, which are no cheaper."""
-        return np.sum([self.net.over_dominated(weight) * (weight > 0) for weight in self._weight], axis=0)
-
     def floor(self, regime: Regime, hour: int) -> Floats:
         """By zone: the least price, in $/mmBtu, at any burn that has all these switches in use."""
         key = (int(self._like.flat[hour]), regime)

@@ -28,7 +28,7 @@ class _Column:
 class AuxiliaryColumns:
     """They cost nothing, stand from `first` on, and are only ever appended.
 
-    Only the master that holds the dispatch takes them. The loop branches on those in `branch_first` itself.
+    Only the master that holds the dispatch takes them. `branch_first` is accepted, and does nothing.
     """
 
     def __init__(self, first: int) -> None:

@@ -21,12 +21,9 @@ _LEAST_SPLIT = 0.02  # of a range, so that each split shrinks it
 
 
 def burn_at(m: Matrices, plants: Ints, output: Floats) -> Floats:
-    """`no_load + heat_rate * output + curvature * output²` of these plants, in the matrices' scale."""
-    fuel = [
-        (p.curvature_mmbtu_per_mw2h, p.heat_rate_mmbtu_per_mwh, p.no_load_mmbtu_per_h) for p in m.case.plants
-    ]
-    curves = np.array(fuel, dtype=float).reshape(-1, 3)[plants].T
-    return np.asarray(np.polyval(curves, output * m.scale.mw) / m.scale.mmbtu, dtype=float)
+    """The burn of each of these plants at its output, both in the matrices' scale."""
+    burns = [m.case.plants[plant].burn(mw) for plant, mw in zip(plants, output * m.scale.mw, strict=True)]
+    return np.array(burns, dtype=float) / m.scale.mmbtu
 
 
 def most_burn(m: Matrices) -> Floats:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ...solvers.program import Flags, Floats, Program
 from ...solvers.protocols import MipRequest, MipResult, MipSolver
-from .shift_factors import ShiftFactors
+from .shift_factors import ShiftFactors, shift_factors
+from .subproblems import Subproblems
 
 _WATCHED_LOADING = 0.9  # a limit used this far in one solution is likely to be passed in the next
 _PASSED = 1e-6  # the MIP solvers' feasibility tolerance
@@ -18,39 +19,47 @@ _NEAR_BOUND = 0.05  # as a share: a dearer solution says little of the limits th
 
 
 class LazyLines:
-    """It wraps a solver without lazy cuts, and solves again whenever a solution passes a hidden limit.
+    """It wraps a solver of dispatch masters, and solves again whenever a solution passes a hidden limit.
 
     Each solve is of a relaxation, so its bounds hold. Only solutions within every limit are passed on.
+    The solver gets the program as it is if it takes lazy cuts, or if the grid has no one set of factors.
     """
 
-    def __init__(self, solver: MipSolver, grid: ShiftFactors, hours: int) -> None:
+    def __init__(self, solver: MipSolver, subproblems: Subproblems) -> None:
+        m, self._solver = subproblems.matrices, solver
         self.name, self.lazy_cuts, self.cones = solver.name, solver.lazy_cuts, solver.cones
-        self._solver, self._grid = solver, grid
-        self._watched: Flags = np.zeros((len(grid.upper), hours), dtype=bool)
+        is_suited = m.case.lines and "grid_hours_alike" in m.traits and not solver.lazy_cuts
+        grid = self._grid = subproblems.shared(shift_factors) if is_suited else None
+        self._most_growth = subproblems.settings.shift_factor_growth
+        self._watched: Flags = np.zeros((len(grid.upper) if grid else 0, m.case.hours), dtype=bool)
 
     def watch(self, x: Floats) -> None:
         """From now on the master holds the limits that x is near."""
-        grid, flows = self._grid, self._grid.flows(x)
+        if (grid := self._grid) is None:
+            return
+        flows = grid.flows(x)
         for sign, limit in ((1, grid.upper[:, None]), (-1, grid.lower[:, None])):
             margin = (1 - _WATCHED_LOADING) * np.abs(np.where(np.isfinite(limit), limit, 0))
             self._watched |= sign * (flows - limit) >= -margin
 
     def solve(self, program: Program, request: MipRequest) -> MipResult:
-        deadline, bound = time.monotonic() + request.time_limit, -math.inf
+        grid, deadline, bound = self._grid, time.monotonic() + request.time_limit, -math.inf
         while True:
             request, watched = replace(request, time_limit=deadline - time.monotonic()), self._watched.copy()
-            if self._grid.entries_of(program, watched) > self._grid.most_growth * program.matrix.nnz:
+            if grid is None or grid.entries_of(program, watched) > self._most_growth * program.matrix.nnz:
                 return self._solver.solve(program, request)
-            result, again = self._solve_reduced(program, request, watched)
+            result, again = self._solve_reduced(grid, program, request, watched)
             bound = max(bound, result.bound)
             if not again:
                 return replace(result, bound=bound)
             if time.monotonic() >= deadline or request.on_progress(bound):
                 return MipResult("stopped", result.x, bound)
 
-    def _solve_reduced(self, program: Program, request: MipRequest, watched: Flags) -> tuple[MipResult, bool]:
+    def _solve_reduced(
+        self, grid: ShiftFactors, program: Program, request: MipRequest, watched: Flags
+    ) -> tuple[MipResult, bool]:
         """The result with a solution of `program`, or none; and whether a hidden limit spoiled it."""
-        grid, passed = self._grid, []
+        passed = []
         kept: list[Floats | None] = [None]
         proven = -math.inf
 

@@ -11,7 +11,6 @@ from scipy.sparse.linalg import splu
 
 from ...models.matrices import Matrices
 from ...solvers.program import Flags, Floats, Ints, Program, identity, stacked
-from ..settings import Settings
 from .subproblems import Subproblems
 
 _NO_FACTOR = 1e-10  # a shift factor below this is what is left of terms that cancel
@@ -24,8 +23,8 @@ class ShiftFactors:
     Raises `RuntimeError` if susceptances of both signs leave the angles undetermined.
     """
 
-    def __init__(self, matrices: Matrices, most_growth: float = Settings.shift_factor_growth) -> None:
-        m, rows, self.most_growth = matrices, matrices.power_rows, most_growth
+    def __init__(self, matrices: Matrices) -> None:
+        m, rows = matrices, matrices.power_rows
         self._free: Flags = m.x_p["angle"][:, 0] >= 0
         angles, lines = m.x_p["angle"][self._free], rows["line_limit"][rows["line_limit"][:, 0] >= 0]
         self._angles: Ints = len(m.z) + angles
@@ -121,6 +120,6 @@ class ShiftFactors:
 def shift_factors(subproblems: Subproblems) -> ShiftFactors | None:
     """None for a grid whose injections do not determine its angles."""
     try:
-        return ShiftFactors(subproblems.matrices, subproblems.settings.shift_factor_growth)
+        return ShiftFactors(subproblems.matrices)
     except RuntimeError:
         return None

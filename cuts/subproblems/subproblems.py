@@ -24,8 +24,6 @@ from .heat_curves import burn_at, most_burn
 T = TypeVar("T")
 R = TypeVar("R")
 
-_FEWEST_IN_PARALLEL = 4  # starting threads for fewer items takes longer than it saves
-
 
 class Subproblems:
     """The three parts of one run that every strategy shares, and the shortcuts to them that are used most.
@@ -138,9 +136,9 @@ class Subproblems:
             return self._shared[make]
 
     def each(self, work: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        """`work` on every item, on several threads if the run has them and there are enough items."""
+        """`work` on every item, on several threads if the run has them."""
         items = list(items)
-        if self.threads < 2 or len(items) < _FEWEST_IN_PARALLEL:
+        if min(self.threads, len(items)) < 2:
             return [work(item) for item in items]
         with ThreadPoolExecutor(self.threads, initializer=self.clock.govern_this_thread) as pool:
             return list(pool.map(work, items))

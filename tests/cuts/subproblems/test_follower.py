@@ -1,12 +1,10 @@
 """The follower's solve on networks that leave an interior-point method next to no interior."""
 
-import numpy as np
 import pytest
 from engine import evaluated, subproblems_of
 from oracle import best_valid
 from tiny import tiny_case
 from ucgna.models import import_case
-from ucgna.solvers import ConicResult, clarabel
 
 
 @pytest.mark.parametrize("name", ["gaslib-582-G", "gaslib-582-G-10"])
@@ -21,10 +19,10 @@ def test_gaslib_582_at_any_demand(data, name):
     assert costs[0] == pytest.approx(13_037.5 if name.endswith("10") else 10_020.9, rel=1e-5)
 
 
-def test_tangents_take_over_where_every_setting_stalls(monkeypatch):
+def test_tangents_take_over_where_every_setting_stalls(stall_clarabel):
     case = tiny_case(0, pockets=2, quadratic=True)
     best, subproblems = best_valid(case), subproblems_of(case)
-    monkeypatch.setattr(clarabel._Form, "solve", lambda *_: ConicResult("failed", *np.empty((2, 0))))
+    stall_clarabel()
     found = evaluated(subproblems, best.on, best.marginal_bid)
     assert found.status == "valid"
     assert found.objective * subproblems.matrices.scale.usd == pytest.approx(best.objective, rel=1e-7)

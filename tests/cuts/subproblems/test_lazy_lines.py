@@ -4,7 +4,6 @@ import pytest
 from engine import subproblems_of
 from hostile import meshed_case
 from ucgna.cuts.subproblems.lazy_lines import LazyLines
-from ucgna.cuts.subproblems.shift_factors import shift_factors
 from ucgna.solvers import Highs, MipRequest
 
 
@@ -21,7 +20,7 @@ def test_hidden_limits_are_added_until_none_is_passed():
     for seed in range(8):
         subproblems = subproblems_of(meshed_case(seed, hours=2))
         program, request = subproblems.dispatch_master(), MipRequest(gap=1e-9)
-        found = LazyLines(solver, shift_factors(subproblems), hours=2).solve(program, request)
+        found = LazyLines(solver, subproblems).solve(program, request)
         assert found.status == "optimal" and program.violation(found.x) < 1e-5
         assert found.bound == pytest.approx(Highs().solve(program, request).bound, rel=1e-6)
     assert solver.solves > 8

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
-from agreement import verdicts_on_every_commitment
 from engine import one_bus, unit
-from single_unit import random_unit_case, solved
+from ucgna.heuristics.holding import lp_optimum
 from ucgna.models import InputError, StartupCost, build_matrices
-from ucgna.models.assembly import minimum_times
+from ucgna.models.commitment import obeys_unit_rules, rounded
 
 
 def test_a_year_with_long_minimum_times_has_a_few_entries_for_each_hour():
@@ -22,14 +22,24 @@ def test_too_many_warm_starts_are_refused_by_name():
         build_matrices(one_bus([0.0] * 8784, slow))
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 5, 7, 8])
-def test_running_sums_allow_the_same_commitments(seed, monkeypatch):
-    case = random_unit_case(seed)
-    available = (100, 100, 5, 100, 100) if seed % 2 else ()
-    case = replace(case, units=(replace(case.units[0], available_mw=available), case.units[1]))
-    written_out = solved(case).costs.power
-    monkeypatch.setattr(minimum_times, "_MOST_ENTRIES", 0)
-    monkeypatch.setattr(minimum_times, "_SHORT_HOURS", 0)
-    assert (build_matrices(case).z["recent_starts"] >= 0).all()
-    verdicts_on_every_commitment(case, check_every=50)
-    assert solved(case).costs.power == pytest.approx(written_out)
+@pytest.mark.parametrize("seed", range(6))
+def test_running_sums_allow_the_same_commitments(seed):
+    """One unit's rules are written out while it is alone, and become running sums beside a slow unit."""
+    rng, year, hours = np.random.default_rng(seed), 8784, 60
+    available = np.full(year, 100.0)
+    available[rng.integers(hours, size=3)] = 0
+    up, down, before = rng.integers([6, 6, 1], 10).tolist()
+    drawn = unit("drawn", 5, min_mw=10, min_up_hours=up, min_down_hours=down, initial_hours=before)
+    drawn = replace(drawn, initially_on=seed < 3, available_mw=tuple(available) if seed % 2 else ())
+    gains, optima = rng.normal(size=(5, hours)), []
+    for others in ((), (unit("slow", 5, min_up_hours=8000),)):
+        m = build_matrices(one_bus([0.0] * year, drawn, *others))
+        assert (m.z["recent_starts"][0] >= 0).all() == (m.z["recent_stops"][0] >= 0).all() == bool(others)
+        on, idle = m.z["on"][0, :hours], np.flatnonzero((m.z.hour >= hours + 20) | (m.z.owner > 0))
+        idle = np.union1d(idle, m.z["on"][0, hours:])
+        leader = m.leader(1.0).with_fixed(idle, 0.0 * idle)
+        for gain in gains:
+            best = lp_optimum(replace(leader, cost=np.bincount(on, -gain, len(m.z))), 60)
+            assert obeys_unit_rules(m, rounded(m, best))
+            optima.append(gain @ best[on])
+    assert optima[:5] == pytest.approx(optima[5:])

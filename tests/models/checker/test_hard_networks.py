@@ -9,7 +9,6 @@ from oracle import best_valid, enumerate_schedules
 from tiny import tiny_case
 from ucgna.benders import load_result, solve
 from ucgna.models import build_matrices, check, import_case, load_case
-from ucgna.models.checker.solving import interior, simplex
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -39,24 +38,20 @@ def test_a_generated_half_day_on_which_clarabel_stalls_gets_its_verdict(tmp_path
     assert check(result.case, result.schedule, result.alpha) == []
 
 
-def stall(*_):
-    raise interior.Stalled
-
-
-def test_tangents_give_the_same_verdicts_where_clarabel_stalls(monkeypatch):
+def test_tangents_give_the_same_verdicts_where_clarabel_stalls(stall_clarabel):
     case = tiny_case(0, pockets=2, quadratic=True)
     outcomes = list(enumerate_schedules(case))[::3]
     expected = [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes]
     assert set() in expected and any(expected)
-    monkeypatch.setattr(interior, "_run_clarabel", stall)
+    stall_clarabel()
     assert [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes] == expected
     valid = outcomes[expected.index(set())].schedule
     assert "gas_price" in {v.rule for v in check(case, replace(valid, gas_price=0.9 * valid.gas_price))}
 
 
-def test_a_follower_that_no_solver_can_solve_is_a_verdict_too(monkeypatch):
+def test_a_follower_that_no_solver_can_solve_is_a_verdict_too(stall_clarabel, monkeypatch):
     case = tiny_case(0)
     schedule = best_valid(case).schedule
-    monkeypatch.setattr(interior, "_run_clarabel", stall)
-    monkeypatch.setattr(simplex, "_TANGENT_ROUNDS", 0)
+    stall_clarabel()
+    monkeypatch.setattr("highspy.Highs.run", lambda _: None)
     assert [violation.rule for violation in check(case, schedule)] == ["follower_solved"]

@@ -72,7 +72,6 @@ def test_a_northeast_day_stays_under_ten_megabytes(data, tmp_path, monkeypatch):
     practice = replace(practice, schedule=replace(practice.schedule, **day))
     aware = replace(load_result(DEMO_RESULT), case=case, schedule=practice.schedule)
     monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
-    monkeypatch.setattr("ucgna.studies.reports.limit_sections._MOST_HEADROOM_WORK", 0)
     report(Comparison(practice, aware), tmp_path / "report.html")
     assert text_of(tmp_path / "report.html").count("<option") == 24
     assert (tmp_path / "report.html").stat().st_size < 10e6

@@ -12,8 +12,6 @@ from ..inequalities import Cut, Linear, row
 from ..subproblems.follower import Evaluation
 from ..subproblems.subproblems import Subproblems
 
-SELECTED = 1e-3  # the share of a bid in a fractional solution from which its cap counts
-
 
 class PricedOut:
     """In a schedule, the binary of a bid and hour is 1 if no marginal bid of its zone has that cap or less.

@@ -1,0 +1,27 @@
+"""Whether a master's own burn lifts a gas price past a cap."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..models.schedule import PRICE_TOLERANCE
+from ..solvers.program import Floats
+from .subproblems.subproblems import Subproblems
+
+SELECTED = 1e-3  # the share of a bid in a fractional solution from which its cap counts
+
+
+def past_caps(subproblems: Subproblems, x: Floats, share: float = SELECTED) -> Floats:
+    """By zone and hour: by how many $/mmBtu the price at x's burn breaks the lowest cap, or 0.
+
+    A bid's cap counts if more than this `share` of it is marginal. A burn that cannot be delivered breaks a
+    cap by infinity.
+    """
+    gas, burn = subproblems.gas, subproblems.site_burn(x)
+    caps = subproblems.matrices.bids.zone_caps(x, share)
+    capped = [block for block, hours in enumerate(gas.blocks) if np.isfinite(caps[:, hours]).any()]
+    points = subproblems.each(lambda block: gas.price(block, burn[:, gas.blocks[block]]), capped)
+    price = np.full(caps.shape, -np.inf)
+    for block, point in zip(capped, points, strict=True):
+        price[:, gas.blocks[block]] = point.zonal_price
+    return np.subtract(price, caps, out=np.zeros(caps.shape), where=price > caps + PRICE_TOLERANCE)
