@@ -13,7 +13,7 @@ from ..solvers.highs import HighsLp
 from ..solvers.program import Floats
 from .contract import Stage, Workspace
 from .neighbourhood import ERROR, by_block, in_doubt, is_huge, widened
-from .parts import Effort
+from .parts import Effort, Rounding
 from .price_limits import Relaxed
 from .restricted_master import Limits
 from .turn_off import turn_off_violated
@@ -21,13 +21,14 @@ from .turn_off import turn_off_violated
 _ROUGH = Effort(gap=5e-3, seconds=0.5)
 _CLOSE = Effort(gap=2e-3, seconds=1.0)  # neighbourhoods do the rest
 _INTERIOR_POINT = 1  # the LP solver's attempt: an LP that sheds load is too degenerate for simplex
-_WINDOW = 8  # hours that are made whole together
-_AHEAD = 20  # hours from the start of a window, after which nothing is free
-_REACH, _REACH_AHEAD = 1, 4  # hours round a fractional decision: in the window, and in the hours after it
+# Whether bids may be split, and the hours made whole together. Starts and stops link a whole day. Bids do
+# not, but each hour's are a knapsack, and the trees of several multiply.
+_PASSES = ((True, 24), (False, 4))
+_REACH, _AROUND = 1, 4  # hours that are free round a fractional decision, and round a window
+_LAST_RESORT = 12  # hours round a window that has no solution: enough for most minimum times
 _GAIN = 1e-3  # as a share of an hour's cost: a smaller one is no reason for a higher limit
 _ROOM = 5e-3  # as a share of the cost: with less between an LP and the bound, no higher limit can pay
-_DEAR, _FAR = 0.01, 0.03  # as shares of the cost: rounding often adds the first, and seldom the second
-_QUICK = 0.1  # of its seconds: after so quick a MIP a larger one costs little, and is tried sooner
+_DEAR, _FAR = 0.01, 0.05  # as shares of the cost: rounding often adds the first, and seldom the second
 _MEND_REACHES = (1, 4, 24)  # hours on each side of a broken cap
 _MOST_MENDS = 12  # each makes its hours stricter, so few are left after two or three
 
@@ -106,7 +107,7 @@ class HigherPrices:
                 prices, least = np.where(gains, trial.prices, prices), np.where(gains, trial.cost, least)
                 changed |= gains
             elif changed.any():
-                free = widened(changed, _REACH_AHEAD)[subproblems.matrices.z.hour]
+                free = widened(changed, _AROUND)[subproblems.matrices.z.hour]
                 kept = None if subproblems.best is None else np.where(free, np.nan, subproblems.best.z)
                 yield from _round(workspace, (yield from lp.solve(prices, kept=kept)), _CLOSE)
                 changed[:] = False
@@ -130,7 +131,7 @@ def _well_under(workspace: Workspace) -> Floats | float:
 
 
 def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Iterator[None]:
-    """Relax-and-fix: each window of hours is made whole in turn, while later hours stay fractional."""
+    """Relax-and-fix: first which units are on, and then the plants' bids, each for a window at a time."""
     subproblems, parts, master = workspace.subproblems, workspace.parts, workspace.parts.master
     bids, hour = subproblems.matrices.bids, np.arange(subproblems.matrices.case.hours)
     cost = np.inf if relaxed is None else float(master.base.cost @ relaxed.x)
@@ -142,10 +143,12 @@ def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Ite
     is_used = (master.marginal @ relaxed.x).reshape(bids.caps.shape) > ERROR
     x, prices = relaxed.x, relaxed.prices
     limits = Limits(master.tops, prices, (bids.caps < prices[bids.zone]) & ~is_used)
-    for first in hour[::_WINDOW]:
-        x, limits = yield from _round_window(workspace, x, first, limits, effort)
-        if x is None:
-            return
+    for split_bids, length in _PASSES:
+        for first in hour[::length]:
+            rounding = Rounding((hour >= first) & (hour < first + length), split_bids)
+            x, limits = yield from _round_window(workspace, x, rounding, limits, effort)
+            if x is None:
+                return
     before, limits = subproblems.best, master.unlimited(limits.expected, prices)
     if (yield from parts.mend(x, hour >= 0, limits, effort, _MOST_MENDS, _MEND_REACHES)) is None:
         turn_off_violated(subproblems, subproblems.evaluate(subproblems.commitment_of(x)))
@@ -154,38 +157,31 @@ def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Ite
 
 
 def _round_window(
-    workspace: Workspace, x: Floats, first: int, limits: Limits, effort: Effort
+    workspace: Workspace, x: Floats, rounding: Rounding, limits: Limits, effort: Effort
 ) -> Generator[None, None, tuple[Floats | None, Limits]]:
-    """Only the decisions near a fractional one are free (RENS, Berthold 2014).
+    """Only the decisions near a fractional one are free (RENS, Berthold 2014), and the plants' later bids.
 
     That can be dear: a plant is rounded down to keep to a cap, and the unit that should replace it is held
-    off. An LP then finds such units. If the cost is still far from the LP's, the whole window is free. If
-    there is no solution, the bans go, and the window before is free too.
+    off. An LP then finds such units. If there is no solution, the bans go, and all is free round the window.
     """
     subproblems, parts, master = workspace.subproblems, workspace.parts, workspace.parts.master
-    doubt, cost = in_doubt(subproblems, x), float(master.base.cost @ x)
-    hour = np.arange(doubt.shape[1])
-    later, window = hour >= first + _WINDOW, (hour >= first) & (hour < first + _WINDOW)
+    bids, window, counted = subproblems.matrices.bids, rounding.window, x.copy()
+    counted[bids.selected[bids.rank > 1]] *= not rounding.split_bids
+    doubt, around = in_doubt(subproblems, counted), widened(window, _AROUND)
     if not (doubt & window).any():
         return x, limits
-    ahead = hour < first + _AHEAD
-    near = widened(doubt, _REACH) & window | widened(doubt, _REACH_AHEAD) & later & ahead
-    began, best = subproblems.clock.elapsed, parts.solve(x, near, limits, effort, later)
-    far = _DEAR if subproblems.clock.elapsed - began < _QUICK * effort.seconds else _FAR
+    near = widened(doubt, _REACH) & window | widened(doubt, _AROUND) & around & rounding.later
+    best = parts.solve(x, near, limits, effort, rounding)
     yield
-    size = abs(parts.cost_by_hour(x)[window].sum())
-    if best is not None and master.base.cost @ best > cost + _DEAR * size:
-        free = parts.replacements(best, widened(window, _REACH_AHEAD), limits)
-        found = parts.solve(best, free, limits, effort, later) if free.any() else None
-        best = best if found is None else found
-        yield
-    if (cutoff := np.inf if best is None else float(master.base.cost @ best)) > cost + far * size:
-        found = parts.solve(x, near | window, limits, replace(effort, cutoff=cutoff), later)
+    dear = master.base.cost @ x + _DEAR * abs(parts.cost_by_hour(x)[window].sum())
+    if best is not None and master.base.cost @ best > dear:
+        free = parts.replacements(best, around, limits)
+        found = parts.solve(best, free, limits, effort, rounding) if free.any() else None
         best = best if found is None else found
         yield
     if best is None:
-        free, unlimited = (hour >= first - _WINDOW) & ahead, master.unlimited(limits.expected)
-        best = parts.solve(x, near | free, unlimited, effort, later)
+        free, unlimited = widened(window, _LAST_RESORT), master.unlimited(limits.expected)
+        best = parts.solve(x, near | free, unlimited, effort, rounding)
         limits = replace(
             limits,
             prices=np.where(free, np.inf, limits.prices),

@@ -34,6 +34,21 @@ class Effort:
     cutoff: float = math.inf
 
 
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """Only the decisions in this `window` of hours, and before it, must be whole.
+
+    In it every plant may change its later bids. With `split_bids` it may take any share of them.
+    """
+
+    window: Flags
+    split_bids: bool
+
+    @property
+    def later(self) -> Flags:
+        return np.arange(len(self.window)) > np.flatnonzero(self.window)[-1]
+
+
 class Parts:
     """A part is the units and hours that are `free`. Solutions run over the base master's columns."""
 
@@ -45,14 +60,11 @@ class Parts:
         self.evaluation_seconds = 0.0  # of the follower, last time
 
     def solve(
-        self, x: Floats, free: Flags, limits: Limits, effort: Effort, relaxed: Flags | None = None
+        self, x: Floats, free: Flags, limits: Limits, effort: Effort, rounding: Rounding | None = None
     ) -> Floats | None:
-        """The best that x can become. In the hours marked `relaxed`, decisions may stay fractional."""
-        m, clock = self._subproblems.matrices, self._subproblems.clock
-        hours, (part, now) = np.asarray(free.any(axis=0)), self._program(x, free, limits)
-        if relaxed is not None:
-            part = replace(part, integer=np.setdiff1d(part.integer, np.flatnonzero(relaxed[m.z.hour])))
-            hours = hours & ~relaxed
+        """The best that x can become."""
+        clock, (part, now) = self._subproblems.clock, self._program(x, free, limits, rounding)
+        hours = np.asarray(free.any(axis=0)) & (rounding is None or ~rounding.later)
         # The offset leaves the cost of the part's own hours, so that the gap is a share of that.
         size = abs(float(self.cost_by_hour(x)[hours].sum()))
         part = replace(part, offset=size - float(part.cost @ now))
@@ -88,7 +100,9 @@ class Parts:
         found = lp_optimum(program.with_fixed(bids, now[bids]), self._subproblems.clock.left)
         return widened(in_doubt(self._subproblems, x if found is None else found, x), 1)
 
-    def _program(self, x: Floats, free: Flags, limits: Limits) -> tuple[Program, Floats]:
+    def _program(
+        self, x: Floats, free: Flags, limits: Limits, rounding: Rounding | None = None
+    ) -> tuple[Program, Floats]:
         """The restricted master with all outside the part held at x; and x in all of its columns."""
         m, hours = self._subproblems.matrices, np.asarray(free.any(axis=0))
         self._subproblems.clock.check()
@@ -99,6 +113,11 @@ class Parts:
         held[len(m.z) : len(m.z) + len(m.x_p)] = ~widened(hours, MARGIN_HOURS)[m.x_p.hour]
         held[: len(m.z)] = np.isin(m.z.owner, np.flatnonzero(~free.any(axis=1)))
         held[m.decisions] = ~free[m.z.owner[m.decisions], m.z.hour[m.decisions]]
+        if rounding is not None:
+            bids = m.bids.selected[m.bids.rank > 1]
+            held[bids[:, hours & rounding.window]] = False
+            whole_ones = np.setdiff1d(program.integer, np.flatnonzero(rounding.later[m.z.hour]))
+            program = replace(program, integer=np.setdiff1d(whole_ones, bids if rounding.split_bids else []))
         return held_at(replace(program, upper=upper), whole, held), whole
 
     def mend(

@@ -31,16 +31,16 @@ class LazyLines:
         is_suited = m.case.lines and "grid_hours_alike" in m.traits and not solver.lazy_cuts
         grid = self._grid = subproblems.shared(shift_factors) if is_suited else None
         self._most_growth = subproblems.settings.shift_factor_growth
-        self._watched: Flags = np.zeros((len(grid.upper) if grid else 0, m.case.hours), dtype=bool)
+        self._watched: Flags = np.zeros(len(grid.upper) if grid else 0, dtype=bool)
 
     def watch(self, x: Floats) -> None:
-        """From now on the master holds the limits that x is near."""
+        """From now on the master holds each limit that x is near, in every hour: the next is often alike."""
         if (grid := self._grid) is None:
             return
         flows = grid.flows(x)
         for sign, limit in ((1, grid.upper[:, None]), (-1, grid.lower[:, None])):
             margin = (1 - _WATCHED_LOADING) * np.abs(np.where(np.isfinite(limit), limit, 0))
-            self._watched |= sign * (flows - limit) >= -margin
+            self._watched |= (sign * (flows - limit) >= -margin).any(axis=1)
 
     def solve(self, program: Program, request: MipRequest) -> MipResult:
         grid, deadline, bound = self._grid, time.monotonic() + request.time_limit, -math.inf

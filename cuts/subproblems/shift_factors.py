@@ -56,7 +56,7 @@ class ShiftFactors:
 
     def entries_of(self, program: Program, watched: Flags) -> float:
         """About how many entries the rows of these limits have in the reduced program."""
-        return float(watched.sum() * self._injections(program).nnz / watched.shape[1])
+        return float(watched.sum() * self._injections(program).nnz)
 
     def factors(self, limits: Ints) -> Floats:
         """By limit and bus: the rise in the flow for power put in there, and taken out at the reference."""
@@ -75,7 +75,7 @@ class ShiftFactors:
         return sparse.csr_array(program.matrix[self._balance.T.ravel()] @ others)
 
     def reduced(self, program: Program, watched: Flags) -> Program:
-        """A relaxation with the angles at 0: one balance for each island, and the limits watched by hour."""
+        """A relaxation with the angles at 0: one balance for each island, and the `watched` limits."""
         hours, columns = self._balance.shape[1], np.arange(len(program.cost))
         kept = np.setdiff1d(np.arange(len(program.row_lower)), np.append(self._balance, self._line_rows))
         matrix, injections = program.matrix[kept], self._injections(program)
@@ -84,15 +84,10 @@ class ShiftFactors:
         by_hour = [self._by_bus(matrix[with_angles][:, self._angles[:, t]]) for t in range(hours)]
         placed = identity(len(kept))[with_angles].T @ sparse.csr_array(np.hstack(by_hour))
         islands = self.island == np.unique(self.island)[:, None]
-        ever = np.flatnonzero(watched.any(axis=1))
-        factors = self.factors(ever)
-        grid = sparse.csr_array(
-            sparse.block_diag(
-                [sparse.csr_array(np.vstack([islands, factors[now]])) for now in watched[ever].T]
-            )
-        )
+        one_hour = sparse.csr_array(np.vstack([islands, self.factors(np.flatnonzero(watched))]))
+        grid = sparse.csr_array(sparse.kron(identity(hours), one_hour))
         sides = [
-            np.concatenate([own[kept], *(np.append(np.zeros(len(islands)), limit[now]) for now in watched.T)])
+            np.append(own[kept], np.tile(np.append(np.zeros(len(islands)), limit[watched]), hours))
             + np.append(placed @ load, grid @ load)
             for own, limit in ((program.row_lower, self.lower), (program.row_upper, self.upper))
         ]
