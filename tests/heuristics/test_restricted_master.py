@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from engine import one_well, subproblems_of, unit
+from engine import evaluated, one_well, subproblems_of, unit
 from oracle import best_valid
 from searching import workspace_of
 from ucgna.heuristics.half_spaces import HalfSpaces
@@ -35,3 +35,13 @@ def test_mending_finds_the_optimum_though_the_master_would_hold_the_plant_back(h
         pass
     found = subproblems.best_objective * subproblems.matrices.scale.usd
     assert found == pytest.approx(best_valid(CASE).objective)
+
+
+def test_a_half_space_on_plants_that_are_held_does_not_make_a_part_infeasible():
+    workspace = workspace_of(CASE)
+    subproblems, master = workspace.subproblems, workspace.parts.master
+    x = subproblems.as_master_solution(evaluated(subproblems, [1, 1], [1]))
+    master.half_spaces.learn(2 * subproblems.site_burn(x), np.array([[3.0]]), HOUR)
+    limits = replace(master.unlimited(master.tops, np.array([[3.0]])), margin=0.5)
+    assert workspace.parts.solve(x, np.array([[False], [True]]), limits, Effort(0.0, 10.0)) is not None
+    assert workspace.parts.solve(x, np.array([[True], [True]]), limits, Effort(0.0, 10.0))[0] == 0

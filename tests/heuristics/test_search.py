@@ -82,3 +82,9 @@ def test_the_released_switches_turn_the_heuristics_off():
     result = solve(case, strategy=replace(Default(), search=False, local_search=False, nearby=False))
     assert not any(step.runs for step in result.plan if step.kind == "heuristic")
     assert result.objective == pytest.approx(best.objective, rel=1e-4)
+
+
+def test_a_plant_that_is_rounded_down_is_replaced_by_a_unit_that_the_lp_left_off():
+    """The LP runs half of the plant, which has one output only, and has no use for oil."""
+    case = one_well([50], unit("gas", 30, min_mw=100), unit("oil", 50, no_load_usd_per_h=10), lost_load=1000)
+    assert best_after(workspace_of(case), Construction()) == pytest.approx(0.99 * (50 * 50 + 10))
