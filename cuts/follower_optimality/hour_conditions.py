@@ -153,19 +153,19 @@ class HourConditions:
                 yield row(1, (1, self._blocked(move.above)), (1, self.held_back))
 
     def _one_price(self) -> Iterator[Cut]:
-        """With no tight line the island has one price. `level[k]` is 1 if it is above the k-th gas cost."""
+        """With no tight line the island has one price. `above[k]` is 1 if it is above the k-th gas cost."""
         costs, congested = self._gas_costs, self.congested
-        level = [self._column("price above", k, integer=False) for k in range(len(costs))]
+        above = [self._column("price above", k, integer=False) for k in range(len(costs))]
         yield row(0, (1, self.held_back), (-1, congested))
-        yield from (row(0, (1, low), (-1, high)) for low, high in pairwise(level))
-        yield row(1, (1, level[-1]), (1, self.held_back))
-        yield row(-1, (-1, level[-1]), (-1, self.held_back))
+        yield from (row(0, (1, low), (-1, high)) for low, high in pairwise(above))
+        yield row(1, (1, above[-1]), (1, self.held_back))
+        yield row(-1, (-1, above[-1]), (-1, self.held_back))
         for move in self._moves:
             if move.burns:
-                own = level[np.searchsorted(costs, move.cost_up)]
+                own = above[np.searchsorted(costs, move.cost_up)]
                 yield row(0, (1, self._blocked(move.above)), (-1, own), (1, congested))
             if (k := np.searchsorted(costs, move.cost_down)) > 0:
-                yield row(1, (1, self._blocked(move.below)), (1, level[k - 1]), (1, congested))
+                yield row(1, (1, self._blocked(move.below)), (1, above[k - 1]), (1, congested))
 
     def _prices(self, factors: Floats, tight: list[int]) -> Iterator[Cut]:
         """A held-back plant keeps one bus's price below `highest`, and some bus's can be put at `lowest`."""

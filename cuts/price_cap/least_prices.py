@@ -105,8 +105,8 @@ class _ForcedGas:
             left = np.where(cheap[net.tail], np.maximum(gas - (firm * cheap) @ ~self._beyond, 0), np.inf)
             most = np.where(cheap[net.tail] | cheap[net.head], np.minimum(left, spare[net.tail]), np.inf)
             flow = net.tightened(np.minimum(net.most_flow, most))
-            level = net.is_open & ~at_flow(net, flow, flow).lets_price_rise(net)
-            if (cheap == (cheap := self._reached(cheap, level)[:, 0])).all():
+            no_rise = net.is_open & ~at_flow(net, flow, flow).lets_price_rise(net)
+            if (cheap == (cheap := self._reached(cheap, no_rise)[:, 0])).all():
                 return True
 
     def _spare(self, forced: Floats, firm: Floats) -> Floats:
