@@ -26,7 +26,7 @@ def parameters(function):
 
 def describe(value):
     if not callable(value):
-        return {"value": value}
+        return {"value": value if isinstance(value, bool | int | float | str | None) else OBJECT}
     if not inspect.isclass(value):
         return {"call": parameters(value)}
     own = [base for base in value.__mro__ if base.__module__.startswith("ucgna.")]
