@@ -3,9 +3,9 @@
 import time
 
 from ucgna import load_case, solve
-from ucgna.benders.results.figures import weymouth_error
-from ucgna.benders.results.verdict import evaluate_commitment
 from ucgna.models import check
+from ucgna.results.figures import weymouth_error
+from ucgna.results.verdict import evaluate_commitment
 
 CASES = (("winter8", None), ("winter8-stored", None), ("rts24-line-pack", None), ("northeast", 24))
 

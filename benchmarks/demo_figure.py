@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from ucgna.benders.results.figures import plant_zones
 from ucgna.models import load_case
 from ucgna.models.files import write_atomically
+from ucgna.results.figures import plant_zones
 from ucgna.studies import compare
 from ucgna.studies.comparisons.comparison import METHODS, figures_by_method, schedules
 from ucgna.studies.reports.markup import tag

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ucgna.benders import solve
+from ucgna.instances.download import fetch
 from ucgna.models import import_case, load_case, northeast
-from ucgna.models.instances.download import fetch
 
 TABLES = ("pipes", "compressors", "valves")
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ucgna.benders.results.figures import weymouth_error
 from ucgna.models import Case, load_case
+from ucgna.results.figures import weymouth_error
 from ucgna.studies import Comparison, compare, load_comparison
 from ucgna.studies.comparisons.comparison import figures_by_method
 from ucgna.studies.wording import number, percent

@@ -1,11 +1,11 @@
 """`solve`, its strategies, and its result."""
 
-from ..cuts.settings import Settings
-from .history import Iteration
+from ..results.history import Iteration
+from ..results.reader import load_result
+from ..results.result import Result
+from ..subproblems.settings import Settings
 from .loop import BendersLoop
 from .master import Master
-from .results.reader import load_result
-from .results.result import Result
 from .run import Run
 from .solving import solve
 from .strategies.contract import Strategy

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..cuts.subproblems.subproblems import Subproblems
+from ..subproblems.subproblems import Subproblems
 
 
 class Certification:

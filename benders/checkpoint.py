@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from ..cuts.inequalities import PRICES_NEVER_FALL, last_column, sets_aside
 from ..cuts.storage import cuts_to_arrays
+from ..files.formats.cases.json_form import case_to_dict
 from ..models.commitment import decode, encode
 from ..models.errors import Fault, InputError
 from ..models.files import is_stream, require_writable, write_atomically
-from ..models.formats import case_to_dict
 from ..models.matrices import Matrices
+from ..subproblems.inequalities import PRICES_NEVER_FALL, last_column, sets_aside
 from .checkpoint_contents import Saved
 from .locks import sole_use
 from .run import Run

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..cuts.pool import Entry
 from ..cuts.storage import cuts_from_arrays
+from ..results.history import Iteration
 from ..solvers.program import Floats
 from .bounds import Proof
-from .history import Iteration
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,23 +11,23 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from ..cuts.subproblems.subproblems import Subproblems
+from ..files.formats.commitments.entries import Entry
+from ..files.formats.commitments.reading import Stated, matched, read_commitment
+from ..files.formats.recognition import CASE, NETCDF, PYPSA_FOLDER, expecting
+from ..files.formats.spreadsheets.times import Timeline
 from ..models.case import Case
 from ..models.commitment import decode, encode, obeys_unit_rules, rounded
 from ..models.errors import Fault
 from ..models.faults import Notes, counted, listed, raise_any, refusal
 from ..models.files import is_stream
-from ..models.formats.commitments.entries import Entry
-from ..models.formats.commitments.reading import Stated, matched, read_commitment
-from ..models.formats.recognition import CASE, NETCDF, PYPSA_FOLDER, expecting
-from ..models.formats.spreadsheets.times import Timeline
 from ..models.matrices import Matrices
 from ..models.outputs import kind_of
+from ..results.reader import load_result
+from ..results.result import Result
 from ..solvers import Highs, MipRequest
 from ..solvers.program import Flags, Floats, Ints, Program, stacked
 from ..solvers.robust import solve_checked, solver_for
-from .results.reader import load_result
-from .results.result import Result
+from ..subproblems.subproblems import Subproblems
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..cuts.inequalities import AnyCut, Cut, sets_aside
 from ..cuts.pool import CutPool, Entry
 from ..cuts.price_cap.corner_cuts import CornerCut
-from ..cuts.subproblems.follower import Evaluation
-from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Floats
+from ..subproblems.follower import Evaluation
+from ..subproblems.inequalities import AnyCut, Cut, sets_aside
+from ..subproblems.subproblems import Subproblems
 from .bounds import Bounds
 
 _REFUTED = 1e-4  # as a share of the cut's side: a hundred times the error of a certified subproblem

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..cuts.inequalities import AnyCut
 from ..cuts.relaxation import Relaxation
-from ..cuts.subproblems.follower import Evaluation
-from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Floats, Program
 from ..solvers.protocols import MipSolver
+from ..subproblems.follower import Evaluation
+from ..subproblems.inequalities import AnyCut
+from ..subproblems.subproblems import Subproblems
 
 
 @dataclass(frozen=True, eq=False)

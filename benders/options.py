@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
-from ..cuts.settings import Settings
 from ..models.errors import Fault, InputError
 from ..solvers import Clarabel, Gurobi, GurobiConic, Highs, Scip
+from ..subproblems.settings import Settings
 
 MASTERS: dict[str, Callable[[], Any]] = {"highs": Highs, "scip": Scip, "gurobi": Gurobi}
 SUBPROBLEM_SOLVERS: dict[str, Callable[[], Any]] = {"clarabel": Clarabel, "gurobi": GurobiConic}

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any, Literal, TypeVar
 
-from ..cuts.subproblems.subproblems import Subproblems
 from ..models.traits import WHY_ABSENT
-from .results.result import Step
+from ..results.result import Step
+from ..subproblems.subproblems import Subproblems
 
 P = TypeVar("P")
 Kind = Literal["cuts", "heuristic"]

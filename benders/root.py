@@ -10,10 +10,10 @@ import numpy as np
 from ..cuts.pool import Entry
 from ..cuts.relaxation import Relaxation, as_rows
 from ..cuts.unit_pricing import fixes_units, gains_if_free, with_held
-from ..heuristics.lagrangian_fixing import SelfSchedules
 from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats
 from ..solvers.protocols import ConicResult
+from .lagrangian_fixing import SelfSchedules
 from .master import Master, with_cuts
 from .run import Run
 from .separation import Separation

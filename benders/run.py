@@ -11,19 +11,19 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import TypeVar
 
-from ..cuts.inequalities import PRICES_NEVER_FALL, sets_aside
 from ..cuts.pool import CutPool, Entry
-from ..cuts.subproblems.follower import Evaluation
-from ..cuts.subproblems.subproblems import Subproblems
+from ..results.history import Iteration, relative_gap
+from ..results.result import Status
 from ..solvers.clock import Stopped
 from ..solvers.program import Floats, Program
 from ..solvers.protocols import MipSolver
+from ..subproblems.follower import Evaluation
+from ..subproblems.inequalities import PRICES_NEVER_FALL, sets_aside
+from ..subproblems.subproblems import Subproblems
 from .bounds import Bounds, Proof
 from .certification import Certification
 from .cut_audit import CutAudit
-from .history import Iteration, relative_gap
 from .plan import Plan
-from .results.result import Status
 from .threads import Threads
 
 T = TypeVar("T")

@@ -8,13 +8,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..cuts.contracts import Candidate, CutFamily
-from ..cuts.inequalities import Cut
 from ..cuts.no_good import NO_GOOD, no_good
 from ..cuts.pool import VIOLATED, CutPool, Entry
 from ..cuts.relaxation import Relaxation
 from ..models.commitment import rounded
 from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Program
+from ..subproblems.inequalities import Cut
 from .master import Master
 from .run import Run
 

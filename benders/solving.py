@@ -10,26 +10,26 @@ from contextlib import ExitStack
 from dataclasses import asdict, fields, is_dataclass
 from typing import Any
 
-from ..cuts.settings import Settings
-from ..cuts.subproblems.subproblems import Subproblems
 from ..heuristics.turn_off import turn_off_violated
 from ..models.case import Case
 from ..models.defaults import ALPHA, GAP
 from ..models.matrices import build_matrices
 from ..models.validation.plausibility import doubts
 from ..models.validation.validating import check_alpha, validate
+from ..results.clashes import pressure_clashes
+from ..results.diagnosis import diagnose
+from ..results.extraction import to_schedule
+from ..results.history import Iteration
+from ..results.remarks import remarks
+from ..results.result import Cause, Result, Status
 from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock, Stopped
 from ..solvers.cores import usable_cores
+from ..subproblems.settings import Settings
+from ..subproblems.subproblems import Subproblems
 from .checkpoint import Checkpoint
 from .commitments import Given, completed, loaded, remarks_on, stated_by
-from .history import Iteration
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen
-from .results.clashes import pressure_clashes
-from .results.diagnosis import diagnose
-from .results.extraction import to_schedule
-from .results.remarks import remarks
-from .results.result import Cause, Result, Status
 from .run import Run
 from .strategies.contract import STRATEGIES, Strategy
 from .supervision import stopping_on_interrupts, supervise

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..cuts.contracts import Candidate
-from ..cuts.inequalities import PRICES_NEVER_FALL
 from ..solvers.program import Floats, Rows
 from ..solvers.protocols import MipRequest, MipResult
+from ..subproblems.inequalities import PRICES_NEVER_FALL
 from .master import Master, with_cuts
 from .run import Run
 from .separation import Separation

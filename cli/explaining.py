@@ -23,7 +23,7 @@ def register(subparsers: Any) -> None:
 
 def _explain(arguments: argparse.Namespace) -> int:
     from ..benders import load_result
-    from ..benders.results.figures import conditions
+    from ..results.figures import conditions
     from ..studies import explain
     from .summary import show_notes
 

@@ -115,9 +115,9 @@ def _price(text: str) -> tuple[str, float]:
 
 
 def _import(arguments: argparse.Namespace) -> int:
+    from ..files.formats.cases.files import require_room
     from ..models import import_case, save_case
     from ..models.faults import refusal
-    from ..models.formats.cases.files import require_room
 
     out = Path(arguments.out)
     inputs = [getattr(arguments, name) for name in ("power", "gas", "nomination", "link", "directions")]
@@ -155,8 +155,8 @@ def _import(arguments: argparse.Namespace) -> int:
 
 
 def _convert(arguments: argparse.Namespace) -> int:
+    from ..files.formats.cases.files import require_room
     from ..models import load_case, save_case
-    from ..models.formats.cases.files import require_room
     from ..models.outputs import require_not_input
     from .outputs import case_path
 

@@ -23,8 +23,8 @@ def add_force(group: Any) -> None:
 
 def require_outputs(arguments: argparse.Namespace, json_kind: Kind) -> None:
     """Refuse, before any long work, what the command could not write after it, or should not."""
-    from ..benders.results.table_files import require_table_folder
     from ..models.outputs import require_not_input, require_output
+    from ..results.table_files import require_table_folder
 
     given = vars(arguments)
     inputs = (case_path(arguments), given.get("start"), given.get("commitment"))
@@ -60,7 +60,7 @@ def require_study_outputs(
 
 def case_path(arguments: argparse.Namespace) -> str | None:
     """The case's file or folder. A built-in name stands for none, even beside a file of that name."""
-    from ..models.loading import BUILT_IN
+    from ..instances.loading import BUILT_IN
 
     return None if arguments.case in BUILT_IN else arguments.case
 

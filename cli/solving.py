@@ -70,8 +70,8 @@ def _solve(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from ..benders.results.figures import conditions
     from ..models.faults import counted
+    from ..results.figures import conditions
     from ..studies.verification import verify
 
     found = verify(arguments.case, arguments.result, arguments.encoding)

@@ -66,7 +66,7 @@ def register(subparsers: Any) -> None:
 
 
 def _compare(arguments: argparse.Namespace) -> int:
-    from ..benders.results.figures import conditions
+    from ..results.figures import conditions
     from ..studies import compare, report
 
     require_outputs(arguments, "comparison")

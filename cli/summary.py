@@ -22,8 +22,8 @@ _VERDICTS = {
 
 
 def heading(case: Case) -> str:
-    from ..benders.results.figures import conditions
     from ..models.faults import counted
+    from ..results.figures import conditions
 
     sizes = {"bus": case.buses, "unit": case.units, "junction": case.junctions, "gas plant": case.plants}
     sizes |= {"stock": case.stocks, "storage": case.storages, "outage": case.outages}
@@ -54,8 +54,8 @@ def show_evaluation(result: Result) -> None:
 
 
 def _show_figures(result: Result) -> None:
-    from ..benders.results.remarks import notes
-    from ..benders.results.result import headline_texts
+    from ..results.remarks import notes
+    from ..results.result import headline_texts
 
     weights = f"$, {result.alpha:g} x power + {1 - result.alpha:.6g} x gas"
     units = {"objective": weights, "bound": "$"}
@@ -74,7 +74,7 @@ def _show_figures(result: Result) -> None:
 
 
 def _show_losses(case: Case, schedule: Schedule) -> None:
-    from ..benders.results.figures import broken_caps, losses, plant_zones
+    from ..results.figures import broken_caps, losses, plant_zones
 
     lost, price = losses(case, schedule), schedule.zonal_gas_price[plant_zones(case)]
     rows = [
@@ -97,7 +97,7 @@ def _show_losses(case: Case, schedule: Schedule) -> None:
 
 def _show_advice(result: Result) -> None:
     """In the report's own words."""
-    from ..benders.results.advice import next_steps
+    from ..results.advice import next_steps
 
     if steps := next_steps(result):
         from ..studies.reports.first_screen import how_sure
@@ -114,8 +114,8 @@ def show_notes(result: Result) -> None:
 
 
 def _show_costs(case: Case, schedule: Schedule) -> None:
-    from ..benders.results.figures import plant_units
-    from ..benders.results.table_figures import on_backup
+    from ..results.figures import plant_units
+    from ..results.table_figures import on_backup
 
     costs = schedule.costs
     rows = [("power", costs.power), ("  energy", costs.energy), ("  no-load", costs.no_load)]
@@ -164,7 +164,7 @@ def _show_rest(rows: list[Any]) -> None:
 
 
 def _show_prices(case: Case, schedule: Schedule) -> None:
-    from ..benders.results.table_figures import hour_starts
+    from ..results.table_figures import hour_starts
 
     if not case.zones:
         return

@@ -1,17 +1,17 @@
 """Subproblems and cut families, and the contract that a family from outside the package follows."""
 
+from ..subproblems.follower import Evaluation
+from ..subproblems.inequalities import PRICES_NEVER_FALL, AtMost, Cut, Disjunction, Linear
+from ..subproblems.subproblems import Subproblems
 from .ability_to_pay.family import AbilityToPayCuts
+from .burn_limit.burn_limits import BurnLimitCuts
 from .contracts import Candidate, CutFamily
-from .follower_optimality.condition_cuts import ComplementarityCuts, HourCostCuts
-from .follower_optimality.improving_direction import DirectionCuts
+from .follower.condition_cuts import ComplementarityCuts, HourCostCuts
+from .follower.improving_direction import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
-from .inequalities import PRICES_NEVER_FALL, AtMost, Cut, Disjunction, Linear
 from .paper.dual_splitting import ValidityCuts, ValueCuts
-from .price_cap.burn_limits import BurnLimitCuts
 from .price_cap.corner_cuts import PriceCapCuts
-from .price_cap.regime_cuts import RegimeCuts
-from .subproblems.follower import Evaluation
-from .subproblems.subproblems import Subproblems
+from .regime.regime_cuts import RegimeCuts
 
 __all__ = [
     "PRICES_NEVER_FALL",

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Floats
-from .subproblems.subproblems import Subproblems
+from ..subproblems.subproblems import Subproblems
 
 SELECTED = 1e-3  # the share of a bid in a fractional solution from which its cap counts
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..solvers.program import Floats
+from ..subproblems.inequalities import Cut, Linear
 from . import kernels
-from .inequalities import Cut, Linear
 
 LEAST_WEIGHT = 1e-8
 """As a share of a cut's largest weight: ten times what solvers drop."""

@@ -9,9 +9,9 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from ..solvers.program import Floats, Program
-from .inequalities import AnyCut
-from .subproblems.follower import Evaluation
-from .subproblems.subproblems import Subproblems
+from ..subproblems.follower import Evaluation
+from ..subproblems.inequalities import AnyCut
+from ..subproblems.subproblems import Subproblems
 
 
 @dataclass(frozen=True, eq=False)

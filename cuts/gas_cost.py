@@ -9,10 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..solvers.program import Floats
+from ..subproblems.gas import GasPoint
+from ..subproblems.inequalities import Cut, Linear
+from ..subproblems.subproblems import Subproblems
 from .contracts import Candidate, Separator
-from .inequalities import Cut, Linear
-from .subproblems.gas import GasPoint
-from .subproblems.subproblems import Subproblems
 
 _SLACK = 1e-7  # as a share of a cost, or in the matrices' scale: a smaller violation is the solver's error
 _FIRST_TANGENTS = 5  # evenly spread, so that the first master is already near the curve

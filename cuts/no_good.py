@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..models.matrices import Matrices
 from ..solvers.program import Floats
-from .inequalities import Cut, Linear
+from ..subproblems.inequalities import Cut, Linear
 
 NO_GOOD = "no_good"
 """The name that results and checkpoints give these cuts."""

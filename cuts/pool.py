@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..solvers.program import Floats
+from ..subproblems.auxiliary import AuxiliaryColumns
+from ..subproblems.inequalities import PRICES_NEVER_FALL, AnyCut, Cut, Disjunction, last_column
 from . import kernels
 from .conditioning import conditioned
-from .inequalities import PRICES_NEVER_FALL, AnyCut, Cut, Disjunction, last_column
-from .subproblems.auxiliary import AuxiliaryColumns
 
 VIOLATED = 1e-6  # the MIP solvers' feasibility tolerance
 _SAME_LIMIT_DIGITS = 9  # disjunctions whose limits agree this far are one

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from ..solvers.program import Floats, Program, Rows
+from ..subproblems.inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, last_column, row
 from .conditioning import kept_whole
-from .inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, last_column, row
 
 _AT_LIMIT = 1e-7  # a form this far past its limit meets it, within an LP's tolerance
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, sets_aside
+from ..subproblems.inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, sets_aside
 from .no_good import NO_GOOD
 from .pool import Entry
 from .price_cap.corner_cuts import CornerCut

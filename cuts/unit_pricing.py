@@ -16,7 +16,7 @@ from ..models.matrices import Matrices
 from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats, Ints, Program
 from ..solvers.protocols import ConicResult
-from .subproblems.subproblems import Subproblems
+from ..subproblems.subproblems import Subproblems
 
 _UNITS_PER_LP = 12  # spreads HiGHS's set-up time, while the LPs stay small
 

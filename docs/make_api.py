@@ -36,13 +36,13 @@ RECEIVED = {
     "models.assembly.tables": ("Scale",),
     "models.assembly.validity": ("PlantBids",),
     "solvers.clock": ("Clock", "Stopped"),
-    "cuts.subproblems.dispatch_master": ("Columns",),
-    "cuts.subproblems.auxiliary": ("AuxiliaryColumns",),
-    "cuts.subproblems.gas": ("GasNetwork", "GasPoint"),
+    "subproblems.dispatch_master": ("Columns",),
+    "subproblems.auxiliary": ("AuxiliaryColumns",),
+    "subproblems.gas": ("GasNetwork", "GasPoint"),
     "cuts.pool": ("CutPool",),
     "benders.plan": ("Plan",),
     "benders.root": ("Root",),
-    "benders.results.result": ("Cause", "Step"),
+    "results.result": ("Cause", "Step"),
     "heuristics.contract": ("Heuristic", "Workspace"),
 }
 Z_BLOCKS = {

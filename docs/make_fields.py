@@ -12,8 +12,8 @@ import json
 import re
 from pathlib import Path
 
+from ucgna.files.formats.cases.schema import case_schema
 from ucgna.models import Case
-from ucgna.models.formats.cases.schema import case_schema
 from ucgna.models.structure import TABLES, Field, fields_of
 
 DOCS = Path(__file__).parent

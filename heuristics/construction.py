@@ -8,9 +8,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.highs import HighsLp
 from ..solvers.program import Floats
+from ..subproblems.subproblems import Subproblems
 from .contract import Stage, Workspace
 from .neighbourhood import ERROR, by_block, in_doubt, is_huge, widened
 from .parts import Effort, Rounding

@@ -9,9 +9,9 @@ from typing import ClassVar, Literal, Protocol
 
 import numpy as np
 
-from ..cuts.subproblems.follower import Evaluation
-from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Floats
+from ..subproblems.follower import Evaluation
+from ..subproblems.subproblems import Subproblems
 from .parts import Parts
 from .price_limits import PriceLimits, Relaxed
 

@@ -8,9 +8,9 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ..cuts.subproblems.subproblems import Subproblems
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Flags, Floats, Ints
+from ..subproblems.subproblems import Subproblems
 from .neighbourhood import MARGIN_HOURS, widened
 
 _PRECISION = 2**-10  # as a share of the burn: how closely a bisection finds the cap

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
-from ..cuts.subproblems.follower import Evaluation
-from ..cuts.subproblems.subproblems import Subproblems
 from ..models.commitment import decode, encode, obeys_unit_rules
 from ..solvers.program import Floats, Ints
+from ..subproblems.follower import Evaluation
+from ..subproblems.subproblems import Subproblems
 from .annealing import HourModel, Planes
 from .half_spaces import HalfSpace
 

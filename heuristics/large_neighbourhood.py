@@ -9,8 +9,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..cuts.subproblems.follower import Evaluation
 from ..solvers.program import Flags, Floats, Ints
+from ..subproblems.follower import Evaluation
 from .contract import Stage, Workspace
 from .neighbourhood import MARGIN_HOURS, in_doubt, widened
 from .parts import Effort

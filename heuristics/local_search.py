@@ -8,9 +8,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..cuts.subproblems.follower import Evaluation
-from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags
+from ..subproblems.follower import Evaluation
+from ..subproblems.subproblems import Subproblems
 from .annealing import anneal
 from .contract import Stage, Workspace
 from .half_spaces import HalfSpaces

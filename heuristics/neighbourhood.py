@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..cuts.subproblems.subproblems import Subproblems
 from ..solvers.program import Flags, Floats, Ints
+from ..subproblems.subproblems import Subproblems
 
 MARGIN_HOURS = 2  # beside a window, in which the dispatch may move to let its units ramp
 ERROR = 1e-5  # ten times the MIP solvers' tolerance, for whole numbers and for rows

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..cuts.subproblems.lazy_lines import LazyLines
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
+from ..subproblems.lazy_lines import LazyLines
 from .holding import FreeColumnsOnly, held_at, is_solution, lp_optimum
 from .neighbourhood import ERROR, MARGIN_HOURS, hour_of_columns, in_doubt, widened
 from .restricted_master import Limits, RestrictedMaster

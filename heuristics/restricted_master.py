@@ -14,12 +14,12 @@ import numpy as np
 from scipy import sparse
 
 from ..cuts.contracts import Candidate, CutFamily
-from ..cuts.inequalities import Cut, Linear
 from ..cuts.pool import CutPool
 from ..cuts.relaxation import as_rows
-from ..cuts.subproblems.subproblems import Subproblems
 from ..models.assembly.blocks import BINARY_THRESHOLD
 from ..solvers.program import Flags, Floats, Ints, Program, Rows, identity, stacked, widened
+from ..subproblems.inequalities import Cut, Linear
+from ..subproblems.subproblems import Subproblems
 from .half_spaces import HalfSpace, HalfSpaces
 
 _AT_TOP = 1e-5  # as a share: a burn this near the top of its bid is at the top

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..cuts.inequalities import AnyCut, Cut, Disjunction, Linear
 from ..cuts.relaxation import Relaxation
-from ..cuts.subproblems.follower import Evaluation
-from ..cuts.subproblems.subproblems import Subproblems
 from ..models.assembly.blocks import BINARY_THRESHOLD
 from ..models.commitment import decode, encode, obeys_unit_rules, rounded
 from ..models.matrices import Matrices
 from ..solvers.program import Ints
 from ..solvers.protocols import MipRequest, MipSolver
+from ..subproblems.follower import Evaluation
+from ..subproblems.inequalities import AnyCut, Cut, Disjunction, Linear
+from ..subproblems.subproblems import Subproblems
 
 _ROUGH_GAP = 1e-3  # these commitments are only a start
 

@@ -1,5 +1,8 @@
 """Cases, their files, their matrices, and schedules."""
 
+from typing import TYPE_CHECKING
+
+from ..exports import on_first_use
 from .case import Case
 from .checker import Checker, Violation, check, register_checker, unregister_checker
 from .components import (
@@ -26,13 +29,26 @@ from .components import (
     unregister,
 )
 from .errors import InputError
-from .importers.importing import import_case
-from .importers.pypsa.results import write_to_pypsa
-from .instances.generator import generate_case
-from .loading import load_case, save_case
 from .matrices import Matrices, build_matrices
 from .schedule import Costs, Schedule
 from .validation.validating import validate
+
+if TYPE_CHECKING:
+    from ..files.importers.importing import import_case
+    from ..files.importers.pypsa.results import write_to_pypsa
+    from ..instances.generator import generate_case
+    from ..instances.loading import load_case, save_case
+else:
+    __getattr__ = on_first_use(
+        __name__,
+        {
+            "import_case": "..files.importers.importing",
+            "write_to_pypsa": "..files.importers.pypsa.results",
+            "generate_case": "..instances.generator",
+            "load_case": "..instances.loading",
+            "save_case": "..instances.loading",
+        },
+    )
 
 __all__ = [
     "Bid",

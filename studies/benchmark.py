@@ -16,14 +16,14 @@ import pandas as pd
 from ..benders import solve
 from ..benders.options import check_limits
 from ..benders.plugins import is_plugin, resolved
-from ..benders.results.figures import conditions
-from ..benders.results.table_files import table_csv
 from ..models import Case, load_case, validate
 from ..models.defaults import ALPHA, GAP
 from ..models.faults import refusal
 from ..models.files import write_folder
 from ..models.outputs import require_output_folder
 from ..models.validation.validating import check_alpha
+from ..results.figures import conditions
+from ..results.table_files import table_csv
 from ..solvers import SolverUnavailable
 from .reports.profile_picture import profile_picture
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from ..benders.commitments import Given, completed, loaded, remarks_on, stated_by
-from ..benders.results.result import Result
-from ..benders.results.verdict import evaluate_commitment
-from ..cuts.subproblems.subproblems import Subproblems
 from ..models.case import Case
 from ..models.commitment import decode
 from ..models.defaults import ALPHA
 from ..models.matrices import build_matrices
 from ..models.validation.plausibility import doubts
 from ..models.validation.validating import check_alpha, validate
+from ..results.result import Result
+from ..results.verdict import evaluate_commitment
 from ..solvers import Clarabel
+from ..subproblems.subproblems import Subproblems
 
 
 def evaluate(

@@ -8,14 +8,14 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ..benders.results.figures import plant_zones
-from ..benders.results.weymouth import on_the_equation
-from ..cuts.subproblems.gas import GasPoint
-from ..cuts.subproblems.subproblems import Subproblems
 from ..models import Schedule
 from ..models.components import KINDS
 from ..models.extraction import schedule_of
 from ..models.schedule import PRICE_TOLERANCE, Floats
+from ..results.figures import plant_zones
+from ..results.weymouth import on_the_equation
+from ..subproblems.gas import GasPoint
+from ..subproblems.subproblems import Subproblems
 
 _BOUGHT = 1e-6  # gas, in the matrices' scale, that is more than an interior point leaves behind
 

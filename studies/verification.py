@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..benders.results.reader import read_result, read_schedule
-from ..benders.results.result import Result
-from ..benders.results.writer import plain, schedule_to_dict
+from ..files.formats.json_node import Node
+from ..files.formats.text import read_json
 from ..models import Case, Violation, check, load_case
-from ..models.formats.json_node import Node
-from ..models.formats.text import read_json
+from ..results.reader import read_result, read_schedule
+from ..results.result import Result
+from ..results.writer import plain, schedule_to_dict
 
 # A stated figure may differ from the true one by this share, which covers a file's rounding.
 _RELATIVE = 1e-6

@@ -8,8 +8,8 @@ from itertools import groupby
 from numbers import Real
 from typing import Any
 
-from ..benders.results.table_figures import hour_starts
 from ..models import Case
+from ..results.table_figures import hour_starts
 
 # A longer list of names hides the point.
 MOST_NAMES = 3

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from engine import evaluated, subproblems_of
 from oracle import enumerate_schedules
-from ucgna.benders.results.extraction import to_schedule
 from ucgna.models import check
 from ucgna.models.assembly.capacity import capacity_rows
+from ucgna.results.extraction import to_schedule
 
 
 def verdicts_on_every_commitment(case, check_every=5):

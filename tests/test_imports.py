@@ -12,6 +12,7 @@ import pytest
 import ucgna
 
 OUTSIDE = ("tests", "docs", "benchmarks", "build", "examples")
+PUBLIC_FACE = ("models", "formats")  # it offers names of `files/`, and nothing in the package imports it
 
 
 def modules_of(root):
@@ -48,7 +49,7 @@ def imported_by(name, modules):
 def cycles(root):
     """In each folder, its modules and folders must have an order in which none needs a later one."""
     modules, folders = modules_of(root), {}
-    for name in modules:
+    for name in modules.keys() - {PUBLIC_FACE}:
         for other in set(imported_by(name, modules)) - {name}:
             depth = next(
                 depth for depth, pair in enumerate(zip(name, other, strict=False)) if pair[0] != pair[1]

@@ -10,7 +10,19 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ["solvers", "models", "cuts", "heuristics", "benders", "studies", "cli"]
+FOLDERS = [
+    "solvers",
+    "models",
+    "files",
+    "instances",
+    "subproblems",
+    "cuts",
+    "heuristics",
+    "results",
+    "benders",
+    "studies",
+    "cli",
+]
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +30,8 @@ def wheel(tmp_path_factory):
     source = tmp_path_factory.mktemp("source")
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
-    shutil.copy(ROOT / "__init__.py", source)
+    for module in ROOT.glob("*.py"):
+        shutil.copy(module, source)
     shipped = {f"ucgna/{path.relative_to(source).as_posix()}" for path in source.rglob("*") if path.is_file()}
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)

@@ -9,15 +9,14 @@ import numpy as np
 
 from ...cuts.ability_to_pay.family import AbilityToPayCuts
 from ...cuts.broken_caps import past_caps
+from ...cuts.burn_limit.burn_limits import BurnLimitCuts
 from ...cuts.contracts import Candidate, CutFamily
-from ...cuts.follower_optimality.condition_cuts import ComplementarityCuts, HourCostCuts
-from ...cuts.follower_optimality.improving_direction import DirectionCuts
+from ...cuts.follower.condition_cuts import ComplementarityCuts, HourCostCuts
+from ...cuts.follower.improving_direction import DirectionCuts
 from ...cuts.gas_cost import GasCostCuts, HeatCurveCuts
-from ...cuts.price_cap.burn_limits import BurnLimitCuts
 from ...cuts.price_cap.corner_cuts import PriceCapCuts
 from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
-from ...cuts.price_cap.regime_cuts import RegimeCuts
-from ...cuts.subproblems.lazy_lines import LazyLines
+from ...cuts.regime.regime_cuts import RegimeCuts
 from ...heuristics.construction import Construction, FirstSchedule, HigherPrices
 from ...heuristics.contract import Heuristic, Workspace
 from ...heuristics.large_neighbourhood import Neighbourhoods
@@ -29,6 +28,7 @@ from ...heuristics.search import Search
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs, MipRequest, MipResult, MipSolver
 from ...solvers.program import Program
+from ...subproblems.lazy_lines import LazyLines
 from ..loop import BendersLoop
 from ..master import Master
 from ..run import Run

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...cuts.paper.single_level import DualBounds
-from ...cuts.subproblems.follower import Evaluation
 from ...models.errors import Fault, InputError
+from ...subproblems.follower import Evaluation
 from ..run import Run
 
 

@@ -11,10 +11,10 @@ from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.paper.dual_splitting import ValidityCuts, ValueCuts
 from ...cuts.paper.single_level import DualBounds
 from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
-from ...cuts.subproblems.follower import Evaluation
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs
 from ...solvers.program import Floats
+from ...subproblems.follower import Evaluation
 from ..loop import BendersLoop
 from ..master import Master
 from ..run import Run

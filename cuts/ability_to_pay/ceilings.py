@@ -19,8 +19,8 @@ from scipy import sparse
 
 from ...solvers.program import ONE, Flags, Floats, Ints, Program
 from ...solvers.protocols import Preparable
-from ..subproblems.heat_curves import most_burn
-from ..subproblems.subproblems import Subproblems
+from ...subproblems.heat_curves import most_burn
+from ...subproblems.subproblems import Subproblems
 
 _REACHES = (0, 1, 3, 9)  # hours on each side of the sale in which flows may change: the cheapest proofs first
 _PATIENCE = 12  # failures more than successes, after which a wider reach is not worth its time

@@ -12,12 +12,12 @@ import numpy as np
 from ...models.matrices import Matrices
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
+from ...subproblems.gas import GasNetwork
+from ...subproblems.inequalities import Cut, Linear
+from ...subproblems.subproblems import Subproblems
 from ..broken_caps import past_caps
 from ..contracts import Candidate, Separator
 from ..gas_cost import broken_gas_cut
-from ..inequalities import Cut, Linear
-from ..subproblems.gas import GasNetwork
-from ..subproblems.subproblems import Subproblems
 from .ceilings import unused_sources
 
 _PENALTY = 100.0  # times its cost, for a source that no valid schedule uses; more would cost the cuts digits

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...solvers.highs import HighsLp
 from ...solvers.program import Floats
-from ..subproblems.subproblems import Subproblems
+from ...subproblems.subproblems import Subproblems
 
 _STEP_OUT = 0.2  # the share of the way to z at which to separate, as its authors advise
 _TRAIL = 0.5  # the share of the way to z that the core point moves in each round, likewise

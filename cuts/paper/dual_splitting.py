@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from ...solvers.program import Flags, Floats, stacked
+from ...subproblems.inequalities import Cut, Linear
+from ...subproblems.subproblems import Subproblems
 from ..contracts import Candidate, Separator
-from ..inequalities import Cut, Linear
-from ..subproblems.subproblems import Subproblems
 from .core_point import CorePoint
 from .parametric import Parametric
 from .single_level import DualBounds, validity_problem

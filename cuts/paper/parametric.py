@@ -11,9 +11,9 @@ from scipy import sparse
 from ...solvers.program import Floats, Program, stacked, width
 from ...solvers.protocols import ConicResult
 from ...solvers.robust import solve_checked
+from ...subproblems.inequalities import Cut, Linear
+from ...subproblems.subproblems import Subproblems
 from .. import kernels
-from ..inequalities import Cut, Linear
-from ..subproblems.subproblems import Subproblems
 
 # A cut gives up this share of the value it comes from, which covers the solver's error.
 _MARGIN = 1e-8

@@ -19,8 +19,8 @@ from ...solvers.clock import Clock
 from ...solvers.duality import dualize
 from ...solvers.program import Program, identity, shifted, stacked
 from ...solvers.robust import solve_checked
-from ..subproblems.follower import Evaluation
-from ..subproblems.subproblems import Subproblems
+from ...subproblems.follower import Evaluation
+from ...subproblems.subproblems import Subproblems
 from .parametric import Parametric
 
 # Congestion can lift a nodal price well past the dearest offer.

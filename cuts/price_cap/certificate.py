@@ -13,7 +13,7 @@ import itertools
 import numpy as np
 
 from ...solvers.program import Floats
-from ..subproblems.gas import GasNetwork, GasPoint
+from ...subproblems.gas import GasNetwork, GasPoint
 
 BOUGHT = 1e-6  # the least gas bought at the cap that is not the solver's error
 _STRAIGHT = 1e-6  # an edge that bends less has no kink to find, and is halved

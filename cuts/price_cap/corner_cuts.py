@@ -11,12 +11,12 @@ import numpy as np
 from ...models.assembly.blocks import BINARY_THRESHOLD
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
+from ...subproblems.inequalities import PRICES_NEVER_FALL, AtMost, Disjunction, Linear
+from ...subproblems.subproblems import Subproblems
 from ..broken_caps import past_caps
 from ..contracts import Candidate, Separator
-from ..inequalities import PRICES_NEVER_FALL, AtMost, Disjunction, Linear
-from ..subproblems.subproblems import Subproblems
+from ..regime.regime_cuts import RegimeSeparator
 from .corner_search import Corner, CornerSearch
-from .regime_cuts import RegimeSeparator
 
 
 @dataclass(frozen=True, eq=False)

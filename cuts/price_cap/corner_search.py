@@ -15,7 +15,7 @@ import numpy as np
 
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
-from ..subproblems.gas import GasNetwork
+from ...subproblems.gas import GasNetwork
 from .certificate import BOUGHT, breaks_cap_throughout
 
 Pocket = tuple[int, ...]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..subproblems.subproblems import Subproblems
+from ...subproblems.subproblems import Subproblems
 from .corner_cuts import CornerCut, corner_cut
 from .corner_search import Corner
 

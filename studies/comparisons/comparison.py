@@ -10,18 +10,18 @@ from html import escape
 from typing import TYPE_CHECKING, Any, get_args
 
 from ...benders import Iteration, Result, Strategy, solve
-from ...benders.results.figures import conditions
-from ...benders.results.reader import read_causes, read_result, read_schedule, require_version
-from ...benders.results.result import Status
-from ...benders.results.table_figures import on_backup
-from ...benders.results.writer import FORMAT_VERSION, json_text, plain, schedule_to_dict
+from ...files.formats.json_node import Node
+from ...files.formats.text import read_json
 from ...models import Case, Schedule, validate
 from ...models.defaults import ALPHA, GAP
 from ...models.faults import counted, refusal
 from ...models.files import write_atomically
-from ...models.formats.json_node import Node
-from ...models.formats.text import read_json
 from ...models.outputs import require_not_case
+from ...results.figures import conditions
+from ...results.reader import read_causes, read_result, read_schedule, require_version
+from ...results.result import Status
+from ...results.table_figures import on_backup
+from ...results.writer import FORMAT_VERSION, json_text, plain, schedule_to_dict
 from ...solvers import MipSolver
 from ..wording import ending, hours_text, why_none
 from .figures import FIGURES as FIGURES
@@ -99,7 +99,7 @@ class Comparison:
 
         Those of an earlier result or comparison are replaced, and other CSV files only with `overwrite`.
         """
-        from ...benders.results.table_files import save_tables
+        from ...results.table_files import save_tables
 
         save_tables(self.tables(), folder, overwrite)
 
@@ -107,7 +107,7 @@ class Comparison:
         return f"<Comparison of {conditions(self.gas_aware.case)}. {self.verdict}>"
 
     def _repr_html_(self) -> str:
-        from ...benders.results.tables import html_table
+        from ...results.tables import html_table
 
         head = f"<p><b>{escape(conditions(self.gas_aware.case))}</b>: {escape(self.verdict)}</p>"
         return (

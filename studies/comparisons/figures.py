@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ...benders.results.figures import broken_caps, losses
 from ...models import Case, Schedule
+from ...results.figures import broken_caps, losses
 
 METHODS = {"current_practice": "Current practice", "gas_aware": "Gas-aware"}
 FIGURES = {

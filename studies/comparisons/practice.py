@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 
 from ...benders import solve
-from ...benders.results.diagnosis import gas_shortfalls
-from ...benders.results.figures import WEYMOUTH_TOLERANCE_BAR, ids, plant_units, weymouth_error
-from ...benders.results.result import Cause, Status
-from ...benders.results.table_figures import on_backup
-from ...cuts.subproblems.subproblems import Subproblems
 from ...models import Bid, Case, Schedule
 from ...models.matrices import build_matrices
 from ...models.schedule import Floats, Ints
+from ...results.diagnosis import gas_shortfalls
+from ...results.figures import WEYMOUTH_TOLERANCE_BAR, ids, plant_units, weymouth_error
+from ...results.result import Cause, Status
+from ...results.table_figures import on_backup
 from ...solvers import Clarabel
+from ...subproblems.subproblems import Subproblems
 from ..explanations.merit_order import bid_of, bid_prices
 from ..priced_gas import PricedGas
 from ..wording import hours_text

@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...benders.results.figures import ids, plant_units, plant_zones
-from ...cuts.subproblems.gas import GasPoint
 from ...models import Case, Schedule
 from ...models.schedule import PRICE_TOLERANCE, Floats
+from ...results.figures import ids, plant_units, plant_zones
+from ...subproblems.gas import GasPoint
 from ..priced_gas import PricedGas
 
 Cell = tuple[int, int]

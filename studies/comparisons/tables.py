@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...benders.results.figures import ids, losses, plant_units, plant_zones
-from ...benders.results.table_figures import on_backup, plant_earnings
 from ...models import Case, Schedule
+from ...results.figures import ids, losses, plant_units, plant_zones
+from ...results.table_figures import on_backup, plant_earnings
 from .figures import METHODS, headline_figures
 from .practice import price_caps
 

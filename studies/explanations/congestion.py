@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
-from ...benders.results.figures import rows_of
 from ...models import Case, Line, Schedule
+from ...results.figures import rows_of
 from ..wording import MOST_NAMES, joined, unit_name
 from .merit_order import NO_POWER, PassedOver
 

@@ -10,16 +10,16 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ...benders.results.extraction import to_schedule
-from ...benders.results.figures import broken_caps
-from ...cuts.subproblems.follower import Evaluation, Follower
-from ...cuts.subproblems.subproblems import Subproblems
 from ...models import Case, Schedule, build_matrices
 from ...models.commitment import encode
 from ...models.extraction import schedule_of
 from ...models.schedule import Floats, Ints
+from ...results.extraction import to_schedule
+from ...results.figures import broken_caps
 from ...solvers import Clarabel, Highs, MipRequest
 from ...solvers.robust import solve_checked
+from ...subproblems.follower import Evaluation, Follower
+from ...subproblems.subproblems import Subproblems
 from ..priced_gas import PricedGas
 from .gas_story import newly_broken
 from .merit_order import PassedOver, lowest_bid

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...benders import Result
-from ...benders.results.figures import broken_caps, ids, losses
 from ...models import Case, Schedule
 from ...models.faults import closest, listed, refusal, shown
+from ...results.figures import broken_caps, ids, losses
 from .counterfactual import Undecided, WhatIf
 from .inquiry import Inquiry, Reason
 from .invalid_bids import invalid_bid_story

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...benders.results.figures import broken_caps, plant_zones, rows_of
 from ...models import Case, Schedule, Supply
 from ...models.components import by_hour
 from ...models.schedule import Floats
+from ...results.figures import broken_caps, plant_zones, rows_of
 from ...solvers.program import Flags
 from ..wording import MOST_NAMES, hours_text, joined, named, unit_name
 

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from ...benders.results.figures import broken_caps, plant_zones
 from ...models.schedule import PRICE_TOLERANCE
+from ...results.figures import broken_caps, plant_zones
 from ..wording import dollars, hours_text, joined, named, unit_name
 from .congestion import congestion_story
 from .counterfactual import Plan, Trial, WhatIf

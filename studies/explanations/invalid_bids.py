@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...benders.results.figures import losses, plant_zones
 from ...models.schedule import PRICE_TOLERANCE
+from ...results.figures import losses, plant_zones
 from ..wording import dollars, hours_text, joined, unit_name
 from .counterfactual import WhatIf
 from .gas_story import gas_changes

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...benders.results.figures import plant_units, rows_of
-from ...benders.results.table_figures import on_backup
 from ...models import Case, Schedule, Unit
 from ...models.components import by_hour
 from ...models.schedule import Floats, Ints
+from ...results.figures import plant_units, rows_of
+from ...results.table_figures import on_backup
 from ...solvers.program import Flags
 
 # Less power than this, in MW, is what an interior point leaves behind.

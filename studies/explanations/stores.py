@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from ...benders.results.figures import ids, runs_dry
 from ...models import Case, Schedule
+from ...results.figures import ids, runs_dry
 from ..wording import dollars, hours_text, named
 from .counterfactual import Trial
 from .gas_story import CENT, NO_GAS

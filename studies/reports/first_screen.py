@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...benders import Result
-from ...benders.results.advice import is_wide, next_steps
-from ...benders.results.figures import broken_caps, losses
-from ...benders.results.result import headline
 from ...models import Case, Schedule
 from ...models.faults import counted
+from ...results.advice import is_wide, next_steps
+from ...results.figures import broken_caps, losses
+from ...results.result import headline
 from ..comparisons.comparison import Comparison
 from ..wording import dollars, ending, joined, percent, why_none
 from . import page

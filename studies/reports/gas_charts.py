@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...benders.results.figures import plant_zones
-from ...benders.results.headroom import zone_headroom
 from ...models import Case, Schedule, build_matrices
+from ...results.figures import plant_zones
+from ...results.headroom import zone_headroom
 from ..wording import MOST_NAMES, joined
 from .markup import short_labels, title_of
 from .plots import (

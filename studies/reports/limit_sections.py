@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...benders.results.figures import plant_units, plant_zones
-from ...benders.results.table_figures import on_backup, pipe_loading, plant_earnings
 from ...models import Case, Schedule
 from ...models.schedule import Floats
+from ...results.figures import plant_units, plant_zones
+from ...results.table_figures import on_backup, pipe_loading, plant_earnings
 from ..wording import dollars, hours_text, number
 from . import page
 from .gas_charts import MOST_ZONES, headroom_chart, stores_gas, zones_to_show

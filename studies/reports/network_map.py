@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...benders.results.figures import ids, losses, plant_units, rows_of
-from ...benders.results.result import Cause
-from ...benders.results.table_figures import pipe_loading
 from ...models import Case, Schedule
 from ...models.schedule import Floats
+from ...results.figures import ids, losses, plant_units, rows_of
+from ...results.result import Cause
+from ...results.table_figures import pipe_loading
 from ..explanations.gas_story import CENT, arc_figures
 from .map_layout import places_of
 from .markup import short_labels, title_of

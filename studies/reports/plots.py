@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...benders.results.table_figures import hour_starts
 from ...models import Case
+from ...results.table_figures import hour_starts
 from ..wording import clock_times
 from .markup import safe
 

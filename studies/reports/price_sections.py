@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...benders.results.price_parts import RULE, energy_and_congestion, is_range, loads
 from ...models import Case, Schedule
+from ...results.price_parts import RULE, energy_and_congestion, is_range, loads
 from ..explanations.gas_story import CENT
 from ..wording import hours_text, number
 from . import page

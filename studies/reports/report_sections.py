@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...benders import Result
-from ...benders.results.figures import losses
 from ...models.faults import counted
+from ...results.figures import losses
 from ..comparisons.comparison import Comparison, schedules
 from ..comparisons.figures import FIGURES, METHODS
 from ..wording import clock_times, dollars, number

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...benders.results.advice import is_wide
 from ...models import Case
 from ...models.faults import counted
+from ...results.advice import is_wide
 from ..comparisons.verdict import Outcome, Range, amount_text, range_text
 from ..wording import joined, percent
 from . import page

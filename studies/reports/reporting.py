@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ...benders import Result
-from ...benders.results.figures import conditions
-from ...benders.results.reader import read_result
-from ...benders.results.table_figures import hour_starts
+from ...files.formats.json_node import Node
+from ...files.formats.text import read_json
 from ...models.faults import counted, refusal
 from ...models.files import require_writable, write_atomically
-from ...models.formats.json_node import Node
-from ...models.formats.text import read_json
 from ...models.outputs import kind_of, require_not_case
+from ...results.figures import conditions
+from ...results.reader import read_result
+from ...results.table_figures import hour_starts
 from ..comparisons.comparison import Comparison, findings, read_comparison
 from ..screens.record import FILE as SCREEN
 from ..screens.record import Screening, load_screening

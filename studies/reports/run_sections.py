@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...benders import Result
-from ...benders.results.result import headline
 from ...models.faults import counted
+from ...results.result import headline
 from ..explanations.explaining import Explanation, explain_within
 from ..wording import dollars, ending, hours_text, joined, percent, unit_name
 from . import page

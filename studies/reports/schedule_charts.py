@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...benders.results.figures import broken_caps, plant_units
-from ...benders.results.table_figures import on_backup
 from ...models import Case, Schedule
 from ...models.schedule import Floats, Ints
+from ...results.figures import broken_caps, plant_units
+from ...results.table_figures import on_backup
 from ..explanations.merit_order import NO_POWER
 from .markup import short_labels, title_of
 from .plots import (

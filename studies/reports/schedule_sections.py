@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from ...benders.results.result import Cause
 from ...models import Case
+from ...results.result import Cause
 from . import network_map, page
 from .gas_charts import MOST_ZONES, caps_charts, stores_gas, zones_to_show
 from .limit_sections import shed_sections

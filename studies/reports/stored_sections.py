@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...benders.results.figures import ids, runs_dry
 from ...models import Case, Schedule
 from ...models.components import KINDS
 from ...models.schedule import Floats
+from ...results.figures import ids, runs_dry
 from ..explanations.gas_story import CENT
 from ..wording import hours_text, number
 from . import page

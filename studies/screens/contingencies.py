@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from ...files.formats.cases.columns import aliases_of, readable_columns
+from ...files.formats.cases.outages import settle_outages
+from ...files.formats.commitments.sources import frame_sheet, is_frame
+from ...files.formats.spreadsheets.cells import Record, SheetReader
+from ...files.formats.spreadsheets.horizon import Horizon
+from ...files.formats.spreadsheets.sheets import Sheet, normalised, read_csv
+from ...files.formats.spreadsheets.workbooks import WORKBOOKS, read_workbook
 from ...models import Case, InputError, Outage
 from ...models.components.outages import TABLE_OF
 from ...models.errors import Fault
 from ...models.faults import raise_any, refusal, shown
-from ...models.formats.cases.columns import aliases_of, readable_columns
-from ...models.formats.cases.outages import settle_outages
-from ...models.formats.commitments.sources import frame_sheet, is_frame
-from ...models.formats.spreadsheets.cells import Record, SheetReader
-from ...models.formats.spreadsheets.horizon import Horizon
-from ...models.formats.spreadsheets.sheets import Sheet, normalised, read_csv
-from ...models.formats.spreadsheets.workbooks import WORKBOOKS, read_workbook
 from ...models.structure import Field
 from ...models.validation.validating import validate
 from ...solvers.program import Flags

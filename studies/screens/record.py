@@ -10,13 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from ...benders.results.table_files import table_csv
-from ...benders.results.writer import json_text
+from ...files.formats.json_node import Node
+from ...files.formats.text import read_json
 from ...models import Outage
 from ...models.faults import counted, refusal
 from ...models.files import write_atomically
-from ...models.formats.json_node import Node
-from ...models.formats.text import read_json
+from ...results.table_files import table_csv
+from ...results.writer import json_text
 from .contingencies import Contingency
 from .outcomes import FIGURES, TEXTS, VERDICTS, Outcome
 

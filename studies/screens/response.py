@@ -13,18 +13,18 @@ import numpy as np
 from scipy import sparse
 
 from ...benders.commitments import follower_with_free_bids, with_cheapest_bids
-from ...benders.results.extraction import to_schedule
-from ...benders.results.figures import broken_caps, losses, plant_units
-from ...benders.results.verdict import evaluate_commitment
-from ...cuts.subproblems.subproblems import Subproblems
 from ...models import Case, Outage, Schedule
 from ...models.assembly.outages import Outages
 from ...models.commitment import encode
 from ...models.defaults import GAS_SHED_USD_PER_MMBTU
 from ...models.matrices import build_matrices
+from ...results.extraction import to_schedule
+from ...results.figures import broken_caps, losses, plant_units
+from ...results.verdict import evaluate_commitment
 from ...solvers import Clarabel
 from ...solvers.program import Flags, Floats, Ints, stacked
 from ...solvers.robust import solve_checked, solver_for
+from ...subproblems.subproblems import Subproblems
 from .contingencies import Contingency
 from .outcomes import LEAST_SHED, Outcome
 

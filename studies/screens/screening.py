@@ -14,9 +14,9 @@ from typing import Any
 
 from ...benders.commitments import Given
 from ...benders.locks import sole_use_of_folder
-from ...benders.results.figures import conditions
 from ...models import Case
 from ...models.faults import refusal
+from ...results.figures import conditions
 from ..evaluation import evaluate
 from ..sweeps.executors import check_workers, working_on
 from ..sweeps.folder import fingerprint

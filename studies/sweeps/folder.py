@@ -11,14 +11,14 @@ from typing import Any
 
 import pandas as pd
 
-from ...benders.results.reader import require_version
-from ...benders.results.writer import FORMAT_VERSION, json_text, plain
+from ...files.formats.cases.json_form import case_to_dict
+from ...files.formats.json_node import Node
+from ...files.formats.text import read_json
 from ...models import Case
 from ...models.faults import refusal
 from ...models.files import write_atomically
-from ...models.formats import case_to_dict
-from ...models.formats.json_node import Node
-from ...models.formats.text import read_json
+from ...results.reader import require_version
+from ...results.writer import FORMAT_VERSION, json_text, plain
 from ..comparisons.comparison import (
     FIGURES,
     METHODS,

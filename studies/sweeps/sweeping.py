@@ -14,14 +14,14 @@ import pandas as pd
 from ...benders.locks import sole_use_of_folder
 from ...benders.options import MASTERS, check_limits
 from ...benders.plugins import is_plugin, resolved
-from ...benders.results.table_files import table_csv
-from ...benders.results.writer import json_text
 from ...benders.strategies.contract import STRATEGIES
+from ...files.formats.json_node import Node
 from ...models import Case, InputError
 from ...models.defaults import ALPHA, GAP
 from ...models.faults import refusal, shown
 from ...models.files import write_atomically
-from ...models.formats.json_node import Node
+from ...results.table_files import table_csv
+from ...results.writer import json_text
 from ..comparisons.comparison import Comparison, read_comparison, require_gas
 from ..points import Point, Values, grid, solve_point
 from .executors import Answer, check_workers, working_on

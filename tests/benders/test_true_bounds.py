@@ -9,11 +9,11 @@ from oracle import best_valid
 from ucgna.benders import Default, solve
 from ucgna.benders.bounds import Bounds, Proof
 from ucgna.cuts import Cut, Linear
-from ucgna.cuts.inequalities import PRICES_NEVER_FALL
 from ucgna.cuts.price_cap.corner_cuts import corner_cut
 from ucgna.cuts.price_cap.corner_search import Corner
 from ucgna.models import check
 from ucgna.solvers import Clarabel, ConicResult
+from ucgna.subproblems.inequalities import PRICES_NEVER_FALL
 
 
 def test_the_assumption_is_named_only_when_the_bound_rests_on_it(no_certification):

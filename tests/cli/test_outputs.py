@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from fixtures.result_cases import DEMO_RESULT, town
 from ucgna.benders import Result, load_result
-from ucgna.benders.results.table_files import table_csv
 from ucgna.models import InputError, load_case, save_case
+from ucgna.results.table_files import table_csv
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs FIFOs and links")
 

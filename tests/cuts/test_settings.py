@@ -4,8 +4,8 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
-from ucgna.cuts.settings import Settings
 from ucgna.models import InputError
+from ucgna.subproblems.settings import Settings
 
 
 def test_each_is_documented():

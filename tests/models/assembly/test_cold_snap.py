@@ -11,10 +11,10 @@ from single_unit import BACKUP, random_unit_case, solved
 from tiny import tiny_case, with_cold_snap
 from ucgna.benders import solve
 from ucgna.benders.commitments import completed, stated_by
-from ucgna.cuts.subproblems.subproblems import Subproblems
 from ucgna.models import Junction, Pipe, StartupCost, build_matrices, check, load_case
 from ucgna.models.commitment import decode
 from ucgna.solvers import Clarabel
+from ucgna.subproblems.subproblems import Subproblems
 
 AT_FULL = {"initially_on": True, "initial_mw": 100, "min_mw": 20, "ramp_down_mw_per_h": 10}
 

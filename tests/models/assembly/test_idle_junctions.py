@@ -9,10 +9,10 @@ from engine import evaluated, one_well, subproblems_of, unit
 from oracle import best_valid, evaluate
 from tiny import tiny_case, with_idle_junctions
 from ucgna.benders import solve
-from ucgna.benders.results.extraction import to_schedule
 from ucgna.models import GasPlant, Junction, Pipe, Station, Supply, SupplyStep, check
 from ucgna.models.assembly.routes import Routes
 from ucgna.models.checker.network import level_pipes
+from ucgna.results.extraction import to_schedule
 
 
 def pipe(ends, limit=None):

@@ -10,7 +10,7 @@ from tiny import tiny_case
 from ucgna.benders import load_result, solve
 from ucgna.models import build_matrices, check, import_case, load_case
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[2] / "files" / "samples"
 
 
 def test_the_solver_and_the_checker_agree_on_pipes_beside_a_compressor():

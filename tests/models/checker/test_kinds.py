@@ -9,8 +9,6 @@ import numpy as np
 import pytest
 from engine import one_well, unit
 from ucgna.benders import load_result
-from ucgna.benders.results.figures import runs_dry
-from ucgna.benders.results.verdict import evaluate_commitment
 from ucgna.models import (
     Bus,
     DcLine,
@@ -28,6 +26,8 @@ from ucgna.models import (
     checker,
 )
 from ucgna.models.components import KINDS
+from ucgna.results.figures import runs_dry
+from ucgna.results.verdict import evaluate_commitment
 
 
 def test_every_kind_has_a_checker():

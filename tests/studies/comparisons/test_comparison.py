@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from fixtures.result_cases import town
 from ucgna.benders import load_result
-from ucgna.benders.results.figures import losses
 from ucgna.models import InputError, check, load_case, save_case
+from ucgna.results.figures import losses
 from ucgna.studies import Comparison, compare, load_comparison, report
 from ucgna.studies.comparisons.practice import current_practice
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 from engine import one_well, unit
 from fixtures.result_cases import town
-from ucgna.benders.results.figures import losses
 from ucgna.models import Bid, SupplyStep, Unit, check
+from ucgna.results.figures import losses
 from ucgna.studies import compare, load_comparison
 from ucgna.studies.comparisons.practice import current_practice
 from ucgna.studies.reports.report_sections import difference_rows

@@ -8,8 +8,8 @@ from engine import one_well, unit
 from fixtures.result_cases import lng_town, oil_town, packed_town, town
 from tiny import VARIANTS, tiny_case
 from toys import ToyBattery, ToyGasStore, registered
-from ucgna.benders.results.figures import losses
 from ucgna.models import Outage, Storage, check
+from ucgna.results.figures import losses
 from ucgna.studies import compare, load_comparison, report
 from ucgna.studies.comparisons.practice import current_practice
 

@@ -7,13 +7,13 @@ from engine import one_well, unit
 from fixtures.result_cases import DEMO_RESULT, town
 from tiny import tiny_case
 from ucgna.benders import Result, load_result, solve
-from ucgna.benders.results.extraction import to_schedule
-from ucgna.cuts.subproblems.follower import Follower
 from ucgna.models import Bid, Bus, InputError, Line, StartupCost, Unit, build_matrices, load_case
 from ucgna.models.commitment import encode
+from ucgna.results.extraction import to_schedule
 from ucgna.solvers import Clarabel
 from ucgna.studies import explain
 from ucgna.studies.explanations.explaining import explain_within
+from ucgna.subproblems.follower import Follower
 
 PLENTY = ((50_000.0, 2.0),)
 COAL, OIL = unit("coal", 20.0), unit("oil", 100.0, 300.0)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 from fixtures.result_cases import lng_town, oil_town, packed_town, town
-from ucgna.benders.results.verdict import evaluate_commitment
 from ucgna.models import Outage, Stock
+from ucgna.results.verdict import evaluate_commitment
 from ucgna.studies import explain
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from fixtures.result_cases import DEMO_RESULT, oil_town, town
 from ucgna.benders import load_result, solve
-from ucgna.benders.results.verdict import evaluate_commitment
 from ucgna.models import Bus, Line, Storage
+from ucgna.results.verdict import evaluate_commitment
 from ucgna.studies import Comparison, compare, report, sweep
 from ucgna.studies.reports import page as parts
 from ucgna.studies.reports import run_sections

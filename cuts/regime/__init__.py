@@ -1,0 +1,1 @@
+"""Cuts on the steps in which gas prices rise."""

@@ -1,0 +1,77 @@
+"""The family of regime cuts, which assume nothing: when it begins, and what threads share of it."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass
+from weakref import WeakSet
+
+import numpy as np
+
+from ...solvers.program import Flags
+from ...subproblems.gas import GasPoint
+from ...subproblems.inequalities import Cut
+from ...subproblems.subproblems import Subproblems
+from ..broken_caps import past_caps
+from ..contracts import Candidate, Separator
+from .hour_by_hour import hour_by_hour
+from .regime_rows import BROKEN, RegimeRows
+from .regimes import Regimes
+from .topology import why_no_topology
+
+
+@dataclass(frozen=True)
+class RegimeCuts:
+    """Which switches a burn needs, and which caps those rule out. For each hour:
+
+        slope · burn <= room + opened · in_use      the burn can be delivered (`deliverability`)
+        out[cap] >= 1 - Σ (1 - in_use[s])           over the switches s of a regime whose floor passes the cap
+
+    `out[cap]` is 1 if no marginal bid of the zone has that cap or less. The family is silent until some burn
+    breaks a cap. It then writes the regimes of every hour into the master.
+    """
+
+    name: str = "regime"
+    valid_when: str = "always; the family is silent in an hour in which a gas price could be negative"
+
+    def unsuited(self, subproblems: Subproblems) -> str:
+        return why_no_topology(subproblems.shared(hour_by_hour).matrices)
+
+    def start(self, subproblems: Subproblems) -> Separator:
+        hourly = subproblems.shared(hour_by_hour)
+        return hourly.shared(RegimeSeparator) if len(hourly.matrices.bids.caps) else lambda _: ()
+
+
+class RegimeSeparator:
+    """The separator that all threads share. It analyses the network only once that is of use."""
+
+    def __init__(self, subproblems: Subproblems) -> None:
+        self._subproblems, self._lock = subproblems, threading.Lock()
+        self._rows: RegimeRows | None = None
+        self._cut_off: WeakSet[Candidate] = WeakSet()
+
+    def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
+        """Looks at that hour alone, though it may learn cuts for all. The caller must pool them."""
+        with self._lock:
+            return [] if self._rows is None else list(self._rows.separate(candidate, [hour]))
+
+    def __call__(self, candidate: Candidate) -> list[Cut]:
+        with self._lock:
+            cuts: list[Cut] = []
+            if self._rows is None:
+                if not past_caps(self._subproblems, candidate.x).any():
+                    return []
+                self._rows = RegimeRows(self._subproblems)
+                cuts += self._rows.listed_conflicts()
+            cuts += self._rows(candidate)
+            x = candidate.padded(self._subproblems.auxiliary.end)
+            if any(cut.violation(x) > BROKEN for cut in cuts):
+                self._cut_off.add(candidate)
+            return cuts
+
+    def explained(self, candidate: Candidate, hour: int, point: GasPoint) -> Flags:
+        """By bid: whether it has cut the candidate off, and this burn's regime alone prices the bid out."""
+        if candidate not in self._cut_off or point.status != "priced":
+            return np.zeros(len(self._subproblems.matrices.bids.caps), dtype=bool)
+        regimes = self._subproblems.shared(Regimes)
+        return regimes.ruled_out(frozenset(regimes.in_use(point)), hour)

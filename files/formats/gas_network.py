@@ -1,0 +1,129 @@
+"""A gas network as its file gives it, before directions and prices are chosen; and the physics of a pipe."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from ...models.components import Junction, Pipe, Station, Stock, Zone
+from ...models.faults import Notes, counted, listed
+
+WATTS_PER_MMBTU_PER_H = 293_071.07
+MMBTU_PER_MWH = 1e6 / WATTS_PER_MMBTU_PER_H
+PASCALS_PER_BAR = 1e5
+HEATING_VALUE_MJ_PER_KG = 52.0
+"""The higher heating value of a typical pipeline gas."""
+
+UNLIMITED_MMBTU_PER_H = 1e8
+"""What a receipt with no limit offers: several times what the world burns."""
+
+_SECONDS_PER_HOUR = 3600
+_MODELLED_AS = {
+    "resistor": "a resistor is a pipe of the same drag",
+    "valve": "a valve is open, and may throttle",
+    "short_pipe": "a short pipe is a valve with no pressure drop",
+    "loss_resistor": "a loss resistor is a valve that may throttle, without its fixed loss",
+}
+_Link = TypeVar("_Link", bound=Pipe | Station)
+
+
+@dataclass(frozen=True)
+class Scales:
+    """What one of the file's units of pressure, length, diameter, flow and stored gas is worth."""
+
+    pascals: float
+    metres: float
+    diameter_metres: float
+    mmbtu_per_h: float
+    mmbtu_per_h_per_kg_per_s: float
+    sound_speed_m_per_s: float
+    mmbtu: float = math.nan
+    mmbtu_per_h_per_mmscfd: float = math.nan
+
+    @classmethod
+    def si(cls, heating_value_mj_per_kg: float, sound_speed_m_per_s: float) -> Scales:
+        """For pascals, metres and kg/s."""
+        energy = heating_value_mj_per_kg * 1e6 / WATTS_PER_MMBTU_PER_H
+        return cls(1.0, 1.0, 1.0, energy, energy, sound_speed_m_per_s)
+
+    def resistance(self, drag: float, diameter_m: float) -> float:
+        """`drag * c² / area²` in bar² per (mmBtu/h)². A pipe's drag is `friction * length / diameter`."""
+        area = math.pi * diameter_m**2 / 4
+        return (
+            drag * (self.sound_speed_m_per_s / (area * PASCALS_PER_BAR * self.mmbtu_per_h_per_kg_per_s)) ** 2
+        )
+
+    def line_pack(self, length_m: float, diameter_m: float) -> float:
+        """`area * length / c²` in mmBtu per bar: the gas that a pipe holds for each bar of mean pressure."""
+        kg_per_bar = math.pi * diameter_m**2 / 4 * length_m * PASCALS_PER_BAR / self.sound_speed_m_per_s**2
+        return kg_per_bar * self.mmbtu_per_h_per_kg_per_s / _SECONDS_PER_HOUR
+
+
+@dataclass(frozen=True)
+class Arc:
+    """An arc as the file lists it, and as it would be with its flow the other way.
+
+    `direction` is 1 or -1 where the file allows only the listed way or only the other, and else 0.
+    `line_pack_mmbtu_per_bar` is what a pipe could hold, whether or not the case is to use it.
+    """
+
+    kind: str
+    forward: Pipe | Station
+    backward: Pipe | Station
+    direction: int
+    line_pack_mmbtu_per_bar: float = 0.0
+    has_least_flow: bool = False
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A receipt or a delivery, in mmBtu/h. A forced one is exactly its nominal flow.
+
+    A storage is a receipt that draws on a `stock`, and may refill it by up to `max_injection`.
+    """
+
+    id: str
+    junction: str
+    nominal: float
+    maximum: float
+    is_dispatchable: bool
+    is_forced: bool = False
+    stock: Stock | None = None
+    max_injection: float = 0.0
+
+
+@dataclass(frozen=True)
+class GasFile:
+    """The junctions have no demand yet: which deliveries feed plants is for the link file to say.
+
+    `closed` names the arcs that are left out because the file lets no gas through them either way.
+    """
+
+    source: str
+    junctions: tuple[Junction, ...]
+    arcs: tuple[Arc, ...]
+    receipts: tuple[Exchange, ...]
+    deliveries: tuple[Exchange, ...]
+    zones: tuple[Zone, ...]
+    scales: Scales
+    idle_deliveries: frozenset[str]
+    closed: tuple[str, ...]
+
+
+def turned(arc: _Link) -> _Link:
+    return replace(arc, from_junction=arc.to_junction, to_junction=arc.from_junction)
+
+
+def note_arcs(arcs: Sequence[Arc], closed: Sequence[str], notes: Notes) -> None:
+    """Say how the kinds of arc that the model lacks are stood in for, and what is lost of the others."""
+    kinds = Counter(arc.kind for arc in arcs)
+    notes.assumed += [
+        f"{model} ({counted(kinds[kind], 'arc')})" for kind, model in _MODELLED_AS.items() if kinds[kind]
+    ]
+    if closed:
+        notes.left_out.append(f"arcs whose directions and flow limits let no gas pass: {listed(closed)}")
+    if forced := [f"{arc.kind} {arc.forward.id}" for arc in arcs if arc.has_least_flow]:
+        notes.left_out.append(f"the minimum flow of: {listed(forced)}")

@@ -1,0 +1,166 @@
+"""A GasLib network with its nomination, converted to bar and mmBtu/h."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from statistics import fmean
+
+from ....models.components import Junction
+from ....models.errors import Fault
+from ....models.faults import Notes, listed, raise_any, refusal, shown
+from ..gas_network import PASCALS_PER_BAR, Exchange, GasFile, Scales, note_arcs
+from ..recognition import GASLIB_NOMINATION, expecting
+from ..text import FilePath
+from .arcs import KINDS, arc_of
+from .elements import KELVIN, M3_PER_S, METRES, PASCALS, Element, Units, left_out, read_xml
+from .nomination import Nominated, Range, read_nomination
+
+_GAS_CONSTANT = 8.314
+_GAS: dict[str, Units] = {
+    "calorificValue": {"MJ_per_m_cube": (1, 0)},
+    "normDensity": {"kg_per_m_cube": (1, 0)},
+    "gasTemperature": KELVIN,
+    "molarMass": {"kg_per_kmol": (1e-3, 0)},
+    "pseudocriticalPressure": PASCALS,
+    "pseudocriticalTemperature": KELVIN,
+}
+_HEIGHT: Units = {**METRES, "": (1, 0)}  # published networks leave its unit out
+_PAPAY_PASCALS = 150 * PASCALS_PER_BAR  # the most for which Papay's formula holds
+
+
+def read_gaslib(
+    path: FilePath,
+    nomination: FilePath | None,
+    notes: Notes,
+    heating_value_mj_per_kg: float | None = None,
+    encoding: str | None = None,
+) -> GasFile:
+    faults: list[Fault] = []
+    root = read_xml(path, encoding, faults)
+    nodes = _by_id([n for part in root.all("nodes") for n in part.all("source", "sink", "innode")])
+    connections = _by_id([c for part in root.all("connections") for c in part.all(*KINDS)])
+    if not any(node.tag == "source" for node in nodes.values()):
+        raise refusal(root.source, "", "has no source among its nodes", "give a GasLib network (.net)")
+    pascals = _pressures(nodes, connections)
+    gas = _mean_gas([node for node in nodes.values() if node.tag == "source"], notes)
+    raise_any(faults)
+    scales = _scales(gas, fmean(fmean(pair) for pair in pascals.values()), heating_value_mj_per_kg, notes)
+    nominated = None
+    if nomination is not None:
+        with expecting(nomination, GASLIB_NOMINATION):
+            nominated = read_nomination(nomination, nodes, scales.mmbtu_per_h, notes, encoding)
+        for id_, node in nominated.items():
+            pascals[id_] = _within(pascals[id_], node.pascals)
+    junctions = tuple(_junction(id_, node, pascals[id_]) for id_, node in nodes.items())
+    found = {id_: arc_of(connection, scales) for id_, connection in connections.items()}
+    exchanges = list(_exchanges(nodes, nominated, scales, notes))
+    heights = {node.quantity("height", _HEIGHT, 0.0) for node in nodes.values()}
+    raise_any(faults)
+
+    arcs = tuple(filter(None, found.values()))
+    closed = tuple(f"{connections[id_].tag} {id_}" for id_, arc in found.items() if arc is None)
+    note_arcs(arcs, closed, notes)
+    kinds = Counter(arc.kind for arc in arcs)
+    if kinds["compressor"]:
+        notes.assumed.append(
+            "a compressor station's ratio runs from 1 to pressureOutMax / pressureInMin, and it burns no fuel"
+        )
+    if kinds["regulator"]:
+        notes.assumed.append("a control valve may lower the pressure by any amount")
+    notes.left_out += left_out(root)
+    if len(heights) > 1:
+        notes.warnings.append(
+            "height is left out: level pipes carry too much gas uphill, and too little downhill"
+        )
+    receipts = tuple(exchange for is_entry, exchange in exchanges if is_entry)
+    deliveries = tuple(exchange for is_entry, exchange in exchanges if not is_entry)
+    return GasFile(root.source, junctions, arcs, receipts, deliveries, (), scales, frozenset(), closed)
+
+
+def _by_id(elements: list[Element]) -> dict[str, Element]:
+    found: dict[str, Element] = {}
+    for element in elements:
+        if (first := found.setdefault(element.required("id"), element)) is not element:
+            element.fault(f"has the id of line {first.line}", "give each its own")
+    return found
+
+
+def _within(one: Range, other: Range) -> Range:
+    return max(one[0], other[0]), min(one[1], other[1])
+
+
+def _pressures(nodes: Mapping[str, Element], connections: Mapping[str, Element]) -> dict[str, Range]:
+    """Each node's own limits, within the most that its pipes can bear."""
+    pascals = {
+        id_: (node.quantity("pressureMin", PASCALS), node.quantity("pressureMax", PASCALS))
+        for id_, node in nodes.items()
+    }
+    for connection in connections.values():
+        most = connection.quantity("pressureMax", PASCALS, math.inf) if connection.tag == "pipe" else math.inf
+        for end in (connection.required("from"), connection.required("to")):
+            if end in pascals:
+                pascals[end] = _within(pascals[end], (0.0, most))
+            elif end:
+                connection.fault(f"ends at the unknown node {shown(end)}", "give the id of a node")
+    return pascals
+
+
+def _mean_gas(sources: list[Element], notes: Notes) -> dict[str, float]:
+    given = {tag: [source.positive(tag, units) for source in sources] for tag, units in _GAS.items()}
+    if mixed := [tag for tag, values in given.items() if len(set(values)) > 1]:
+        notes.assumed.append(f"the network holds one gas, with the sources' mean {', '.join(mixed)}")
+    return {tag: fmean(values) for tag, values in given.items()}
+
+
+def _scales(gas: Mapping[str, float], pascals: float, mj_per_kg: float | None, notes: Notes) -> Scales:
+    """Flows are in m³/s at normal conditions. The compressibility Z is Papay's, at the pressure `pascals`."""
+    kelvin, density = gas["gasTemperature"], gas["normDensity"]
+    pascals = min(pascals, _PAPAY_PASCALS)
+    p, t = pascals / gas["pseudocriticalPressure"], kelvin / gas["pseudocriticalTemperature"]
+    z = 1 - 3.52 * p * math.exp(-2.26 * t) + 0.274 * p**2 * math.exp(-1.878 * t)
+    speed = math.sqrt(abs(z) * _GAS_CONSTANT * kelvin / gas["molarMass"])
+    notes.assumed.append(
+        f"the speed of sound is sqrt(Z R T / M) = {speed:.1f} m/s, with Z = {z:.3f} at "
+        f"{pascals / PASCALS_PER_BAR:.1f} bar, the middle of the nodes' limits; friction is Nikuradse's"
+    )
+    scales = Scales.si(mj_per_kg or gas["calorificValue"] / density, speed)
+    return replace(scales, mmbtu_per_h=density * scales.mmbtu_per_h_per_kg_per_s)
+
+
+def _junction(id_: str, node: Element, pascals: Range) -> Junction:
+    low, high = (limit / PASCALS_PER_BAR for limit in pascals)
+    junction = Junction(id_, low, high, name=node.get("alias"))
+    if node.attributes.get("geoWGS84Lat") and node.attributes.get("geoWGS84Long"):
+        return replace(junction, latitude=node.number("geoWGS84Lat"), longitude=node.number("geoWGS84Long"))
+    return junction
+
+
+def _exchanges(
+    nodes: Mapping[str, Element], nominated: Mapping[str, Nominated] | None, scales: Scales, notes: Notes
+) -> Iterator[tuple[bool, Exchange]]:
+    """Each, after whether it is a receipt. One whose flow has a range is dispatchable, up to its top."""
+    silent, forced = [], []
+    for id_, node in nodes.items():
+        own = (nominated or {}).get(id_)
+        if own is None and node.tag == "innode":
+            continue
+        most = node.quantity("flowMax", M3_PER_S, math.inf) * scales.mmbtu_per_h
+        if own is not None:
+            top = own.flow[1] if math.isfinite(own.flow[1]) else most
+            nominal = top if math.isfinite(top) else own.flow[0]
+            forced += [id_] * (own.is_entry and own.flow[0] > 0)
+            yield own.is_entry, Exchange(id_, id_, nominal, top, own.flow[0] < top)
+        elif nominated is None and node.tag == "source":
+            yield True, Exchange(id_, id_, 0.0, most, True)
+        else:
+            silent.append(id_)
+            yield node.tag == "source", Exchange(id_, id_, 0.0, 0.0, False)
+    if nominated is None:
+        notes.assumed.append("sinks take no gas, and sources offer up to their flowMax (--nomination)")
+    elif silent:
+        notes.assumed.append(f"no gas enters or leaves at nodes that are not nominated: {listed(silent)}")
+    if forced:
+        notes.assumed.append(f"an entry may give less than is nominated: {listed(forced)}")

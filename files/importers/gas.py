@@ -1,0 +1,153 @@
+"""The gas side of an import: demand, supply prices, zones and directions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+from ...models.case import Case
+from ...models.components import Bid, GasPlant, Pipe, Station, Supply, SupplyStep, Unit, Zone
+from ...models.defaults import GAS_SHED_USD_PER_MMBTU
+from ...models.errors import Fault
+from ...models.faults import Notes, counted, listed, raise_any
+from ..formats.base_case import peak_demand
+from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, GasFile
+from .directions import oriented
+from .options import GAS_USD_PER_MMBTU, Options, shed_price
+
+
+def with_gas(
+    case: Case,
+    gas: GasFile,
+    linked: Collection[str],
+    usual_mw: Mapping[str, float],
+    options: Options,
+    notes: Notes,
+) -> Case:
+    """The case, whose plants are already there, with this network. `linked` deliveries feed the plants.
+
+    `usual_mw` stands for the full output of the units that have no limit.
+    """
+    demand = _demand(gas, linked, notes)
+    zone_of = _zones(gas, case.plants, options, notes)
+    price = shed_price(options.gas_shed_price, GAS_SHED_USD_PER_MMBTU)
+    if options.gas_shed_price is None:
+        notes.assumed.append(f"gas demand can be shed at {price:g} $/mmBtu (--gas-shed-price)")
+    names = {zone.id: zone.name for zone in gas.zones}
+    used = dict.fromkeys(zone_of.values())
+    junctions = (
+        replace(
+            junction,
+            demand_mmbtu_per_h=(demand[junction.id],) * case.hours if demand.get(junction.id) else (),
+            shed_usd_per_mmbtu=price,
+            zone=zone_of.get(junction.id),
+        )
+        for junction in gas.junctions
+    )
+    case = replace(case, junctions=tuple(junctions), supplies=tuple(_supplies(gas, options, notes)))
+    directed = oriented(gas, case.supplies, peak_demand(case, usual_mw), options, notes)
+    if options.line_pack:
+        directed = [
+            replace(part, line_pack_mmbtu_per_bar=arc.line_pack_mmbtu_per_bar)
+            if isinstance(part, Pipe)
+            else part
+            for arc, part in zip(gas.arcs, directed, strict=True)
+        ]
+        notes.assumed.append("each pipe ends with the line pack that it began with (initial_pressure_bar)")
+    elif any(arc.line_pack_mmbtu_per_bar for arc in gas.arcs):
+        notes.assumed.append("gas flow is steady: pipes store nothing from hour to hour (--line-pack)")
+    arcs = list(zip((arc.kind for arc in gas.arcs), directed, strict=True))
+    return replace(
+        case,
+        units=_with_fuel_cost(case, options) if options.add_fuel_cost else case.units,
+        pipes=tuple(arc for _, arc in arcs if isinstance(arc, Pipe)),
+        compressors=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind == "compressor"),
+        valves=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind != "compressor"),
+        stocks=(*case.stocks, *(receipt.stock for receipt in gas.receipts if receipt.stock)),
+        zones=tuple(Zone(zone, names.get(zone, "")) for zone in names | used if zone in used),
+    )
+
+
+def _demand(gas: GasFile, linked: Collection[str], notes: Notes) -> dict[str, float]:
+    demand: dict[str, float] = {}
+    for delivery in gas.deliveries:
+        if delivery.id not in linked:
+            demand[delivery.junction] = demand.get(delivery.junction, 0.0) + delivery.nominal
+    drawing = [delivery for delivery in gas.deliveries if delivery.nominal]
+    if free := [d.id for d in drawing if d.is_dispatchable and d.id not in linked]:
+        notes.assumed.append(
+            f"a dispatchable delivery that feeds no plant takes its nominal flow: {listed(free)}"
+        )
+    if fed := [d.id for d in drawing if d.id in linked]:
+        notes.assumed.append(f"a delivery that feeds a plant takes only what the plant burns: {listed(fed)}")
+    return demand
+
+
+def _gas_price(options: Options) -> float:
+    return GAS_USD_PER_MMBTU if options.gas_price is None else options.gas_price
+
+
+def _supplies(gas: GasFile, options: Options, notes: Notes) -> Iterator[Supply]:
+    prices = {str(receipt): price for receipt, price in options.supply_prices.items()}
+    _require_known(prices, {receipt.id for receipt in gas.receipts}, gas, "--supply-price", "receipt")
+    if options.gas_price is None and len(prices) < len(gas.receipts):
+        unpriced = counted(len(gas.receipts) - len(prices), "receipt")
+        notes.assumed.append(
+            f"gas costs {_gas_price(options):g} $/mmBtu at {unpriced} (--gas-price, --supply-price)"
+        )
+    if options.supply_scale is None:
+        notes.assumed.append(
+            "a receipt offers up to its maximum if dispatchable, else its nominal flow (--supply-scale)"
+        )
+    if endless := [r.id for r in gas.receipts if r.is_dispatchable and r.maximum > UNLIMITED_MMBTU_PER_H]:
+        notes.assumed.append(
+            f"a receipt with no limit offers {UNLIMITED_MMBTU_PER_H:g} mmBtu/h: {listed(endless)}"
+        )
+    for receipt in gas.receipts:
+        size = receipt.maximum if receipt.is_dispatchable else receipt.nominal
+        size = min(size if receipt.is_forced else size * (options.supply_scale or 1.0), UNLIMITED_MMBTU_PER_H)
+        step = SupplyStep(size, prices.get(receipt.id, _gas_price(options)))
+        least, stock = size if receipt.is_forced else 0.0, receipt.stock.id if receipt.stock else None
+        yield Supply(
+            receipt.id,
+            receipt.junction,
+            (step,),
+            least,
+            stock=stock,
+            max_injection_mmbtu_per_h=receipt.max_injection,
+        )
+
+
+def _require_known(
+    ids: Collection[str], known: Collection[str], gas: GasFile, option: str, kind: str
+) -> None:
+    remedy = f"give the id of a {kind} that is in service"
+    raise_any([Fault(gas.source, option, f"there is no {kind} {i!r}", remedy) for i in ids if i not in known])
+
+
+def _zones(gas: GasFile, plants: tuple[GasPlant, ...], options: Options, notes: Notes) -> dict[str, str]:
+    """Each junction's zone, if it has one."""
+    known = {junction.id for junction in gas.junctions}
+    given = {str(junction): str(zone) for junction, zone in options.zones.items()}
+    _require_known(given, known, gas, "--zone", "junction")
+    zones = {junction.id: junction.zone for junction in gas.junctions if junction.zone is not None} | given
+    alone = list(dict.fromkeys(p.junction for p in plants if p.junction in known and p.junction not in zones))
+    if alone:
+        notes.assumed.append(f"a plant's junction in no zone is a zone of its own: {listed(alone)} (--zone)")
+    return zones | {junction: f"junction-{junction}" for junction in alone}
+
+
+def _with_fuel_cost(case: Case, options: Options) -> tuple[Unit, ...]:
+    """Each bid rises by the gas price times the marginal heat rate at its top."""
+    plants, price = {plant.unit: plant for plant in case.plants}, _gas_price(options)
+
+    def raised(bid: Bid, usd: float) -> Bid:
+        old = bid.usd_per_mwh
+        return Bid(bid.up_to_mw, tuple(each + usd for each in old) if isinstance(old, tuple) else old + usd)
+
+    def dearer(unit: Unit, plant: GasPlant) -> Unit:
+        bids = (raised(bid, price * plant.marginal_heat_rate(bid.up_to_mw)) for bid in unit.bids)
+        no_load = unit.no_load_usd_per_h + price * plant.no_load_mmbtu_per_h
+        return replace(unit, bids=tuple(bids), no_load_usd_per_h=no_load)
+
+    return tuple(dearer(unit, plants[unit.id]) if unit.id in plants else unit for unit in case.units)

@@ -1,0 +1,88 @@
+"""PyPSA's storage units and stores as storages, or as reservoirs where only an inflow fills them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ....models.components import Bid, Stock, Storage, Unit
+from ...formats.gas_network import MMBTU_PER_MWH
+from ...formats.pypsa.tables import Item
+from .generators import hourly
+from .names import id_of
+
+
+def storage_of(item: Item) -> list[Storage | Unit | Stock]:
+    size = _finite(item, "p_nom")
+    most = size * item.number("max_hours")
+    first, last = _ends(item, "state_of_charge", "cyclic_state_of_charge", 0.0, most)
+    charge, efficiency = -size * item.number("p_min_pu") + 0.0, item.positive("efficiency_dispatch")
+    if charge < 0:
+        item.fault("p_min_pu", "is above 0", "give 0, or less for the share of p_nom that it can charge")
+    if charge > 0 and item.number("efficiency_store") > 0:
+        discharge, gain = size * item.number("p_max_pu"), item.number("efficiency_store")
+        return [Storage(id_of(item), item.bus(), charge, discharge, most, first, last, gain, efficiency)]
+    item.assume("what cannot be charged is a unit that draws on a stock, which its inflow fills")
+    item.asked.add("efficiency_store")
+    inflow, high = item.hourly("inflow") * MMBTU_PER_MWH, size * item.hourly("p_max_pu")
+    first, most, last = (mwh * MMBTU_PER_MWH for mwh in (first, most, last))
+    unit = Unit(
+        id_of(item),
+        item.bus(),
+        (Bid(float(high.max()), hourly(item.hourly("marginal_cost"))),),
+        initially_on=True,
+        must_run=True,
+        fuel=item.text("carrier"),
+        available_mw=tuple(high.tolist()) if (high != high[0]).any() else (),
+        stock=id_of(item),
+        stock_mmbtu_per_mwh=MMBTU_PER_MWH / efficiency,
+    )
+    return [unit, Stock(unit.id, first, most, last, tuple(inflow.tolist()) if inflow.any() else ())]
+
+
+def store_of(item: Item) -> Storage:
+    """A store has no limit on its power, so it can fill or empty in an hour. Levels count from its least."""
+    size = _finite(item, "e_nom")
+    least, most = size * item.number("e_min_pu"), size * item.number("e_max_pu")
+    first, last = _ends(item, "e", "e_cyclic", least, most)
+    room = most - least
+    return Storage(id_of(item), item.bus(), room, room, room, first - least, last - least)
+
+
+def _finite(item: Item, attribute: str) -> float:
+    if math.isinf(size := item.capacity(attribute)):
+        item.fault(attribute, "is infinite", "give a finite size")
+        return math.nan
+    return size
+
+
+def _ends(item: Item, level: str, cyclic: str, least: float, most: float) -> tuple[float, float]:
+    """The level before the first hour, and the least after the last, in MWh.
+
+    PyPSA chooses the level at which a cycle starts and ends, and a case must state it.
+    """
+    first, last = item.number(f"{level}_initial"), least
+    *earlier, fixed = item.hourly(f"{level}_set").tolist()
+    if not np.isnan(earlier).all():
+        item.asked.discard(f"{level}_set")
+    if not math.isnan(fixed):
+        item.assume(f"{level}_set in the last snapshot is the least level at the end")
+        last = fixed
+    if item.flag(cyclic):
+        solved = item.series.get(level, [math.nan])[-1]
+        if not math.isnan(fixed):
+            first = fixed
+        elif not math.isnan(solved):
+            item.assume("a cycle starts at the level that PyPSA's own solution chose, and ends no lower")
+            first = min(max(float(solved), least), most)
+        else:
+            item.approximate(
+                f"a cycle starts and ends at {level}_initial, or half full where that is 0. "
+                "Optimise the network first to take PyPSA's choice"
+            )
+            first = first or (least + most) / 2
+        last = first
+    elif first > most or first < least:
+        item.fault(f"{level}_initial", f"is {first:g}", f"give {least:g} to {most:g}, which is what it holds")
+    return first, last

@@ -1,3 +1,0 @@
-"""Moved to `formats/orientation.py`."""
-
-from ..formats.orientation import orient as orient

@@ -1,0 +1,93 @@
+"""The ways in which an optimum can move, to first order, and what each costs.
+
+Where several duals are optimal, a solver's one says little: a little more of something may be worth less than
+a little less of it costs. The linear program over the directions gives each one-sided rate exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..solvers.highs_model import HighsModel
+from ..solvers.program import ONE, Flags, Floats, Ints, Program, stacked
+
+_TOUCHING = 1e-6  # in the matrices' scale: this near a limit is at it
+_LEAST_DIVISOR = 1e-9  # keeps a tangent finite at the tip of a cone
+_NO_GAIN = 1e-7  # HiGHS's tolerance on duals
+
+
+class Directions:
+    """`program` is over the step d from the optimum x. It keeps each limit that x touches, and no other.
+
+    Its rows are the original's, and then a tangent to each cone. The first `curves` cones are equations.
+    Its cost is rebuilt from the `duals`, without the solver's noise, so that no direction gains for ever.
+    """
+
+    def __init__(self, program: Program, x: Floats, duals: Floats, curves: int) -> None:
+        a, b, c = np.append(x, 1.0)[program.cones.T]
+        slope, count = a / np.maximum(c, _LEAST_DIVISOR), len(program.cones)
+        weights, real = np.column_stack([-2 * slope, np.ones(count), slope**2]), program.cones != ONE
+        tangents = sparse.csr_array(
+            (weights[real], (np.nonzero(real)[0], program.cones[real])), (count, len(x))
+        )
+        matrix = stacked([[program.matrix], [tangents]])
+        duals = np.append(duals, (program.cost - duals @ program.matrix)[program.cones[:, 1]])
+        used, is_curve = program.matrix @ x, np.arange(count) < curves
+        above = np.append(used - program.row_lower, np.where(is_curve, 0.0, b - slope * a))
+        below = np.append(program.row_upper - used, np.where(is_curve, 0.0, np.inf))
+        row_lower, row_upper, self.duals = _touched(above, below, duals)
+        reduced = program.cost - duals @ matrix
+        lower, upper, reduced = _touched(x - program.lower, program.upper - x, reduced)
+        self.program = Program(self.duals @ matrix + reduced, matrix, row_lower, row_upper, lower, upper)
+
+    def best_steps(self, entries: sparse.csr_array, cost: Floats, outcomes: Floats) -> Floats:
+        """For each of these new columns alone: what the best step does when up to 1 of it may be used.
+
+        `outcomes` has a row for each thing to measure, and a column for each old column and then each new
+        one. The result has the same rows and a column for each new one, which is NaN if the solver failed.
+        """
+        size, found = len(self.program.cost), np.zeros((len(outcomes), len(cost)))
+        gains = np.flatnonzero(cost - self.duals @ entries < -_NO_GAIN)  # one dual that shows none is proof
+        whole = self.program.with_columns(cost[gains], 0.0, 1.0, entries[:, gains])
+        outcomes = np.hstack([outcomes[:, :size], outcomes[:, size + gains]])
+        for columns, part in _parts(whole, np.arange(len(whole.cost)) >= size):
+            new = np.flatnonzero(columns >= size)
+            model = HighsModel(part.with_fixed(new, np.zeros(len(new))), {"presolve": "off"})
+            measures, zero = outcomes[:, columns], np.zeros(1)
+            for place in new[:, None]:
+                model.bound(place, zero, zero + 1)
+                solved, which = model.run() == "kOptimal", gains[columns[place[0]] - size]
+                if not solved or model.highs.getObjectiveValue() < -_NO_GAIN:
+                    found[:, which] = (
+                        measures @ np.array(model.highs.getSolution().col_value) if solved else np.nan
+                    )
+                model.bound(place, zero, zero)
+        return found
+
+
+def _touched(above: Floats, below: Floats, dual: Floats) -> tuple[Floats, Floats, Floats]:
+    """The limits on a step, from the room above the lower limit and below the upper, and the dual that fits.
+
+    An interior point stays off a limit by about its gap over the dual, so a dual above the room also counts.
+    """
+    at_lower = above <= np.maximum(np.minimum(dual, _TOUCHING**0.5), _TOUCHING)
+    at_upper = below <= np.maximum(np.minimum(-dual, _TOUCHING**0.5), _TOUCHING)
+    fitting = np.clip(dual, np.where(at_upper, -np.inf, 0.0), np.where(at_lower, np.inf, 0.0))
+    return np.where(at_lower, 0.0, -np.inf), np.where(at_upper, 0.0, np.inf), fitting
+
+
+def _parts(program: Program, wanted: Flags) -> Iterator[tuple[Ints, Program]]:
+    """The programs into which this one falls apart, with their columns. Only those with a `wanted` one."""
+    columns = np.flatnonzero(program.lower < program.upper)
+    rows = np.flatnonzero(np.isfinite(program.row_lower) | np.isfinite(program.row_upper))
+    matrix = program.matrix[rows][:, columns]
+    _, label = connected_components(stacked([[None, matrix], [matrix.T, None]]), directed=False)
+    for part in np.unique(label[len(rows) :][wanted[columns]]):
+        inside, among = label[: len(rows)] == part, label[len(rows) :] == part
+        own, kept = columns[among], rows[inside]
+        limits = program.row_lower[kept], program.row_upper[kept], program.lower[own], program.upper[own]
+        yield own, Program(program.cost[own], matrix[inside][:, among], *limits)

@@ -1,0 +1,59 @@
+"""From the follower's scaled answer to a schedule in the users' units."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ..models.extraction import schedule_of
+from ..models.matrices import Matrices
+from ..models.schedule import Schedule
+from ..solvers import Clarabel
+from ..solvers.program import Floats, Program
+from ..solvers.robust import solve_checked
+from ..subproblems.follower import Evaluation
+from .posting import posted_duals
+from .waste import without_waste
+from .weymouth import on_the_equation
+
+_BLURRED = 2e-6  # in the matrices' scale: a fifth of what the checker allows
+_LEAST_SECONDS = 1.0  # for mending that, even when there is no time to choose among optima
+
+
+def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation, seconds: float = 1.0) -> Schedule:
+    """`seconds` is the most to spend on choosing among the follower's optimal answers.
+
+    The choice is of the power prices to post, of a dispatch that wastes no power, and of the most physical
+    gas flows. With 0 the solver's own answer is taken.
+    """
+    m, z, deadline = matrices, evaluation.z, time.monotonic() + seconds
+    x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
+    x_p, x_g = np.clip(x_p, m.x_p.lower, m.x_p.upper), np.clip(x_g, m.x_g.lower, m.x_g.upper)
+    x_g = _in_balance(m, x_p, x_g, max(seconds, _LEAST_SECONDS))
+    y_p, y_g = np.split(evaluation.duals, [len(m.power_rows)])
+    ranges = np.empty((0, 0))
+    if seconds > 0:
+        if posted := posted_duals(m, z, x_p, y_p / alpha, y_g / alpha, deadline):
+            y_p, ranges = alpha * posted[0], posted[1]
+        x_p = without_waste(m, z, x_p, deadline)
+        x_g = on_the_equation(m, x_p, x_g, y_g / (1 - alpha), deadline)
+    return replace(schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha)), power_price_range=ranges)
+
+
+def _in_balance(m: Matrices, x_p: Floats, x_g: Floats, seconds: float) -> Floats:
+    """`x_g`, or where it wastes gas or breaks a row, the optimum of the gas problem alone at this burn.
+
+    An interior point's error grows with the whole objective, so dear lost load can blur the gas flows.
+    """
+    taken, rows = m.D_p @ x_p, m.gas_rows
+    upper = np.where(np.isin(np.arange(len(rows)), rows["gas_balance"]), rows.lower, rows.upper)
+    gas = Program(m.c_g, m.D_g, rows.lower - taken, upper - taken, m.x_g.lower, m.x_g.upper)
+    if (error := gas.violation(x_g)) <= _BLURRED:
+        return x_g
+    found = solve_checked(Clarabel(), replace(gas, cones=m.pipe_cones), seconds)
+    if found.status != "optimal":
+        return x_g
+    sharp = np.clip(found.x, gas.lower, gas.upper)
+    return sharp if gas.violation(sharp) < error else x_g

@@ -1,0 +1,49 @@
+"""What a schedule's power prices are made of, and in which hours they are one choice among many."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ..models.case import Case
+from ..models.schedule import Floats, Ints, Schedule
+from ..solvers.program import Flags
+from .figures import rows_of
+
+RULE = "the cost of the last MWh served, or of the next where the load cannot fall"
+"""Which price is posted where a range of them is optimal."""
+
+
+def is_range(schedule: Schedule) -> Flags:
+    """By hour: a range of prices is optimal at some bus. All false where the ranges are not known."""
+    return np.asarray((schedule.power_price_range.reshape(-1, schedule.on.shape[1]) > 0).any(axis=0))
+
+
+def loads(case: Case) -> Floats:
+    """By bus and hour, in MW, and never below 0."""
+    return np.maximum([bus.load_mw or (0.0,) * case.hours for bus in case.buses], 0.0)
+
+
+def islands(case: Case) -> Ints:
+    """By bus and hour: a number that buses share when AC lines in service join them in that hour."""
+    count, hours = len(case.buses), case.hours
+    line, hour = np.nonzero(~case.is_out("lines"))
+    ends = (
+        np.array(rows_of(case, "buses", [getattr(part, end) for part in case.lines]), np.int64)[line] * hours
+        + hour
+        for end in ("from_bus", "to_bus")
+    )
+    joined = sparse.coo_array((np.ones(len(line)), tuple(ends)), (count * hours,) * 2)
+    return connected_components(joined, directed=False)[1].reshape(count, hours)
+
+
+def energy_and_congestion(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
+    """By bus and hour, in $/MWh: the mean price that the island's load pays, and the bus's price less that.
+
+    In an island with no load, every bus counts alike.
+    """
+    island, load, price = islands(case).ravel(), loads(case).ravel(), schedule.power_price
+    weight = np.where(np.bincount(island, load)[island] > 0, load, 1.0)
+    energy = (np.bincount(island, weight * price.ravel()) / np.bincount(island, weight))[island]
+    return energy.reshape(price.shape), price - energy.reshape(price.shape)

@@ -1,0 +1,114 @@
+"""The result of a commitment that is given, and not sought: its dispatch and prices, or why it has none."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..models.case import Case
+from ..models.checker.commitment import commitment_violations
+from ..models.commitment import encode
+from ..models.matrices import Matrices, build_matrices
+from ..models.schedule import Floats, Ints, Schedule
+from ..solvers import Clarabel
+from ..subproblems.subproblems import Subproblems
+from .clashes import pressure_clashes
+from .extraction import to_schedule
+from .figures import broken_caps, losses, margins, plant_zones
+from .remarks import remarks
+from .result import Cause, Result, Status
+from .shortfalls import largest, least_slack, missing_gas, power_shortfalls
+
+_RULES = {
+    "outage": "is on in hour {hour}, when it is out of service",
+    "must_run": "must run, but is off in hour {hour}",
+    "min_up": "stops in hour {hour}, {size:g} h short of its minimum up time",
+    "min_down": "starts in hour {hour}, {size:g} h short of its minimum down time",
+    "shutdown_limit": "stops in hour {hour} from an output {size:g} MW above its shut-down limit",
+}
+
+
+def evaluate_commitment(
+    case: Case,
+    on: Ints,
+    marginal_bid: Ints,
+    alpha: float,
+    *,
+    matrices: Matrices | None = None,
+    options: dict[str, Any] | None = None,
+    warnings: Iterable[str] = (),
+    seconds: float = 20.0,
+) -> Result:
+    """`on` is by unit and hour, and `marginal_bid` by plant and hour. The case must be valid.
+
+    The status is `valid` or `invalid` with a schedule, and `infeasible` or `numerical_trouble` without.
+    `seconds` is the most to spend on choosing among optimal pressures and prices.
+    """
+    started, m = time.monotonic(), matrices or build_matrices(case)
+    status: Status = "infeasible"
+    schedule, causes = None, tuple(_broken_rules(m, on, marginal_bid)) or pressure_clashes(case)
+    if not causes:
+        subproblems, z = Subproblems(m, alpha, Clarabel()), encode(m, on, marginal_bid)
+        found = subproblems.follower.evaluate(z)
+        status = "numerical_trouble" if found.status == "failed" else found.status
+        if found.status in ("valid", "invalid"):
+            schedule = to_schedule(m, alpha, found, seconds)
+            causes = tuple(_invalid_bids(case, schedule))
+        elif causes := largest(_shortfalls(subproblems, z)):
+            status = "infeasible"
+    # Without time for it no pressures were sought, so nothing is known of the Weymouth equation.
+    said = () if schedule is None else remarks(case, schedule, pressures=seconds > 0)
+    return Result(
+        status=status,
+        case=case,
+        alpha=alpha,
+        schedule=schedule,
+        objective=None if schedule is None else schedule.costs.weighted(alpha),
+        bound=None,
+        seconds=time.monotonic() - started,
+        warnings=(*warnings, *said),
+        causes=causes,
+        options={**(options or {}), "given": True},
+    )
+
+
+def _broken_rules(m: Matrices, on: Ints, marginal_bid: Ints) -> Iterator[Cause]:
+    case = m.case
+    for unit, broken in commitment_violations(case, on):
+        hour = broken.hour or 1
+        text = f"unit {unit.id} " + _RULES[broken.rule].format(hour=hour, size=broken.size)
+        yield Cause("unit_rules", unit.id, hour, broken.size, broken.unit, text)
+    places = [[junction.id for junction in case.junctions].index(plant.junction) for plant in case.plants]
+    burns = (marginal_bid > 0) & (on[m.units.plant_unit] > 0)
+    for row, hour in np.argwhere(burns & ~m.pricing.is_reached[places]).tolist():
+        plant = case.plants[row]
+        text = f"unit {plant.unit} runs on gas in hour {hour + 1}, but no gas can reach {plant.junction}"
+        yield Cause("gas_network", plant.unit, hour + 1, 1.0, "h", text)
+
+
+def _shortfalls(subproblems: Subproblems, z: Floats) -> list[Cause]:
+    """What the power side lacks, or if it lacks nothing, the least gas that any dispatch lacks."""
+    m = subproblems.matrices
+    fixed = m.commitment(subproblems.alpha).relaxed().with_fixed(np.arange(len(z)), z)
+    if causes := list(power_shortfalls(subproblems, fixed)):
+        return causes
+    balances = len(m.power_rows) + m.gas_rows["gas_balance"]
+    found = least_slack(subproblems, subproblems.follower.at(z), balances.ravel())
+    if found is None:
+        return []
+    why = "at the least burn that this commitment allows"
+    return list(missing_gas(m, found[1].reshape(balances.shape), range(m.case.hours), why))
+
+
+def _invalid_bids(case: Case, schedule: Schedule) -> Iterator[Cause]:
+    excess, lost, zones = -margins(case, schedule), losses(case, schedule), plant_zones(case)
+    for hour, row in np.argwhere(broken_caps(case, schedule).T).tolist():
+        unit, size = case.plants[row].unit, float(excess[row, hour])
+        text = (
+            f"zone {case.zones[zones[row]].id}'s price in hour {hour + 1} is {size:,.4f} $/mmBtu above the "
+            f"cap of unit {unit} ({schedule.price_cap[row, hour]:,.4f}), which loses ${lost[row, hour]:,.0f}"
+        )
+        yield Cause("bid_validity", unit, hour + 1, size, "$/mmBtu", text)

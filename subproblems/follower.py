@@ -1,0 +1,120 @@
+"""The follower's answer to a commitment, and whether its prices leave every bid valid."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ..models.matrices import Matrices
+from ..models.schedule import PRICE_TOLERANCE
+from ..solvers.program import Flags, Floats, Program
+from ..solvers.protocols import ConicResult, ConicSolver
+from ..solvers.robust import is_certified, solve_checked, solver_for
+from .heat_curves import on_heat_curves
+from .validity import ValidityTest
+
+_MISSING_GAS_WORTH = 1e-6  # of the objective: less cannot make a bound pass a schedule's cost
+_OTHER_SETTINGS = (1, 2, 3)  # the solver's attempts after its first, fast one
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """The follower's answer to the commitment `z`. `failed` means that it could not be found or judged.
+
+    `x` is (x_p, x_g) and `duals` run over (power rows, gas rows); both are empty without an answer.
+    They and `objective` are in the matrices' scale. `zonal_price` and `caps` are by zone and hour, and
+    `gas_price` by junction and hour, in $/mmBtu. An idle junction's price may be above its dual.
+    `is_convex` is False where forced gas holds a plant on its heat curve: the duals are then only local.
+    """
+
+    status: Literal["valid", "invalid", "infeasible", "failed"]
+    z: Floats
+    objective: float
+    x: Floats
+    duals: Floats
+    zonal_price: Floats
+    caps: Floats
+    gas_price: Floats
+    is_convex: bool = True
+
+    @property
+    def broken(self) -> Flags:
+        """By zone and hour: whether the price is above the lowest cap."""
+        return self.zonal_price > self.caps + PRICE_TOLERANCE
+
+    @property
+    def broken_hours(self) -> Flags:
+        return np.asarray(self.broken.any(axis=0))
+
+
+class Follower:
+    def __init__(self, matrices: Matrices, alpha: float, solver: ConicSolver) -> None:
+        self.matrices, self.alpha = matrices, alpha
+        self.program = matrices.follower(alpha)
+        self.solver = solver_for(self.program, solver)
+        self._balance = len(matrices.power_rows) + matrices.gas_rows.index("balance")
+
+    def at(self, z: Floats) -> Program:
+        """The follower's program for this z, with the leader's cost as its offset."""
+        m, program = self.matrices, self.program
+        taken = np.concatenate([m.B @ z, np.zeros(len(m.gas_rows))])
+        offset = self.alpha * float(m.c_z @ z)
+        return replace(
+            program, row_lower=program.row_lower - taken, row_upper=program.row_upper - taken, offset=offset
+        )
+
+    def burn(self, x: Floats) -> Floats:
+        """By plant and hour."""
+        return x[self.matrices.x_p["burn"]]
+
+    def no_answer(self, status: Literal["infeasible", "failed"], z: Floats) -> Evaluation:
+        caps = self.matrices.bids.zone_caps(z)
+        nothing, gas_price = np.empty(0), np.full(self._balance.shape, np.nan)
+        return Evaluation(status, z, math.inf, nothing, nothing, np.full_like(caps, np.nan), caps, gas_price)
+
+    def evaluate(self, z: Floats, time_limit: float = math.inf) -> Evaluation:
+        """z is valid if some optimal dual keeps each zone's price within its lowest cap."""
+        m, deadline = self.matrices, time.monotonic() + time_limit
+        relaxed, caps = self.at(z), m.bids.zone_caps(z)
+
+        def solve(program: Program) -> ConicResult:
+            return self._solve_in_balance(program, deadline - time.monotonic())
+
+        program, result = on_heat_curves(m, relaxed, solve(relaxed), solve)
+        if result.status != "optimal":
+            return self.no_answer(result.status, z)
+        test = ValidityTest(m, self.alpha, program, result, caps)
+        status, result = test.decide(self.solver, deadline)
+        duals = result.duals[: len(relaxed.row_lower)]
+        price = test.gas_price(duals)
+        zonal = m.bids.zone_weight @ price
+        return Evaluation(
+            status, z, result.objective, result.x, duals, zonal, caps, price, program is relaxed
+        )
+
+    def _solve_in_balance(self, program: Program, time_limit: float) -> ConicResult:
+        """An optimum whose gas balances hold in sum too, if any of the solver's settings finds one.
+
+        Each may miss by the solver's tolerance. Over hundreds of junctions that can hide a real shortage,
+        and with it the cost and the price of shedding.
+        """
+        deadline, rows = time.monotonic() + time_limit, self._balance.ravel()
+        dearest = (1 - self.alpha) * self.matrices.c_g.max(initial=0.0)
+
+        def error(result: ConicResult) -> float:
+            missing = np.maximum(program.row_lower - program.matrix @ result.x, 0)[rows].sum()
+            return float(dearest * missing / (1 + abs(result.objective)))
+
+        best = solve_checked(self.solver, program, time_limit)
+        for attempt in _OTHER_SETTINGS:
+            left = deadline - time.monotonic()
+            if best.status != "optimal" or error(best) <= _MISSING_GAS_WORTH or left <= 0:
+                break
+            other = self.solver.solve(program, left, attempt)
+            if other.status == "optimal" and is_certified(program, other):
+                best = min(best, other, key=error)
+        return best
