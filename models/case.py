@@ -79,6 +79,17 @@ class Case(Frozen):
     storages: tuple[Storage, ...] = ()
     outages: tuple[Outage, ...] = ()
     custom: tuple[tuple[str, tuple[Any, ...]], ...] = ()
+    gas_model: str = spec(
+        "`real` for a network that obeys the flow equation, or `relaxed` for the convex model of the paper",
+        "real",
+        since=4,
+    )
+    end_line_pack_mmbtu: float | None = spec(
+        "the least gas in all pipes together after the last hour: by default what they began with",
+        None,
+        least=0,
+        since=4,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -54,7 +54,7 @@ __all__ = [
     "unregister",
 ]
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """The newest version of the case format."""
 
 # In the order of assembly, so a kind finds the blocks of those before it. Checkpoints are written over the

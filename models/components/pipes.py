@@ -44,6 +44,11 @@ class Pipe(Component):
     line_pack_mmbtu_per_bar: float = spec(
         "the gas that it holds for each bar of mean pressure; 0 is the steady state", 0.0, least=0, since=3
     )
+    direction: str = spec(
+        "`forward` if gas is known to flow from from_junction, or `both` if it may flow either way",
+        "forward",
+        since=4,
+    )
 
     figures: ClassVar[Mapping[str, str]] = {
         "flow_mmbtu_per_h": "pipe_mmbtu_per_h",

@@ -56,6 +56,7 @@ def case_from_sheets(
             "(if they include it already, put included_ before each such column's name)"
         )
     case = oriented(case, unknown, notes) if unknown else case
+    case = replace(case, pipes=[replace(p, direction="both") if p.id in unknown else p for p in case.pipes])
     if unknown or asked != Adjustments():
         raise_any(find_faults(case, source, sources))
     stalled = [id_ for id_ in stalled_pipes(case) if tables.directions.get(id_) != KEEP]

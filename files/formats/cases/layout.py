@@ -114,6 +114,5 @@ def columns_of(name: str, hours: int) -> dict[str, Field]:
         fields = [Field(tables.profiles[name].owner, "text", False, MISSING)]
         fields += (Field(f"hour_{hour + 1}", "number", False, MISSING) for hour in range(hours))
     else:
-        direction = Field("direction", "text", False, "", since=2)
-        fields = [*scalars(TABLES[name]).values(), *[direction] * (name == "pipes")]
+        fields = list(scalars(TABLES[name]).values())
     return {field.name: field for field in fields}
