@@ -24,13 +24,12 @@ _SHAPES = {"profile": "profile", "hourly": "hourly", "records": "list", "flag": 
 def _row(field: Field) -> str:
     name = f"**`{field.name}`**" if field.is_required else f"`{field.name}`"
     holds = [_SHAPES.get(field.kind), field.unit, field.range, field.refers and f"an id in `{field.refers}`"]
+    holds.append(" or ".join(f"`{word}`" for word in field.words))
     if field.name == "id":
         holds.append("text")
     has_default = not (field.is_required or field.record or field.default in ((), ""))
     default = f"`{json.dumps(field.default).removesuffix('.0')}`" if has_default else ""
-    meaning = [field.help, f"Since version {field.since}" * (field.since > 1)]
-    meaning.append(f"By the hour since version {field.hourly_since}" * (field.hourly_since > 1))
-    return f"| {name} | {', '.join(filter(None, holds))} | {default} | {'. '.join(filter(None, meaning))} |\n"
+    return f"| {name} | {', '.join(filter(None, holds))} | {default} | {field.help} |\n"
 
 
 def table(path: str) -> str:

@@ -74,7 +74,7 @@ class Case(Frozen):
         "a record of what was applied. The case's numbers already include it, so editing it changes no load",
         Adjustments(),
     )
-    start: str | None = spec("when hour 1 begins, in ISO 8601, for tables and charts", None, since=2)
+    start: str | None = spec("when hour 1 begins, in ISO 8601, for tables and charts", None)
     stocks: tuple[Stock, ...] = ()
     storages: tuple[Storage, ...] = ()
     outages: tuple[Outage, ...] = ()
@@ -82,13 +82,12 @@ class Case(Frozen):
     gas_model: str = spec(
         "`real` for a network that obeys the flow equation, or `relaxed` for the convex model of the paper",
         "real",
-        since=4,
+        words=("real", "relaxed"),
     )
     end_line_pack_mmbtu: float | None = spec(
         "the least gas in all pipes together after the last hour: by default what they began with",
         None,
         least=0,
-        since=4,
     )
 
     def __post_init__(self) -> None:

@@ -32,8 +32,7 @@ class Facts(TypedDict, total=False):
     below: float
     remedy: str  # for a value out of range, where more can be said than the range
     refers: str  # the table whose id it holds
-    since: int  # the first format version that has it
-    hourly_since: int  # the first in which it may be a profile
+    words: tuple[str, ...]  # the only texts that it may hold
     aliases: tuple[str, ...]  # other headers for its column
     sheet: str  # the table that holds its profiles or steps; by default, the component's noun and its name
 

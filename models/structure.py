@@ -24,7 +24,6 @@ __all__ = [
     "key_of",
     "label",
     "noun",
-    "version_of",
 ]
 
 Kind = Literal["text", "number", "whole", "flag", "profile", "hourly", "records", "record", "time"]
@@ -81,8 +80,7 @@ class Field:
     below: float | None = None
     remedy: str = ""
     refers: str = ""
-    since: int = 1
-    hourly_since: int = 1
+    words: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     sheet: str = ""
 
@@ -122,13 +120,9 @@ def fields_of(cls: Any) -> dict[str, Field]:
     if cls is not Case:
         return _declared(cls)
     own = _declared(Case)
-    tables = {
-        name: dataclasses.replace(
-            own.get(name, Field(name, "records", False, (), kind.record)), since=kind.since
-        )
-        for name, kind in KINDS.items()
+    return own | {
+        name: own.get(name, Field(name, "records", False, (), k.record)) for name, k in KINDS.items()
     }
-    return own | tables
 
 
 @cache
@@ -180,19 +174,6 @@ def key_of(table: str) -> str:
 
 def noun(table: str) -> str:
     return KINDS[table].noun if table in KINDS else table.removesuffix("s")
-
-
-def version_of(record: Any) -> int:
-    """The oldest format version that holds a case, or a part of one."""
-    version = 1
-    for name, field in fields_of(type(record)).items():
-        if not (field.record or field.since > version or field.hourly_since > version):
-            continue
-        if (value := getattr(record, name)) != field.default:
-            parts = value if field.kind == "records" else [value] if field.record else ()
-            hourly = field.hourly_since if isinstance(value, tuple) else 1
-            version = max(version, field.since, hourly, *map(version_of, parts))
-    return version
 
 
 def label(table: str, key: object) -> str:

@@ -61,7 +61,6 @@ class Junction(Component):
     initial_pressure_bar: float | None = spec(
         "before hour 1, for line pack. Give it at both ends of every pipe with line pack, or at none",
         None,
-        since=3,
     )
 
     figures: ClassVar[Mapping[str, str]] = {

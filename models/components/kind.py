@@ -124,4 +124,4 @@ def flow_limit() -> Any:
     """The field `max_mmbtu_per_h` of a pipe, a compressor or a valve."""
     aliases = tuple(f"{word}_mmbtu_per_h" for word in ("capacity", "size", "limit", "up_to"))
     help = "the most flow. At 0 it is shut, which also separates the pressures at its ends"
-    return spec(help, None, least=0, hourly_since=2, aliases=aliases)
+    return spec(help, None, least=0, aliases=aliases)

@@ -42,12 +42,12 @@ class Pipe(Component):
     resistance_bar2_h2_per_mmbtu2: float = spec("pressure from² − pressure to² ≥ resistance × flow²", least=0)
     max_mmbtu_per_h: Hourly | None = flow_limit()
     line_pack_mmbtu_per_bar: float = spec(
-        "the gas that it holds for each bar of mean pressure; 0 is the steady state", 0.0, least=0, since=3
+        "the gas that it holds for each bar of mean pressure; 0 is the steady state", 0.0, least=0
     )
     direction: str = spec(
         "`forward` if gas is known to flow from from_junction, or `both` if it may flow either way",
         "forward",
-        since=4,
+        words=("forward", "both"),
     )
 
     figures: ClassVar[Mapping[str, str]] = {

@@ -52,7 +52,6 @@ class GasPlant(Component):
         "has no cap",
         None,
         least=0,
-        since=2,
     )
 
     figures: ClassVar[Mapping[str, str]] = {

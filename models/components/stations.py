@@ -45,15 +45,12 @@ class Station(Component):
         least=0,
         below=1,
         remedy="give a share from 0 to below 1, not a percentage",
-        since=3,
     )
     reversible: bool = spec(
-        "whether it can also pass gas the other way, with inlet and outlet swapped", False, since=4
+        "whether it can also pass gas the other way, with inlet and outlet swapped", False
     )
-    inlet_min_bar: float | None = spec("the least inlet pressure while it passes gas", None, least=0, since=4)
-    outlet_max_bar: float | None = spec(
-        "the most outlet pressure while it passes gas", None, above=0, since=4
-    )
+    inlet_min_bar: float | None = spec("the least inlet pressure while it passes gas", None, least=0)
+    outlet_max_bar: float | None = spec("the most outlet pressure while it passes gas", None, above=0)
 
     figures: ClassVar[Mapping[str, str]] = {
         "flow_mmbtu_per_h": "{noun}_mmbtu_per_h",

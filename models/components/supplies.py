@@ -28,13 +28,11 @@ class SupplyStep(Frozen):
     up_to_mmbtu_per_h: Hourly = spec(
         "its top. A step whose top varies may be empty in some hours",
         least=0,
-        hourly_since=2,
         sheet="supply_max_mmbtu_per_h",
     )
     usd_per_mmbtu: Hourly = spec(
         "its price",
         least=0,
-        hourly_since=2,
         sheet="supply_usd_per_mmbtu",
         aliases=("cost_usd_per_mmbtu", "price_usd_per_mmbtu"),
     )
@@ -52,10 +50,10 @@ class Supply(Component):
     steps: tuple[SupplyStep, ...] = spec("tops rise and prices never fall, as in bids", sheet="supply_steps")
     min_mmbtu_per_h: float = spec("the least that must be taken", 0.0, least=0)
     stock: str | None = spec(
-        "the stock that its gas comes from, still at the price of its steps", None, refers="stocks", since=3
+        "the stock that its gas comes from, still at the price of its steps", None, refers="stocks"
     )
     max_injection_mmbtu_per_h: float = spec(
-        "the most gas that it may take from its junction to refill that stock", 0.0, least=0, since=3
+        "the most gas that it may take from its junction to refill that stock", 0.0, least=0
     )
 
     figures: ClassVar[Mapping[str, str]] = {

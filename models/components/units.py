@@ -29,7 +29,6 @@ class Bid(Frozen):
     )
     usd_per_mwh: Hourly = spec(
         "its price",
-        hourly_since=2,
         sheet="bid_usd_per_mwh",
         aliases=("cost_usd_per_mwh", "price_usd_per_mwh", "bid_usd_per_mwh", "marginal_cost_usd_per_mwh"),
     )
@@ -106,17 +105,15 @@ class Unit(Component):
         "up time and ramps",
         (),
         least=0,
-        since=2,
         sheet="available_mw",
     )
     stock: str | None = spec(
         "the stock that it draws on; a dual-fuel plant does so only on backup fuel",
         None,
         refers="stocks",
-        since=3,
     )
     stock_mmbtu_per_mwh: float | None = spec(
-        "what it draws for each MWh; required with `stock`", None, above=0, since=3
+        "what it draws for each MWh; required with `stock`", None, above=0
     )
 
     figures: ClassVar[Mapping[str, str]] = {"on": "on", "output_mw": "output_mw", "reserve_mw": "reserve_mw"}

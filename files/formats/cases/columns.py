@@ -101,7 +101,7 @@ _ALIASES_OF_OUTAGES |= {"first_hour": "first_time", "last_hour": "last_time"}
 
 def table_named(title: str) -> str | None:
     """The table that a sheet or file of this name holds, if any. A workbook cuts long names short."""
-    names = layout().names()
+    names = layout().names
     known = {normalised(name[:length]): name for length in (LONGEST_TITLE, None) for name in names}
     return known.get(normalised(title)) or _TABLE_ALIASES.get(normalised(title))
 

@@ -95,7 +95,7 @@ def _read(file: Path, encoding: str | None) -> Sheet:
         raise refusal(str(file), "", problem, f"save it as {_title(file)}.csv, or move it away")
     if suffix not in WORKBOOKS:
         name = table_named(_title(file))
-        headers = [header for table in ([name] if name else layout().names()) for header in _headers(table)]
+        headers = [header for table in ([name] if name else layout().names) for header in _headers(table)]
         return read_csv(file, [*headers, "hour_1", *TIME_HEADERS], encoding)
     sheets = [sheet for sheet in read_workbook(file).values() if sheet.rows]
     if len(sheets) != 1:
@@ -116,7 +116,7 @@ def _by_table(
         holds = listed(entry.shown_as for entry in (*entries, *others)) or "nothing"
         problem = f"has no table named case, buses or units, so it is not a case (it holds {holds})"
         raise refusal(source, "", problem, "start from the tables that `ucgna convert demo OUT` writes")
-    absent = [name for name in layout().names() if name not in present]
+    absent = [name for name in layout().names if name not in present]
     sheets: dict[str, Sheet] = {}
     left_out = []
     for entry in (*entries, *others):
@@ -143,7 +143,7 @@ def _if_meant_as_a_table(entry: _Entry, absent: list[str]) -> str | None:
     if entry.read is None:
         close = closest(title, absent) if entry.source.lower().endswith(_READABLE) else None
         return close and f"rename it to {close!r} if it is that table"
-    rows, names = [cells for _, cells in entry.read().rows], layout().names()
+    rows, names = [cells for _, cells in entry.read().rows], layout().names
     head = [set(map(normalised, cells)) for cells in rows[:HEAD_ROWS]]
     headers = {name: _headers(name) for name in (*absent, *names)}
     fit = {name: max((len(known & row) for row in head), default=0) for name, known in headers.items()}

@@ -107,4 +107,4 @@ def write_case(case: Case, path: Path) -> None:
 
 
 def _file_names() -> list[str]:
-    return [f"{name}.csv" for name in layout().names()]
+    return [f"{name}.csv" for name in layout().names]

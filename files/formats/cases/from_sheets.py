@@ -77,7 +77,7 @@ class _Tables:
         # Later ones leave out bid_share, so its tables can be told from any others.
         self.is_of_first_release = (
             self.top.values.get("format_version") == 1
-            and set(layout().names(1)) <= sheets.keys()
+            and {"dc_lines", "valves", "renewable_min_mw", "reserve"} <= sheets.keys()
             and set(INCLUDED.values()) <= set(top.header)
         )
         self.asked = Adjustments()

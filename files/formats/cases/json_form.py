@@ -8,13 +8,13 @@ from typing import Any
 from ....models.case import Case
 from ....models.errors import Fault
 from ....models.faults import raise_any, refusal, shown, suggestion
-from ....models.structure import FORMAT_VERSION, TABLES, Field, fields_of, key_of, label, version_of
+from ....models.structure import FORMAT_VERSION, TABLES, Field, fields_of, key_of, label
 from ..json_node import Node
 
 
 def case_to_dict(case: Case) -> dict[str, Any]:
     """Fields at their default are left out. Equal cases give equal data."""
-    return {"format_version": version_of(case)} | _encoded(case)
+    return {"format_version": FORMAT_VERSION} | _encoded(case)
 
 
 def case_to_json(case: Case) -> str:

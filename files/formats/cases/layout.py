@@ -44,14 +44,11 @@ class Detail:
 
 @dataclass(frozen=True)
 class Layout:
-    """By name: the tables of steps, those of profiles, and the first format version that has each table."""
+    """The tables of steps and those of profiles, by name, and the names of all tables."""
 
     steps: dict[str, Detail]
     profiles: dict[str, Detail]
-    since: dict[str, int]
-
-    def names(self, version: int | None = None) -> list[str]:
-        return [name for name, since in self.since.items() if version is None or since <= version]
+    names: list[str]
 
 
 def layout() -> Layout:
@@ -60,14 +57,14 @@ def layout() -> Layout:
 
 @lru_cache(maxsize=1)
 def _layout(kinds: tuple[Kind, ...]) -> Layout:
-    found = Layout({}, {}, {"case": 1})
+    found = Layout({}, {}, ["case"])
     for kind in kinds:
-        found.since[kind.table] = kind.since
+        found.names.append(kind.table)
         for detail, field in _details(kind):
             name = field.sheet or "_".join(filter(None, (detail.owner, detail.field, detail.part)))
             (found.steps if field.kind == "records" else found.profiles)[name] = detail
-            found.since[name] = max(kind.since, field.since, field.hourly_since)
-    found.since["reserve"] = 1
+            found.names.append(name)
+    found.names.append("reserve")
     return found
 
 
@@ -100,14 +97,14 @@ def columns_of(name: str, hours: int) -> dict[str, Field]:
             *scalars(Case).values(),
             adjustments["power_stress"],
             adjustments["gas_stress"],
-            *(replace(adjustments[field], name=column, since=2) for column, field in INCLUDED.items()),
+            *(replace(adjustments[field], name=column) for column, field in INCLUDED.items()),
         ]
     elif name == "reserve":
         fields = [Field("hour", "whole", False, MISSING), Field("reserve_mw", "number", False, MISSING)]
     elif name in tables.steps:
         fields = [
             Field(tables.steps[name].owner, "text", False, MISSING),
-            *[Field("step", "whole", False, None, since=2)] * (name == "supply_steps"),
+            *[Field("step", "whole", False, None)] * (name == "supply_steps"),
             *scalars(tables.steps[name].record).values(),
         ]
     elif name in tables.profiles:

@@ -57,4 +57,5 @@ def _property(field: Field, definitions: dict[str, Any]) -> dict[str, Any]:
         kinds = ["number", "array", *["null"] * field.is_nullable]
         return {"type": kinds, "items": {"type": "number"} | limits, "minItems": 1} | limits
     kind = [_TYPES[field.kind], "null"] if field.is_nullable else _TYPES[field.kind]
+    limits |= {"enum": list(field.words)} if field.words else {}
     return {"type": kind} | limits | ({} if field.is_required else {"default": field.default})

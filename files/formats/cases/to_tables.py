@@ -8,7 +8,7 @@ from typing import Any
 from ....models.case import Adjustments, Case
 from ....models.components import BUILT_IN, KINDS
 from ....models.faults import refusal
-from ....models.structure import TABLES, Field, fields_of, version_of
+from ....models.structure import FORMAT_VERSION, TABLES, Field, fields_of
 from ....models.validation.plausibility import stalled_pipes
 from ..spreadsheets.cells import NONE
 from ..spreadsheets.sheets import Rows
@@ -16,22 +16,21 @@ from .layout import INCLUDED, KEEP, Detail, columns_of, layout
 
 
 def case_to_tables(case: Case) -> dict[str, Rows]:
-    """Every table of the oldest version that holds the case. One without rows shows what can be added."""
+    """Every table. One without rows shows what can be added."""
     stalled, tables = set(stalled_pipes(case)), layout()
-    version = max(2 if stalled or case.adjustments != Adjustments() else 1, version_of(case))
     rows = {table: [vars(item) for item in getattr(case, table)] for table in TABLES}
     for table in TABLES:
         if rows[table]:
             _require_flat(case, table, TABLES[table], ("record",))
     rows["pipes"] = [row | {"direction": KEEP if row["id"] in stalled else ""} for row in rows["pipes"]]
     included = {column: getattr(case.adjustments, field) for column, field in INCLUDED.items()}
-    rows["case"] = [vars(case) | vars(Adjustments()) | included | {"format_version": version}]
+    rows["case"] = [vars(case) | vars(Adjustments()) | included | {"format_version": FORMAT_VERSION}]
     rows["reserve"] = [{"hour": hour, "reserve_mw": mw} for hour, mw in enumerate(case.reserve_mw, start=1)]
     for name, detail in tables.steps.items():
         rows[name] = [vars(step) | {detail.owner: id_, "step": n} for id_, n, step in _steps(case, detail)]
 
     written: dict[str, Rows] = {}
-    for name in tables.names(version):
+    for name in tables.names:
         detail = tables.steps.get(name) or tables.profiles.get(name)
         if (
             (kind := KINDS.get(detail.table if detail else name))
@@ -39,7 +38,7 @@ def case_to_tables(case: Case) -> dict[str, Rows]:
             and not rows[kind.table]
         ):
             continue  # so that the case opens where that kind is not registered
-        fields = [field for field in columns_of(name, case.hours).values() if field.since <= version]
+        fields = list(columns_of(name, case.hours).values())
         if name in tables.profiles:
             body = _profiles(case, tables.profiles[name])
         else:

@@ -71,7 +71,7 @@ def test_the_published_schema_is_that_of_the_code(joined):
 
 def test_the_reference_names_every_table_and_field_and_its_example_loads():
     text = (DOCS / "case-format.md").read_text(encoding="utf-8")
-    both, tables = text + (DOCS / "tables.md").read_text(encoding="utf-8"), layout().names()
+    both, tables = text + (DOCS / "tables.md").read_text(encoding="utf-8"), layout().names
     names = {*tables, *(column for name in tables for column in readable_columns(name))}
     assert [name for name in names if f"`{name}`" not in both] == []
     assert case_from_dict(json.loads(text.split("```json")[1].split("```")[0])).plants
