@@ -73,7 +73,7 @@ def unit(name, price, top=100.0, bus="a", **rules):
 
 def one_bus(load, *units, lost_load=None, **parts):
     buses = (Bus("a", tuple(load), lost_load_usd_per_mwh=lost_load),)
-    return Case("by hand", len(load), buses, units, **parts)
+    return Case("by hand", len(load), buses, units, **{"gas_model": "relaxed"} | parts)
 
 
 def one_well(load, *units, steps=((500.0, 2.0), (5000.0, 9.0)), demand=0.0, shed=130.0, **parts):

@@ -48,6 +48,7 @@ def throttled_case(seed):
         units,
         junctions=junctions,
         pipes=(Pipe("trunk", "well", "city", near(2.5e-4)), Pipe("lateral", "city", "end", near(7.5e-4))),
+        gas_model="relaxed",
         supplies=(
             Supply("field", "well", (SupplyStep(near(4800), 2.0), SupplyStep(9000.0, 5.0))),
             Supply("lng", "city", (SupplyStep(9000.0, 6.0),)),

@@ -66,6 +66,7 @@ def tiny_case(
     drawn = rng.random() < 0.3
     reserve_mw = tuple((0.08 * load).tolist()) if (drawn if reserve is None else reserve) else ()
     power = Case(f"tiny-{seed}", hours, buses, tuple(units), tuple(lines), reserve_mw=reserve_mw)
+    power = replace(power, gas_model="relaxed")  # the only model that the oracle enumerates
     case = _with_gas(rng, replace(power, plants=tuple(plants)), congested, pockets)
     return _with_rival(rng, case) if rival else case
 
