@@ -2,7 +2,7 @@ import json
 from dataclasses import asdict
 
 import pytest
-from surface import losses
+from losses import losses
 from ucgna.instances.rts24_files import FILES
 from ucgna.models import InputError, load_case, validate
 

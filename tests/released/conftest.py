@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-RELEASES = sorted(names.parent for names in Path(__file__).parent.glob("*/names.json"))
+RELEASES = sorted(result.parent for result in Path(__file__).parent.glob("*/result.json"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)

@@ -1,25 +1,30 @@
-"""Write the names, flags and sample files of a release into a new folder, for the tests beside this file.
+"""Write the sample files and the docs' examples of a release into a new folder, for the tests beside this file.
 
 With the release's own code installed: `PYTHONPATH=tests python tests/released/record.py FOLDER`.
 A folder is never written again, since it stands for the files that users already have.
 """
 
 import json
+import re
+import shutil
 import sys
 from dataclasses import asdict, replace
 from pathlib import Path
 
+import tiny
+import ucgna
 from engine import one_bus, unit
 from oracle import best_valid
-from surface import commands, exported
 from tiny import tiny_case
 from ucgna.benders import solve
 from ucgna.models import DcLine, Renewable, save_case
-from ucgna.studies import compare, sweep
+from ucgna.studies import compare, screen, sweep
 
 
 def every_table():
     case = tiny_case(3, hours=2, quadratic=True, reserve=True)
+    for add in ("cold_snap", "line_pack", "compressor_fuel", "gas_stock", "oil_stock", "storage", "outages"):
+        case = getattr(tiny, f"with_{add}")(case, 3)
     first = replace(case.buses[0], name="Alpha", latitude=42.5, longitude=-71.25, is_reference=True)
     return replace(
         case,
@@ -51,10 +56,18 @@ def stopped_run(folder, strategy, families):
     raise SystemExit(f"no {strategy} run stopped with {families}")
 
 
+def copy_examples(folder):
+    """The Python blocks of each page, and the tables that the tutorial starts from."""
+    root = Path(ucgna.__file__).parent
+    shutil.copytree(root / "docs" / "tutorial", folder / "morning")
+    for page in [root / "README.md", *(root / "docs").glob("*.md")]:
+        if blocks := re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE):
+            (folder / f"{page.stem}.txt").write_text("\n\n".join(blocks), "utf-8")
+
+
 def record(folder):
     folder.mkdir()
-    write(folder / "names.json", exported())
-    write(folder / "commands.json", commands())
+    copy_examples(folder / "examples")
     case = every_table()
     stressed = case.stressed(1.05, 0.95).with_bid_share(0.9)
     write(folder / "case-fields.json", asdict(stressed))
@@ -65,6 +78,9 @@ def record(folder):
     compare(stressed, threads=1).save(folder / "comparison.json")
     save_case(tiny_case(1), folder / "sweep-case.json")
     sweep(tiny_case(1), folder / "sweep", gas_stress=[1, 1.1], threads=1, workers=1)
+    planned = solve(tiny_case(1), threads=1)
+    planned.save(folder / "screened.json")
+    screen(tiny_case(1), planned, out=folder / "screen", workers=1)
     families = {"default": {"gas_cost", "regime"}, "paper": {"value"}}
     write(folder / "checkpoints.json", {name: stopped_run(folder, name, families[name]) for name in families})
 

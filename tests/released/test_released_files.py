@@ -2,18 +2,30 @@
 
 import json
 import shutil
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
-from surface import losses
+from losses import losses
 from ucgna.benders import Default, Paper, load_result, solve
+from ucgna.cli.main import main
 from ucgna.models import check, load_case
-from ucgna.studies import load_comparison, report, sweep
+from ucgna.studies import load_comparison, report, screen, sweep
+from ucgna.studies.screens.record import load_screening, save_screening
+
+LATEST = Path(__file__).parent / "1435695"
+# These let a DC line gain power when it ran backwards, as their case's does, by 0.1 MW an end.
+GAINING = ("1d772e6", "5e5821d")
 
 
 def stored(release, name):
     return json.loads((release / name).read_text(encoding="utf-8"))
+
+
+def as_solved(path):
+    """The releases had only the relaxed gas model."""
+    return replace(load_case(path), gas_model="relaxed")
 
 
 def lost_on_saving_again(release, opened, name, folder):
@@ -33,11 +45,16 @@ def test_a_case_has_every_field(release, name):
     assert list(losses(stored(release, "case-fields.json"), asdict(load_case(release / name)))) == []
 
 
-def test_a_case_has_the_same_optimum_but_for_the_losses_of_a_reversed_dc_line(release):
-    """The releases let a DC line gain power when it ran backwards, as this case's does, by 0.1 MW an end."""
-    result, before = solve(load_case(release / "case.json"), threads=1), stored(release, "result.json")
+@pytest.mark.parametrize("name", ["format-2.json", "format-2.xlsx", "format-2"])
+def test_so_has_a_case_of_format_2(name):
+    assert list(losses(stored(LATEST, "format-2-fields.json"), asdict(load_case(LATEST / name)))) == []
+
+
+def test_a_case_has_the_same_optimum(release):
+    result, before = solve(as_solved(release / "case.json"), threads=1), stored(release, "result.json")
     assert result.status == "optimal"
-    assert before["objective"] <= result.objective <= 1.005 * before["objective"]
+    share = 5e-3 if release.name in GAINING else 2e-4
+    assert result.objective == pytest.approx(before["objective"], rel=share)
 
 
 @pytest.mark.parametrize("name", ["result.json", "infeasible.json"])
@@ -55,12 +72,18 @@ def test_a_comparison_has_every_figure(release, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["result.json", "comparison.json"])
-def test_the_checker_finds_only_those_losses_amiss_in_a_schedule(release, name):
+def test_a_schedule_still_passes_the_check(release, name):
     opened = (
         load_result(release / name) if name == "result.json" else load_comparison(release / name).gas_aware
     )
-    found = check(load_case(release / "case.json"), opened.schedule, opened.alpha)
-    assert {(one.rule, round(one.size, 3)) for one in found} == {("power_balance", 0.1)}
+    found = {(one.rule, round(one.size, 3)) for one in check(opened.case, opened.schedule, opened.alpha)}
+    assert opened.case.gas_model == "relaxed"
+    assert found == ({("power_balance", 0.1)} if release.name in GAINING else set())
+
+
+def test_a_stored_result_passes_the_check_against_its_case_file(release):
+    status = main(["check", str(release / "case.json"), str(release / "result.json")])
+    assert status == int(release.name in GAINING)
 
 
 @pytest.mark.parametrize("name", ["result.json", "infeasible.json", "comparison.json", "sweep"])
@@ -76,6 +99,24 @@ def test_a_sweep_solves_no_point_again(release, tmp_path):
     before = pd.read_csv(release / "sweep" / "sweep.csv").dropna(axis="columns")
     assert solved == [] and len(before) == 2
     pd.testing.assert_frame_equal(table[before.columns], before, check_dtype=False, atol=1e-6)
+
+
+def test_a_screen_has_every_figure_and_a_page(tmp_path):
+    save_screening(load_screening(LATEST / "screen"), tmp_path)
+    lost = losses(stored(LATEST, "screen/screen.json"), stored(tmp_path, "screen.json"))
+    assert set(lost) <= {".format_version"}
+    report(LATEST / "screen", tmp_path / "report.html")
+    assert "contingencies" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_screen_runs_no_contingency_again(tmp_path):
+    folder, planned = (
+        shutil.copytree(LATEST / "screen", tmp_path / "s"),
+        load_result(LATEST / "screened.json"),
+    )
+    seen, case = [], load_case(LATEST / "sweep-case.json")
+    found = screen(case, planned, out=folder, callback=lambda *each: seen.append(each))
+    assert seen == [] and len(found.table()) == len(pd.read_csv(LATEST / "screen" / "screen.csv"))
 
 
 @pytest.mark.parametrize("strategy", [Default(), Paper()], ids=lambda strategy: strategy.name)
@@ -99,5 +140,5 @@ def test_a_checkpoint_resumes_with_its_cuts_bound_and_schedule(release, strategy
     assert at_start == pytest.approx({name: before[name] for name in ("objective", "bound")}, rel=1e-6)
     fewer = {family for family, count in before["cuts"].items() if result.cuts.get(family, 0) < count}
     assert fewer <= {"regime"}  # cuts on auxiliary columns are not stored, but made anew
-    assert result.status == "optimal" and not check(case, result.schedule)
+    assert result.status == "optimal" and not check(result.case, result.schedule)
     assert result.objective == pytest.approx(before["optimum"], rel=2e-4)
