@@ -21,9 +21,9 @@ from ..models.commitment import encode
 from ..models.matrices import Matrices, build_matrices
 from ..models.schedule import Floats, Ints, Schedule
 from ..solvers import Clarabel
+from ..solvers.directions import Directions
 from ..solvers.program import Flags, stacked
 from ..subproblems.follower import Follower
-from .directions import Directions
 from .table_files import rounded
 
 _AT_LIMIT = 1e-5  # of a line's rating, or of the typical power if that is more

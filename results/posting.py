@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from ..models.matrices import Matrices
+from ..solvers.directions import Directions
 from ..solvers.highs_model import HighsModel
 from ..solvers.program import Flags, Floats, Ints, Program
-from .directions import Directions
 from .price_parts import islands, loads
 
 _NO_LOAD = 1e-3  # the weight of a bus with no load, beside a mean of 1: it only settles that bus's own price

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..solvers.highs_model import HighsModel
-from ..solvers.program import ONE, Flags, Floats, Ints, Program, stacked
+from .highs_model import HighsModel
+from .program import ONE, Flags, Floats, Ints, Program, stacked
 
 _TOUCHING = 1e-6  # in the matrices' scale: this near a limit is at it
 _LEAST_DIVISOR = 1e-9  # keeps a tangent finite at the tip of a cone
