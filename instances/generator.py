@@ -12,6 +12,7 @@ from ..models.errors import Fault, InputError
 from ..models.schedule import Floats
 from .generator_gas import with_gas_network
 from .generator_power import draw_fleet, draw_grid
+from .mesh_gas import with_mesh
 from .winter_gas import with_trunks
 from .winter_power import LOST_LOAD_USD_PER_MWH, draw_market, draw_weather, draw_wind, draw_winter_fleet
 
@@ -20,7 +21,7 @@ _LEAST = {"seed": 0, "buses": 3, "units": 4, "junctions": 6, "hours": 1}
 
 
 class _DefaultSize(int):
-    """A size that the caller did not give, which the winter family therefore takes from its seed."""
+    """A size that the caller did not give, which the families winter and mesh take from the seed."""
 
 
 class _DefaultShare(float):
@@ -40,12 +41,14 @@ def generate_case(
     hours: int = 24,
     congestion: float = _CONGESTION,
     family: str = "pockets",
+    line_pack: bool | None = None,
 ) -> Case:
     """A random power system and gas network on cold days. The same arguments give the same case.
 
     In the family `pockets`, one long pipe feeds each pocket of a market zone. In the family `winter`, long
-    trunks with compressors meet at a hub that has LNG, as in the case `winter8`. There the seed picks each
-    of `buses`, `units`, `junctions` and `congestion` that is not given.
+    trunks with compressors meet at a hub that has LNG, as in the case `winter8`. In the family `mesh`,
+    several entries feed rings of two-way pipes, which store gas if `line_pack` is true. In those two, the
+    seed picks each size that is not given, and `congestion`. By default, odd seeds of `mesh` have line pack.
 
     `congestion` narrows the pipelines. At 0 they carry every plant's full burn, and at 1 none of it at the
     peak. There is always a valid schedule: power load can be shed, every gas plant is free to be off, and
@@ -59,29 +62,42 @@ def generate_case(
     ]
     if not (isinstance(congestion, Real) and 0 <= congestion <= 1):
         faults.append(Fault("generate_case", "congestion", f"{congestion!r} is not usable", "give 0 to 1"))
-    if family not in ("pockets", "winter"):
-        faults.append(Fault("generate_case", "family", f"{family!r} is not known", "give pockets or winter"))
+    if family not in ("pockets", "winter", "mesh"):
+        remedy = "give pockets, winter or mesh"
+        faults.append(Fault("generate_case", "family", f"{family!r} is not known", remedy))
+    if line_pack not in (None, False, family == "mesh"):
+        remedy = "give True or False for the family mesh, or leave it out"
+        faults.append(Fault("generate_case", "line_pack", f"{line_pack!r} is not usable", remedy))
     if faults:
         raise InputError(*faults)
-    draw = _winter_case if family == "winter" else _pockets_case
-    return draw(seed, buses, units, junctions, hours, congestion)
+    if family == "pockets":
+        return _pockets_case(seed, buses, units, junctions, hours, congestion)
+    return _cold_case(family, seed, (buses, units, junctions), hours, congestion, line_pack)
 
 
-def _winter_case(seed: int, buses: int, units: int, junctions: int, hours: int, congestion: float) -> Case:
-    sizes, weather, for_market, for_fleet, for_grid, for_gas = np.random.default_rng([seed, 1]).spawn(6)
-    drawn, severity = sizes.integers([6, 24, 12], [17, 51, 29]).tolist(), sizes.uniform(0.68, 1.0)
+def _cold_case(
+    family: str, seed: int, given: tuple[int, ...], hours: int, congestion: float, line_pack: bool | None
+) -> Case:
+    """The families winter and mesh, which have one kind of power system."""
+    is_mesh = family == "mesh"
+    sizes, weather, for_market, for_fleet, for_grid, for_gas = np.random.default_rng(
+        [seed, 1 + is_mesh]
+    ).spawn(6)
+    (fewest, most), severities = ((20, 44), (0.45, 0.9)) if is_mesh else ((12, 28), (0.68, 1.0))
+    drawn, severity = sizes.integers([6, 24, fewest], [17, 51, most + 1]).tolist(), sizes.uniform(*severities)
     buses, units, junctions = (
-        other if isinstance(size, _DefaultSize) else size
-        for size, other in zip((buses, units, junctions), drawn, strict=True)
+        other if isinstance(size, _DefaultSize) else size for size, other in zip(given, drawn, strict=True)
     )
     load_shape, gas_shape = draw_weather(weather, hours)
     market = draw_market(for_market)
+    if is_mesh:
+        market = replace(market, cap_spread=for_market.uniform(0.3, 0.65))
     fleet = draw_winter_fleet(for_fleet, market, units, buses, float(load_shape.min()))
     nodes, lines = draw_grid(for_grid, buses, fleet, load_shape)
     standby = sum(unit.max_mw for unit in fleet.units if unit.min_mw == 0)
     reserve = float(round(min(market.reserve_share * fleet.peak_mw, standby)))
     power = Case(
-        f"winter-{seed}",
+        f"{family}-{seed}",
         hours,
         tuple(replace(bus, lost_load_usd_per_mwh=LOST_LOAD_USD_PER_MWH) for bus in nodes),
         fleet.units,
@@ -90,7 +106,10 @@ def _winter_case(seed: int, buses: int, units: int, junctions: int, hours: int, 
         reserve_mw=(reserve,) * hours if reserve else (),
     )
     congestion = severity if isinstance(congestion, _DefaultShare) else congestion
-    return with_trunks(for_gas, power, market, fleet.heat_rate, junctions, gas_shape, congestion)
+    network = for_gas, power, market, fleet.heat_rate, junctions, gas_shape, congestion
+    if is_mesh:
+        return with_mesh(*network, seed % 2 == 1 if line_pack is None else line_pack)
+    return with_trunks(*network)
 
 
 def _pockets_case(seed: int, buses: int, units: int, junctions: int, hours: int, congestion: float) -> Case:

@@ -92,7 +92,7 @@ def test_most_caps_hold_at_night_and_some_break_under_a_heavy_burn_at_the_peak(s
 
 
 def test_an_unknown_family_is_refused():
-    with pytest.raises(InputError, match="give pockets or winter"):
+    with pytest.raises(InputError, match="give pockets, winter or mesh"):
         generate_case(0, family="summer")
 
 
