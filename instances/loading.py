@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+from functools import partial
 from pathlib import Path
 
 from ..files.formats.cases.files import read_case, require_room, write_case
@@ -21,6 +22,7 @@ from .winter8_stored import winter8_stored_case, winter8_week_case
 
 log = logging.getLogger(__name__)
 
+_TABLES = Path(__file__).with_name("tables")
 _FIXED_DAYS = {
     "demo": demo_case,
     "rts24": rts24_case,
@@ -31,6 +33,9 @@ _FIXED_DAYS = {
     "winter8-stored": winter8_stored_case,
     "winter8-week": winter8_week_case,
     "rts24-line-pack": rts24_line_pack_case,
+    "albion": partial(read_case, _TABLES / "albion-cold", None),
+    "albion-cold": partial(read_case, _TABLES / "albion-cold", None),
+    "albion-three-days": partial(read_case, _TABLES / "albion-three-days", None),
 }
 BUILT_IN = ("demo", "northeast", *(name for name in _FIXED_DAYS if name != "demo"))
 
@@ -41,8 +46,10 @@ def load_case(
     """A built-in case by its name, or one from a JSON, xlsx or pglib-uc file or a CSV folder.
 
     The invented built-in cases are `demo`, `demo-cold-snap`, `winter8`, `winter8-offers`,
-    `winter8-five-days`, `winter8-stored` and `winter8-week`. The public ones, `northeast`, `rts24` and
-    `rts24-line-pack`, are downloaded on first use.
+    `winter8-five-days`, `winter8-stored`, `winter8-week`, `albion` or `albion-cold`, and
+    `albion-three-days`. The public ones, `northeast`, `rts24` and `rts24-line-pack`, are downloaded on first
+    use.
+
     `hours` keeps the first hours of a case, or repeats one of a single hour. `encoding` names the code
     page of files that are not Unicode. Raises an InputError with every fault found.
     """

@@ -111,6 +111,7 @@ def northeast_case(hours: int | None = None) -> Case:
         supplies=_supplies(gas),
         zones=gas.zones,
         plants=tuple(replace(plant, bid_share=BID_SHARE) for plant in links.plants),
+        gas_model="relaxed",
     )
 
 

@@ -79,6 +79,7 @@ def winter8_system(name: str, days: Sequence[tuple[float, float]], varied: bool 
             Pipe(f"{a}-{b}", a, b, other if varied else usual) for a, b, _, _, usual, other in tables.PIPES
         ),
         compressors=tuple(Station(f"cs-{a}", a, b, 1.0, 1.5) for a, b in tables.COMPRESSORS),
+        valves=(Station("lng-regulator", "lngterm", "lngout", 0.0, 1.0),),
         supplies=tuple(
             Supply(key, junction, (SupplyStep(float(most), price),))
             for key, junction, most, price in tables.SUPPLIES
