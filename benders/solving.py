@@ -24,7 +24,6 @@ from ..results.remarks import remarks
 from ..results.result import Cause, Result, Status
 from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock, Stopped
-from ..solvers.cores import usable_cores
 from ..subproblems.settings import Settings
 from ..subproblems.subproblems import Subproblems
 from .checkpoint import Checkpoint
@@ -88,7 +87,9 @@ def solve(
         isinstance(earlier, Result) and earlier.schedule is None
     )
     stated = None if is_empty else stated_by(earlier, case, exact=False)
-    threads = threads or min(usable_cores(), 2)
+    from loky import cpu_count
+
+    threads = threads or min(cpu_count(), 2)
     options = {
         "strategy": method.name,
         "strategy_options": _plain_fields(method),

@@ -30,6 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             if argv is None:
                 _prepare_streams()
+                os.environ["PYTHONSAFEPATH"] = "1"  # child processes import nothing from the working folder
             status = run_command(build_parser(), sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
         complain("ucgna: interrupted")
@@ -46,6 +47,7 @@ def _prepare_streams() -> None:
     while (spare := os.open(os.devnull, os.O_RDWR)) < _STANDARD_DESCRIPTORS:
         os.set_inheritable(spare, True)
     os.close(spare)
+    sys.stdout, sys.stderr = (stream or io.StringIO() for stream in (sys.stdout, sys.stderr))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -11,7 +11,7 @@ from .evaluating import add_inputs, inputs_of
 from .outputs import add_force, case_path, require_study_outputs, save_all
 from .signals import finish_despite_a_signal
 from .summary import heading
-from .terminal import ProgressBar, columns, complain, figure, paragraph, say, section
+from .terminal import columns, complain, figure, paragraph, progress, say, section
 
 if TYPE_CHECKING:
     from ..studies import Screening
@@ -52,7 +52,7 @@ def _screen(arguments: argparse.Namespace) -> int:
         name: getattr(arguments, name) for name in ("alpha", "out", "workers", "scheduler", "encoding")
     }
     try:
-        with ProgressBar(arguments.quiet) as bar:
+        with progress(arguments.quiet) as bar:
             screening = screen(case, commitment, arguments.outages, callback=bar, **options)
     except KeyboardInterrupt:
         if arguments.out is not None:

@@ -9,9 +9,8 @@ import re
 import sys
 import textwrap
 import threading
-import time
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from .signals import finish_despite_a_signal
@@ -29,7 +28,6 @@ _LOG_SECONDS = 1.0
 _COLUMNS = 100
 # A longer list would push the summary off the screen.
 _MOST_LINES = 20
-_BAR_WIDTH, _BAR_LINES = 30, 10
 
 
 def say(*lines: str) -> None:
@@ -41,12 +39,12 @@ def complain(*lines: str) -> None:
     _write(sys.stderr, lines)
 
 
-def _write(stream: TextIO | None, lines: Iterable[str], end: str = "\n") -> None:
+def _write(stream: TextIO | None, lines: Iterable[str]) -> None:
     """Output that cannot be written is dropped, so that the run goes on and still writes its files."""
     if stream is None or getattr(stream, "closed", False):
         return
     try:
-        stream.write("".join(_CONTROL.sub("?", line) + end for line in lines))
+        stream.write("".join(_CONTROL.sub("?", line) + "\n" for line in lines))
         stream.flush()
     except OSError as error:
         with suppress(OSError, AttributeError), open(os.devnull, "wb") as nowhere:
@@ -85,28 +83,18 @@ def section(title: str, lines: Iterable[object], most: int = _MOST_LINES) -> Non
         say("", title, *(f"  {text}" for text in texts))
 
 
-class ProgressBar:
-    """On standard error. It is redrawn in place on a terminal, and takes a line for each tenth in a log."""
+@contextmanager
+def progress(quiet: bool) -> Iterator[Callable[[object, int, int], None]]:
+    """A study's callback, which draws a bar on standard error if that is a terminal."""
+    from tqdm import tqdm
 
-    def __init__(self, quiet: bool = False) -> None:
-        self._quiet, self._began, self._tenths = quiet, time.monotonic(), -1
-        self._in_place = not quiet and sys.stderr is not None and sys.stderr.isatty()
+    with tqdm(disable=quiet or None, leave=False) as bar:
 
-    def __call__(self, _: str, finished: int, total: int) -> None:
-        bar = "#" * (_BAR_WIDTH * finished // total)
-        text = f"[{bar:-<{_BAR_WIDTH}}] {finished:,}/{total:,}, {time.monotonic() - self._began:.0f} s"
-        earlier, self._tenths = self._tenths, _BAR_LINES * finished // total
-        if self._in_place:
-            _write(sys.stderr, [text], "\r")
-        elif not self._quiet and self._tenths > earlier:
-            complain(text)
+        def advance(_: object, finished: int, total: int) -> None:
+            bar.total = total
+            bar.update(finished - bar.n)
 
-    def __enter__(self) -> ProgressBar:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._in_place and self._tenths >= 0:
-            complain("")
+        yield advance
 
 
 class LiveLog:

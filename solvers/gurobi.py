@@ -20,6 +20,7 @@ _CONIC_ATTEMPTS: tuple[dict[str, Any], ...] = (
     {"BarQCPConvTol": 1e-8, "ScaleFlag": 2, "Presolve": 0},
 )
 _NO_BOUND = 1e50  # Gurobi gives ±1e100 for a bound that it does not have yet
+_LIMITS = ("TIME", "WORK", "NODE", "ITERATION", "SOLUTION", "MEM", "USER_OBJ")
 _OPEN_SOLVERS = "use the open solvers: highs or scip as the master, clarabel for subproblems"
 
 
@@ -141,7 +142,7 @@ def _mip_result(loaded: _Model, cutoff: float) -> MipResult:
         return MipResult("infeasible", None, cutoff)
     if model.Status == codes.OPTIMAL:
         return MipResult("optimal", x, model.ObjBound if model.IsMIP else model.ObjVal)
-    if model.Status in (codes.TIME_LIMIT, codes.INTERRUPTED):
+    if model.Status in (codes.INTERRUPTED, *(getattr(codes, f"{kind}_LIMIT") for kind in _LIMITS)):
         bound = model.ObjBound if model.IsMIP else -math.inf
         return MipResult("stopped", x, min(bound, cutoff) if abs(bound) < _NO_BOUND else -math.inf)
     return MipResult("failed", x)

@@ -202,6 +202,6 @@ def _mip_result(highs: Any, status: str, program: Program, cutoff: float) -> Mip
         if bound >= cutoff:
             return MipResult("infeasible", None, cutoff)
         return MipResult("optimal", x, bound)
-    if status in ("kTimeLimit", "kInterrupt"):
+    if status.endswith(("Limit", "Interrupt", "Target")):  # of time, nodes, solutions, memory or objective
         return MipResult("stopped", x, min(bound, cutoff))
     return MipResult("failed", x)

@@ -84,7 +84,7 @@ def killable(solve: F) -> F:
 
 def _close(process: Process, aborts: set[Callable[[], object]]) -> None:
     aborts.discard(process.kill)
-    process.close()
+    process.kill()
 
 
 _kept: list[Any] = []  # in the child: the one object that it holds

@@ -1,23 +1,19 @@
-"""A fresh interpreter that calls functions for this one, and can be killed at any moment."""
+"""A process of loky's that calls functions for this one, and can be killed at any moment."""
 
 from __future__ import annotations
 
 import os
-import pickle
 import queue
-import subprocess
-import sys
+import signal
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, BinaryIO, TypeVar
+from importlib import import_module
+from typing import Any, TypeVar
 
 from .clock import Stopped
 
 T = TypeVar("T")
-
-# The parent's import path, on which it found any plug-in, comes last and so hides nothing.
-_PROGRAM = f"import sys; sys.path += sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 class ProcessEnded(Stopped):
@@ -25,15 +21,29 @@ class ProcessEnded(Stopped):
 
 
 class Process:
-    """Unlike `multiprocessing`, it does not run the user's script again. It ends when its parent does."""
+    """It does not run the user's script again, and it ends when its parent does.
+
+    Loky's pools do not serve here: a task in one cannot call back, and one worker's death fails all tasks.
+    """
 
     def __init__(self) -> None:
-        # -P keeps a user's own `queue.py`, in the working folder, from hiding the standard one.
-        command = [sys.executable, "-P", "-c", _PROGRAM, *map(os.path.abspath, sys.path)]
-        # In a session of its own, Ctrl-C reaches only the parent.
-        self._child: Any = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-        )
+        from multiprocessing import current_process
+
+        from loky.backend import get_context
+
+        def begin(pipe: Any) -> None:
+            """Sent by value, so that the child is out of Ctrl-C's reach before its slow imports."""
+            os.setsid() if hasattr(os, "setsid") else signal.signal(signal.SIGINT, signal.SIG_IGN)
+            import_module(module).serve(pipe)
+
+        module, context = __name__, get_context("loky")
+        # A pool's worker may have no children, lest they outlive it. These do not.
+        current_process().daemon = False
+        self._pipe, theirs = context.Pipe()
+        self._child: Any = context.Process(target=begin, args=(theirs,), daemon=True)
+        self._child.env = {"PYTHONSAFEPATH": "1"}  # or a user's own `queue.py` would hide the standard one
+        with theirs:
+            self._child.start()
 
     def call(self, function: Callable[..., T], *arguments: Any, answering: object = None) -> T:
         """`function(*arguments)` there. Its `ask_parent(name, ...)` calls that method of `answering` here."""
@@ -46,49 +56,39 @@ class Process:
 
     def _exchange(self, message: object) -> tuple[str, Any]:
         try:
-            _send(self._child.stdin, message)
-            return pickle.load(self._child.stdout)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
-            self.close()
-            raise ProcessEnded(f"exit status {self._child.returncode}") from error
+            self._pipe.send(message)
+            return self._pipe.recv()
+        except (OSError, EOFError) as error:
+            self.kill()
+            raise ProcessEnded(f"exit status {self._child.exitcode}") from error
 
     def kill(self) -> None:
         """From any thread. A call under way raises `ProcessEnded`."""
-        self._child.kill()
-        self._child.wait()
-
-    def close(self) -> None:
-        self.kill()
-        for pipe in (self._child.stdin, self._child.stdout):
+        if self._child.is_alive():
             with suppress(OSError):
-                pipe.close()
-
-
-def _send(pipe: BinaryIO, message: object) -> None:
-    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
-    pipe.flush()
+                os.kill(self._child.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        self._child.join()
 
 
 # The child's two ends of the conversation.
 _received: queue.SimpleQueue[Any] = queue.SimpleQueue()
-_to_parent: BinaryIO
+_parent: Any
 
 
 def ask_parent(name: str, *arguments: Any) -> Any:
-    _send(_to_parent, ("asks", (name, arguments)))
+    _parent.send(("asks", (name, arguments)))
     return _received.get()
 
 
-def serve() -> None:
-    global _to_parent
-    # Solvers print to standard output, so the answers move to a descriptor of their own.
-    _to_parent = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+def serve(pipe: Any) -> None:
+    global _parent
+    _parent = pipe
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # solvers print there
 
     def listen() -> None:
         try:
             while True:
-                _received.put(pickle.load(sys.stdin.buffer))
+                _received.put(pipe.recv())
         finally:  # the parent has gone, perhaps killed: do not work on for nobody
             os._exit(0)
 
@@ -99,5 +99,5 @@ def serve() -> None:
             answer = "returns", function(*arguments)
         except Exception as error:
             answer = "raises", error
-        with suppress(BrokenPipeError):
-            _send(_to_parent, answer)
+        with suppress(OSError):
+            pipe.send(answer)

@@ -40,10 +40,10 @@ class MipRequest:
 
 @dataclass(frozen=True, eq=False)
 class MipResult:
-    """`optimal`: within the gap. `infeasible`: no solution below the cutoff. `stopped`: by time or request.
+    """`optimal`: within the gap. `infeasible`: no solution below the cutoff. `stopped`: by limit or request.
 
-    No solution that costs less than the cutoff costs less than `bound`. `x` is the best one found below
-    the cutoff, if any.
+    A limit may be the solver's own, such as one on nodes or work. No solution that costs less than the cutoff
+    costs less than `bound`. `x` is the best one found below the cutoff, if any.
     """
 
     status: Literal["optimal", "infeasible", "stopped", "failed"]

@@ -203,7 +203,9 @@ class _Search:
             return MipResult("infeasible", None, cutoff)
         if status in ("optimal", "gaplimit"):
             return MipResult("optimal", x, self._bound())
-        if status in ("timelimit", "userinterrupt"):
+        if status.endswith(
+            ("limit", "interrupt", "terminate")
+        ):  # of time, nodes, solutions, memory or bounds
             return MipResult("stopped", x, self._bound())
         return MipResult("failed", x)
 

@@ -6,16 +6,16 @@ Both yield each task as it ends, with its answer as plain data, or with the reas
 from __future__ import annotations
 
 import pickle
-import queue
 import threading
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from ...benders.plugins import is_plugin, plugin_module
 from ...models.faults import refusal, shown
-from ...solvers.cores import usable_cores
 from ...solvers.process import Process, ProcessEnded
 
 Task = TypeVar("Task")
@@ -52,7 +52,9 @@ def working_on(
         ):
             yield answers
     else:
-        with closing(_locally(tasks, work, workers or max(usable_cores() // threads, 1))) as answers:
+        from loky import cpu_count
+
+        with closing(_locally(tasks, work, workers or max(cpu_count() // threads, 1))) as answers:
             yield answers
 
 
@@ -64,59 +66,40 @@ def _answer(work: bytes, task: object) -> Answer:
 
 
 def _locally(tasks: Sequence[Task], work: Work[Task], workers: int) -> Answers[Task]:
-    waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
-    ended: queue.SimpleQueue[tuple[Task, Answer]] = queue.SimpleQueue()
-    pool, packed = [_Worker() for _ in range(min(workers, len(tasks)))], pickle.dumps(work)
-    for item in [*tasks, *[None] * len(pool)]:
-        waiting.put(item)
+    """Each thread of a pool feeds a process of its own, and starts another if that one dies."""
+    packed, starting, stopped = pickle.dumps(work), threading.Lock(), False
+    processes: dict[int, Process] = {}
 
-    def feed(worker: _Worker) -> None:
-        while (task := waiting.get()) is not None:
-            ended.put((task, worker.ask(packed, task)))
-
-    threads = [threading.Thread(target=feed, args=(worker,), daemon=True) for worker in pool]
-    try:
-        for thread in threads:
-            thread.start()
-        for _ in tasks:
-            yield _next(ended)
-    finally:
-        for worker in pool:
-            worker.close()
-
-
-def _next(ended: queue.SimpleQueue[tuple[Task, Answer]]) -> tuple[Task, Answer]:
-    while True:
-        with suppress(queue.Empty):
-            return ended.get(timeout=_POLL_SECONDS)
-
-
-class _Worker:
-    """A process that is started again if it dies."""
-
-    def __init__(self) -> None:
-        self._process: Process | None = None
-        self._closed = False
-        self._lock = threading.Lock()
-
-    def ask(self, work: bytes, task: object) -> Answer:
-        reason = "the study was stopped"
+    def ask(task: Task) -> Answer:
+        own, reason = threading.get_ident(), ""
         for _ in range(_ATTEMPTS):
             try:
-                with self._lock:
-                    if self._closed:
+                with starting:
+                    if stopped:
                         break
-                    process = self._process = self._process or Process()
-                return process.call(_answer, work, task)
+                    process = processes[own] = processes.get(own) or Process()
+                return process.call(_answer, packed, task)
             except (ProcessEnded, OSError) as error:
-                self._process, reason = None, f"its worker died {_ATTEMPTS} times ({error})"
+                with starting:
+                    processes.pop(own, None)
+                reason = f"its worker died {_ATTEMPTS} times ({error})"
         return reason
 
-    def close(self) -> None:
-        with self._lock:
-            self._closed, process = True, self._process
-        if process is not None:
-            process.close()
+    with ThreadPoolExecutor(workers) as pool:
+        try:
+            ended: SimpleQueue[Future[Answer]] = SimpleQueue()
+            pending = {pool.submit(ask, task): task for task in tasks}
+            for future in pending:
+                future.add_done_callback(ended.put)
+            while pending:
+                with suppress(Empty):
+                    future = ended.get(timeout=_POLL_SECONDS)
+                    yield pending.pop(future), future.result()
+        finally:
+            with starting:
+                stopped = True
+                for process in processes.values():
+                    process.kill()
 
 
 def _connect(scheduler: str) -> Any:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import json
+import logging
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,8 @@ from ..comparisons.comparison import (
 )
 from ..points import Point
 
+log = logging.getLogger(__name__)
+
 MANIFEST = "sweep.json"
 _ANOTHER = "name another folder, or delete this one to start afresh"
 _VERDICT = ("outcome", "saving_low", "saving_high", "current_practice_gap", "certified_gap")
@@ -37,7 +40,17 @@ _RUN = ("status", "objective", "bound", "gap", "seconds")
 
 
 def fingerprint(case: Case) -> str:
-    return hashlib.sha256(json.dumps(case_to_dict(case), sort_keys=True).encode()).hexdigest()
+    return _digest(case_to_dict(case))
+
+
+def released_fingerprints(case: Case) -> list[str]:
+    """What a study of this case may have stored with formats 1 to 3, whose gas model is the relaxed one."""
+    data = case_to_dict(replace(case, gas_model="real"))  # the default, and so left out
+    return [_digest(data | {"format_version": version}) for version in (1, 2, 3)]
+
+
+def _digest(data: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
 @dataclass
@@ -66,23 +79,33 @@ class SweepFolder:
         return cls(Path(folder), *identity, errors)
 
     @classmethod
-    def matching(cls, folder: str | os.PathLike[str], case: Case, options: dict[str, Any]) -> SweepFolder:
-        """The sweep in `folder` if it has this case and these options, or a new one. Writes nothing."""
+    def matching(
+        cls, folder: str | os.PathLike[str], case: Case, options: dict[str, Any]
+    ) -> tuple[SweepFolder, Case, dict[str, Any]]:
+        """The sweep in `folder` if it has this case and these options, or a new one. Writes nothing.
+
+        It goes on with the case and options that are returned: one of formats 1 to 3 keeps the relaxed gas
+        model, and its choice about the price assumption.
+        """
         path = Path(folder)
         wanted = cls(path, case.name, fingerprint(case), plain(options))
         if not (path / MANIFEST).exists():
             if any((path / "points").glob("*")) or (path / "sweep.csv").exists():
                 raise refusal(str(path), "", f"holds a sweep's files, but no {MANIFEST}", _ANOTHER)
-            return wanted
+            return wanted, case, options
         found = cls.read(path)
-        if found.case_fingerprint != wanted.case_fingerprint:
-            problem = f"holds a sweep of another case, or of other hours ({found.case_name!r})"
+        if found.case_fingerprint in released_fingerprints(case):
+            case = replace(case, gas_model="relaxed")
+            options = options | {"assume_monotone_prices": found.options.get("assume_monotone_prices")}
+            log.warning("%s was begun under the relaxed gas model, and goes on under it", path)
+        elif found.case_fingerprint != wanted.case_fingerprint:
+            problem = f"holds a sweep of another case, or of other hours or gas model ({found.case_name!r})"
             raise refusal(str(path), "", problem, _ANOTHER)
-        for name, value in wanted.options.items():
+        for name, value in plain(options).items():
             if found.options.get(name) != value:
                 problem = f"holds a sweep with {name} {found.options.get(name)}, not {value}"
                 raise refusal(str(path), "", problem, f"give the same options, {_ANOTHER}")
-        return found
+        return found, case, options
 
     @property
     def points(self) -> list[Point]:

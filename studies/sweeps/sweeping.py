@@ -6,6 +6,7 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -66,11 +67,11 @@ def sweep(
     points = grid(case, power_stress, gas_stress, alpha, bid_share)
     options = {"strategy": strategy, "master": master, "time_limit": time_limit, "gap": gap}
     options["assume_monotone_prices"] = assume_monotone_prices
-    work = partial(solve_point, case, options | {"threads": threads})
 
     with ExitStack() as stack:
         stack.enter_context(sole_use_of_folder(out, "sweep"))
-        folder = SweepFolder.matching(out, case, options)
+        folder, case, options = SweepFolder.matching(out, case, options)
+        work = partial(solve_point, case, options | {"threads": threads})
         folder.errors = dict.fromkeys(points, "") | folder.errors
         rows = {point: folder.row(point, _saved(folder, case, point)) for point in folder.points}
         waiting = [point for point in points if rows[point]["status"] in ("pending", "failed")]
@@ -110,7 +111,11 @@ def _saved(folder: SweepFolder, case: Case, point: Point) -> Comparison | None:
         return None
     if comparison is not None:
         aware = comparison.gas_aware
-        if aware.alpha != point.alpha or fingerprint(aware.case) != fingerprint(point.applied_to(case)):
+        # A solve may give arcs their directions, so those are not compared.
+        found, wanted = (
+            replace(c, pipes=(), compressors=(), valves=()) for c in (aware.case, point.applied_to(case))
+        )
+        if aware.alpha != point.alpha or fingerprint(found) != fingerprint(wanted):
             problem = "is not this point of this case"
             raise refusal(str(folder.file(point)), "", problem, "delete the file, to solve the point again")
     return comparison

@@ -1,4 +1,4 @@
-"""Write the sample files and the docs' examples of a release into a new folder, for the tests beside this file.
+"""Write the sample files and the docs' examples of a release into a new folder, for the tests here.
 
 With the release's own code installed: `PYTHONPATH=tests python tests/released/record.py FOLDER`.
 A folder is never written again, since it stands for the files that users already have.

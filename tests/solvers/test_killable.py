@@ -1,5 +1,6 @@
 """A large program is solved in a process of its own, with the same answers, and dies with its run."""
 
+import multiprocessing
 import os
 from concurrent.futures import ThreadPoolExecutor
 
@@ -58,3 +59,22 @@ def test_a_process_passes_on_an_exception_and_its_own_death():
         process.call(int, "seven")
     with pytest.raises(Stopped, match="exit status 7"):
         process.call(os._exit, 7)
+
+
+def test_what_a_process_prints_or_finds_in_the_working_folder_does_no_harm(tmp_path, monkeypatch):
+    Process().kill()  # loky's own helper processes start once, with the first
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "sitecustomize.py").write_text("print('a banner', flush=True)")
+    (tmp_path / "queue.py").write_text("raise SystemExit('a script of the user')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    monkeypatch.chdir(tmp_path)
+    process = Process()
+    assert process.call(print, "more") is None and process.call(int, "7") == 7
+    process.kill()
+
+
+def test_a_worker_of_a_pool_may_have_one(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    process = Process()
+    assert process.call(os.getppid) == os.getpid()
+    process.kill()

@@ -194,3 +194,21 @@ def test_a_callback_may_solve_with_another_number_of_threads(master):
 
     outer = master.solve(knapsack(), MipRequest(gap=0, threads=2, on_solution=on_solution))
     assert inner and [outer.bound, *inner] == pytest.approx([BEST] * (1 + len(inner)))
+
+
+@pytest.mark.parametrize(
+    ("kind", "limit"),
+    [
+        (Highs, {"mip_max_nodes": 1}),
+        (Highs, {"mip_max_leaves": 2}),
+        (Scip, {"limits/nodes": 1}),
+        (Scip, {"limits/totalnodes": 2}),
+        (Scip, {"limits/stallnodes": 2}),
+        pytest.param(Gurobi, {"NodeLimit": 1}, marks=needs_gurobi),
+        pytest.param(Gurobi, {"WorkLimit": 0.02}, marks=needs_gurobi),
+        pytest.param(Gurobi, {"IterationLimit": 200}, marks=needs_gurobi),
+    ],
+)
+def test_at_a_limit_of_its_own_it_has_stopped_and_keeps_its_bound(kind, limit):
+    result = kind(limit).solve(replace(market_split(), offset=100.0), MipRequest(time_limit=60))
+    assert (result.status, result.bound) == ("stopped", pytest.approx(100))

@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import shutil
 import signal
@@ -10,6 +11,7 @@ from fixtures.result_cases import town
 from ucgna.benders.locks import sole_use
 from ucgna.models import InputError
 from ucgna.studies import sweep
+from ucgna.studies.sweeps.executors import working_on
 
 GRID = {"power_stress": [0.5, 1], "gas_stress": [1, 2, 3], "time_limit": 20, "threads": 1}
 
@@ -75,17 +77,22 @@ def test_a_failing_point_is_a_row(tmp_path):
     assert table["error"][1].startswith("InputError")
 
 
-def test_a_killed_local_worker_is_replaced(swept, tmp_path, monkeypatch):
-    started, start = [], subprocess.Popen
-    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1])
+def test_a_killed_local_worker_is_replaced(swept, tmp_path):
+    killed = []
 
     def kill_once(row, finished, total):
         if finished == 1:
-            started[0].kill()
+            killed.extend(multiprocessing.active_children())
+            killed[0].terminate()
 
     assert_same(sweep(town(), tmp_path, workers=1, callback=kill_once, **GRID), swept[1])
-    assert len(started) == 2
-    assert all(process.poll() is not None for process in started)
+    assert len(killed) == 1 and multiprocessing.active_children() == []
+
+
+def test_a_task_that_kills_its_worker_fails_alone():
+    with working_on(["dict(a=1)", "__import__('os')._exit(7)", "dict(b=2)"], eval, 2, None) as answers:
+        found = sorted(map(str, dict(answers).values()))
+    assert found == ["its worker died 2 times (exit status 7)", "{'a': 1}", "{'b': 2}"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
