@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ..solvers.highs import HighsLp
-from ..solvers.program import Floats, Program
+from ..solvers.program import Floats
 from .assembly.model import Answer
 from .assembly.tables import column
 from .commitment import decode
@@ -13,36 +10,14 @@ from .components import KINDS
 from .matrices import Matrices
 from .schedule import Costs, Schedule
 
-_NO_OVERLAP = 1e-7  # in the matrices' scale: less is what an interior point leaves behind
-
 
 def schedule_of(m: Matrices, z: Floats, x_p: Floats, x_g: Floats, y_p: Floats, y_g: Floats) -> Schedule:
     """Each kind of component gives its own figures. The duals y_p and y_g must be free of alpha."""
     on, marginal_bid = decode(m, z)
-    answer = Answer(m, z, _one_way(m, z, x_p), x_g, y_p, y_g, {"on": on, "marginal_bid": marginal_bid})
+    answer = Answer(m, z, x_p, x_g, y_p, y_g, {"on": on, "marginal_bid": marginal_bid})
     for kind in KINDS.values():
         answer.figures.update(kind.record.extract(kind.of(m.case), answer))
     return Schedule.of(_costs(answer), answer.figures)
-
-
-def _one_way(m: Matrices, z: Floats, x_p: Floats) -> Floats:
-    """The dispatch of the same cost and burn that least charges and discharges, or sends both ways, at once.
-
-    Where power is free, or nothing is lost, an interior point does both. What is left wastes energy for gain.
-    """
-    if all(
-        (np.minimum(*(m.x_p.take(x_p, name) for name in pair)) <= _NO_OVERLAP).all() for pair in m.opposed
-    ):
-        return x_p
-    effort = np.zeros(len(x_p) + 1)
-    effort[np.vstack([m.x_p[name] for pair in m.opposed for name in pair])] = 1.0
-    # The limits are widened to hold the present point exactly.
-    rows, now, committed = m.power_rows, m.A @ x_p, m.B @ z
-    sides = np.minimum(rows.lower - committed, now), np.maximum(rows.upper - committed, now)
-    program = Program(effort[:-1], m.A, *sides, np.minimum(m.x_p.lower, x_p), np.maximum(m.x_p.upper, x_p))
-    held = np.flatnonzero((m.c_p != 0) | m.x_p.has_role("fuel"))
-    found = HighsLp().solve(program.with_fixed(held, x_p[held]))
-    return found.x if found.status == "optimal" else x_p
 
 
 def _costs(answer: Answer) -> Costs:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..cuts.contracts import Candidate
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
+from ..cuts.one_way import OneWayCuts
 from ..cuts.relaxation import Relaxation
 from ..models.assembly.blocks import BINARY_THRESHOLD
 from ..models.commitment import rounded
@@ -86,7 +87,7 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
     If there is one, its invalid bids are the cause. If not, the gas missing for the one that comes nearest.
     """
     m, base = subproblems.matrices, subproblems.dispatch_master()
-    separators = [family.start(subproblems) for family in (HeatCurveCuts(), GasCostCuts())]
+    separators = [family.start(subproblems) for family in (HeatCurveCuts(), GasCostCuts(), OneWayCuts())]
     cuts: list[AnyCut] = []
     for _ in range(_CUT_ROUNDS):
         program = Relaxation(base, cuts).program
@@ -102,7 +103,9 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
             lead = "the networks allow a schedule, but bid validity leaves none: in the cheapest, "
             yield from (replace(cause, text=lead + cause.text) for cause in invalid_bids(m, evaluation))
             return
-        cuts += [cut for separate in separators for cut in separate(Candidate(x))]
+        cuts += [
+            cut for separate in separators for cut in separate(Candidate(x[: len(base.cost)], evaluation))
+        ]
 
 
 def invalid_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:

@@ -14,8 +14,8 @@ from ..solvers import Clarabel
 from ..solvers.program import Floats, Program
 from ..solvers.robust import solve_checked
 from ..subproblems.follower import Evaluation
+from ..subproblems.one_way import lesser, opposed_columns
 from .posting import posted_duals
-from .waste import without_waste
 from .weymouth import on_the_equation
 
 _BLURRED = 2e-6  # in the matrices' scale: a fifth of what the checker allows
@@ -25,10 +25,10 @@ _LEAST_SECONDS = 1.0  # for mending that, even when there is no time to choose a
 def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation, seconds: float = 1.0) -> Schedule:
     """`seconds` is the most to spend on choosing among the follower's optimal answers.
 
-    The choice is of the power prices to post, of a dispatch that wastes no power, and of the most physical
-    gas flows. With 0 the solver's own answer is taken.
+    The choice is of the power prices to post, and of the most physical gas flows. With 0 the solver's own
+    answer is taken.
     """
-    m, z, deadline = matrices, evaluation.z, time.monotonic() + seconds
+    m, z, deadline = with_directions_held(matrices, evaluation), evaluation.z, time.monotonic() + seconds
     x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
     x_p, x_g = np.clip(x_p, m.x_p.lower, m.x_p.upper), np.clip(x_g, m.x_g.lower, m.x_g.upper)
     x_g = _in_balance(m, x_p, x_g, max(seconds, _LEAST_SECONDS))
@@ -37,9 +37,20 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation, second
     if seconds > 0:
         if posted := posted_duals(m, z, x_p, y_p / alpha, y_g / alpha, deadline):
             y_p, ranges = alpha * posted[0], posted[1]
-        x_p = without_waste(m, z, x_p, deadline)
         x_g = on_the_equation(m, x_p, x_g, y_g / (1 - alpha), deadline)
     return replace(schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha)), power_price_range=ranges)
+
+
+def with_directions_held(m: Matrices, evaluation: Evaluation) -> Matrices:
+    """With the columns closed that the evaluation's prices need, and those that keep its gas one-way."""
+    unused = lesser(opposed_columns(m), evaluation.x)
+    closed = np.union1d(evaluation.closed, unused[unused >= len(m.x_p)])
+    if not len(closed):
+        return m
+    upper = np.append(m.x_p.upper, m.x_g.upper)
+    upper[closed] = 0.0
+    power, gas = np.split(upper, [len(m.x_p)])
+    return replace(m, x_p=replace(m.x_p, upper=power), x_g=replace(m.x_g, upper=gas))
 
 
 def _in_balance(m: Matrices, x_p: Floats, x_g: Floats, seconds: float) -> Floats:

@@ -46,8 +46,7 @@ _ONLY_WITH = {
     "outflow_mmbtu_per_h": "line_pack_mmbtu_per_bar",
     "line_pack_mmbtu": "line_pack_mmbtu_per_bar",
 }
-_EMPTY = 1e-6  # of the most that a stock has held, or a storage can take or give
-_TRICKLE_MW = 1e-4
+_EMPTY = 1e-6  # of the most that a stock has held
 
 
 def groups(case: Case | None = None) -> dict[str, Group]:
@@ -126,12 +125,6 @@ def runs_dry(case: Case, schedule: Schedule) -> dict[str, int]:
         if (dry := (level <= none) & (had > none) & may_hold).any():
             found[stock.id] = int(dry.argmax()) + 1
     return found
-
-
-def charges_and_discharges(schedule: Schedule) -> Flags:
-    """By storage and hour: it does both at once, which only wastes energy."""
-    charge, discharge = schedule.charge_mw, schedule.discharge_mw
-    return np.minimum(charge, discharge) > np.maximum(_EMPTY * np.maximum(charge, discharge), _TRICKLE_MW)
 
 
 def _inlet_pressures(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:

@@ -13,7 +13,6 @@ from ..models.schedule import PRICE_TOLERANCE, Schedule
 from ..solvers.program import Flags
 from .figures import (
     WEYMOUTH_TOLERANCE_BAR,
-    charges_and_discharges,
     is_open,
     rows_of,
     runs_dry,
@@ -31,7 +30,6 @@ def remarks(case: Case, schedule: Schedule, pressures: bool = True) -> list[str]
     return [
         *(_off_the_equation(case, schedule) if pressures else ()),
         *_backwards(case, schedule),
-        *_wasted(case, schedule),
     ]
 
 
@@ -61,15 +59,6 @@ def _off_the_equation(case: Case, schedule: Schedule) -> Iterator[str]:
             + ", and its line pack may be overstated"
             * bool(schedule.line_pack_mmbtu.size)
         )
-
-
-def _wasted(case: Case, schedule: Schedule) -> Iterator[str]:
-    for storage, both in zip(case.storages, charges_and_discharges(schedule), strict=True):
-        if both.any():
-            yield (
-                f"storage {storage.id} charges and discharges at once in {_hours(both)}, to be rid of power "
-                "that nothing else can take. A real one cannot: let some source there run lower"
-            )
 
 
 def _backwards(case: Case, schedule: Schedule) -> Iterator[str]:

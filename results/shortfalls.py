@@ -13,6 +13,7 @@ from ..solvers import Highs, MipRequest
 from ..solvers.clock import Stopped
 from ..solvers.program import Floats, Ints, Program
 from ..solvers.robust import solve_checked
+from ..subproblems.one_way import master_pairs, with_directions
 from ..subproblems.subproblems import Subproblems
 from .result import Cause
 
@@ -30,14 +31,16 @@ def largest(causes: Iterable[Cause]) -> tuple[Cause, ...]:
     return tuple(sorted(kept, key=lambda cause: cause.hour))
 
 
-def least_slack(subproblems: Subproblems, program: Program, rows: Ints) -> Slack | None:
-    """A solution that breaks these rows least, and what each then lacks (negative: has too much)."""
+def least_slack(
+    subproblems: Subproblems, program: Program, rows: Ints, weight: Floats | float = 1.0
+) -> Slack | None:
+    """A solution that breaks these rows least by `weight`, and what each lacks (negative: has too much)."""
     subproblems.clock.check()
     count, size, left = len(rows), len(program.cost), subproblems.clock.left
     places = np.tile(rows, 2), np.arange(2 * count)
     slack = sparse.csr_array((np.repeat([1.0, -1.0], count), places), (len(program.row_lower), 2 * count))
     elastic = replace(program, cost=np.zeros(size), offset=0.0)
-    elastic = elastic.with_columns(np.ones(2 * count), 0, np.inf, slack)
+    elastic = elastic.with_columns(np.tile(weight * np.ones(count), 2), 0, np.inf, slack)
     if len(program.cones):
         found = solve_checked(subproblems.solver, elastic, left)
         x = found.x if found.status == "optimal" else None
@@ -63,14 +66,17 @@ def power_shortfalls(subproblems: Subproblems, program: Program) -> Iterator[Cau
     """Of a program with the leader's rows and then the power rows.
 
     Balances and reserve give way first. The limits of lines, units and stores do only if that is not enough.
+    A store could as well lack its energy from the start, so it is made to give way as late as it can.
     """
     m, axis = subproblems.matrices, subproblems.matrices.power_rows
     first = np.isin(np.arange(len(axis)), np.append(axis["power_balance"], axis["reserve"]))
     limits = np.concatenate([axis[name] for name in ("line_limit", "ramp_up", "ramp_down", "output_limit")])
     stores = first | axis.has_role("other")
+    weight = np.where(axis.has_role("other"), 2 - (axis.hour + 1) / m.case.hours, 1.0)
+    program = with_directions(program, master_pairs(m))
     for giving in (first, stores, stores | np.isin(np.arange(len(axis)), limits)):
         rows = np.flatnonzero(giving)
-        if (found := least_slack(subproblems, program, len(m.leader_rows) + rows)) is not None:
+        if (found := least_slack(subproblems, program, len(m.leader_rows) + rows, weight[rows])) is not None:
             yield from (_power_cause(m, row, lack) for row, lack in violated_rows(rows, found))
             return
 

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE
-from ..solvers.program import Flags, Floats, Program
+from ..solvers.program import Flags, Floats, Ints, Program
 from ..solvers.protocols import ConicResult, ConicSolver
 from ..solvers.robust import is_certified, solve_checked, solver_for
 from .heat_curves import on_heat_curves
+from .one_way import OneWay, Solved, goes_both_ways
 from .validity import ValidityTest
 
 _MISSING_GAS_WORTH = 1e-6  # of the objective: less cannot make a bound pass a schedule's cost
@@ -28,7 +29,8 @@ class Evaluation:
     `x` is (x_p, x_g) and `duals` run over (power rows, gas rows); both are empty without an answer.
     They and `objective` are in the matrices' scale. `zonal_price` and `caps` are by zone and hour, and
     `gas_price` by junction and hour, in $/mmBtu. An idle junction's price may be above its dual.
-    `is_convex` is False where forced gas holds a plant on its heat curve: the duals are then only local.
+    `is_convex` is False where the duals are only local: forced gas holds a plant on its heat curve, or the
+    columns `closed` of x are held at 0 to keep a store or a line to one direction.
     """
 
     status: Literal["valid", "invalid", "infeasible", "failed"]
@@ -40,6 +42,7 @@ class Evaluation:
     caps: Floats
     gas_price: Floats
     is_convex: bool = True
+    closed: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
 
     @property
     def broken(self) -> Flags:
@@ -56,6 +59,7 @@ class Follower:
         self.matrices, self.alpha = matrices, alpha
         self.program = matrices.follower(alpha)
         self.solver = solver_for(self.program, solver)
+        self.one_way = OneWay(matrices)
         self._balance = len(matrices.power_rows) + matrices.gas_rows.index("balance")
 
     def at(self, z: Floats) -> Program:
@@ -81,35 +85,37 @@ class Follower:
         m, deadline = self.matrices, time.monotonic() + time_limit
         relaxed, caps = self.at(z), m.bids.zone_caps(z)
 
-        def solve(program: Program) -> ConicResult:
-            return self._solve_in_balance(program, deadline - time.monotonic())
+        def solve(program: Program) -> Solved:
+            return self.one_way.solve(program, lambda each: self._solve_in_balance(each, deadline), deadline)
 
-        program, result = on_heat_curves(m, relaxed, solve(relaxed), solve)
-        if result.status != "optimal":
-            return self.no_answer(result.status, z)
-        test = ValidityTest(m, self.alpha, program, result, caps)
+        program, first = on_heat_curves(m, relaxed, solve)
+        if first.status != "optimal":
+            return self.no_answer(first.status, z)
+        test = ValidityTest(m, self.alpha, program, first, caps)
         status, result = test.decide(self.solver, deadline)
+        x = first.x if goes_both_ways(self.one_way.pairs, result.x).any() else result.x
         duals = result.duals[: len(relaxed.row_lower)]
         price = test.gas_price(duals)
         zonal = m.bids.zone_weight @ price
+        closed = np.flatnonzero(program.upper < relaxed.upper)
         return Evaluation(
-            status, z, result.objective, result.x, duals, zonal, caps, price, program is relaxed
+            status, z, result.objective, x, duals, zonal, caps, price, program is relaxed, closed
         )
 
-    def _solve_in_balance(self, program: Program, time_limit: float) -> ConicResult:
+    def _solve_in_balance(self, program: Program, deadline: float) -> ConicResult:
         """An optimum whose gas balances hold in sum too, if any of the solver's settings finds one.
 
         Each may miss by the solver's tolerance. Over hundreds of junctions that can hide a real shortage,
         and with it the cost and the price of shedding.
         """
-        deadline, rows = time.monotonic() + time_limit, self._balance.ravel()
+        rows = self._balance.ravel()
         dearest = (1 - self.alpha) * self.matrices.c_g.max(initial=0.0)
 
         def error(result: ConicResult) -> float:
             missing = np.maximum(program.row_lower - program.matrix @ result.x, 0)[rows].sum()
             return float(dearest * missing / (1 + abs(result.objective)))
 
-        best = solve_checked(self.solver, program, time_limit)
+        best = solve_checked(self.solver, program, deadline - time.monotonic())
         for attempt in _OTHER_SETTINGS:
             left = deadline - time.monotonic()
             if best.status != "optimal" or error(best) <= _MISSING_GAS_WORTH or left <= 0:

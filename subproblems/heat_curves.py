@@ -13,6 +13,7 @@ from scipy import sparse
 from ..models.matrices import Matrices
 from ..solvers.program import Floats, Ints, Program
 from ..solvers.protocols import ConicResult
+from .one_way import Solved
 
 _ON_CURVE = 1e-7  # a squared output this near its cone is on the heat-rate curve
 _SAME_COST = 1e-7  # as a share: two certified solves of one optimum differ by less
@@ -35,9 +36,7 @@ def _most_output(m: Matrices) -> Floats:
     return np.array([m.case.units[unit].max_mw for unit in m.units.plant_unit]) / m.scale.mw
 
 
-def on_heat_curves(
-    m: Matrices, program: Program, relaxed: ConicResult, solve: Callable[[Program], ConicResult]
-) -> tuple[Program, ConicResult]:
+def on_heat_curves(m: Matrices, program: Program, solve: Callable[[Program], Solved]) -> Solved:
     """The optimum with every plant on its curve, and a convex program that has it as an optimum.
 
     A curve is the cone `square >= output²`, which may be slack where gas is free or forced in. If the same
@@ -45,24 +44,24 @@ def on_heat_curves(
     branching, and the program gets the curves' tangents at the optimum in their place.
     """
     output, square, _ = m.heat_cones.T
+    held, relaxed = solve(program)
     if (
         relaxed.status != "optimal"
         or "prices_not_negative" in m.traits
         or _off_curve(m, relaxed).max(initial=0) <= 0
     ):
-        return program, relaxed
-    straight, level = replace(program, cones=program.cones[len(output) :]), relaxed.x[output]
-    same = solve(straight.with_fixed(np.append(output, square), np.append(level, level**2)))
+        return held, relaxed
+    straight, level = replace(held, cones=held.cones[len(output) :]), relaxed.x[output]
+    _, same = solve(straight.with_fixed(np.append(output, square), np.append(level, level**2)))
     if same.status == "optimal" and same.objective <= relaxed.objective + _SAME_COST * (
         1 + abs(same.objective)
     ):
-        return program, replace(relaxed, x=same.x)
-    best = _branch_and_bound(m, program, solve)
+        return held, replace(relaxed, x=same.x)
+    held, best = _branch_and_bound(m, program, solve)
     if best.status != "optimal":
         return program, best
-    level = best.x[output]
-    tangents = straight.with_rows(_chords(m, program, 2 * level), level**2, level**2)
-    priced = solve(tangents)
+    level, straight = best.x[output], replace(straight, upper=held.upper)
+    tangents, priced = solve(straight.with_rows(_chords(m, program, 2 * level), level**2, level**2))
     return tangents, replace(best, status=priced.status, duals=priced.duals)
 
 
@@ -78,25 +77,25 @@ def _chords(m: Matrices, program: Program, slope: Floats) -> sparse.csr_array:
     return sparse.csr_array((entries, places), (len(slope), len(program.cost)))
 
 
-def _branch_and_bound(m: Matrices, program: Program, solve: Callable[[Program], ConicResult]) -> ConicResult:
+def _branch_and_bound(m: Matrices, program: Program, solve: Callable[[Program], Solved]) -> Solved:
     """From `low` to `high` the curve lies under its chord: `square <= (low + high) output - low high`."""
     output, order = m.heat_cones[:, 0], itertools.count()
-    nodes: list[tuple[float, int, Floats, Floats, ConicResult]] = []
+    nodes: list[tuple[float, int, Floats, Floats, Solved]] = []
     ranges = [(np.zeros(len(output)), _most_output(m)[np.nonzero(m.x_p["plant_output"] >= 0)[0]])]
     while next(order) < _MOST_SOLVES:
         for low, high in ranges:
-            result = solve(program.with_rows(_chords(m, program, low + high), low * high))
+            held, result = solve(program.with_rows(_chords(m, program, low + high), low * high))
             if result.status == "failed":
-                return result
+                return held, result
             if result.status == "optimal":
-                heapq.heappush(nodes, (result.objective, next(order), low, high, result))
+                heapq.heappush(nodes, (result.objective, next(order), low, high, (held, result)))
         if not nodes:
-            return ConicResult("infeasible", np.empty(0), np.empty(0))
-        _, _, low, high, result = heapq.heappop(nodes)
+            return program, ConicResult("infeasible", np.empty(0), np.empty(0))
+        _, _, low, high, (held, result) = heapq.heappop(nodes)
         off = _off_curve(m, result)
         if off.max() <= 0:
-            return result
+            return held, result
         worst, least = np.arange(len(off)) == off.argmax(), _LEAST_SPLIT * (high - low)
         split = np.clip(result.x[output], low + least, high - least)
         ranges = [(low, np.where(worst, split, high)), (np.where(worst, split, low), high)]
-    return ConicResult("failed", np.empty(0), np.empty(0))
+    return program, ConicResult("failed", np.empty(0), np.empty(0))

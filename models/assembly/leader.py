@@ -47,7 +47,7 @@ def add_leader(
     hour, outages, own = np.arange(case.hours), units.outages, units.plant_unit
     held_on = (units.was_on == 1) & (hour < units.min_up - units.initial_hours) & np.isinf(outages.unbroken)
     held_off = (units.was_on == 0) & (hour < units.min_down - units.initial_hours)
-    can_start = ~((units.has_initial | (hour > 0)) & (units.startup < -_ROUNDING)) & ~outages.is_out
+    can_start = (units.startup >= -_ROUNDING) & ~outages.is_out
     last_output = np.where(hour == 0, np.where(units.has_initial, units.initial, -np.inf), 0.0)
     can_stop = (last_output <= units.shutdown + _ROUNDING) | outages.is_out
     can_run = ~outages.is_out

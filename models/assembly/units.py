@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...solvers.program import ONE, Flags, Floats, Ints
+from ...solvers.program import ONE, Floats, Ints
 from .blocks import AxisBuilder, Ref, terms
 from .leader import Leader
 from .tables import Scale, UnitTable, column, profiles
@@ -56,11 +56,6 @@ def add_units(
     return _add_fuel(x, rows, case, units, leader, above, scale)
 
 
-def _start_cut(units: UnitTable, hours: int) -> Flags:
-    """Where the start-up limit holds: in hour 1 only if the output before it is known."""
-    return units.has_initial | (np.arange(hours) > 0)
-
-
 def _add_bids(
     x: AxisBuilder, rows: AxisBuilder, units: UnitTable, leader: Leader, above: Ref, reserve: Ref
 ) -> None:
@@ -82,7 +77,6 @@ def _add_bids(
     terms(total[owner], (1, fill))
 
     at_start = np.clip(units.bid_floor + width - units.startup[owner], 0, width)
-    at_start = at_start * _start_cut(units, rows.hours)[owner]
     at_stop = np.clip(units.bid_floor + width - units.before_stop[owner], 0, width)
     at_stop = np.where(units.min_up[owner] > 1, at_stop, np.maximum(at_stop - at_start, 0))
     # A gas plant's later bid need not be selected, so what a start or stop takes from it needs its own row.
@@ -112,11 +106,10 @@ def _add_output_limits(rows: AxisBuilder, units: UnitTable, leader: Leader, abov
     A unit that may run for a single hour needs two rows (Gentile, Morales-España and Ramos 2017).
     The ramp after a start lowers the limit for several hours (Pan and Guan 2016).
     """
-    counts = _start_cut(units, rows.hours)
-    at_start, at_stop = (units.span - units.startup) * counts, units.span - units.before_stop
+    at_start, at_stop = units.span - units.startup, units.span - units.before_stop
     brief = units.min_up == 1
     stopping = (at_stop > 0) & (np.arange(rows.hours) < rows.hours - 1)
-    useful = (above.index >= 0) & ((reserve.index >= 0) | (units.startup < units.span) & counts | stopping)
+    useful = (above.index >= 0) & ((reserve.index >= 0) | (units.startup < units.span) | stopping)
     next_stop = leader.stop.earlier(-1)
 
     limit = rows.add("output_limit", units.ids, where=useful, role="unit")
@@ -135,7 +128,7 @@ def _add_output_limits(rows: AxisBuilder, units: UnitTable, leader: Leader, abov
     terms(descent, (units.span, leader.on), (-1, above), (-at_start, leader.start), (-at_stop, next_stop))
     for lag in range(1, int(min(stays_on.max(initial=0) - 1, rows.hours, _MOST_RAMP_HOURS))):
         within = stays_on - 2 >= lag
-        climb: Floats = np.maximum(np.roll(at_start, lag, axis=1) - lag * units.ramp_up, 0) * within
+        climb: Floats = np.maximum(at_start - lag * units.ramp_up, 0) * within
         fall: Floats = np.maximum(at_stop - lag * units.ramp_down, 0) * within
         if not (climb.any() or fall.any()):
             break

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from ...solvers.program import Ints
+from ...solvers.program import Floats, Ints
 from ..assembly.blocks import ABSENT, AxisBuilder, Ref, terms
 from ..assembly.model import Answer, Assembly, Table
 from ..assembly.tables import column, positions
@@ -31,7 +31,8 @@ class Stock(Component):
     """A tank, cavern, reservoir or daily quantity, which either units or supplies draw on.
 
     Each hour its level changes by the delivery, plus what supplies inject, less what is drawn. Limits hold
-    at the end of each hour, so a delivery serves from its own hour on. What does not fit is lost.
+    at the end of each hour, so a delivery serves from its own hour on. A delivery that does not fit is lost.
+    Gas is injected only if it fits, and never in an hour in which gas is drawn.
     """
 
     id: str
@@ -121,12 +122,15 @@ class Stock(Component):
         terms(rows[own], (-on_backup, model.x_p["backup_output"]))
 
         stock = positions(table.ids, (supply.stock for supply in case.supplies))
-        rows = _add_levels("supply_stock", table, stock, model.x_g, model.gas_rows, scale.mmbtu)
-        most, ids = routes.most_injection / scale.mmbtu, [supply.id for supply in case.supplies]
-        injection = model.x_g.add("injection", ids, 0, most, where=most > 0)
+        most = routes.most_injection * (routes.supply_minimum == 0) / scale.mmbtu
+        rows = _add_levels("supply_stock", table, stock, model.x_g, model.gas_rows, scale.mmbtu, most)
+        injection = model.x_g.add(
+            "injection", [supply.id for supply in case.supplies], 0, most, where=most > 0
+        )
         terms(rows[routes.step_supply], (-1, model.x_g["supply_step"]))
         terms(rows, (1, injection))
         terms(model.gas_balance[routes.supply_junction], (-1, injection))
+        _add_one_way(table, model, stock, most)
 
     @classmethod
     def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
@@ -136,23 +140,76 @@ class Stock(Component):
         case, units, figures = table.case, answer.matrices.units, answer.figures
         drawn = figures["output_mw"] * column((unit.stock_mmbtu_per_mwh for unit in case.units), 0.0)
         drawn[units.plant_unit] *= ~(units.has_backup & (figures["marginal_bid"] > 0))
-        given = figures["supply_mmbtu_per_h"] - answer.gas("injection")
-        gains = np.zeros((len(table.items) + 1, case.hours))  # the last row takes those with no stock
+        given = figures["supply_mmbtu_per_h"] - figures.get("injection_mmbtu_per_h", 0.0)
+        gains = np.zeros((len(table.items), case.hours))
         for users, taken in ((case.units, drawn), (case.supplies, given)):
-            np.subtract.at(gains, positions(table.ids, (user.stock for user in users)), taken)
+            gains -= _by_stock(table, positions(table.ids, (user.stock for user in users)), taken)
         levels = [stock.levels(gain) for stock, gain in zip(table.items, gains.tolist(), strict=False)]
         value = answer.power_price("unit_stock") + answer.gas_price("supply_stock")
-        return {"stock_mmbtu": np.maximum(levels, 0.0), "stock_value": np.maximum(value, 0.0)}
+        m = answer.matrices
+        least = 0.0 if "prices_not_negative" in m.traits else -np.inf  # room for a surplus is worth money
+        return {"stock_mmbtu": np.maximum(levels, 0.0), "stock_value": np.maximum(value, least)}
 
 
-def _add_levels(name: str, table: Table, stock: Ints, x: AxisBuilder, rows: AxisBuilder, mmbtu: float) -> Ref:
-    """The levels and rows of the stocks that `stock` lists by user. Returns each user's rows."""
+def _by_stock(table: Table, stock: Ints, by_user: Floats | float) -> Floats:
+    """Sums by stock and hour. `stock` gives each user's, or -1."""
+    total = np.zeros((len(table.items) + 1, table.case.hours))
+    np.add.at(total, stock, by_user)
+    return total[:-1]
+
+
+def _add_levels(
+    name: str,
+    table: Table,
+    stock: Ints,
+    x: AxisBuilder,
+    rows: AxisBuilder,
+    mmbtu: float,
+    injection: Floats | float = 0.0,
+) -> Ref:
+    """The levels and rows of the stocks that `stock` lists by user. Returns each user's rows.
+
+    Those of a stock that takes `injection` are equations, or it could be rid of gas for nothing.
+    """
     hour, used = np.arange(table.case.hours), np.isin(np.arange(len(table.items)), stock)[:, None]
     least = table.column("final_mmbtu") * (hour == hour[-1])
     level = x.add(
         name, table.ids, least / mmbtu, np.maximum(table.hourly("max_mmbtu"), least) / mmbtu, where=used
     )
     arrives = table.hourly("delivery_mmbtu") + table.column("initial_mmbtu") * (hour == 0)
-    balance = rows.add(name, table.ids, -arrives / mmbtu, where=used)
+    is_refilled = _by_stock(table, stock, injection).any(axis=1, keepdims=True)
+    balance = rows.add(
+        name, table.ids, -arrives / mmbtu, np.where(is_refilled, -arrives / mmbtu, np.inf), where=used
+    )
     terms(balance, (1, level.earlier(1)), (-1, level))
-    return Ref(rows, np.vstack([balance.index, np.full(len(hour), ABSENT)])[stock])
+    return _of_users(balance, stock)
+
+
+def _of_users(rows: Ref, stock: Ints) -> Ref:
+    return Ref(rows.axis, np.vstack([rows.index, np.full(rows.axis.hours, ABSENT)])[stock])
+
+
+def _add_one_way(table: Table, model: Assembly, stock: Ints, injection: Floats) -> None:
+    """A stock that is refilled spills only when full, and takes no gas while it spills or gives any.
+
+    One supply alone loses nothing by doing both, and its net flow is reported. So it needs no such rule.
+    """
+    x, rows, routes, ids, mmbtu = model.x_g, model.gas_rows, model.routes, table.ids, model.scale.mmbtu
+    most_in, top = _by_stock(table, stock, injection), table.hourly("max_mmbtu") / mmbtu
+    most_out = _by_stock(table, stock[routes.step_supply], routes.step_size / mmbtu)
+    before = np.column_stack([table.column("initial_mmbtu") / mmbtu, np.nan_to_num(top[:, :-1], posinf=0)])
+    over = np.where(np.isfinite(top), table.hourly("delivery_mmbtu") / mmbtu + np.maximum(before - top, 0), 0)
+    spills = (over > 0) & most_in.any(axis=1, keepdims=True)
+    is_shared = (_by_stock(table, stock, 1.0) > 1) & (most_in > 0)
+
+    terms(rows["supply_stock"], (-1, x.add("stock_spill", ids, 0, over, where=spills)))
+    room = x.add("stock_room", ids, 0, top, where=spills)
+    terms(rows.add("stock_room", ids, top, top, where=spills), (1, room), (1, x["supply_stock"]))
+    for name, most, where, users, parts in (
+        ("stock_in", most_in, spills | is_shared, stock, x["injection"]),
+        ("stock_out", most_out, is_shared, stock[routes.step_supply], x["supply_step"]),
+    ):
+        total = rows.add(name, ids, 0, 0, where=where)
+        terms(total, (-1, x.add(name, ids, 0, most, where=where)))
+        terms(_of_users(total, users), (1, parts))
+    model.opposed += [("stock_in", "stock_out"), ("stock_spill", "stock_in"), ("stock_spill", "stock_room")]

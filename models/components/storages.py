@@ -33,7 +33,7 @@ class Storage(Component):
     """A battery or pumped hydro. It needs no commitment, costs nothing to run, and holds no reserve.
 
     Each hour its level rises by `charge_efficiency * charge - discharge / discharge_efficiency`.
-    It ends with at least `final_mwh`, which by default is what it began with.
+    It never does both in one hour. It ends with at least `final_mwh`, which by default is what it began with.
     """
 
     id: str
@@ -101,5 +101,11 @@ class Storage(Component):
 
     @classmethod
     def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        blocks = {"charge_mw": "charge", "discharge_mw": "discharge", "storage_mwh": "storage_level"}
-        return {name: answer.power(block) for name, block in blocks.items() if table.items}
+        if not table.items:
+            return {}
+        net = answer.power("discharge") - answer.power("charge")
+        return {
+            "charge_mw": np.maximum(-net, 0.0),
+            "discharge_mw": np.maximum(net, 0.0),
+            "storage_mwh": answer.power("storage_level"),
+        }

@@ -43,6 +43,7 @@ class Supply(Component):
     """A source of gas, whose steps never fall in price.
 
     With a `stock`, all that it gives comes out of that stock, and it may put gas from its junction back in.
+    It never does both in one hour, so a supply with a minimum never injects.
     """
 
     id: str
@@ -95,7 +96,7 @@ class Supply(Component):
         given = np.zeros((len(table.items), table.case.hours))
         owner = np.repeat(np.arange(len(given)), [len(supply.steps) for supply in table.items])
         np.add.at(given, owner, answer.gas("supply_step"))
-        injects = table.column("max_injection_mmbtu_per_h").any()
-        return {"supply_mmbtu_per_h": given} | (
-            {"injection_mmbtu_per_h": answer.gas("injection")} if injects else {}
-        )
+        if not table.column("max_injection_mmbtu_per_h").any():
+            return {"supply_mmbtu_per_h": given}
+        net = given - answer.gas("injection")
+        return {"supply_mmbtu_per_h": np.maximum(net, 0.0), "injection_mmbtu_per_h": np.maximum(-net, 0.0)}

@@ -60,7 +60,7 @@ class Unit(Component):
     limit). Reserve counts as output in the maximum, the ramp-up, start-up and shut-down limits.
 
     The unit has been in its initial state for `initial_hours`; `None` means longer than any rule looks
-    back. Without `initial_mw`, no ramp, start-up or shut-down limit ties hour 1 to the hour before.
+    back. If it starts on without `initial_mw`, no ramp or shut-down limit ties hour 1 to the hour before.
 
     `available_mw` is the most output in each hour; an empty one sets no limit. In an hour when it is below
     `min_mw` the unit is off, whatever its minimum up time and ramps.
@@ -93,8 +93,8 @@ class Unit(Component):
         "how long that state has lasted; `null` is longer than any rule looks back", None, least=0
     )
     initial_mw: float | None = spec(
-        "output before hour 1, which may be below `min_mw`. Without it, no ramp, start-up or shut-down limit "
-        "binds in hour 1",
+        "output before hour 1, which may be below `min_mw`. A unit that starts off was at 0. For one that "
+        "starts on without it, no ramp or shut-down limit binds in hour 1",
         None,
     )
     must_run: bool = spec("on in every hour in which it can be", False)

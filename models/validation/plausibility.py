@@ -58,11 +58,6 @@ def doubts(case: Case) -> Iterator[str]:
     plants = {plant.unit for plant in case.plants}
     if unfed := [unit.id for unit in case.units if _GAS_FUEL.fullmatch(unit.fuel) and unit.id not in plants]:
         yield f"the fuel is gas, but none is burnt, for unit {listed(unfed)}: list it among the plants"
-    if free := [unit.id for unit in case.units if _escapes_startup_limit(unit)]:
-        yield (
-            f"the start-up limit does not hold in hour 1 for unit {listed(free)}, which starts off "
-            "with no initial_mw: give initial_mw 0 to make it hold"
-        )
     yield from _misread(case)
 
 
@@ -98,14 +93,6 @@ def _cost_up_to_zero(unit: Unit) -> float:
         return 0.0
     ends = np.clip([unit.min_mw, *(bid.up_to_mw for bid in unit.bids[:-1]), 0.0], unit.min_mw, 0.0)
     return float(np.diff(ends) @ [by_hour(bid.usd_per_mwh, 1)[0] for bid in unit.bids])
-
-
-def _escapes_startup_limit(unit: Unit) -> bool:
-    may_start = not unit.initially_on and (
-        unit.initial_hours is None or unit.initial_hours >= unit.min_down_hours
-    )
-    is_limited = unit.startup_limit_mw is not None and unit.startup_limit_mw < unit.max_mw
-    return may_start and is_limited and unit.initial_mw is None
 
 
 def already_included(adjustments: Adjustments) -> list[str]:

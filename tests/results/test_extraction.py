@@ -103,7 +103,7 @@ def test_line_pack_that_only_a_throttled_pipe_could_hold_is_warned_of():
     assert "Weymouth" in warning and "line pack may be overstated" in warning
 
 
-def test_a_battery_charges_and_discharges_at_once_only_to_be_rid_of_power():
+def test_a_battery_never_charges_and_discharges_at_once():
     battery = Storage("battery", "a", 50, 50, 10, 10, charge_efficiency=0.8)
     free = one_bus(
         [30, 30], unit("oil", 50), storages=(battery,), renewables=(Renewable("wind", "a", (90, 90)),)
@@ -112,6 +112,4 @@ def test_a_battery_charges_and_discharges_at_once_only_to_be_rid_of_power():
     result = all_on(free)
     assert not result.warnings and check(free, result.schedule) == []
     forced = replace(free, renewables=(Renewable("wind", "a", (90, 90), (35, 0)),))
-    result = all_on(forced)
-    assert "storage battery charges and discharges at once in hour 1," in result.warnings[0]
-    assert [(v.rule, v.hour) for v in check(forced, result.schedule)] == [("charge_and_discharge", 1)]
+    assert all_on(forced).status == "infeasible"

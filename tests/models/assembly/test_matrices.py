@@ -81,7 +81,7 @@ STARTS = (StartupCost(1, 100), StartupCost(2, 900))
         ([10], {"min_mw": 25, "ramp_up_mw_per_h": 60, **RUNNING}, [0], 0),
         ([50, 0, 50], {"min_mw": 10, "min_up_hours": 0, "min_down_hours": 0}, [50, 0, 50], 0),
         ([0, 90, 90], {"min_mw": 10, "startup_limit_mw": 40}, [0, 40, 90], 0),
-        ([90], {"startup_limit_mw": 40}, [90], 0),
+        ([90], {"startup_limit_mw": 40}, [40], 0),
         ([90], {"startup_limit_mw": 40, "initial_mw": 0}, [40], 0),
         ([90, 90, 0], {"min_mw": 10, "shutdown_limit_mw": 40}, [90, 40, 0], 0),
         ([60, 0, 60], {"min_mw": 10, "startup_costs": STARTS}, [60, 0, 60], 1000),
