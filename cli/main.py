@@ -5,6 +5,7 @@ Each subcommand imports the library only when it runs, so that `--help` is quick
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _INTERRUPTED = 130  # the exit status that shells give to Ctrl-C: 128 + SIGINT
 _STANDARD_DESCRIPTORS = 3
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's own 700, collecting takes a tenth of the imports' time
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             if argv is None:
                 _prepare_streams()
+                gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
                 os.environ["PYTHONSAFEPATH"] = "1"  # child processes import nothing from the working folder
             status = run_command(build_parser(), sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:

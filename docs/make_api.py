@@ -1,27 +1,24 @@
-"""Writes `api.md` from the docstrings: `python docs/make_api.py`.
-
-Signatures and docstrings are read from the source text, which is the same under every version of Python.
-"""
+"""Writes `api.md` from the docstrings: `python docs/make_api.py`. Griffe reads them from the source text."""
 
 from __future__ import annotations
 
-import ast
 import dataclasses
-import importlib
 import inspect
 import re
 import textwrap
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-PAGE = Path(__file__).with_name("api.md")
+import griffe
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGE = ROOT / "docs" / "api.md"
 PACKAGES = ("", ".models", ".models.checker", ".models.components", ".models.formats")
 PACKAGES += (".solvers", ".cuts", ".benders", ".studies")
 _WIDTH = 110  # that of the source
+_FACTORY = r"^\(lambda: |(?<=\))\)\(\)$"  # what griffe wraps a field's default factory in
 _HEAD = (
     "# API reference\n\nEvery exported name. `python docs/make_api.py` writes this page from the docstrings."
 )
@@ -74,128 +71,67 @@ class Entry:
 
 
 @cache
-def _statements(module: ModuleType) -> list[ast.stmt]:
-    return ast.parse(inspect.getsource(module)).body
+def _sources() -> Any:
+    loader: Any = griffe.GriffeLoader(allow_inspection=False)
+    # Griffe would name the package after its folder, which is the clone's.
+    loader.finder.find_package = lambda name: griffe.Package(name, ROOT / "__init__.py")
+    return loader.load("ucgna", try_relative_path=False).modules_collection
 
 
-def _definition(value: Any) -> Any:
-    statements = _statements(importlib.import_module(value.__module__))
-    return [node for node in statements if getattr(node, "name", None) == value.__name__][-1]
+def _doc(item: Any) -> str:
+    return item.docstring.value if item.docstring else ""
 
 
-def _parameter(name: str, annotation: ast.expr | None, default: ast.expr | None, module: ModuleType) -> str:
-    text = name if annotation is None else f"{name}: {ast.unparse(annotation)}"
-    if default is None:
-        return text
-    value = getattr(module, default.id, ...) if isinstance(default, ast.Name) else ...
-    return f"{text} = {repr(value) if isinstance(value, int | float | str) else ast.unparse(default)}"
+def _default(source: Any, value: Any) -> str:
+    """A plain value is shown as it is, whatever named or made it."""
+    if value is inspect.Parameter.empty:
+        return ""
+    is_plain = isinstance(value, int | float | str | None) or (isinstance(value, tuple) and not value)
+    return f" = {repr(value) if is_plain else re.sub(_FACTORY, '', str(source))}"
 
 
-def _parameters(function: ast.FunctionDef, module: ModuleType) -> list[str]:
-    """A default that is a named number or text is shown as its value."""
-    given = function.args
-    positional = [*given.posonlyargs, *given.args]
-    defaults = [None] * (len(positional) - len(given.defaults)) + given.defaults
-
-    def text(argument: ast.arg, default: ast.expr | None = None, stars: str = "") -> str:
-        return _parameter(stars + argument.arg, argument.annotation, default, module)
-
-    texts = list(map(text, positional, defaults))
-    if given.posonlyargs:
-        texts.insert(len(given.posonlyargs), "/")
-    if given.vararg or given.kwonlyargs:
-        texts.append(text(given.vararg, stars="*") if given.vararg else "*")
-    texts += map(text, given.kwonlyargs, given.kw_defaults)
-    if given.kwarg:
-        texts.append(text(given.kwarg, stars="**"))
-    return [text for text in texts if text not in ("self", "cls")]
+def _parameters(function: Any) -> str:
+    texts, given = [], inspect.signature(griffe.dynamic_import(function.path)).parameters
+    for each in (each for each in function.parameters if each.name in given):
+        stars = {"var_positional": "*", "var_keyword": "**"}.get(each.kind.name, "")
+        if each.kind.name == "keyword_only" and not any(text[0] == "*" for text in texts):
+            texts.append("*")
+        text = stars + each.name + f": {each.annotation}" * bool(each.annotation)
+        texts.append(text + _default(each.default, given[each.name].default))
+    return ", ".join(text for text in texts if text not in ("self", "cls"))
 
 
-def _signature(function: ast.FunctionDef, module: ModuleType) -> str:
-    returns = "" if function.returns is None else ast.unparse(function.returns)
-    if any(ast.unparse(decorator).endswith("property") for decorator in function.decorator_list):
-        return f"{function.name}: {returns}".removesuffix(": ")
-    return f"{function.name}({', '.join(_parameters(function, module))}) -> {returns}".removesuffix(" -> ")
+def _signature(item: Any) -> str:
+    if item.is_attribute:
+        return item.name + f": {item.annotation}" * bool(item.annotation)
+    return f"{item.name}({_parameters(item)})" + f" -> {item.returns}" * bool(item.returns)
 
 
-def _class_statements(cls: type) -> Iterator[tuple[ast.stmt, ModuleType]]:
-    """Those of its own bases first, so that later ones override them."""
-    for base in reversed(cls.__mro__):
-        if base.__module__.startswith("ucgna."):
-            module = importlib.import_module(base.__module__)
-            yield from ((node, module) for node in _definition(base).body)
-
-
-def _field_default(value: ast.expr | None) -> ast.expr | None:
-    if not (isinstance(value, ast.Call) and ast.unparse(value.func) == "field"):
-        return value
-    given = {keyword.arg: keyword.value for keyword in value.keywords}
-    if (factory := given.get("default_factory")) is None:
-        return given.get("default")
-    return factory.body if isinstance(factory, ast.Lambda) else ast.Call(factory, [], [])
-
-
-def _class_entry(package: str, name: str, cls: type) -> Entry:
-    attributes: dict[str, str] = {}
-    members: dict[str, tuple[str, str]] = {}
-    parameters: list[str] = []
-    is_protocol = getattr(cls, "_is_protocol", False)
-    for node, module in _class_statements(cls):
-        if isinstance(node, ast.AnnAssign):
-            key = ast.unparse(node.target)
-            attributes[key] = _parameter(key, node.annotation, _field_default(node.value), module)
-        elif isinstance(node, ast.FunctionDef) and node.name == "__init__":
-            parameters = _parameters(node, module)
-        elif isinstance(node, ast.FunctionDef) and (is_protocol or ast.get_docstring(node)):
-            members[node.name] = _signature(node, module), ast.get_docstring(node) or ""
-    if dataclasses.is_dataclass(cls) and not parameters:
-        fields = [field for field in dataclasses.fields(cls) if field.init]
-        keywords = [attributes[field.name] for field in fields if field.kw_only]
-        parameters = [attributes[field.name] for field in fields if not field.kw_only]
-        parameters += ["*", *keywords] if keywords else []
-    signature = f"class {name}({', '.join(parameters)})"
-    if is_protocol:
-        signature = f"protocol {name}: {', '.join(attributes.values())}".removesuffix(": ")
-    elif issubclass(cls, Exception):
-        builtin = next(base for base in cls.__mro__ if base.__module__ == "builtins")
-        signature += f"  # derived from {builtin.__name__}"
-    public = tuple(member for key, member in members.items() if key == "__call__" or not key.startswith("_"))
-    return Entry(package, name, signature, ast.get_docstring(_definition(cls)) or "", public)
-
-
-def _constant_doc(module: ModuleType, name: str) -> str:
-    """The string under its assignment, in the module that it is imported from."""
-    statements = _statements(module)
-    for node in statements:
-        if isinstance(node, ast.ImportFrom) and name in (alias.name for alias in node.names):
-            source = importlib.import_module("." * node.level + (node.module or ""), module.__package__)
-            return _constant_doc(source, name)
-    for node, after in pairwise(statements):
-        is_it = isinstance(node, ast.Assign | ast.AnnAssign) and re.match(rf"{name}\b", ast.unparse(node))
-        if is_it and isinstance(after, ast.Expr) and isinstance(after.value, ast.Constant):
-            return inspect.cleandoc(str(after.value.value))
-    return ""
-
-
-def _entry(module: ModuleType, name: str) -> Entry:
-    package, value = module.__name__, getattr(module, name)
-    if inspect.isclass(value):
-        return _class_entry(package, name, value)
-    if inspect.isfunction(value):
-        node = _definition(value)
-        signature = _signature(node, importlib.import_module(value.__module__))
-        return Entry(package, name, signature, ast.get_docstring(node) or "")
-    return Entry(package, name, f"{name}: {type(value).__name__}", _constant_doc(module, name))
+def _entry(package: str, name: str) -> Entry:
+    item = _sources()[_sources()[package].imports.get(name, f"{package}.{name}")]  # not a module of that name
+    item = item.final_target if item.is_alias else item
+    if not item.is_class:
+        return Entry(package, name, _signature(item), _doc(item))
+    bases, members = [str(base) for base in item.bases], item.all_members
+    public = [each for key, each in members.items() if key == "__call__" or not key.startswith("_")]
+    methods = [each for each in public if each.is_function or "property" in each.labels]
+    signature = f"class {name}({_parameters(members['__init__']) if '__init__' in members else ''})"
+    if "Protocol" in bases:
+        fields = (_signature(each) for each in public if each not in methods)
+        signature = f"protocol {name}: {', '.join(fields)}".removesuffix(": ")
+    elif bases and bases[0].endswith(("Error", "Exception")):
+        signature += f"  # derived from {bases[0]}"
+    shown = (each for each in methods if "Protocol" in bases or each.docstring)
+    return Entry(package, name, signature, _doc(item), tuple((_signature(one), _doc(one)) for one in shown))
 
 
 def entries() -> list[Entry]:
-    modules = [importlib.import_module(f"ucgna{package}") for package in PACKAGES]
-    return [_entry(module, name) for module in modules for name in module.__all__]
+    packages = [f"ucgna{package}" for package in PACKAGES]
+    return [_entry(package, name) for package in packages for name in _sources()[package].exports]
 
 
 def received() -> list[Entry]:
-    modules = {importlib.import_module(f"ucgna.{home}"): names for home, names in RECEIVED.items()}
-    return [_entry(module, name) for module, names in modules.items() for name in names]
+    return [_entry(f"ucgna.{home}", name) for home, names in RECEIVED.items() for name in names]
 
 
 def _z_blocks() -> Iterator[str]:
@@ -230,7 +166,7 @@ def page() -> str:
         homes.setdefault((entry.name, entry.signature), entry.package)
     for package in dict.fromkeys(entry.package for entry in found):
         exported = [entry for entry in found if entry.package == package]
-        parts += [f"## `{package}`", inspect.getdoc(importlib.import_module(package)) or ""]
+        parts += [f"## `{package}`", _doc(_sources()[package])]
         links = ", ".join(f"[`{entry.name}`](#{_anchor(entry, found, homes)})" for entry in exported)
         parts.append(textwrap.fill(links, _WIDTH, break_on_hyphens=False))
         for entry in exported:

@@ -1,45 +1,53 @@
-"""Compiling a loop with numba, whether or not its cache on disk can be used."""
+"""Compiling a loop with numba when it is first used, whether or not the cache on disk can be."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Callable
+from functools import cached_property, partial, update_wrapper
 from typing import Any, TypeVar
-
-from numba import njit
-from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _log = logging.getLogger(__name__)
 
 
-class _OptionalCache(FunctionCache):
-    """A damaged file or a full disk costs a compilation, and not the run."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception as error:  # unpickling a damaged file can raise any
-            _log.debug("numba could not read its cache: %r", error)
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except Exception as error:
-            _log.debug("numba could not write its cache: %r", error)
-
-
 def compiled(**options: Any) -> Callable[[F], F]:
-    """`njit(cache=True, nogil=True, **options)`, with no cache where no folder can be written."""
+    """`njit(cache=True, nogil=True, **options)`. Numba is slow to import, so that waits for the first call."""
+    decorate: Any = partial(_Compiled, options)
+    return decorate
 
-    def decorate(function: F) -> F:
-        dispatcher: Any = njit(nogil=True, **options)(function)
-        try:
-            dispatcher._cache = _OptionalCache(function)  # what `cache=True` does, with numba's own class
-        except (RuntimeError, OSError) as error:
-            _log.debug("numba has no cache: %s", error)
+
+class _Compiled:
+    def __init__(self, options: dict[str, Any], function: Any) -> None:
+        self._options, self.py_func = options, function
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._dispatcher(*arguments, **named)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """By this, one compiled function can call another."""
+        return self._dispatcher._numba_type_
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        from numba import njit
+        from numba.core.caching import FunctionCache
+
+        dispatcher: Any = njit(nogil=True, **self._options)(self.py_func)
+        # This is what `cache=True` does, but a damaged file or a full disk costs a compilation, not the run.
+        if cache := _or_none(FunctionCache, self.py_func):
+            cache.load_overload = partial(_or_none, cache.load_overload)
+            cache.save_overload = partial(_or_none, cache.save_overload)
+            dispatcher._cache = cache
         return dispatcher
 
-    return decorate
+
+def _or_none(step: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return step(*arguments)
+    except Exception as error:  # unpickling a damaged file can raise any
+        _log.debug("numba could not use its cache: %r", error)
+        return None

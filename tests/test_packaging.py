@@ -23,6 +23,7 @@ FOLDERS = [
     "studies",
     "cli",
 ]
+PUBLIC_FACES = {ROOT / "models" / "__init__.py", ROOT / "models" / "formats.py"}  # they offer later names
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +34,9 @@ def wheel(tmp_path_factory):
     for module in ROOT.glob("*.py"):
         shutil.copy(module, source)
     shipped = {f"ucgna/{path.relative_to(source).as_posix()}" for path in source.rglob("*") if path.is_file()}
+    shipped.remove("ucgna/setup.py")
+    (source / "tests").mkdir()
+    shutil.copy(__file__, source / "tests")
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
     command = [sys.executable, "-m", "build", "--wheel", "--no-isolation"]
@@ -114,6 +118,7 @@ def imported_folders(path):
 
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_a_folder_imports_only_from_those_above_it(folder):
-    allowed = ["__version__", *FOLDERS[: FOLDERS.index(folder) + 1]]
-    found = {(path.name, name) for path in (ROOT / folder).rglob("*.py") for name in imported_folders(path)}
+    allowed = ["__version__", "exports", *FOLDERS[: FOLDERS.index(folder) + 1]]
+    paths = set((ROOT / folder).rglob("*.py")) - PUBLIC_FACES
+    found = {(path.name, name) for path in paths for name in imported_folders(path)}
     assert found and [pair for pair in sorted(found) if pair[1] not in allowed] == []

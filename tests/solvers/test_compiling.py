@@ -5,7 +5,17 @@ import importlib.util
 import numba
 import pytest
 
-SOURCE = "from ucgna.solvers.compiling import compiled\n\n@compiled()\ndef twice(x):\n    return 2 * x\n"
+SOURCE = """
+from ucgna.solvers.compiling import compiled
+
+@compiled()
+def _plus(x, y):
+    return x + y
+
+@compiled()
+def twice(x):
+    return _plus(x, x)
+"""
 
 
 @pytest.fixture
@@ -32,6 +42,6 @@ def test_with_no_folder_to_write_in(fresh_loop, tmp_path, monkeypatch):
 
 def test_the_cache_is_written_and_may_be_damaged(fresh_loop, tmp_path):
     assert fresh_loop()(2) == 4
-    (index,) = tmp_path.glob("__pycache__/*.nbi")
+    (index,) = tmp_path.glob("__pycache__/*twice*.nbi")
     index.write_bytes(index.read_bytes()[:9])
     assert fresh_loop()(2) == 4
