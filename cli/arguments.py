@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 STRATEGIES = ("default", "paper", "monolithic")
 MASTERS = ("highs", "scip", "gurobi")
+GAS_MODELS = ("real", "relaxed")
 _MOST_VALUES = 1000  # in one list: more is likely a mistyped step
 _PLUGIN = re.compile(r"\w[\w.-]*:\w[\w.]*")
 # Those of `models.defaults`, which `--help` cannot import without loading NumPy.
@@ -42,6 +44,11 @@ def add_conditions(
             group.add_argument(flag, type=number_list, default=[default], metavar="LIST", help=text)
         else:
             group.add_argument(flag, type=float, default=default, metavar="X", help=text)
+    group.add_argument(
+        "--gas-model",
+        choices=GAS_MODELS,
+        help="real obeys the flow equation, and relaxed is the paper's convex model (default: the case's)",
+    )
     group.add_argument(
         "--hours", type=int, metavar="N", help="keep the first N hours, or repeat a single one"
     )
@@ -106,7 +113,12 @@ def parts(arguments: argparse.Namespace) -> dict[str, Any]:
 def base_case(arguments: argparse.Namespace) -> Case:
     from ..models import load_case
 
-    return load_case(arguments.case, arguments.hours, encoding=arguments.encoding)
+    case = load_case(arguments.case, arguments.hours, encoding=arguments.encoding)
+    return _under(case, arguments.gas_model)
+
+
+def _under(case: Case, gas_model: str | None) -> Case:
+    return replace(case, gas_model=gas_model or case.gas_model)
 
 
 def stressed_case(arguments: argparse.Namespace) -> Case:
@@ -114,7 +126,7 @@ def stressed_case(arguments: argparse.Namespace) -> Case:
 
 
 def stressed(case: Case, flags: dict[str, Any]) -> Case:
-    case = case.stressed(flags["power_stress"], flags["gas_stress"])
+    case = _under(case, flags.get("gas_model")).stressed(flags["power_stress"], flags["gas_stress"])
     return case if flags.get("bid_share") is None else case.with_bid_share(flags["bid_share"])
 
 

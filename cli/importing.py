@@ -66,6 +66,11 @@ def _add_import(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", metavar="CASE", required=True, help=_OUT)
     parser.add_argument("--name", help="the case's name (default: that of the first file)")
+    parser.add_argument(
+        "--leave-out",
+        action="store_true",
+        help="leave out what the model lacks, even if it changes the optimum",
+    )
     _add_file_options(parser)
 
     groups = {side: parser.add_argument_group(f"what to assume about {side}") for side in _NUMBERS}
@@ -84,12 +89,15 @@ def _add_import(parser: argparse.ArgumentParser) -> None:
     gas.add_argument(
         "--add-fuel-cost", action="store_true", help="add fuel at --gas-price to gas plants' bids"
     )
-    gas.add_argument("--line-pack", action="store_true", help="let the pipes store gas from hour to hour")
+    gas.add_argument(
+        "--line-pack",
+        action=argparse.BooleanOptionalAction,
+        help="whether pipes store gas from hour to hour (default: in a case of several hours)",
+    )
     gas.add_argument(
         "--directions",
-        default="flow",
         metavar="HOW",
-        help="flow (from a base flow; the default), listed (as in the file), or a table of directions",
+        help="make two-way arcs one-way: by a base flow (flow), as in the file (listed), or by a table",
     )
     parser.set_defaults(run=_import)
 
@@ -130,24 +138,11 @@ def _import(arguments: argparse.Namespace) -> int:
             raise refusal(str(replaced), "--out", "is also an input", "choose another name")
     require_room(out, arguments.force)
     numbers = [flag[2:].replace("-", "_") for options in _NUMBERS.values() for flag, _, _ in options]
-    others = [
-        "power",
-        "gas",
-        "nomination",
-        "link",
-        "units",
-        "name",
-        "bids",
-        "must_run",
-        "add_fuel_cost",
-        "line_pack",
-        "directions",
-        "encoding",
-    ]
+    others = "power gas nomination link units name bids must_run add_fuel_cost line_pack directions"
     imported = import_case(
         supply_prices=dict(arguments.supply_price or ()),
         zones=dict(arguments.zone or ()),
-        **{name: getattr(arguments, name) for name in (*numbers, *others)},
+        **{name: getattr(arguments, name) for name in (*numbers, *others.split(), "leave_out", "encoding")},
     )
     save_case(imported.case, out, overwrite=arguments.force)
     say(_summary(imported.case, out), *imported.lines())

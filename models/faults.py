@@ -20,11 +20,24 @@ _SHORTEST_STEM = 3  # a shorter one starts too many names
 
 @dataclass
 class Notes:
-    """What a reader filled in, what it could not use, and what looks wrong without being an error."""
+    """What a reader filled in, what it could not use, and what looks wrong without being an error.
+
+    `omitted` is what it left out that can change the optimum, each with the components that have it.
+    """
 
     assumed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    omitted: dict[str, list[str]] = field(default_factory=dict)
+
+    def omit(self, what: str, *ids: str) -> None:
+        """`what` ends with the noun for the `ids`. Without any, nothing is omitted."""
+        if ids:
+            self.omitted.setdefault(what, []).extend(ids)
+
+    @property
+    def omissions(self) -> list[str]:
+        return [f"{what} {listed(dict.fromkeys(ids))}" for what, ids in self.omitted.items()]
 
 
 def refusal(source: str, place: str, problem: str, remedy: str) -> InputError:

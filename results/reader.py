@@ -9,7 +9,7 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from ..files.formats.cases.json_form import case_from_dict
+from ..files.formats.cases.migrations import solved_case
 from ..files.formats.json_node import Node
 from ..files.formats.text import read_json
 from ..models import limits
@@ -51,7 +51,7 @@ def read_result(root: Node, *, to_check: bool = False) -> Result:
         remedy = "give a file that `ucgna solve --json` wrote"
         raise refusal(root.source, root.place, "has no status or objective, so it is not a result", remedy)
     require_version(root)
-    case = case_from_dict(root["case"].mapping(), f"{root.source}, {root['case'].place}")
+    case = solved_case(root["case"].mapping(), f"{root.source}, {root['case'].place}")
     try:
         validate(case)
     except InputError as error:
@@ -97,8 +97,8 @@ def read_schedule(
     root, unknown = replace(root, largest=LARGEST), math.nan if unpriced else None
     arrays: dict[str, Any] = {}
     for group, (noun, named) in groups(case).items():
-        section = root[{"plants": "units", "zones": "zonal_gas_price"}.get(group, group)]
-        keys = ids(case, group)
+        keys, title = ids(case, group), {"plants": "units", "zones": "zonal_gas_price"}.get(group, group)
+        section = root[title] if keys else root.get(title, {})
         if group != "plants":
             _require_ids(section, keys, noun)
         if group == "buses" and any("price_range" in section[key].mapping() for key in keys):

@@ -1,12 +1,11 @@
-"""A gas network as its file gives it, before directions and prices are chosen; and the physics of a pipe."""
+"""A gas network as its file gives it, before prices are chosen; and the physics of a pipe."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass
 
 from ...models.components import Junction, Pipe, Station, Stock, Zone
 from ...models.faults import Notes, counted, listed
@@ -21,13 +20,13 @@ UNLIMITED_MMBTU_PER_H = 1e8
 """What a receipt with no limit offers: several times what the world burns."""
 
 _SECONDS_PER_HOUR = 3600
+_PAPAY_BAR = 150  # the most for which Papay's formula holds
 _MODELLED_AS = {
     "resistor": "a resistor is a pipe of the same drag",
     "valve": "a valve is open, and may throttle",
     "short_pipe": "a short pipe is a valve with no pressure drop",
     "loss_resistor": "a loss resistor is a valve that may throttle, without its fixed loss",
 }
-_Link = TypeVar("_Link", bound=Pipe | Station)
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ class Arc:
     """An arc as the file lists it, and as it would be with its flow the other way.
 
     `direction` is 1 or -1 where the file allows only the listed way or only the other, and else 0.
-    `line_pack_mmbtu_per_bar` is what a pipe could hold, whether or not the case is to use it.
+    `line_pack_mmbtu_per_bar` is what a pipe could hold at a constant Z, whether or not the case is to use it.
     """
 
     kind: str
@@ -113,8 +112,17 @@ class GasFile:
     closed: tuple[str, ...]
 
 
-def turned(arc: _Link) -> _Link:
-    return replace(arc, from_junction=arc.to_junction, to_junction=arc.from_junction)
+def papay(bar: float, critical_bar: float = 46.4, reduced_temperature: float = 1.455) -> tuple[float, float]:
+    """The compressibility Z, and `p dZ/dp`. The defaults are for a specific gravity of 0.6 at 15 °C."""
+    p, t = min(bar, _PAPAY_BAR) / critical_bar, reduced_temperature
+    linear, square = -3.52 * p * math.exp(-2.26 * t), 0.274 * p**2 * math.exp(-1.878 * t)
+    return 1 + linear + square, linear + 2 * square
+
+
+def packing_factor(bar: float) -> float:
+    """How much more gas one more bar packs than at a constant Z: density is `p / Z`, and Z falls with p."""
+    z, slope = papay(bar)
+    return 1 - slope / z
 
 
 def note_arcs(arcs: Sequence[Arc], closed: Sequence[str], notes: Notes) -> None:

@@ -1,64 +1,61 @@
-"""Which way gas flows through each arc of an imported network: as stated, or as a base flow goes."""
+"""Which ways gas may flow through each arc of an imported network."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import MISSING, replace
 from pathlib import Path
 
-from ...models.components import Pipe, Station, Supply
+from ...models.components import Pipe, Station
 from ...models.errors import Fault
-from ...models.faults import Notes, counted, listed, raise_any, refusal, shown
+from ...models.faults import Notes, listed, raise_any, refusal, shown
+from ...models.orientation import directed
 from ...models.structure import Field
-from ..formats.base_case import cheapest_first
-from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, Arc, GasFile
+from ..formats.gas_network import Arc
 from ..formats.json_node import Node
-from ..formats.orientation import orient
 from ..formats.text import read_json
 from .options import Options
 from .units import read_table
 
-_SPARE_SHARE = 1e-12  # of a receipt's maximum: too little to move a base flow that others feed
 _DIRECTION_COLUMNS = {name: Field(name, "text", False, MISSING) for name in ("from_junction", "to_junction")}
 
 
-def oriented(
-    gas: GasFile, supplies: Sequence[Supply], demand: dict[str, float], options: Options, notes: Notes
-) -> list[Pipe | Station]:
-    """Where prices differ, the base flow takes the cheapest supplies first, and else the nominal flows."""
-    arcs = list(gas.arcs)
+def arc_tables(arcs: list[Arc], options: Options, notes: Notes) -> dict[str, list[Pipe | Station]]:
+    """The case's pipes, compressors and valves. What neither the file nor the user directs is two-way."""
     if options.directions == "listed":
-        directions = [arc.direction or 1 for arc in arcs]
-    else:
-        if options.directions != "flow":
-            arcs = _with_stated(arcs, Path(options.directions), notes, options.encoding)
-        is_priced = len({supply.steps[0].usd_per_mmbtu for supply in supplies}) > 1
-        given = cheapest_first(gas.junctions, arcs, supplies, demand) if is_priced else _base_supply(gas)
-        directions = orient([j.id for j in gas.junctions], arcs, given, demand)
-        if free := [(arc, way) for arc, way in zip(arcs, directions, strict=True) if not arc.direction]:
-            turned = Counter(arc.kind.replace("_", " ") for arc, way in free if way < 0)
-            kinds = ", ".join(counted(count, kind) for kind, count in turned.items())
-            notes.assumed.append(
-                f"the direction of {len(free):,} of {counted(len(arcs), 'arc')} follows a base flow, "
-                f"which turned {kinds or 'none'} (--directions)"
+        arcs = [replace(arc, direction=arc.direction or 1) for arc in arcs]
+    elif options.directions not in (None, "flow"):
+        arcs = _with_stated(arcs, Path(options.directions), notes, options.encoding)
+    tables: dict[str, list[Pipe | Station]] = {"pipes": [], "compressors": [], "valves": []}
+    for arc in arcs:
+        for number, part in enumerate(_parts(arc, notes)):
+            compresses = arc.kind == "compressor" and (number == 0 or part.ratio_max > 1)
+            tables["pipes" if isinstance(part, Pipe) else "compressors" if compresses else "valves"].append(
+                part
             )
-    chosen = [arc.forward if way > 0 else arc.backward for arc, way in zip(arcs, directions, strict=True)]
-    if shut := [f"{arc.kind} {c.id}" for arc, c in zip(arcs, chosen, strict=True) if c.max_mmbtu_per_h == 0]:
+    if shut := [part.id for parts in tables.values() for part in parts if part.max_mmbtu_per_h == 0]:
         notes.warnings.append(
             f"the gas file's flow limits let nothing pass {listed(shut)} in the direction given"
         )
-    return chosen
+    return tables
 
 
-def _base_supply(gas: GasFile) -> dict[str, float]:
-    """Nominal flows. A receipt that has none counts for a little, in case it is alone in its part."""
-    has_nominal = any(receipt.nominal > 0 for receipt in gas.receipts)
-    supply: dict[str, float] = {}
-    for receipt in gas.receipts:
-        spare = min(receipt.maximum, UNLIMITED_MMBTU_PER_H) * (_SPARE_SHARE if has_nominal else 1)
-        supply[receipt.junction] = supply.get(receipt.junction, 0.0) + receipt.nominal + spare
-    return supply
+def _parts(arc: Arc, notes: Notes) -> Iterator[Pipe | Station]:
+    """A station that is not the same both ways is two, of which the second has `-back` in its id."""
+    forward, backward = arc.forward, arc.backward
+    if arc.direction:
+        yield forward if arc.direction > 0 else backward
+    elif backward == directed(forward, -1):
+        yield directed(forward, 0)
+    elif isinstance(forward, Station):
+        yield from (
+            forward,
+            replace(backward, id=f"{arc.kind}-{forward.id.removeprefix(arc.kind + '-')}-back"),
+        )
+    else:
+        limits = forward.max_mmbtu_per_h, backward.max_mmbtu_per_h
+        notes.omit(f"the lower of the two flow limits of {arc.kind}", forward.id)
+        yield directed(replace(forward, max_mmbtu_per_h=None if None in limits else max(limits)), 0)
 
 
 def _with_stated(arcs: list[Arc], path: Path, notes: Notes, encoding: str | None) -> list[Arc]:

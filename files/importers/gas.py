@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from ...models.case import Case
-from ...models.components import Bid, GasPlant, Pipe, Station, Supply, SupplyStep, Unit, Zone
+from ...models.components import Bid, GasPlant, Supply, SupplyStep, Unit, Zone
 from ...models.defaults import GAS_SHED_USD_PER_MMBTU
 from ...models.errors import Fault
 from ...models.faults import Notes, counted, listed, raise_any
-from ..formats.base_case import peak_demand
-from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, GasFile
-from .directions import oriented
+from ..formats.gas_network import UNLIMITED_MMBTU_PER_H, Arc, GasFile, packing_factor
+from .directions import arc_tables
 from .options import GAS_USD_PER_MMBTU, Options, shed_price
 
 
@@ -20,14 +19,10 @@ def with_gas(
     case: Case,
     gas: GasFile,
     linked: Collection[str],
-    usual_mw: Mapping[str, float],
     options: Options,
     notes: Notes,
 ) -> Case:
-    """The case, whose plants are already there, with this network. `linked` deliveries feed the plants.
-
-    `usual_mw` stands for the full output of the units that have no limit.
-    """
+    """The case, whose plants are already there, with this network. `linked` deliveries feed the plants."""
     demand = _demand(gas, linked, notes)
     zone_of = _zones(gas, case.plants, options, notes)
     price = shed_price(options.gas_shed_price, GAS_SHED_USD_PER_MMBTU)
@@ -45,27 +40,34 @@ def with_gas(
         for junction in gas.junctions
     )
     case = replace(case, junctions=tuple(junctions), supplies=tuple(_supplies(gas, options, notes)))
-    directed = oriented(gas, case.supplies, peak_demand(case, usual_mw), options, notes)
-    if options.line_pack:
-        directed = [
-            replace(part, line_pack_mmbtu_per_bar=arc.line_pack_mmbtu_per_bar)
-            if isinstance(part, Pipe)
-            else part
-            for arc, part in zip(gas.arcs, directed, strict=True)
-        ]
-        notes.assumed.append("each pipe ends with the line pack that it began with (initial_pressure_bar)")
-    elif any(arc.line_pack_mmbtu_per_bar for arc in gas.arcs):
-        notes.assumed.append("gas flow is steady: pipes store nothing from hour to hour (--line-pack)")
-    arcs = list(zip((arc.kind for arc in gas.arcs), directed, strict=True))
     return replace(
         case,
         units=_with_fuel_cost(case, options) if options.add_fuel_cost else case.units,
-        pipes=tuple(arc for _, arc in arcs if isinstance(arc, Pipe)),
-        compressors=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind == "compressor"),
-        valves=tuple(arc for kind, arc in arcs if isinstance(arc, Station) and kind != "compressor"),
         stocks=(*case.stocks, *(receipt.stock for receipt in gas.receipts if receipt.stock)),
         zones=tuple(Zone(zone, names.get(zone, "")) for zone in names | used if zone in used),
+        **arc_tables(_with_line_pack(gas, case.hours, options.line_pack, notes), options, notes),
     )
+
+
+def _with_line_pack(gas: GasFile, hours: int, asked: bool | None, notes: Notes) -> list[Arc]:
+    has_sizes = any(arc.line_pack_mmbtu_per_bar for arc in gas.arcs)
+    if asked is False or not (has_sizes and (asked or hours > 1)):
+        if asked is None and has_sizes:
+            notes.assumed.append(
+                "pipes store no gas, as the case has one hour (--line-pack, to add hours later)"
+            )
+        return list(gas.arcs)
+    notes.assumed.append(
+        "each pipe stores gas, and ends with the line pack that it began with (--no-line-pack)"
+    )
+    middle = {j.id: (j.pressure_min_bar + j.pressure_max_bar) / 2 for j in gas.junctions}
+
+    def packed(arc: Arc) -> Arc:
+        bar = (middle[arc.forward.from_junction] + middle[arc.forward.to_junction]) / 2
+        size = {"line_pack_mmbtu_per_bar": arc.line_pack_mmbtu_per_bar * packing_factor(bar)}
+        return replace(arc, forward=replace(arc.forward, **size), backward=replace(arc.backward, **size))
+
+    return [packed(arc) if arc.line_pack_mmbtu_per_bar else arc for arc in gas.arcs]
 
 
 def _demand(gas: GasFile, linked: Collection[str], notes: Notes) -> dict[str, float]:

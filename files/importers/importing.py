@@ -12,10 +12,10 @@ from ...models.case import Case
 from ...models.components import Bus
 from ...models.errors import Fault
 from ...models.faults import Notes, listed, raise_any, refusal
+from ...models.orientation import one_way
 from ...models.validation.plausibility import slips_of_unit, surprises
 from ...models.validation.validating import find_faults
 from ..formats import recognition
-from ..formats.cases.congestion import steady_state_doubts
 from ..formats.link import read_link
 from ..formats.pglib import BUS
 from ..formats.pypsa.network import is_network
@@ -73,9 +73,10 @@ def import_case(
     heating_value: float | None = None,
     bid_share: float | None = None,
     add_fuel_cost: bool = False,
-    line_pack: bool = False,
+    line_pack: bool | None = None,
     zones: Mapping[str, str] | None = None,
-    directions: FilePath = "flow",
+    directions: FilePath | None = None,
+    leave_out: bool = False,
     encoding: str | None = None,
 ) -> Imported:
     """Join a power system, a gas network, their link JSON, and units from pglib-uc or from a table.
@@ -83,7 +84,8 @@ def import_case(
     `power` is a MATPOWER file, or a PyPSA network: a CSV folder, a netCDF file or a `pypsa.Network`.
     `gas` is a matgas file, or a GasLib network with its `nomination`.
     The result's `case` is ready to solve; print the result to see what was assumed. The keywords are the
-    options of `ucgna import`, in $/MWh, $/mmBtu and MJ/kg. Raises an InputError with every fault found.
+    options of `ucgna import`, in $/MWh, $/mmBtu and MJ/kg. Raises an InputError with every fault found,
+    and, without `leave_out`, for all that the model lacks and that can change the optimum.
     """
     options = Options(
         bids=bids,
@@ -114,17 +116,21 @@ def import_case(
     if files.gas and files.gas.closed and any(fault.source == source for fault in faults):
         problem = f"the directions and flow limits of {listed(files.gas.closed)} let no gas pass"
         faults.append(Fault(source, "", problem, "if that cuts off a junction, check flow_direction"))
+    if not leave_out:
+        remedy = "remove it from the source, or pass --leave-out to import without it"
+        faults += (
+            Fault(case.name, what, "is not modelled, and can change the optimum", remedy)
+            for what in notes.omissions
+        )
     raise_any(faults)
-    notes.warnings += [*slips_of_unit(case), *surprises(case)]
-    if case.pipes:
-        notes.warnings += steady_state_doubts(case, "pass --line-pack")
-    return Imported(case, tuple(notes.assumed), tuple(notes.left_out), tuple(notes.warnings))
+    case = one_way(case) if directions == "flow" else case
+    warnings = (*notes.warnings, *slips_of_unit(case), *surprises(case))
+    return Imported(case, tuple(notes.assumed), (*notes.omissions, *notes.left_out), warnings)
 
 
 def _joined(files: Files, link: FilePath | None, options: Options, notes: Notes) -> Case:
     power, table = files.power, files.table or []
     idle: set[str] = set()
-    usual_mw: dict[str, float] = {}
     if files.fleet:
         case = files.fleet
     elif files.network:
@@ -135,7 +141,6 @@ def _joined(files: Files, link: FilePath | None, options: Options, notes: Notes)
         notes.left_out += ["--energy-price, since the network has costs"] * (options.energy_price is not None)
     elif power:
         ranges = spans(power, table, notes)
-        usual_mw = {id_: span.usual[1] for id_, span in ranges.items() if span.usual[1] < span.limits[1]}
         case = network_case(power, ranges, _rows_with(table, "usd_per_mwh"), options, notes)
         idle = {str(row + 1) for row in range(power.generator_rows)} - {unit.id for unit in case.units}
     else:
@@ -165,7 +170,7 @@ def _joined(files: Files, link: FilePath | None, options: Options, notes: Notes)
     if files.gas:
         if case.units and not case.plants:
             notes.warnings.append("no unit burns gas: give --link, or junctions in a table of units")
-        return with_gas(case, files.gas, linked, usual_mw, options, notes)
+        return with_gas(case, files.gas, linked, options, notes)
     if case.plants:
         notes.left_out.append("the gas plants' columns in the table of units: there is no gas file")
     return case.without_gas()

@@ -35,8 +35,8 @@ class Options:
     bid_share: float | None = None
     add_fuel_cost: bool = False
     zones: Mapping[str, str] = field(default_factory=dict)
-    directions: FilePath = "flow"
-    line_pack: bool = False
+    directions: FilePath | None = None
+    line_pack: bool | None = None
     nomination: FilePath | None = None
     encoding: str | None = None
 

@@ -146,8 +146,8 @@ def _top_level(case: Case, field: Field) -> Iterator[Finding]:
             yield field.name, "holds something else", f"give a tuple or a list of {field.record.__name__}"
     elif field.kind != "record":
         yield from _typed(field, value, None)
-    if field.name == "hours" and isinstance(value, Integral) and value < 1:
-        yield "hours", f"is {value}", "give 1 or more"
+    if field.range and _is_number(value) and not field.allows(value):
+        yield field.name, f"is {shown(value)}", f"give {field.range}"
 
 
 def _is_timestamp(text: str) -> bool:
@@ -168,6 +168,8 @@ def _typed(field: Field, value: Any, hours: int | None) -> list[Finding]:
         return []
     if kind in ("number", "hourly") and _is_number(value):
         return []
+    if field.words and not (isinstance(value, str) and value in field.words):
+        return [(name, f"is {shown(value)}", f"give {' or '.join(field.words)}")]
     if kind == "text" and isinstance(value, str):
         return [(name, "holds a control character", "remove it")] if _CONTROL.search(value) else []
     if kind == "whole" and isinstance(value, Integral) and _is_number(value):

@@ -9,23 +9,22 @@ from typing import Any
 
 from ....models import limits
 from ....models.case import Adjustments, Case
-from ....models.components.junctions import UNREACHED
 from ....models.errors import Fault
 from ....models.faults import Notes, listed, raise_any, shown
 from ....models.structure import TABLES, fields_of, key_of, label
-from ....models.validation.plausibility import STALLED, already_included, stalled_pipes
+from ....models.validation.plausibility import already_included
 from ....models.validation.validating import check_size, find_faults
 from ..spreadsheets.cells import Record, SheetReader
 from ..spreadsheets.horizon import Horizon
 from ..spreadsheets.sheets import HEAD_ROWS, Sheet, is_blank, normalised
 from .columns import aliases_of, readable_columns
-from .congestion import steady_state_doubts
-from .directions import UNKNOWN, directions_of, oriented
 from .json_form import FORMAT_VERSION, decode_case, require_known_version
-from .layout import INCLUDED, KEEP, layout
+from .layout import INCLUDED, layout, scalars
+from .migrations import records_under_bare_names
 from .outages import settle_outages
+from .pipes import directions_in_words, pipes_by_size
 from .profiles import attach, profile_sheet, reserve_of, start_of
-from .short_forms import lines_by_reactance, pipes_by_size, plants_among, storages_by_rating, zones_named_by
+from .short_forms import lines_by_reactance, plants_among, storages_by_rating, zones_named_by
 from .steps import attach_steps, finish_steps
 from .stocks import StockReader, stocks_among
 
@@ -40,12 +39,8 @@ def case_from_sheets(
     details = layout().steps | layout().profiles
     sources |= {f"{d.table}.{d.field}": sources[n] for n, d in details.items() if n in sources and not d.part}
     sources["reserve_mw"] = sources.get("reserve", source)
-    unknown = {id_ for id_, word in tables.directions.items() if word == UNKNOWN}
     # The decoder would report each unreadable cell again, without its row.
-    found = find_faults(case, source, sources, known=faults or undecoded)
-    raise_any(
-        [tables.by_row(fault) for fault in found if not (unknown and fault.problem.endswith(UNREACHED))]
-    )
+    raise_any([tables.by_row(f) for f in find_faults(case, source, sources, known=faults or undecoded)])
 
     asked = tables.asked
     if asked != Adjustments():
@@ -55,16 +50,7 @@ def case_from_sheets(
             f"the tables are before {asked}, which is applied to them "
             "(if they include it already, put included_ before each such column's name)"
         )
-    case = oriented(case, unknown, notes) if unknown else case
-    case = replace(case, pipes=[replace(p, direction="both") if p.id in unknown else p for p in case.pipes])
-    if unknown or asked != Adjustments():
         raise_any(find_faults(case, source, sources))
-    stalled = [id_ for id_ in stalled_pipes(case) if tables.directions.get(id_) != KEEP]
-    if stalled and not tables.is_of_first_release:
-        raise_any([Fault(sources["pipes"], f"pipe {listed(map(repr, stalled))}", *STALLED)])
-    if tables.has_pipe_sizes and "line_pack" not in tables.top.values:
-        remedy = "give line_pack = yes in the table case, or no to keep the steady state without this warning"
-        notes.warnings += steady_state_doubts(case, remedy)
     return case
 
 
@@ -73,16 +59,9 @@ class _Tables:
         self.source, self.faults, self.notes = source, faults, notes
         top = self._reader("case", _upright(sheets.get("case", Sheet(source, []))))
         self.top = self._top_row(top)
-        # The first release wrote every table and these columns, where they recorded what was applied.
-        # Later ones leave out bid_share, so its tables can be told from any others.
-        self.is_of_first_release = (
-            self.top.values.get("format_version") == 1
-            and {"dc_lines", "valves", "renewable_min_mw", "reserve"} <= sheets.keys()
-            and set(INCLUDED.values()) <= set(top.header)
-        )
+        version = self.top.values.get("format_version")
+        self.is_of_first_release = records_under_bare_names(version, sheets, top.header)
         self.asked = Adjustments()
-        self.directions: dict[str, str] = {}
-        self.has_pipe_sizes = False
         self.rows_without_id: dict[str, int] = {}
         self.profiles = {
             name: profile_sheet(name, sheets[name], faults)
@@ -133,8 +112,8 @@ class _Tables:
         for name, detail in steps.items():
             finish_steps(name, rows[detail.table], faults)
         lines_by_reactance(rows["lines"], top, faults, notes)
-        self.has_pipe_sizes = pipes_by_size(rows["pipes"], top, faults, notes)
-        self.directions = directions_of(rows["pipes"], faults)
+        pipes_by_size(rows["pipes"], rows["junctions"], top, horizon.hours, faults, notes)
+        directions_in_words(rows["pipes"])
         rows["plants"] += plants_among(rows["units"], faults)
         rows["zones"] = rows["zones"] or zones_named_by(rows["junctions"], rows["plants"], notes)
         StockReader(rows, top, horizon, faults, notes).settle()
@@ -144,7 +123,7 @@ class _Tables:
         for name, reader in self.readers.items():
             notes.left_out += [f"{listed(reader.unread)} of the table {name}"] * bool(reader.unread)
         data |= {table: [record.values for record in rows[table]] for table in TABLES}
-        data |= {"name": top.values["name"]} if "name" in top.values else {}
+        data |= {name: top.values[name] for name in scalars(Case) if name in top.values and name not in data}
         return data | {"format_version": FORMAT_VERSION, "adjustments": self._adjustments()}
 
     def by_row(self, fault: Fault) -> Fault:

@@ -15,9 +15,6 @@ from ....models.components import KINDS, Kind
 from ....models.structure import TABLES, Field, fields_of, noun
 from ..spreadsheets.sheets import normalised
 
-KEEP = "keep"
-"""The `direction` of a pipe that is meant to close a circle, which is otherwise refused as a slip."""
-
 INCLUDED = {f"included_{name}": name for name in fields_of(Adjustments)}
 """The columns of `case` that record its adjustments. Those with the bare names are applied on reading."""
 

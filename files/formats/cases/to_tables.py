@@ -9,20 +9,18 @@ from ....models.case import Adjustments, Case
 from ....models.components import BUILT_IN, KINDS
 from ....models.faults import refusal
 from ....models.structure import FORMAT_VERSION, TABLES, Field, fields_of
-from ....models.validation.plausibility import stalled_pipes
 from ..spreadsheets.cells import NONE
 from ..spreadsheets.sheets import Rows
-from .layout import INCLUDED, KEEP, Detail, columns_of, layout
+from .layout import INCLUDED, Detail, columns_of, layout
 
 
 def case_to_tables(case: Case) -> dict[str, Rows]:
     """Every table. One without rows shows what can be added."""
-    stalled, tables = set(stalled_pipes(case)), layout()
+    tables = layout()
     rows = {table: [vars(item) for item in getattr(case, table)] for table in TABLES}
     for table in TABLES:
         if rows[table]:
             _require_flat(case, table, TABLES[table], ("record",))
-    rows["pipes"] = [row | {"direction": KEEP if row["id"] in stalled else ""} for row in rows["pipes"]]
     included = {column: getattr(case.adjustments, field) for column, field in INCLUDED.items()}
     rows["case"] = [vars(case) | vars(Adjustments()) | included | {"format_version": FORMAT_VERSION}]
     rows["reserve"] = [{"hour": hour, "reserve_mw": mw} for hour, mw in enumerate(case.reserve_mw, start=1)]

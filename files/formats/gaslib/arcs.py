@@ -6,7 +6,8 @@ import math
 from dataclasses import replace
 
 from ....models.components import Pipe, Station
-from ..gas_network import Arc, Scales, turned
+from ....models.orientation import directed
+from ..gas_network import PASCALS_PER_BAR, Arc, Scales
 from .elements import M3_PER_S, METRES, NO_UNIT, PASCALS, Element
 
 KINDS = {
@@ -30,11 +31,11 @@ def arc_of(element: Element, scales: Scales) -> Arc | None:
     if low > high:
         element.fault("its flowMin is above its flowMax", "mend one of them")
     component, line_pack = _component(kind, element, scales)
-    backward = turned(replace(component, max_mmbtu_per_h=_limit(-low)))
+    backward = directed(replace(component, max_mmbtu_per_h=_limit(-low)), -1)
     goes_forward, goes_backward = high > 0, low < 0
     if kind in ("compressor", "regulator"):
         goes_backward &= element.get("internalBypassRequired", "1") not in ("0", "false")
-        backward = replace(backward, ratio_min=1.0, ratio_max=1.0)
+        backward = replace(backward, ratio_min=1.0, ratio_max=1.0, inlet_min_bar=None, outlet_max_bar=None)
     if not (goes_forward or goes_backward):
         return None
     forward = replace(component, max_mmbtu_per_h=_limit(high))
@@ -60,7 +61,13 @@ def _component(kind: str, element: Element, scales: Scales) -> tuple[Pipe | Stat
     if kind == "resistor":
         drag, diameter = element.quantity("dragFactor", NO_UNIT), element.positive("diameter", METRES)
         return Pipe(*ends, scales.resistance(drag, diameter)), 0.0
-    if kind == "compressor":
-        ratio = element.quantity("pressureOutMax", PASCALS) / element.positive("pressureInMin", PASCALS)
-        return Station(*ends, 1.0, max(1.0, ratio)), 0.0
+    if kind in ("compressor", "regulator"):
+        inlet, outlet = (
+            element.positive(tag, PASCALS) / PASCALS_PER_BAR
+            if kind == "compressor" or element.has(tag)
+            else None
+            for tag in ("pressureInMin", "pressureOutMax")
+        )
+        ratios = (1.0, max(1.0, outlet / inlet)) if kind == "compressor" and inlet and outlet else (0.0, 1.0)
+        return Station(*ends, *ratios, inlet_min_bar=inlet, outlet_max_bar=outlet), 0.0
     return Station(*ends, 1.0 if kind == "short_pipe" else 0.0, 1.0), 0.0

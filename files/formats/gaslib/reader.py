@@ -11,7 +11,7 @@ from statistics import fmean
 from ....models.components import Junction
 from ....models.errors import Fault
 from ....models.faults import Notes, listed, raise_any, refusal, shown
-from ..gas_network import PASCALS_PER_BAR, Exchange, GasFile, Scales, note_arcs
+from ..gas_network import PASCALS_PER_BAR, Exchange, GasFile, Scales, note_arcs, papay
 from ..recognition import GASLIB_NOMINATION, expecting
 from ..text import FilePath
 from .arcs import KINDS, arc_of
@@ -28,7 +28,6 @@ _GAS: dict[str, Units] = {
     "pseudocriticalTemperature": KELVIN,
 }
 _HEIGHT: Units = {**METRES, "": (1, 0)}  # published networks leave its unit out
-_PAPAY_PASCALS = 150 * PASCALS_PER_BAR  # the most for which Papay's formula holds
 
 
 def read_gaslib(
@@ -118,9 +117,8 @@ def _mean_gas(sources: list[Element], notes: Notes) -> dict[str, float]:
 def _scales(gas: Mapping[str, float], pascals: float, mj_per_kg: float | None, notes: Notes) -> Scales:
     """Flows are in m³/s at normal conditions. The compressibility Z is Papay's, at the pressure `pascals`."""
     kelvin, density = gas["gasTemperature"], gas["normDensity"]
-    pascals = min(pascals, _PAPAY_PASCALS)
-    p, t = pascals / gas["pseudocriticalPressure"], kelvin / gas["pseudocriticalTemperature"]
-    z = 1 - 3.52 * p * math.exp(-2.26 * t) + 0.274 * p**2 * math.exp(-1.878 * t)
+    critical_bar = gas["pseudocriticalPressure"] / PASCALS_PER_BAR
+    z, _ = papay(pascals / PASCALS_PER_BAR, critical_bar, kelvin / gas["pseudocriticalTemperature"])
     speed = math.sqrt(abs(z) * _GAS_CONSTANT * kelvin / gas["molarMass"])
     notes.assumed.append(
         f"the speed of sound is sqrt(Z R T / M) = {speed:.1f} m/s, with Z = {z:.3f} at "

@@ -9,7 +9,8 @@ from dataclasses import replace
 from ....models.components import Junction, Pipe, Station, Zone
 from ....models.errors import Fault
 from ....models.faults import Notes, counted, listed, raise_any, refusal
-from ..gas_network import PASCALS_PER_BAR, Arc, Exchange, GasFile, Scales, note_arcs, turned
+from ....models.orientation import directed
+from ..gas_network import PASCALS_PER_BAR, Arc, Exchange, GasFile, Scales, note_arcs
 from ..matlab.mfile import MFile, read_mfile
 from ..text import FilePath
 from .storage import storages_of
@@ -135,7 +136,7 @@ class _Reader:
                 continue
             component, line_pack = self.component(kind, row)
             forward = replace(component, max_mmbtu_per_h=self.limit(high))
-            backward = turned(replace(component, max_mmbtu_per_h=self.limit(-low)))
+            backward = directed(replace(component, max_mmbtu_per_h=self.limit(-low)), -1)
             if isinstance(backward, Station) and (kind == "regulator" or design == _BYPASSED_BACKWARD):
                 backward = replace(backward, ratio_min=1.0, ratio_max=1.0, fuel_share=0.0)
             yield Arc(kind, forward, backward, goes_forward - goes_backward, line_pack, low > 0 or high < 0)

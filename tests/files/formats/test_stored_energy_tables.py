@@ -3,7 +3,6 @@
 import math
 
 import pytest
-from ucgna.files.formats.cases.congestion import steady_state_doubts
 from ucgna.models import Outage, Stock, Storage, load_case, save_case
 
 TABLES = {

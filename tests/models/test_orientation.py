@@ -1,15 +1,48 @@
-from dataclasses import replace
-
+import numpy as np
 import pytest
-from ucgna.files.formats.base_case import cheapest_first
-from ucgna.files.formats.gas_network import Arc
-from ucgna.files.formats.orientation import orient
-from ucgna.models import Junction, Pipe, Supply, SupplyStep, load_case
+from ucgna.models import Bus, Case, Junction, Pipe, Station, Supply, SupplyStep, base_flow, load_case, validate
+from ucgna.models.orientation import cheapest_first, is_two_way, one_way
+from ucgna.models.validation.plausibility import stalled_pipes
 
 
 def arc(start, end, resistance=1.0, direction=0):
-    pipe = Pipe(start + end, start, end, resistance)
-    return Arc("pipe", pipe, replace(pipe, from_junction=end, to_junction=start), direction)
+    return Pipe(start + end, start, end, resistance, direction="forward" if direction else "both")
+
+
+def orient(junctions, arcs, supply, demand):
+    stated = [int(not is_two_way(arc)) for arc in arcs]
+    return base_flow.orient(arcs, stated, supply, dict.fromkeys(junctions, 0) | demand)
+
+
+def network(junctions, source, **arcs):
+    junctions = [Junction(name, 30, 70, (10.0 * (name != source),)) for name in junctions]
+    supplies = [Supply("well", source, [SupplyStep(1000, 3)])]
+    return Case("", 1, [Bus("bus")], [], junctions=junctions, supplies=supplies, gas_model="relaxed", **arcs)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_flows_leave_every_junction_reached_and_no_circle(seed):
+    random, names = np.random.default_rng(seed), "abcdefg"
+    pairs = {(names[random.integers(n)], names[n]) for n in range(1, 7) for _ in range(3)}
+    case = network(names, "d", pipes=[arc(*pair) for pair in sorted(pairs)])
+    found = one_way(case, random.integers(-1, 2, len(pairs)))
+    validate(found)
+    assert not any(map(is_two_way, found.arcs)) and stalled_pipes(found) == []
+
+
+def test_given_flows_overrule_the_base_flow():
+    case = network("sab", "s", pipes=[arc("s", "a", 1), arc("s", "b", 5), arc("a", "b")])
+    inlets = [one_way(case, flows).pipes[2].from_junction for flows in (None, [5, 5, -1], [5, 5, 0])]
+    assert inlets == ["a", "b", "a"]
+
+
+@pytest.mark.parametrize("is_reversible", [False, True])
+@pytest.mark.parametrize(("source", "limits"), [("a", [None, 0]), ("c", [0, None])])
+def test_of_a_compressor_and_its_bypass_only_one_stays_open(is_reversible, source, limits):
+    stations = [Station("up", "a", "b", 1, 2)], [Station("by", "b", "a", 1, 1, reversible=is_reversible)]
+    found = one_way(network("abc", source, pipes=[arc("b", "c")], compressors=stations[0], valves=stations[1]))
+    validate(found)
+    assert [station.max_mmbtu_per_h for station in found.arcs[1:]] == limits
 
 
 def test_a_bridge_carries_gas_toward_the_side_with_the_lower_pressure():
@@ -45,7 +78,9 @@ def test_an_unknown_direction_serves_the_cheapest_supply_first(write, listed, we
     write("supplies.csv", f"id,junction,max_mmbtu_per_h,usd_per_mmbtu\nwell,s,{well}\nlng,j,9000,15")
     header = "id,from_junction,to_junction,length_km,diameter_mm,direction"
     tables = write("pipes.csv", f"{header}\np,{listed},20,600,unknown").parent
-    assert load_case(tables).pipes[0].from_junction == wanted
+    case = load_case(tables)
+    assert (case.pipes[0].from_junction, case.pipes[0].direction) == (listed[0], "both")
+    assert one_way(case).pipes[0].from_junction == wanted
 
 
 def test_cheap_gas_counts_only_as_far_as_it_can_travel():
