@@ -107,7 +107,9 @@ def _findings(case: Case, source: str, unread: set[str]) -> Iterator[tuple[str, 
             yield from ((table, owner, finding) for finding in found)
     for cls in dict.fromkeys(TABLES.values()):
         for table, item, finding in cls.conflicts(case, sound):
-            yield table, owners[table, id(item)], finding
+            is_two_way = any(getattr(a, "direction", "") == "both" for a in case.arcs)
+            if not (is_two_way and finding[1].endswith("no supply reaches it")):
+                yield table, owners[table, id(item)], finding
 
 
 @cache
