@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import argparse
 import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from measuring import generated, in_fresh_process, measure, northeast, print_table, rts24_hour
+from cases import generated, northeast, rts24_hour
+from measuring import command_line, in_fresh_process, measure, publish
 from ucgna.benders import Default, Paper, Settings
 from ucgna.models import load_case
 
@@ -25,6 +25,8 @@ PAPER = {
 
 def without(part: str) -> Default:
     whole = Default()
+    if part not in ("nothing", *(each.name for each in (*whole.families, *whole.heuristics))):
+        raise SystemExit(f"the default strategy has no cut family or heuristic named {part}")
     return Default(
         families=[family for family in whole.families if family.name != part],
         heuristics=[heuristic for heuristic in whole.heuristics if heuristic.name != part],
@@ -41,7 +43,7 @@ def cut_rows() -> Iterator[dict[str, Any]]:
     ):
         for part in ("nothing", *parts):
             row = in_fresh_process(measure, case, strategy=without(part), gap=gap, time_limit=time_limit)
-            yield {"case": name, "without": part} | row
+            yield {"Case": name, "Without": part} | row
 
 
 def heuristic_rows(seeds: int) -> Iterator[dict[str, Any]]:
@@ -56,21 +58,21 @@ def heuristic_rows(seeds: int) -> Iterator[dict[str, Any]]:
             runs = [in_fresh_process(measure, case, settings=Settings(seed=n), **given) for n in range(seeds)]
             medians = {
                 figure: statistics.median(run[figure] or float("inf") for run in runs)
-                for figure in ("objective", "first_schedule_s")
+                for figure in ("Objective, $", "First schedule, s")
             }
-            yield {"case": name, "seconds": time_limit, "without": part} | medians
+            yield {"Case": name, "Seconds": time_limit, "Without": part} | medians
 
 
 def paper_rows() -> Iterator[dict[str, Any]]:
     for name, switches in PAPER.items():
         options = {"strategy": replace(Paper(), **switches), "gap": 1e-3, "time_limit": 20}
-        yield {"change": name} | in_fresh_process(measure, northeast(1.3, 1.5), **options)
+        yield {"Change": name} | in_fresh_process(measure, northeast(1.3, 1.5), **options)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = command_line(__doc__)
     parser.add_argument("parts", choices=("cuts", "heuristics", "paper"))
     parser.add_argument("--seeds", type=int, default=3, help="for the heuristics")
     chosen = parser.parse_args()
     rows = {"cuts": cut_rows(), "heuristics": heuristic_rows(chosen.seeds), "paper": paper_rows()}
-    print_table(rows[chosen.parts])
+    publish(f"ablation {chosen.parts}", rows[chosen.parts], chosen.write)

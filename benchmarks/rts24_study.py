@@ -1,8 +1,7 @@
 """Current practice against gas awareness on RTS-24, with and without line pack.
 
 The first row is `rts24`. The others are `rts24-line-pack` at each gas stress, and that same case with pipes
-that store nothing. A pair reads current practice → gas-aware. The pressure error is the most by which a pipe
-of the gas-aware schedule misses the Weymouth equation.
+that store nothing. A pair reads current practice → gas-aware.
 """
 
 from __future__ import annotations
@@ -12,17 +11,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from measuring import Row, command_line, publish
 from ucgna.models import Case, load_case
-from ucgna.results.figures import weymouth_error
 from ucgna.studies import Comparison, compare, load_comparison
 from ucgna.studies.comparisons.comparison import figures_by_method
-from ucgna.studies.wording import number, percent
+from ucgna.studies.wording import number
 
 GAS_STRESSES = (1.0, 1.2, 1.35, 1.45)
-HEAD = (
-    *("Case", "Gas stress", "Loss avoided, $ million", "Gas demand shed, mmBtu", "Load shed, MWh"),
-    *("Saving, $ million", "Gap", "Certified gap", "Gap of current practice", "Pressure error, bar"),
-)
 
 
 def cases(stresses: Sequence[float]) -> Iterator[Case]:
@@ -33,20 +28,19 @@ def cases(stresses: Sequence[float]) -> Iterator[Case]:
         yield from (case.stressed(gas=stress) for stress in stresses)
 
 
-def cells(comparison: Comparison) -> list[str]:
+def cells(comparison: Comparison) -> Row:
     aware, (before, after) = comparison.gas_aware, figures_by_method(comparison).values()
     ends = dict.fromkeys(number(usd / 1e6, ",.1f") for usd in comparison.saving_range or ())
-    gaps = aware.gap, aware.certified_gap, comparison.current_practice.gap
-    error = None if aware.schedule is None else weymouth_error(aware.case, aware.schedule).max()
-    return [
-        aware.case.name,
-        f"{aware.case.adjustments.gas_stress:g}",
-        number(before["loss"] / 1e6, ",.1f"),
-        *(f"{number(before[name])} → {number(after[name])}" for name in ("gas_shed_mmbtu", "power_shed_mwh")),
-        " to ".join(ends) or "no total",
-        *("no bound" if gap is None else percent(gap).replace("%", " %") for gap in gaps),
-        number(error, ".2f"),
-    ]
+    gaps = {"Gap, %": aware.gap, "Gap of current practice, %": comparison.current_practice.gap}
+    shed = {"Gas demand shed, mmBtu": "gas_shed_mmbtu", "Load shed, MWh": "power_shed_mwh"}
+    return {
+        "Case": aware.case.name,
+        "Gas stress": aware.case.adjustments.gas_stress,
+        "Loss avoided, $ million": number(before["loss"] / 1e6, ",.1f"),
+        **{head: f"{number(before[name])} → {number(after[name])}" for head, name in shed.items()},
+        "Saving, $ million": " to ".join(ends) or "no total",
+        **{head: "no bound" if gap is None else round(100 * gap, 3) for head, gap in gaps.items()},
+    }
 
 
 def compared(case: Case, options: argparse.Namespace) -> Comparison:
@@ -61,12 +55,11 @@ def compared(case: Case, options: argparse.Namespace) -> Comparison:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = command_line(__doc__)
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each solve")
     parser.add_argument("--gas-stress", type=float, nargs="+", default=GAS_STRESSES)
     parser.add_argument("--threads", type=int)
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the comparisons here, and reuse them")
     options = parser.parse_args()
-    print(f"| {' | '.join(HEAD)} |\n|{'---|' * len(HEAD)}")
-    for case in cases(options.gas_stress):
-        print(f"| {' | '.join(cells(compared(case, options)))} |", flush=True)
+    rows = (cells(compared(case, options)) for case in cases(options.gas_stress))
+    publish("rts24 study", rows, options.write)

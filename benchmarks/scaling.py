@@ -1,19 +1,22 @@
-"""Assembly as a case grows: `python benchmarks/scaling.py [--figure docs/scaling.svg]`.
+"""Time and memory as a case grows: `python benchmarks/scaling.py [--figure docs/scaling.svg]`.
 
 Size is in multiples of Northeast's buses, units and junctions.
 """
 
 from __future__ import annotations
 
-import argparse
+import time
 import timeit
 import tracemalloc
 from collections.abc import Iterator
 from typing import Any
 
-from measuring import generated, print_table
-from ucgna.models import build_matrices
+import numpy as np
+from cases import generated
+from measuring import command_line, in_fresh_process, peak_mb, publish
+from ucgna.models import build_matrices, generate_case
 from ucgna.models.files import write_atomically
+from ucgna.results.verdict import evaluate_commitment
 from ucgna.studies.reports.svg import Plot, colour, scale, standalone, tag
 
 FACTORS = (1, 2, 5, 10)
@@ -29,18 +32,28 @@ def assembly() -> Iterator[dict[str, Any]]:
             build_matrices(case)
             peak = tracemalloc.get_traced_memory()[1] / 2**20
             tracemalloc.stop()
-            yield {"grows": grows, "factor": factor, "milliseconds": 1000 * seconds, "peak_mb": peak}
+            yield {"Grows": grows, "Factor": factor, "Assembly, ms": 1000 * seconds, "Peak memory, MB": peak}
+
+
+def evaluation(hours: int) -> dict[str, Any]:
+    """One commitment, with every unit on, on a meshed network whose line pack links the hours."""
+    case = generate_case(1, family="mesh", hours=hours, line_pack=True)
+    on, began = np.ones((len(case.units), hours), dtype=np.int64), time.process_time()
+    evaluate_commitment(case, on, on[: len(case.plants)], 0.99)
+    return {"Hours": hours, "Evaluation, CPU s": time.process_time() - began, "Peak memory, MB": peak_mb()}
 
 
 def figure(rows: list[dict[str, Any]]) -> str:
     parts = []
-    for place, (key, title, unit) in enumerate((("milliseconds", "time", "ms"), ("peak_mb", "memory", "MB"))):
+    for place, (key, title, unit) in enumerate(
+        (("Assembly, ms", "time", "ms"), ("Peak memory, MB", "memory", "MB"))
+    ):
         y = scale(row[key] for row in rows)
         plot = Plot(
             f"Assembly {title}", scale(FACTORS), y, "times Northeast over 24 hours", unit, WIDTH, HEIGHT
         )
         for index, grows in enumerate(("size", "hours")):
-            points = [(row["factor"], row[key]) for row in rows if row["grows"] == grows]
+            points = [(row["Factor"], row[key]) for row in rows if row["Grows"] == grows]
             plot.line(points, colour(index), grows)
             for point in points:
                 plot.dot(*point, colour(index))
@@ -52,9 +65,11 @@ def figure(rows: list[dict[str, Any]]) -> str:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = command_line(__doc__)
     parser.add_argument("--figure", help="an SVG file for the assembly curves")
     options = parser.parse_args()
-    table = print_table(assembly())
+    table = list(assembly())
+    publish("scaling assembly", table, options.write)
+    publish("scaling hours", (in_fresh_process(evaluation, 24 * days) for days in FACTORS), options.write)
     if options.figure:
         write_atomically(options.figure, figure(table))

@@ -1,13 +1,13 @@
 """The time for all single outages of a case: `python benchmarks/screen.py [CASE] [--result FILE]`."""
 
-import argparse
 import resource
 import time
 
+from measuring import command_line, publish
 from ucgna import load_case, solve
 from ucgna.studies import screen
 
-parser = argparse.ArgumentParser(description=__doc__)
+parser = command_line(__doc__)
 parser.add_argument("case", nargs="?", default="winter8")
 parser.add_argument("--result", help="the schedule to hold (default: that of a solve)")
 parser.add_argument("--time-limit", type=float, default=30, help="for that solve, which is not timed")
@@ -19,7 +19,10 @@ schedule = arguments.result or solve(case, time_limit=arguments.time_limit)
 began, before = time.monotonic(), resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
 screening = screen(case, schedule, workers=arguments.workers)
 seconds, used = time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-print(f"{case.name}, {case.hours} h: {len(screening.outcomes)} outages in {seconds:.1f} s", end=" ")
-print(f"on {arguments.workers} workers, which used {used:.1f} CPU-seconds")
-print(screening.counts)
-print(screening.table().head(10).iloc[:, :6].to_string())
+row = {
+    "Case": case.name,
+    "Hours": case.hours,
+    "Outages": len(screening.outcomes),
+    "Workers": arguments.workers,
+}
+publish("screen", [row | {"Seconds": seconds, "Workers' CPU seconds": used}], arguments.write)
