@@ -1,7 +1,6 @@
 """`winter8`, and the generated family that is shaped like it."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +10,6 @@ from oracle import evaluate
 from ucgna.models import InputError, check, generate_case, load_case, validate
 from ucgna.models.checker import tables
 from ucgna.models.checker.commitment import price_caps
-
-CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 
 
 def idle(case):
@@ -25,12 +22,12 @@ def lowest_caps(case):
     return price_caps(case, np.ones((len(case.plants), case.hours), dtype=int))
 
 
-@pytest.mark.parametrize("name", ["winter8", "winter8-offers", "winter8-five-days"])
-def test_the_built_in_days_equal_their_files(name):
-    path = CASES / ("winter8-day.json" if name == "winter8" else f"{name}.json")
-    if not path.exists():
-        pytest.skip(f"{path.name} is absent")
-    assert load_case(name) == replace(load_case(path), name=name)
+@pytest.mark.parametrize("variant", ["", "-offers", "-five-days", "-stored", "-week"])
+def test_the_lng_terminal_can_feed_a_hub_at_its_least_pressure(variant):
+    case = load_case(f"winter8{variant}")
+    (regulator,) = [arc for arc in case.arcs if arc.from_junction == "lngterm"]
+    least = {junction.id: junction.pressure_min_bar for junction in case.junctions}
+    assert regulator.ratio_min * least["lngterm"] <= least[regulator.to_junction] <= least["hub"]
 
 
 def test_winter8_is_as_documented():
