@@ -6,6 +6,7 @@ flow uses up the drop. So the design obeys the flow equation in every pipe, and 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -47,7 +48,12 @@ class Node:
 
 
 def place_users(
-    rng: np.random.Generator, power: Case, market: Market, heat_rate: Floats, stops: list[Node], pull: Floats
+    rng: np.random.Generator,
+    power: Case,
+    market: Market,
+    heat_rate: Floats,
+    stops: Sequence[Node],
+    pull: Floats,
 ) -> tuple[GasPlant, ...]:
     """The gas plants. They and the firm demand are spread over `stops`, about in proportion to `pull`."""
     plants = []
@@ -64,7 +70,7 @@ def place_users(
     return tuple(plants)
 
 
-def throughput(nodes: list[Node], takes: dict[Node, float]) -> dict[Node, float]:
+def throughput(nodes: Sequence[Node], takes: dict[Node, float]) -> dict[Node, float]:
     """What enters each junction: its own take, and what it passes on. Feeders come first in `nodes`."""
     through = dict(takes)
     for node in reversed(nodes):

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..files.formats.gas_network import HEATING_VALUE_MJ_PER_KG, Scales
+from ..files.formats.gas_network import HEATING_VALUE_MJ_PER_KG, Scales, packing_factor
 from ..models.case import Case
 from ..models.components import Junction, Pipe, Station, Stock, Supply, SupplyStep, Zone
 from ..models.schedule import Floats
@@ -46,7 +46,7 @@ def with_mesh(
 
     # With line pack, the night's spare capacity serves a part of the peak.
     level = (1 + shape.mean()) / 2 if line_pack else 1.0
-    design = throughput([*places], {p: level * p.firm + (1 - congestion) * p.full_burn for p in places})
+    design = throughput(places, {p: level * p.firm + (1 - congestion) * p.full_burn for p in places})
     pipes, compressors, valves = [], [], []
     for place in places:
         if place.role == "outlet":
@@ -107,7 +107,8 @@ def _laid(pipe: Pipe, start: Place, end: Place, line_pack: bool) -> Pipe:
     if line_pack:
         metres = 1e3 * abs(start.km - end.km)
         diameter = (_GAS.resistance(_FRICTION * metres, 1.0) / pipe.resistance_bar2_h2_per_mmbtu2) ** (1 / 5)
-        pipe = replace(pipe, line_pack_mmbtu_per_bar=round(_GAS.line_pack(metres, diameter), 1))
+        size = _GAS.line_pack(metres, diameter) * packing_factor((start.bar + end.bar) / 2)
+        pipe = replace(pipe, line_pack_mmbtu_per_bar=round(size, 1))
     return pipe if start.role == "entry" or end.role == "lateral" else replace(pipe, direction="both")
 
 

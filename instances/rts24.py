@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
 
-from ..files.formats.gas_network import WATTS_PER_MMBTU_PER_H, Arc, Scales
-from ..files.formats.orientation import orient
+from ..files.formats.gas_network import WATTS_PER_MMBTU_PER_H, Scales
+from ..models.base_flow import orient
 from ..models.case import Case
 from ..models.components import (
     Bid,
@@ -26,6 +26,7 @@ from ..models.components import (
     Unit,
     Zone,
 )
+from ..models.orientation import directed
 from .rts24_files import Rows, published_tables
 
 # The authors' model.
@@ -177,12 +178,7 @@ def _oriented(case: Case, supply: dict[str, float]) -> Case:
     sizes = {unit.id: unit.max_mw for unit in case.units}
     for plant in case.plants:
         demand[plant.junction] += plant.heat_rate_mmbtu_per_mwh * sizes[plant.unit]
-    arcs = [
-        Arc("", arc, replace(arc, from_junction=arc.to_junction, to_junction=arc.from_junction), 0)
-        for arc in (*case.pipes, *case.compressors)
-    ]
-    ways = orient(list(demand), arcs, supply, demand)
-    turned = [arc.forward if way > 0 else arc.backward for arc, way in zip(arcs, ways, strict=True)]
+    turned = list(map(directed, case.arcs, orient(case.arcs, [0] * len(case.arcs), supply, demand)))
     return replace(
         case,
         pipes=tuple(arc for arc in turned if isinstance(arc, Pipe)),

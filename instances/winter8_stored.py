@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from statistics import fmean
 
-from ..files.formats.gas_network import HEATING_VALUE_MJ_PER_KG, Scales
+from ..files.formats.gas_network import HEATING_VALUE_MJ_PER_KG, Scales, packing_factor
 from ..models.case import Case
-from ..models.components import Stock, Storage, Unit
+from ..models.components import Pipe, Stock, Storage, Unit
 from . import winter8_tables as tables
 from .winter8 import COLD_DAY, FIVE_DAYS, winter8_system
 
@@ -47,6 +48,13 @@ def _with_stores(case: Case, oil_hours: int, lng_mmbtu: float, cargo_hour: int) 
         hourly = round(rates[unit.id] * unit.max_mw)
         return Stock(f"{unit.id}-oil", float(oil_hours * hourly), float(_OIL_TANK_HOURS * hourly))
 
+    middle = {j.id: (j.pressure_min_bar + j.pressure_max_bar) / 2 for j in case.junctions}
+
+    def packed(pipe: Pipe, km: float, inches: float) -> Pipe:
+        bar = fmean([middle[pipe.from_junction], middle[pipe.to_junction]])
+        size = _GAS.line_pack(1e3 * km, _METRES_PER_INCH * inches) * packing_factor(bar)
+        return replace(pipe, line_pack_mmbtu_per_bar=round(size, 1))
+
     cargo = tuple(2_800_000.0 * (hour == cargo_hour) for hour in range(1, case.hours + 1))
     return replace(
         case,
@@ -54,12 +62,7 @@ def _with_stores(case: Case, oil_hours: int, lng_mmbtu: float, cargo_hour: int) 
             replace(u, stock=f"{u.id}-oil", stock_mmbtu_per_mwh=rates[u.id]) if u.id in rates else u
             for u in case.units
         ),
-        pipes=tuple(
-            replace(
-                pipe, line_pack_mmbtu_per_bar=round(_GAS.line_pack(1e3 * km, _METRES_PER_INCH * inches), 1)
-            )
-            for pipe, (_, _, km, inches, _, _) in zip(case.pipes, tables.PIPES, strict=True)
-        ),
+        pipes=tuple(packed(pipe, *row[2:4]) for pipe, row in zip(case.pipes, tables.PIPES, strict=True)),
         supplies=tuple(replace(s, stock="lng-tank") if s.id == "lng" else s for s in case.supplies),
         stocks=(
             *(tank(unit) for unit in case.units if unit.id in rates),

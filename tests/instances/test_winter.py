@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import evaluate
+from ucgna.files.formats.gas_network import packing_factor
 from ucgna.models import InputError, check, generate_case, load_case, validate
 from ucgna.models.checker import tables
 from ucgna.models.checker.commitment import price_caps
@@ -101,7 +102,8 @@ def test_the_cases_with_stored_energy_are_as_documented(name, hours, oil_hours):
     validate(case)
     assert (case.hours, len(case.storages)) == (hours, 2)
     # 110 km of 44 inches hold 107,908 m³. At 350 m/s that is 88,088 kg for each bar, at 52 MJ/kg.
-    assert case.pipes[0].line_pack_mmbtu_per_bar == pytest.approx(88_088 * 52 / 1055.056, rel=1e-4)
+    size = 88_088 * 52 / 1055.056 * packing_factor(57.5)
+    assert case.pipes[0].line_pack_mmbtu_per_bar == pytest.approx(size, rel=1e-4)
     stocks = {stock.id: stock for stock in case.stocks}
     lasts = [stocks[u.stock].initial_mmbtu / u.stock_mmbtu_per_mwh / u.max_mw for u in case.units if u.stock]
     assert lasts == pytest.approx([oil_hours] * 8, rel=1e-3)
