@@ -22,8 +22,9 @@ if __name__ == "__main__":
         for strategies, master in ((["default", "paper"], "highs"), ("monolithic", "scip"))
     ]
     found = replace(parts[0], runs=pd.concat([part.runs for part in parts]))
+    runs = found.runs[["case", "strategy", "status", "seconds", "objective", "gap"]]
     for name, frame in (
-        ("runs", found.runs.drop(columns="note")),
+        ("runs", runs),
         ("summary", found.summary().reset_index()),
     ):
         publish(f"baselines {name}", frame.to_dict("records"), chosen.write)

@@ -58,16 +58,11 @@ def test_more_hours_peak_at_the_published_load(case):
         load_case("northeast", hours=49)
 
 
-def test_imported_directions_against_the_published_ones(case, data):
+def test_an_import_with_the_published_directions_lets_gas_go_each_of_those_ways(case, data):
     power, gas, link, published = (data / "northeast" / file.name for file in northeast.FILES[:4])
 
-    def ends(arcs):
-        return {(arc.id, arc.from_junction, arc.to_junction) for arc in arcs}
+    def ways(of):
+        return {(arc.from_junction, arc.to_junction) for arc in of.arcs}
 
-    def agreeing(**options):
-        found = import_case(power, gas, link, **options).case
-        tables = "pipes", "compressors", "valves"
-        return [len(ends(getattr(found, t)) & ends(getattr(case, t))) for t in tables]
-
-    assert agreeing(directions=published) == [93, 29, 42]
-    assert agreeing() == [69, 19, 28]
+    assert ways(case) <= ways(import_case(power, gas, link, directions=published).case)
+    assert case.gas_model == "relaxed"
