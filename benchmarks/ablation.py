@@ -38,8 +38,8 @@ def cut_rows() -> Iterator[dict[str, Any]]:
     for name, case, gap, time_limit, parts in (
         ("rts24, hour 9", rts24_hour(), 1e-4, 10, ("regime", "complementarity")),
         ("rts24", load_case("rts24"), 5e-3, 25, ("hour_cost",)),
-        ("generated", generated(0), 1e-3, 15, ("regime", "price_cap", "direction")),
-        ("northeast 1.6, 2.3", northeast(1.6, 2.3), 1e-3, 25, ("regime", "price_cap", "direction")),
+        ("generated", generated(0), 1e-3, 15, ("regime", "direction")),
+        ("northeast 1.6, 2.3", northeast(1.6, 2.3), 1e-3, 25, ("regime", "direction")),
     ):
         for part in ("nothing", *parts):
             row = in_fresh_process(measure, case, strategy=without(part), gap=gap, time_limit=time_limit)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 # By this much, as a share and in the matrices' scale, solvers' tolerances let a bound pass a true cost.
@@ -38,13 +37,9 @@ class Bounds:
     @property
     def certified(self) -> float:
         """The highest bound that rests on no assumption."""
-        return self._highest(proof for proof in self.proofs if not proof.assumptions)
-
-    def without(self, assumption: str) -> float:
-        return self._highest(proof for proof in self.proofs if assumption not in proof.assumptions)
-
-    def _highest(self, proofs: Iterable[Proof]) -> float:
-        return min(max((proof.value for proof in proofs), default=-math.inf), self.unresolved)
+        return min(
+            max((p.value for p in self.proofs if not p.assumptions), default=-math.inf), self.unresolved
+        )
 
     def add(self, proof: Proof) -> None:
         def covers(one: Proof, other: Proof) -> bool:

@@ -45,6 +45,6 @@ class BranchAndCut(Tree):
         """A solution that the follower attains stays: it is the tree's own incumbent."""
         answer, promised = candidate.evaluation, self._master.cost_of(candidate.x)
         assert answer is not None
-        if answer.status == "valid" and answer.objective <= promised + self._subproblems.tolerance:
+        if answer.status == "valid" and answer.objective <= promised + self._subproblems.tolerance(promised):
             return self._separation.separate(candidate, first_only=True)
         return self._separation.cut_off(candidate, first_only=True)

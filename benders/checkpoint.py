@@ -7,7 +7,7 @@ import io
 import json
 import os
 from bisect import bisect_left
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ import numpy as np
 
 from ..cuts.storage import cuts_to_arrays
 from ..files.formats.cases.json_form import case_to_dict
+from ..models.case import Case
 from ..models.commitment import decode, encode
 from ..models.errors import Fault, InputError
 from ..models.files import is_stream, require_writable, write_atomically
@@ -25,8 +26,10 @@ from .checkpoint_contents import Saved
 from .locks import sole_use
 from .run import Run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_CASE_FORMAT = 4  # the first in which a case names its gas model
 _EVERY_SECONDS = 2.0  # what a killed run loses; a write takes a hundredth of this
+_CORNER_CUTS = "price_cap"  # in files of version 1; they assume that prices never fall
 _START_AFRESH = "name another checkpoint file, or delete this one, to start afresh"
 
 
@@ -43,6 +46,34 @@ def _layout(m: Matrices, earlier: bool = False) -> str:
     return hashlib.sha256(json.dumps(layout).encode()).hexdigest()
 
 
+def _fingerprint(case: Case, case_format: int) -> str:
+    data = case_to_dict(case) | {"format_version": case_format}
+    if case_format < _CASE_FORMAT:
+        data.pop("gas_model", None)
+    # Read back with whole numbers as floats, so that 1 and 1.0 give the same fingerprint.
+    text = json.dumps(json.loads(json.dumps(data, sort_keys=True), parse_int=float))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _relaxed_fingerprint(path: str | os.PathLike[str], case: Case) -> str | None:
+    """The file's own, if its run began on this case in a format whose only gas model was `relaxed`."""
+    with suppress(Exception):  # `Checkpoint` says what is wrong with a file
+        if Path(path).is_file():
+            stored = json.loads(str(_arrays(path)["state"]))["case"]
+            return stored if stored in (_fingerprint(case, n) for n in range(1, _CASE_FORMAT)) else None
+    return None
+
+
+def _arrays(path: str | os.PathLike[str]) -> dict[str, Any]:
+    with open(path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+        return dict(archive)
+
+
+def continued_case(path: str | os.PathLike[str] | None, case: Case) -> Case:
+    """The case under the gas model with which the checkpoint's run began."""
+    return replace(case, gas_model="relaxed") if path and _relaxed_fingerprint(path, case) else case
+
+
 class Checkpoint:
     """Entering one locks the file against other runs, and resumes the run from it if it exists."""
 
@@ -53,11 +84,9 @@ class Checkpoint:
             raise self._refusal(
                 "", "a checkpoint is read back, which a pipe or device cannot be", "name a file"
             )
-        case = json.dumps(case_to_dict(run.subproblems.matrices.case), sort_keys=True)
-        # Read back with whole numbers as floats, so that 1 and 1.0 give the same fingerprint.
-        case = json.dumps(json.loads(case, parse_int=float))
+        case = run.subproblems.matrices.case
         self._identity = {
-            "case": hashlib.sha256(case.encode()).hexdigest(),
+            "case": _relaxed_fingerprint(path, case) or _fingerprint(case, _CASE_FORMAT),
             "alpha": float(run.subproblems.alpha),
             "strategy": strategy,
         }
@@ -128,8 +157,7 @@ class Checkpoint:
 
     def _read(self) -> Saved:
         try:
-            with open(self._path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
-                return self._parse(dict(archive))
+            return self._parse(_arrays(self._path))
         except (InputError, PermissionError):
             raise
         except Exception as error:  # zipfile, zlib and NumPy raise a dozen classes on damaged bytes
@@ -137,7 +165,7 @@ class Checkpoint:
 
     def _parse(self, arrays: dict[str, Any]) -> Saved:
         m = self._run.subproblems.matrices
-        if int(arrays["format_version"]) != FORMAT_VERSION:
+        if not 1 <= int(arrays["format_version"]) <= FORMAT_VERSION:
             raise self._refusal(
                 "format_version", f"version {arrays['format_version']} is not known", "upgrade ucgna"
             )
@@ -161,7 +189,10 @@ class Checkpoint:
     def _resume(self, saved: Saved) -> None:
         """Its schedule is evaluated, and its bounds are proven, as any others are."""
         run = self._run
-        banned = None if run.certification.permitted else PRICES_NEVER_FALL
+        asked = run.assume_monotone_prices
+        may_assume = self._identity["strategy"] != "default" if asked is None else asked
+        has_corners = any(entry.family == _CORNER_CUTS and not entry.withdrawn for entry in saved.cuts)
+        banned = None if may_assume and not has_corners else PRICES_NEVER_FALL
         with run.changing():
             status = "valid" if saved.z is None else run.subproblems.evaluate(saved.z).status
             if status not in ("valid", "invalid"):

@@ -1,11 +1,10 @@
-"""Testing cuts against what the run learns, and withdrawing those that fail, with their bounds."""
+"""Testing cuts against the valid schedules met, and withdrawing those that fail, with their bounds."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 from ..cuts.pool import CutPool, Entry
-from ..cuts.price_cap.corner_cuts import CornerCut
 from ..solvers.program import Floats
 from ..subproblems.follower import Evaluation
 from ..subproblems.inequalities import AnyCut, Cut, sets_aside
@@ -22,28 +21,21 @@ class CutAudit:
         self._subproblems, self._bounds, self._warn = subproblems, bounds, warn
         self._entries: list[Entry] = []
         self._as_solution: Callable[[Evaluation], Floats] | None = None
-        self.withdrawals = self._observed = self._tested = 0
+        self.withdrawals = self._tested = 0
 
     def watch(self, pool: CutPool, as_solution: Callable[[Evaluation], Floats] | None) -> None:
         self._entries, self._as_solution, self._tested = pool.entries, as_solution, 0
 
-    @property
-    def has_untested_prices(self) -> bool:
-        return len(self._subproblems.gas.observed) > self._observed
-
-    def test_on_gas_prices(self) -> None:
-        """A gas solve since the last call may show that a corner rests on a false assumption."""
-        seen = self._subproblems.gas.observed[self._observed :]
-        self._observed += len(seen)
-        if seen:
-            self._withdraw(lambda cut: isinstance(cut, CornerCut) and cut.refuted_by(self._subproblems, seen))
-
     def test_on_schedule(self, valid: Evaluation, first: int = 0) -> None:
         """A column without one value in the schedule is NaN, so that its cuts pass."""
-        if self._as_solution is not None:
-            known = self._entries[first:]
-            x = self._subproblems.auxiliary.appended(self._as_solution(valid), valid)
-            self._withdraw(lambda cut: not sets_aside(cut) and cut.violation(x) > _tolerance(cut), known)
+        if self._as_solution is None:
+            return
+        known = self._entries[first:]
+        x = self._subproblems.auxiliary.appended(self._as_solution(valid), valid)
+        for entry in known:
+            cut = entry.cut
+            if not (entry.withdrawn or sets_aside(cut)) and cut.violation(x) > _tolerance(cut):
+                self._withdraw(entry)
 
     def test_new_cuts(self) -> None:
         """A cut made after the incumbent was found has not met it yet."""
@@ -52,20 +44,15 @@ class CutAudit:
             self.test_on_schedule(best, self._tested)
         self._tested = known
 
-    def _withdraw(self, is_refuted: Callable[[AnyCut], bool], among: list[Entry] | None = None) -> None:
-        for entry in self._entries[:] if among is None else among:
-            if entry.withdrawn or not is_refuted(entry.cut):
-                continue
-            entry.withdrawn, assumes = True, entry.cut.assumes
-            # What was set aside as too dear may have looked so only because of this cut.
-            for later in () if assumes else self._entries[entry.position :]:
-                later.withdrawn |= sets_aside(later.cut)
-            self._bounds.withdraw_from(entry.position, assumes)
-            self.withdrawals += 1
-            reason = f"to the assumption that {assumes}" if assumes else "to its validity"
-            self._warn(
-                f"a {entry.family} cut met a counter-example {reason}, and was withdrawn with its bounds"
-            )
+    def _withdraw(self, entry: Entry) -> None:
+        entry.withdrawn, assumes = True, entry.cut.assumes
+        # What was set aside as too dear may have looked so only because of this cut.
+        for later in () if assumes else self._entries[entry.position :]:
+            later.withdrawn |= sets_aside(later.cut)
+        self._bounds.withdraw_from(entry.position, assumes)
+        self.withdrawals += 1
+        reason = f"to the assumption that {assumes}" if assumes else "to its validity"
+        self._warn(f"a {entry.family} cut met a counter-example {reason}, and was withdrawn with its bounds")
 
 
 def _tolerance(cut: AnyCut) -> float:

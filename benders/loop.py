@@ -31,7 +31,6 @@ class BendersLoop:
         families: Sequence[CutFamily],
         after: Callable[[Candidate], None] = lambda _: None,
     ) -> None:
-        run.certification.ask()
         self._run, self._master, self._failures = run, master, 0
         self.pool = run.open_pool(master.program, master.as_solution)
         self.families = run.plan.admitted(list(families), "cuts")
@@ -47,9 +46,9 @@ class BendersLoop:
         return root
 
     def close_gap(self) -> None:
-        """Returns once the gap is closed, or the run must stop."""
+        """Returns once the gap is closed, the run must stop, or the master's own assumption is refuted."""
         run, last_was_valid = self._run, True
-        while not run.finished:
+        while not run.finished and run.refuted.isdisjoint(self._master.assumptions):
             tree = self._new_tree()
             result = self._solve_master(tree, exactly=last_was_valid)
             tree.raise_bound(result.bound)

@@ -19,7 +19,6 @@ from .run import Run
 from .separation import Separation
 
 _STALLED_ROUNDS = 3  # without progress, after which branching is the better use of time
-_CUT_ERROR_SHARE = 0.1  # of the gap: an error in the objective that is not worth a cut
 _FREEING_ROUNDS = 2  # in which the fixed units that would gain are freed; each is a whole LP
 _PRICE_MARGINS = (0.04, 0.15, 0.6)  # over which a decision must hold to be fixed: the next if that fails
 _WORTH_FREEING = 2e-3  # the share of the objective that freeing must promise, to pay for another LP
@@ -75,10 +74,11 @@ class Root:
             if result.status != "optimal":
                 return result
             self.x = result.x
-            run.subproblems.tolerance = _CUT_ERROR_SHARE * run.gap * abs(result.objective)
             if not (self._on | self._off).any():
                 run.prove(result.objective, cuts=self._entries)
-            stalled = stalled + 1 if result.objective < last + run.subproblems.tolerance else 0
+            stalled = (
+                stalled + 1 if result.objective < last + run.subproblems.tolerance(result.objective) else 0
+            )
             last, rounds = result.objective, rounds - 1
             if stalled >= _STALLED_ROUNDS or rounds < 0 or run.finished:
                 return result

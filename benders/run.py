@@ -6,7 +6,7 @@ import logging
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import TypeVar
@@ -21,10 +21,8 @@ from ..subproblems.follower import Evaluation
 from ..subproblems.inequalities import PRICES_NEVER_FALL, sets_aside
 from ..subproblems.subproblems import Subproblems
 from .bounds import Bounds, Proof
-from .certification import Certification
 from .cut_audit import CutAudit
 from .plan import Plan
-from .threads import Threads
 
 T = TypeVar("T")
 
@@ -38,18 +36,19 @@ class Run:
     """A strategy offers schedules through `subproblems.evaluate`, and bounds through `prove`.
 
     Objectives and bounds here are in the matrices' scale. `master` is None if the caller named none.
-    `plan` decides which cut families and heuristics run. No property changes anything.
+    `plan` decides which cut families and heuristics run. `assume_monotone_prices` is as given to `solve`.
+    `refuted` holds the assumptions that have misled the run, whose cuts it no longer uses.
     """
 
     def __init__(
         self,
         subproblems: Subproblems,
         master: MipSolver | None,
-        gap: float,
         iteration_limit: int | None = None,
         callback: Callable[[Iteration], object] | None = None,
+        assume_monotone_prices: bool | None = None,
     ) -> None:
-        self.subproblems, self.master, self.gap = subproblems, master, gap
+        self.subproblems, self.master, self.gap = subproblems, master, subproblems.gap
         self.clock = subproblems.clock
         self.bounds, self.plan = Bounds(), Plan(subproblems)
         self.pool: CutPool | None = None
@@ -62,12 +61,12 @@ class Run:
         self.lock = threading.RLock()
         self._iteration_limit, self._callback = iteration_limit, callback
         self.audit = CutAudit(subproblems, self.bounds, self.warn)
-        self.certification = Certification(subproblems)
-        self.threads = Threads(self.clock)
+        self.assume_monotone_prices = assume_monotone_prices
+        self.refuted: set[str] = set()
         self.busy_threads = 0  # taken by heuristics
         self._first_iteration = self._depth = self._shown = 0
         self._showing = threading.RLock()
-        subproblems.on_valid.append(self._on_valid)
+        subproblems.incumbent.on_valid.append(self._on_valid)
 
     def spawn(self, work: Callable[[], T]) -> Future[T]:
         """Start `work` on another thread. It should return, or raise `Stopped`, once `clock.left` is 0.
@@ -75,7 +74,7 @@ class Run:
         That happens at the latest when the strategy returns, and `solve` then waits for the work. Any
         other exception in it stops the run, and `solve` raises it.
         """
-        return self.threads.spawn(work)
+        return self.subproblems.pool.spawn(work)
 
     @contextmanager
     def changing(self) -> Iterator[None]:
@@ -102,15 +101,11 @@ class Run:
             pool.restore(self.saved_cuts)
             self.pool, self._first_iteration = pool, self.iterations
             self.audit.watch(pool, as_solution)
-            self.certification.update(self.proven)
         return pool
 
     def usable(self, entries: list[Entry]) -> list[Entry]:
-        """Those that are not withdrawn, and that assume no more than the run now may."""
-        assuming = self.certification.is_assuming
-        return [
-            entry for entry in entries[:] if not entry.withdrawn and (assuming or not entry.assumes_prices)
-        ]
+        """Those that are not withdrawn, and assume nothing that is refuted."""
+        return [entry for entry in entries[:] if not (entry.withdrawn or entry.cut.assumes in self.refuted)]
 
     def master_threads(self) -> int:
         """The threads that heuristics leave to the master solver."""
@@ -134,15 +129,13 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        """Whether time is up, or the gap is closed and no time is left for proving it without assuming."""
-        if self.clock.left <= 0 or self._closes_gap(self.bounds.without(PRICES_NEVER_FALL)):
-            return True
-        return self.proven and not (self.certification.has_time or self.audit.has_untested_prices)
+        """Whether the gap is closed, or the run must stop."""
+        return self.clock.left <= 0 or self.proven
 
-    def drop_needless_assumption(self) -> None:
-        """If the gap closes without the price assumption, forget the digits that it adds to the bound."""
-        if self._closes_gap(self.bounds.without(PRICES_NEVER_FALL)):
-            self.bounds.withdraw_from(-1, PRICES_NEVER_FALL)
+    @property
+    def is_certified(self) -> bool:
+        """Whether the gap is closed with no assumption."""
+        return self._closes_gap(self.bounds.certified)
 
     def _closes_gap(self, bound: float) -> bool:
         best = self.subproblems.best_objective
@@ -167,8 +160,10 @@ class Run:
             rests_on = {*assumptions, *(entry.cut.assumes for entry in used)} - {""}
             best = self.subproblems.best_objective
             value = min(value, best) if any(sets_aside(entry.cut) for entry in used) else value
-            if value == best == math.inf and PRICES_NEVER_FALL in rests_on:
-                self.certification.drop_assumption()
+            if rests_on & self.refuted:
+                return
+            if value == best == math.inf and rests_on:  # `infeasible` may rest on no assumption
+                self._refute(rests_on)
             else:
                 self.bounds.add(Proof(value, known, tuple(sorted(rests_on))))
             self._check_bounds()
@@ -182,7 +177,6 @@ class Run:
         """Count one solution of the master, and report it. Raises `Stopped` if the run must end."""
         with self.changing():
             self.iterations += 1
-            self.watch_prices()
             self.report()
         limit = self._iteration_limit
         if limit is not None and self.iterations - self._first_iteration >= limit:
@@ -224,12 +218,6 @@ class Run:
                 if self._callback is not None and self._callback(record) is True:
                     self.stop("interrupted")
 
-    def watch_prices(self) -> None:
-        """Withdraw each cut that a gas solve since the last call shows to rest on a false assumption."""
-        with self.lock:
-            self.audit.test_on_gas_prices()
-            self.certification.update(self.proven)
-
     def _on_valid(self, evaluation: Evaluation) -> None:
         with self.changing():
             self.audit.test_on_schedule(evaluation)
@@ -238,13 +226,12 @@ class Run:
                 self.report()
 
     def _check_bounds(self) -> None:
-        crossed = self.bounds.withdraw_above(self.subproblems.best_objective)
-        if crossed:
-            self.audit.withdrawals += 1
+        for proof in self.bounds.withdraw_above(self.subproblems.best_objective):
             self.warn("a bound passed the cost of a valid schedule, and was withdrawn")
-            self.certification.drop_assumption()
-        if any(PRICES_NEVER_FALL not in proof.assumptions for proof in crossed):
-            self.stop("numerical_trouble")
-        if self.proven:  # a run may not end on cuts that a price already seen refutes
-            self.audit.test_on_gas_prices()
-        self.certification.update(self.proven)
+            self._refute(proof.assumptions) if proof.assumptions else self.stop("numerical_trouble")
+
+    def _refute(self, assumptions: Collection[str]) -> None:
+        """One of them is false. That on prices is suspected first, since a run can best do without it."""
+        self.refuted |= {PRICES_NEVER_FALL} if PRICES_NEVER_FALL in assumptions else set(assumptions)
+        self.bounds.proofs = [p for p in self.bounds.proofs if self.refuted.isdisjoint(p.assumptions)]
+        self.audit.withdrawals += 1

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..cuts.contracts import Candidate, CutFamily
+from ..cuts.contracts import Candidate, CutFamily, started
 from ..cuts.no_good import NO_GOOD, no_good
 from ..cuts.pool import VIOLATED, CutPool, Entry
 from ..cuts.relaxation import Relaxation
@@ -32,7 +32,9 @@ class Separation:
     ) -> None:
         self.pool, self._run, self._master, self._after = pool, run, master, after
         self._subproblems = run.subproblems
-        self._separators = [(family.name, family.start(run.subproblems)) for family in families]
+        self._separators = list(
+            zip([f.name for f in families], started(families, run.subproblems), strict=True)
+        )
 
     def fractional(self, x: Floats) -> Candidate:
         """`x` runs over the master's own columns and the auxiliary ones."""

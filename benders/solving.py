@@ -26,7 +26,7 @@ from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock, Stopped
 from ..subproblems.settings import Settings
 from ..subproblems.subproblems import Subproblems
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, continued_case
 from .commitments import Given, completed, loaded, remarks_on, stated_by
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen
 from .run import Run
@@ -55,7 +55,7 @@ def solve(
     subproblem_solver: str | ConicSolver = "clarabel",
     threads: int | None = None,
     iteration_limit: int | None = None,
-    assume_monotone_prices: bool = True,
+    assume_monotone_prices: bool | None = None,
     callback: Callable[[Iteration], object] | None = None,
     start: Given | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -67,8 +67,9 @@ def solve(
     (seconds), or Ctrl-C, returns its best schedule. `master` is by default the strategy's own choice
     of open solver, and `threads` is 2 where the process may use that many cores.
 
-    `assume_monotone_prices` lets the bound assume that zonal prices never fall as plants burn more,
-    where no other cut serves. A gap that closes so is then proven again without, for half as long again.
+    `assume_monotone_prices` lets price preprocessing assume that zonal prices never fall as plants burn
+    more. Left at None, `paper` and `monolithic` assume it, and `default` assumes nothing. A gap that
+    closes only under an assumption has the status `converged`, not `optimal`.
     `callback` sees each `Iteration`, in order and on any of the run's threads, and stops the run by
     returning True. `settings` holds the thresholds that choose among algorithms.
     `start` is a commitment of this case or a similar one, in any form that `evaluate` takes.
@@ -83,6 +84,7 @@ def solve(
     mip = None if master is None else chosen("master", master, MASTERS, MipSolver)
     conic = chosen("subproblem solver", subproblem_solver, SUBPROBLEM_SOLVERS, ConicSolver)
     validate(case)
+    asked_model, case = case.gas_model, continued_case(checkpoint, case)
     is_empty = (earlier := loaded(start)) is None or (
         isinstance(earlier, Result) and earlier.schedule is None
     )
@@ -108,9 +110,20 @@ def solve(
             matrices = build_matrices(case)
     except Stopped:
         return Result("time_limit", case, alpha, None, None, None, clock.elapsed, options=options)
-    subproblems = Subproblems(matrices, alpha, conic, clock, threads, assume_monotone_prices, settings)
-    run = Run(subproblems, mip, max(gap, _SMALLEST_GAP), iteration_limit, callback)
+    subproblems = Subproblems(
+        matrices,
+        alpha,
+        conic,
+        clock,
+        threads,
+        assume_monotone_prices is not False,
+        settings,
+        max(gap, _SMALLEST_GAP),
+    )
+    run = Run(subproblems, mip, iteration_limit, callback, assume_monotone_prices)
     run.warnings += doubts(case)
+    if case.gas_model != asked_model and case.pipes:
+        run.warn("the checkpoint's run began under the relaxed gas model, and goes on under it")
     clashes = pressure_clashes(case)
 
     def work() -> None:
@@ -140,13 +153,14 @@ def _result(
 ) -> Result:
     subproblems, m = run.subproblems, run.subproblems.matrices
     with run.changing():
-        run.drop_needless_assumption()
+        if run.is_certified:  # the digits that an assumption adds to the bound are then of no use
+            run.bounds.proofs = [proof for proof in run.bounds.proofs if not proof.assumptions]
         run.report(final=True)
         best, last, assumptions = subproblems.best, run.history[-1], run.bounds.best.assumptions
         certified = run.in_dollars(min(run.bounds.certified, subproblems.best_objective))
         status: Status = run.stopped_by or ("time_limit" if out_of_time else "numerical_trouble")
         if run.proven and run.stopped_by != "numerical_trouble":
-            status = "infeasible" if best is None else "optimal"
+            status = "infeasible" if best is None else "optimal" if run.is_certified else "converged"
         history, warnings = tuple(run.history), tuple(run.warnings)
     seconds = min(max(0 if run.stopped_by else run.clock.spare, _LEAST_POLISH_SECONDS), _MOST_POLISH_SECONDS)
     schedule = None if best is None else to_schedule(m, subproblems.alpha, best, seconds)

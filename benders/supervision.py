@@ -31,8 +31,6 @@ def supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None)
         sys.setswitchinterval(min(usual_switch, _SWITCH_SECONDS))
         main = run.spawn(work)
         while wait([main], _POLL_SECONDS).not_done:
-            if run.proven:
-                run.watch_prices()
             if run.finished or run.stopped_by:
                 break
             if checkpoint is not None:
@@ -45,11 +43,9 @@ def supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None)
         if usual_switch > _SWITCH_SECONDS:
             sys.setswitchinterval(usual_switch)
         _wait_for_threads(run)
-        if out_of_time or run.stopped_by:
-            run.watch_prices()
         if checkpoint is not None:
             checkpoint.save()
-    for error in run.threads.errors:
+    for error in run.subproblems.pool.errors:
         if not isinstance(error, KeyboardInterrupt):
             raise error
         run.stop("interrupted")
@@ -59,7 +55,7 @@ def supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None)
 def _wait_for_threads(run: Run) -> None:
     """For as long as the time limit allows, but only briefly once the run has been told to stop."""
     deadline = math.inf
-    while not run.threads.join(_POLL_SECONDS):
+    while not run.subproblems.pool.join(_POLL_SECONDS):
         if run.stopped_by or run.clock.spare <= 0:
             deadline = min(deadline, run.clock.elapsed + _GRACE_SECONDS)
         if run.clock.elapsed > deadline:

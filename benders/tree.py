@@ -10,7 +10,6 @@ import numpy as np
 from ..cuts.contracts import Candidate
 from ..solvers.program import Floats, Rows
 from ..solvers.protocols import MipRequest, MipResult
-from ..subproblems.inequalities import PRICES_NEVER_FALL
 from .master import Master, with_cuts
 from .run import Run
 from .separation import Separation
@@ -29,7 +28,7 @@ class Tree:
         self._run, self._master, self._separation = run, master, separation
         self._subproblems = run.subproblems
         with run.lock:
-            self._state, self._entries = self._cut_state(), run.usable(separation.pool.entries)
+            self._withdrawals, self._entries = run.audit.withdrawals, run.usable(separation.pool.entries)
         self._relaxation = with_cuts(run.subproblems, master, [entry.cut for entry in self._entries])
         self._bound, self._offered = -math.inf, None
         self._waiting: Floats | None = None  # the latest solution, to be evaluated from the time `_due`
@@ -38,8 +37,7 @@ class Tree:
     def solve(self, exactly: bool) -> MipResult:
         """To half of the run's gap if `exactly`, and otherwise only as closely as the open gap needs."""
         run, best = self._run, self._subproblems.best_objective
-        bound = run.bound if run.certification.is_assuming else run.bounds.without(PRICES_NEVER_FALL)
-        open_gap = (best - bound) / (abs(best) or 1.0) if best < math.inf else math.inf
+        open_gap = (best - run.bound) / (abs(best) or 1.0) if best < math.inf else math.inf
         loose = min(_SHARE_OF_OPEN_GAP * open_gap, _LOOSEST_GAP)
         start = self._unsent_incumbent()
         request = MipRequest(
@@ -64,27 +62,28 @@ class Tree:
     @property
     def is_done(self) -> bool:
         """Whether the run has finished, no solution is under the cutoff, or other cuts are now to be used."""
-        return self._run.finished or self._bound >= self._run.cutoff or self._state != self._cut_state()
+        return self._run.finished or self._bound >= self._run.cutoff or self._is_outdated
 
     @property
     def is_exhausted(self) -> bool:
         """Whether all that keeps the gap open is commitments for which the follower gave no answer."""
         run = self._run
-        return run.bounds.unresolved < run.cutoff <= self._bound and self._state == self._cut_state()
+        return run.bounds.unresolved < run.cutoff <= self._bound and not self._is_outdated
 
     def raise_bound(self, bound: float) -> None:
         """It does not count if bounds have been withdrawn since this tree began."""
         if bound > self._bound:
             self._bound = bound
             with self._run.changing():
-                if self._run.audit.withdrawals == self._state[1]:
+                if not self._is_outdated:
                     self._run.prove(bound, self._master.assumptions, self._entries)
 
     def evaluate(self, solution: Floats) -> Candidate:
         return self._separation.evaluate(solution[: self._relaxation.base_size])
 
-    def _cut_state(self) -> tuple[bool, int]:
-        return self._run.certification.is_assuming, self._run.audit.withdrawals
+    @property
+    def _is_outdated(self) -> bool:
+        return self._run.audit.withdrawals != self._withdrawals
 
     def _unsent_incumbent(self) -> Floats | None:
         """The incumbent as a solution of this tree, if the tree wants it and has not had it."""

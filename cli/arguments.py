@@ -65,7 +65,7 @@ def add_limits(parser: argparse.ArgumentParser, time_limit: float | None = None)
     group.add_argument(
         "--no-price-assumption",
         action="store_true",
-        help="do not let the bound assume that zonal prices never fall as plants burn more",
+        help="do not let paper and monolithic assume that zonal prices never fall as plants burn more",
     )
     return group
 
@@ -99,7 +99,7 @@ def name_or_plugin(known: tuple[str, ...]) -> Callable[[str], str]:
 def limits(arguments: argparse.Namespace) -> dict[str, Any]:
     names = ("time_limit", "gap", "threads")
     given = {name: getattr(arguments, name) for name in names}
-    return given | {"assume_monotone_prices": not arguments.no_price_assumption}
+    return given | {"assume_monotone_prices": False if arguments.no_price_assumption else None}
 
 
 def parts(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -10,7 +10,6 @@ from .follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from .follower.improving_direction import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
 from .paper.dual_splitting import ValidityCuts, ValueCuts
-from .price_cap.corner_cuts import PriceCapCuts
 from .regime.regime_cuts import RegimeCuts
 
 __all__ = [
@@ -29,7 +28,6 @@ __all__ = [
     "HeatCurveCuts",
     "HourCostCuts",
     "Linear",
-    "PriceCapCuts",
     "RegimeCuts",
     "Subproblems",
     "ValidityCuts",

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -40,14 +40,30 @@ class Separator(Protocol):
 
 @runtime_checkable
 class CutFamily(Protocol):
-    """A source of cuts. `valid_when` states the condition under which none removes a valid schedule."""
+    """A source of cuts. None may remove a valid schedule, unless it names what it `assumes`."""
 
     @property
     def name(self) -> str: ...
 
-    @property
-    def valid_when(self) -> str: ...
-
     def start(self, subproblems: Subproblems) -> Separator:
         """Called once for each run. The separator returns cuts, best ones that the candidate breaks."""
         ...
+
+
+def started(families: Sequence[CutFamily], subproblems: Subproblems) -> list[Separator]:
+    """Their separators. A family's `uses` may list classes of other families, wherever those stand.
+
+    Its `start` then also gets the separator of each, or None for one that is not among the families.
+    """
+    separators: dict[int, Separator] = {}
+
+    def start(family: Any) -> Any:
+        if family is not None and id(family) not in separators:
+            used = (
+                next((f for f in families if isinstance(f, kind)), None)
+                for kind in getattr(family, "uses", ())
+            )
+            separators[id(family)] = family.start(subproblems, *map(start, used))
+        return separators.get(id(family))
+
+    return [start(family) for family in families]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from ..solvers.program import Floats
-from ..subproblems.gas import GasPoint
+from ..subproblems.gas import GasNetwork, GasPoint
 from ..subproblems.inequalities import Cut, Linear
+from ..subproblems.problem import Problem
 from ..subproblems.subproblems import Subproblems
 from .contracts import Candidate, Separator
 
@@ -19,29 +20,32 @@ _FIRST_TANGENTS = 5  # evenly spread, so that the first master is already near t
 _LEAST_ON = 1e-6  # a plant that is less on than this has no output level to speak of
 
 
-def gas_cut(subproblems: Subproblems, point: GasPoint, block: int) -> Cut:
+def gas_cut(problem: Problem, gas: GasNetwork, point: GasPoint, block: int) -> Cut:
     """The Benders optimality cut `gas cost >= intercept[block] + slope · burn`, over the block's hours.
 
     For an undeliverable burn it is the feasibility cut, with 0 in place of the cost.
     """
-    columns, gas = subproblems.columns, subproblems.gas
-    hours = gas.blocks[block]
+    columns, hours = problem.columns, gas.blocks[block]
     weights = np.append(-point.slope[gas.site_of_plant], np.full(len(hours), point.status == "priced"))
     form = Linear(np.append(columns.burn[:, hours], columns.gas_cost[hours]), weights)
     return Cut(form, point.intercept[block])
 
 
-def broken_gas_cut(subproblems: Subproblems, point: GasPoint, block: int, x: Floats) -> list[Cut]:
+def broken_gas_cut(problem: Problem, gas: GasNetwork, point: GasPoint, block: int, x: Floats) -> list[Cut]:
     """The point's cut, if the master's solution `x` breaks it by enough to matter."""
     if point.status == "failed":
         return []
-    cut = gas_cut(subproblems, point, block)
-    slack = _negligible(subproblems, point.cost) if point.status == "priced" else _SLACK
+    cut = gas_cut(problem, gas, point, block)
+    slack = _negligible(problem, gas, x, point.cost) if point.status == "priced" else _SLACK
     return [cut] if cut.violation(x) > slack else []
 
 
-def _negligible(subproblems: Subproblems, cost: Any) -> Any:
-    share = subproblems.tolerance / (1 - subproblems.alpha) / len(subproblems.gas.blocks)
+def _negligible(problem: Problem, gas: GasNetwork, x: Floats, cost: Any) -> Any:
+    share = (
+        problem.tolerance(float(problem.cost @ x[: len(problem.cost)]))
+        / (1 - problem.alpha)
+        / len(gas.blocks)
+    )
     return np.maximum(share, _SLACK * (1 + np.abs(cost)))
 
 
@@ -57,36 +61,35 @@ class GasCostCuts:
 
     across_hours: bool = True
     name: str = "gas_cost"
-    valid_when: str = "always: the gas network's cost is convex in the burn"
-    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
-        across_hours = self.across_hours and subproblems.gas.is_alike
+        problem, gas = subproblems, subproblems.gas
+        across_hours = self.across_hours and gas.is_alike
         priced: list[GasPoint] = []
 
         def shared(x: np.ndarray) -> Iterator[Cut]:
             """For each hour, the known dual that x breaks most."""
             slopes = np.array([point.slope[:, 0] for point in priced])
-            value = np.array([point.intercept for point in priced]) + slopes @ subproblems.site_burn(x)
-            cost = x[subproblems.columns.gas_cost]
-            for hour in np.flatnonzero(value.max(axis=0) > cost + _negligible(subproblems, cost)):
-                yield gas_cut(subproblems, priced[value[:, hour].argmax()], int(hour))
+            value = np.array([point.intercept for point in priced]) + slopes @ gas.site_burn(x)
+            cost = x[problem.columns.gas_cost]
+            for hour in np.flatnonzero(value.max(axis=0) > cost + _negligible(problem, gas, x, cost)):
+                yield gas_cut(problem, gas, priced[value[:, hour].argmax()], int(hour))
 
         def separate(candidate: Candidate) -> Iterator[Cut]:
             if priced:
                 yield from shared(candidate.x)
             solutions = [candidate.x]
             if candidate.evaluation is not None and len(candidate.evaluation.x):
-                solutions.append(subproblems.as_master_solution(candidate.evaluation))
+                solutions.append(problem.as_master_solution(candidate.evaluation))
             for x in solutions:
-                for block, point in enumerate(subproblems.price_gas(subproblems.site_burn(x))):
-                    cuts = broken_gas_cut(subproblems, point, block, candidate.x)
+                for block, point in enumerate(gas.price_blocks(gas.site_burn(x))):
+                    cuts = broken_gas_cut(problem, gas, point, block, candidate.x)
                     yield from cuts
                     if across_hours and cuts and point.status == "priced":
                         priced.append(point)
                     if across_hours and point.status == "short":
                         served = np.flatnonzero(np.isfinite(point.intercept))
-                        yield from (gas_cut(subproblems, point, int(hour)) for hour in served)
+                        yield from (gas_cut(problem, gas, point, int(hour)) for hour in served)
 
         return separate
 
@@ -96,8 +99,6 @@ class HeatCurveCuts:
     """square >= 2 p output - p² on: the perspective tangent at p (Frangioni and Gentile 2006)."""
 
     name: str = "heat_curve"
-    valid_when: str = "always: heat-rate curves are convex"
-    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
         m = subproblems.matrices

@@ -1,4 +1,4 @@
-"""The cuts of a run: cleaned, kept once, and withdrawn if their assumption is refuted."""
+"""The cuts of a run: cleaned, kept once, and withdrawn if a schedule refutes them."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..solvers.program import Floats
 from ..subproblems.auxiliary import AuxiliaryColumns
-from ..subproblems.inequalities import PRICES_NEVER_FALL, AnyCut, Cut, Disjunction, last_column
+from ..subproblems.inequalities import AnyCut, Cut, Disjunction, last_column
 from . import kernels
 from .conditioning import conditioned
 
@@ -25,10 +25,6 @@ class Entry:
     cut: AnyCut
     position: int
     withdrawn: bool = False
-
-    @property
-    def assumes_prices(self) -> bool:
-        return self.cut.assumes == PRICES_NEVER_FALL
 
 
 class CutPool:

@@ -10,9 +10,8 @@ import numpy as np
 from ..subproblems.inequalities import AnyCut, AtMost, Cut, Disjunction, Linear, sets_aside
 from .no_good import NO_GOOD
 from .pool import Entry
-from .price_cap.corner_cuts import CornerCut
 
-_LINEAR, _DISJUNCTION, _CORNER = range(3)
+_LINEAR, _DISJUNCTION = range(2)
 
 
 def cuts_to_arrays(entries: Sequence[Entry]) -> dict[str, Any]:
@@ -21,10 +20,9 @@ def cuts_to_arrays(entries: Sequence[Entry]) -> dict[str, Any]:
     Its forms follow each other in the `form_` arrays: a linear cut's one, or the options then the triggers.
     """
     forms: list[tuple[Linear, float, float]] = []
-    shapes, corners = [], []
+    shapes = []
     for entry in entries:
         cut = entry.cut
-        corners.append((cut.hour, cut.zone, cut.cap) if isinstance(cut, CornerCut) else (0, 0, 0))
         if isinstance(cut, Cut):
             forms.append((cut.form, cut.lower, 0.0))
             shapes.append((_LINEAR, entry.withdrawn, 1, 0))
@@ -32,14 +30,12 @@ def cuts_to_arrays(entries: Sequence[Entry]) -> dict[str, Any]:
             forms += [(o.form, o.limit, o.ceiling) for o in cut.options] + [
                 (form, 0.0, 0.0) for form in cut.when
             ]
-            kind = _CORNER if isinstance(cut, CornerCut) else _DISJUNCTION
-            shapes.append((kind, entry.withdrawn, len(cut.options), len(cut.when)))
+            shapes.append((_DISJUNCTION, entry.withdrawn, len(cut.options), len(cut.when)))
     return {
         "cut_family": np.array([entry.family for entry in entries], dtype=str),
         "cut_assumes": np.array([entry.cut.assumes for entry in entries], dtype=str),
         "cut_sets_aside": np.array([sets_aside(entry.cut) for entry in entries], dtype=bool),
         "cut_shape": np.array(shapes, dtype=np.int64).reshape(-1, 4),
-        "cut_corner": np.array(corners, dtype=float).reshape(-1, 3),
         "form_starts": np.cumsum([0, *(len(form.columns) for form, _, _ in forms)]),
         "form_columns": np.concatenate(
             [np.empty(0, dtype=np.int64), *(form.columns for form, _, _ in forms)]
@@ -63,11 +59,8 @@ def cuts_from_arrays(arrays: Mapping[str, Any]) -> list[Entry]:
         first += option_count + trigger_count
         when = tuple(trigger.form for trigger in forms[first - trigger_count : first])
         assumes = str(arrays["cut_assumes"][position])
-        hour, zone, cap = arrays["cut_corner"][position].tolist()
         cut: AnyCut = Disjunction(options, when, assumes)
         if kind == _LINEAR:
             cut = Cut(options[0].form, options[0].limit, assumes, bool(aside[position]))
-        elif kind == _CORNER:
-            cut = CornerCut(options, when, assumes, int(hour), int(zone), cap)
         entries.append(Entry(str(arrays["cut_family"][position]), cut, position, bool(withdrawn)))
     return entries

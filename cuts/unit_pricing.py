@@ -59,7 +59,7 @@ def gains_if_free(
         return np.bincount(owner[columns], own.cost * (result.x[columns] - best.x), len(held)).astype(float)
 
     units = np.flatnonzero(held)
-    parts = subproblems.each(
+    parts = subproblems.pool.each(
         gains, (units[n : n + _UNITS_PER_LP] for n in range(0, len(units), _UNITS_PER_LP))
     )
     found = [part for part in parts if part is not None]

@@ -33,7 +33,7 @@ RECEIVED = {
     "models.assembly.tables": ("Scale",),
     "models.assembly.validity": ("PlantBids",),
     "solvers.clock": ("Clock", "Stopped"),
-    "subproblems.dispatch_master": ("Columns",),
+    "subproblems.problem": ("Problem", "Columns"),
     "subproblems.auxiliary": ("AuxiliaryColumns",),
     "subproblems.gas": ("GasNetwork", "GasPoint"),
     "cuts.pool": ("CutPool",),

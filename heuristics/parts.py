@@ -161,7 +161,7 @@ class Parts:
     def _units_to_mend(self, x: Floats) -> Flags:
         """All but the plants whose burn is in no half-space that x passes: those would only slow the MIP."""
         subproblems, m = self._subproblems, self._subproblems.matrices
-        burn, units = subproblems.site_burn(x) * _PAST_KINK, np.ones(len(m.case.units), dtype=bool)
+        burn, units = subproblems.gas.site_burn(x) * _PAST_KINK, np.ones(len(m.case.units), dtype=bool)
         if passed := [p.weights for p in self.master.half_spaces.known if p.side(burn) > p.limit]:
             units[m.units.plant_unit] = np.hstack(passed)[subproblems.gas.site_of_plant].any(axis=1)
         return units
@@ -194,8 +194,8 @@ class Parts:
         held[len(z) : len(z) + len(m.x_p)] = ~hours[m.x_p.hour]
         found = lp_optimum(held_at(master.with_costs(master.base), x, held), subproblems.clock.left)
         x = x if found is None else found
-        burn = subproblems.site_burn(x)
-        for block, point in zip(subproblems.gas.blocks, subproblems.price_gas(burn), strict=False):
+        burn = subproblems.gas.site_burn(x)
+        for block, point in zip(subproblems.gas.blocks, subproblems.gas.price_blocks(burn), strict=False):
             if point.status == "priced":
                 columns = subproblems.columns.gas_cost[block]
                 x[columns] += max(point.cost - x[columns].sum(), 0) / len(block)
@@ -209,5 +209,5 @@ class Parts:
         if found.status != "invalid":
             return x, np.zeros(subproblems.matrices.case.hours, dtype=bool)
         x = subproblems.as_master_solution(found)
-        burn, broken = subproblems.site_burn(x) * _PAST_KINK, found.broken_hours
+        burn, broken = subproblems.gas.site_burn(x) * _PAST_KINK, found.broken_hours
         return x, self.master.half_spaces.learn(burn, found.caps, broken) | broken

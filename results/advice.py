@@ -25,24 +25,21 @@ def next_steps(result: Result) -> list[str]:
     if result.schedule is None or is_wide(result.gap):
         return _to_narrow(result)
     if result.assumptions and is_wide(result.certified_gap):
-        return [
-            "To narrow the certified gap, solve again with --no-price-assumption and a longer time limit."
-        ]
+        return ["To narrow the certified gap, solve again with the default strategy and no assumption."]
     return []
 
 
 def _to_narrow(result: Result) -> list[str]:
-    if result.status == "optimal":
+    if result.status in ("optimal", "converged"):
         return ["Ask for a smaller --gap."]
     if result.status == "numerical_trouble":
         return ["Look in the warnings for numbers of very different size, or try another --master."]
     more = {"time_limit": "Raise --time-limit", "iteration_limit": "Raise --iteration-limit"}
+    more["stalled"] = "Give a --time-limit, and the run will use all of it"
     longer = more.get(result.status, "Let the run finish")
     steps = [f"{longer}.", "With --checkpoint, `ucgna solve` goes on where it stopped."]
     if result.options.get("strategy") in ("paper", "monolithic"):
         steps.append("Use --strategy default, which is made for large cases.")
-    if result.options.get("assume_monotone_prices") is False:
-        steps.append("Leave out --no-price-assumption, for a higher bound that names its assumption.")
     if result.case.hours > 24:
         steps.append("Solve fewer hours, with --hours.")
     return steps

@@ -95,7 +95,7 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
         if x is None:
             found = least_slack(subproblems, program, np.arange(len(base.row_lower), len(program.row_lower)))
             if found is not None:
-                burn = subproblems.site_burn(found[0])
+                burn = subproblems.gas.site_burn(found[0])
                 yield from gas_shortfalls(subproblems, burn, "for the fuel that the load needs")
             return
         evaluation = subproblems.evaluate(rounded(m, x))

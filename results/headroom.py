@@ -14,7 +14,7 @@ from ..models.case import Case
 from ..models.matrices import build_matrices
 from ..models.schedule import PRICE_TOLERANCE, Floats, Schedule
 from ..solvers import Clarabel
-from ..subproblems.gas import GasNetwork
+from ..subproblems.gas import GasNetwork, first_break
 from .figures import plant_zones
 
 # The search ends within this share of the answer, or this many mmBtu/h: finer than any nomination.
@@ -92,7 +92,4 @@ def _last_that_fits(fits: Callable[[float], bool], guess: float, finest: float) 
         low, high = high, max(2 * high, finest / _RESOLUTION)
         while fits(high):
             low, high = high, 2 * high
-    while high - low > max(_RESOLUTION * low, finest):
-        middle = (low + high) / 2
-        low, high = (middle, high) if fits(middle) else (low, middle)
-    return low
+    return first_break(lambda extra: not fits(extra), low, high, finest, _RESOLUTION)[0]

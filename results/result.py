@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 Status = Literal[
     "optimal",
+    "converged",
+    "stalled",
     "time_limit",
     "iteration_limit",
     "interrupted",
@@ -27,7 +29,10 @@ Status = Literal[
     "valid",
     "invalid",
 ]
-"""Why a run stopped. The last two are the verdict on a given commitment, which has no bound."""
+"""Why a run stopped. `optimal` rests on no assumption, and `converged` on those of the result.
+
+The last two are the verdict on a given commitment, which has no bound.
+"""
 
 
 @dataclass(frozen=True)

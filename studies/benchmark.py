@@ -37,7 +37,7 @@ _WARM_UP_HOURS, _WARM_UP_ITERATIONS, _WARM_UP_SECONDS = 3, 3, 5.0
 _TIME_LIMIT = 60.0
 # Keeps the ratios of the profile finite.
 _LEAST_SECONDS = 1e-6
-_SOLVED = ("optimal", "infeasible")
+_SOLVED = ("optimal", "converged", "infeasible")
 _WORK = ("master", "subproblems", "cuts", "heuristics")
 _FIGURES = ("seconds", "objective", "bound", "gap", "iterations")
 # How each of a benchmark's files starts.
@@ -127,7 +127,7 @@ def benchmark(
     *,
     alpha: float = ALPHA,
     threads: int | None = None,
-    assume_monotone_prices: bool = True,
+    assume_monotone_prices: bool | None = None,
     callback: Callable[[dict[str, Any], int, int], object] | None = None,
 ) -> Benchmark:
     """Solve every case with every strategy and master, one run at a time, after a warm-up on the demo.

@@ -68,7 +68,7 @@ def _stated_figures(root: Node, result: Result) -> Iterator[Violation]:
         ):
             yield Violation("stated_bound", name, None, bound - objective, "$")
     asked = result.options.get("gap")
-    if result.status == "optimal" and isinstance(asked, int | float):
+    if result.status in ("optimal", "converged") and isinstance(asked, int | float):
         excess = math.inf if result.gap is None else result.gap - asked
         if excess > _RELATIVE:
             yield Violation("stated_status", "gap of an optimal result", None, excess, "")

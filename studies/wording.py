@@ -15,6 +15,8 @@ from ..results.table_figures import hour_starts
 MOST_NAMES = 3
 _ENDINGS = {
     "optimal": "the run reached the gap that was asked for",
+    "converged": "the run reached the gap that was asked for only under an assumption",
+    "stalled": "the run had stopped gaining",
     "time_limit": "the run reached its time limit",
     "iteration_limit": "the run reached its iteration limit",
     "interrupted": "the run was interrupted",

@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -28,14 +29,14 @@ class _Column:
 class AuxiliaryColumns:
     """They cost nothing, stand from `first` on, and are only ever appended.
 
-    Only the master that holds the dispatch takes them. `branch_first` is accepted, and does nothing.
+    Only the master that holds the dispatch takes them.
     """
 
     def __init__(self, first: int) -> None:
         self.first = first
-        self.branch_first: list[int] = []
         self._columns: list[_Column] = []
         self._by_key: dict[Hashable, int] = {}
+        self._groups: dict[tuple[Hashable, ...], dict[Any, int]] = {}
         self._lock = threading.Lock()
 
     @property
@@ -54,8 +55,15 @@ class AuxiliaryColumns:
         with self._lock:
             if key not in self._by_key:
                 self._by_key[key] = self.end
+                if isinstance(key, tuple) and key:
+                    self._groups.setdefault(key[:-1], {})[key[-1]] = self.end
                 self._columns.append(_Column(lower, upper, integer, value))
             return self._by_key[key]
+
+    def group(self, *beginning: Hashable) -> dict[Any, int]:
+        """The columns whose key is a tuple of this beginning and one more item, by that item."""
+        with self._lock:
+            return dict(self._groups.get(beginning, {}))
 
     def _beyond(self, size: int) -> list[_Column]:
         return self._columns[size - self.first :] if size >= self.first else []

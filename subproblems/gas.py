@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable
-from contextlib import nullcontext
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -14,10 +13,12 @@ from scipy import sparse
 
 from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE
+from ..solvers.clock import Clock
 from ..solvers.program import Floats, Ints, Program, identity, stacked, width
 from ..solvers.protocols import ConicResult, ConicSolver, Preparable
 from ..solvers.robust import is_certified, solve_checked
 from .gas_blocks import GasBlocks
+from .threads import Threads
 
 _SHORTFALL = 1e-7  # gas, in the matrices' scale, that a proof of undeliverability must show to be missing
 _SAVING = 3e-8  # the share of a gas cost that is not the solver's error
@@ -51,14 +52,26 @@ class GasPoint:
         return replace(self, **{name: getattr(self, name)[:, 0] for name in names})
 
 
-class GasNetwork(GasBlocks):
-    """Where the hours are separate, block t is hour t. `around` gives a context for each solve."""
+def first_break(
+    breaks: Callable[[float], bool], low: float, high: float, finest: float, share: float = 0.0
+) -> tuple[float, float]:
+    """Scale a burn until a cap breaks: bisect from a size that is within the cap to one that `breaks` it.
 
-    def __init__(
-        self, matrices: Matrices, solver: ConicSolver, around: Callable[[], Any] = nullcontext
-    ) -> None:
+    Returns two such sizes that are at most `finest`, or that `share` of the lower, apart.
+    """
+    while high - low > max(finest, share * low):
+        middle = (low + high) / 2
+        low, high = (low, middle) if breaks(middle) else (middle, high)
+    return low, high
+
+
+class GasNetwork(GasBlocks):
+    """Where the hours are separate, block t is hour t. Solves obey the clock of the `pool`."""
+
+    def __init__(self, matrices: Matrices, solver: ConicSolver, pool: Threads | None = None) -> None:
         super().__init__(matrices)
-        m, self._solver, self._around = matrices, solver, around
+        m, self.solver, self.pool = matrices, solver, pool or Threads(Clock())
+        self.clock = self.pool.clock
         self._preparable = solver if isinstance(solver, Preparable) else None
         self.price_unit, self.zone_weight = m.scale.gas_price, m.bids.zone_weight
         self._pricing = [m.pricing.at(hours[0]) for hours in self.blocks]
@@ -69,8 +82,6 @@ class GasNetwork(GasBlocks):
             hourly = np.vstack([self.demand, self.cost[self._varies], self.upper[self._varies]])
             _, first, kind = np.unique(hourly.T, axis=0, return_index=True, return_inverse=True)
             self.first_like = first[kind.ravel()]
-        # Of blocks of one hour: the first like it, the burn and the zonal prices.
-        self.observed: list[tuple[int, Floats, Floats]] = []
         self._forms = threading.local()
         self._known: dict[tuple[int, bytes, bytes], GasPoint] = {}
 
@@ -89,11 +100,15 @@ class GasNetwork(GasBlocks):
         if point is None:
             if len(self._known) * (len(self.program.cost) + len(self.blocks)) > _REMEMBERED_NUMBERS:
                 self._known.clear()
-            with self._around():
+            self.clock.check()
+            with self.clock.timing("subproblems"):
                 point = self._known[key] = self._price(block, burn.reshape(len(burn), hours), sale)
-            if point.status == "priced" and hours == 1 and np.isinf(sale).all():
-                self.observed.append((key[0], burn.flatten(), point.zonal_price[:, 0]))
         return point.of_one_hour if burn.ndim == 1 else point
+
+    def price_blocks(self, burn: Floats, blocks: Iterable[int] | None = None) -> list[GasPoint]:
+        """`price` for these blocks, or for all. The burn is by site and every hour."""
+        blocks = range(len(self.blocks) * (len(self.matrices.x_g) > 0)) if blocks is None else blocks
+        return self.pool.each(lambda block: self.price(block, burn[:, self.blocks[block]]), blocks)
 
     def cost_at_cap(self, hour: int, burn: Floats, zone: int, cap: float) -> GasPoint:
         """G_cap of a separate hour: gas is on sale in one zone just above the cap. Below G only if broken."""
@@ -125,11 +140,12 @@ class GasNetwork(GasBlocks):
         return stacked([[columns], [sparse.csr_array((rows, width(columns)))]])
 
     def solve(self, program: Program) -> ConicResult:
-        return solve_checked(self._solver, program)
+        return solve_checked(self.solver, program)
 
     def solve_unchecked(self, shape: Hashable, program: Program) -> ConicResult:
         """The solver's own word, for a caller whose cut holds whatever the duals are."""
-        with self._around():
+        self.clock.check()
+        with self.clock.timing("subproblems"):
             result = self._solve_prepared(shape, program)
             return result if result.status == "optimal" else self.solve(program)
 
@@ -181,7 +197,7 @@ class GasNetwork(GasBlocks):
         price, zonal = dual * self.price_unit, np.full((len(self.zone_weight), burn.shape[1]), np.inf)
         if status == "priced":
             is_whole = len(self.blocks) == 1
-            price = (self._matrices.pricing.given(result.x) if is_whole else self._pricing[block]).prices(
+            price = (self.matrices.pricing.given(result.x) if is_whole else self._pricing[block]).prices(
                 price
             )
             zonal = self.zone_weight @ price

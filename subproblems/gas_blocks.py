@@ -20,7 +20,7 @@ class GasBlocks:
     """
 
     def __init__(self, matrices: Matrices) -> None:
-        m = self._matrices = matrices
+        m = self.matrices = matrices
         hours, self._balance = np.arange(m.case.hours), m.gas_rows.index("balance")
         self.blocks: list[Ints] = list(hours[:, None]) if "gas_hours_separate" in m.traits else [hours]
         self.is_alike = "gas_hours_alike" in m.traits
@@ -34,9 +34,13 @@ class GasBlocks:
         np.add.at(burn, self.site_of_plant, np.maximum(plant_burn, 0))
         return burn
 
+    def site_burn(self, x: Floats) -> Floats:
+        """A dispatch master's burn, by site and hour."""
+        return self.by_site(x[len(self.matrices.z) + self.matrices.x_p["burn"]])
+
     def positions(self, block: int) -> tuple[Ints, Ints]:
         """The gas rows and the columns of x_g that make up the block's program, in its order."""
-        m, hours = self._matrices, self.blocks[block]
+        m, hours = self.matrices, self.blocks[block]
         rows, columns = (np.flatnonzero(np.isin(axis.hour, hours)) for axis in (m.gas_rows, m.x_g))
         balance = self._balance[:, hours].ravel()
         return np.append(balance, np.setdiff1d(rows, balance)), columns
@@ -51,7 +55,7 @@ class GasBlocks:
         return replace(program, row_lower=program.row_lower + drawn, row_upper=program.row_upper + drawn)
 
     def _at_no_burn(self, block: int) -> Program:
-        m, (rows, columns) = self._matrices, self.positions(block)
+        m, (rows, columns) = self.matrices, self.positions(block)
         if block and self.is_alike:
             matrix, cones = self.program.matrix, self.program.cones
         else:
@@ -73,17 +77,17 @@ class GasBlocks:
     @cached_property
     def row_lower(self) -> Floats:
         """Where the hours are alike: the rows' sides at no burn, by place in the program and by hour."""
-        return self._matrices.gas_rows.lower[self._by_hour(0)]
+        return self.matrices.gas_rows.lower[self._by_hour(0)]
 
     @cached_property
     def cost(self) -> Floats:
         """The costs of `columns`."""
-        return self._matrices.c_g[self.columns]
+        return self.matrices.c_g[self.columns]
 
     @cached_property
     def upper(self) -> Floats:
         """The upper bounds of `columns`."""
-        return self._matrices.x_g.upper[self.columns]
+        return self.matrices.x_g.upper[self.columns]
 
     def columns_of(self, index: Ints) -> Ints:
         """Where a named block of x_g stands in an hour's program, by component; -1 where it has no column."""

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipResult, MipSolver
-from .shift_factors import ShiftFactors, shift_factors
-from .subproblems import Subproblems
+from .problem import Problem
+from .shift_factors import ShiftFactors
 
 _WATCHED_LOADING = 0.9  # a limit used this far in one solution is likely to be passed in the next
 _PASSED = 1e-6  # the MIP solvers' feasibility tolerance
@@ -25,12 +25,12 @@ class LazyLines:
     The solver gets the program as it is if it takes lazy cuts, or if the grid has no one set of factors.
     """
 
-    def __init__(self, solver: MipSolver, subproblems: Subproblems) -> None:
-        m, self._solver = subproblems.matrices, solver
+    def __init__(self, solver: MipSolver, problem: Problem) -> None:
+        m, self._solver = problem.matrices, solver
         self.name, self.lazy_cuts, self.cones = solver.name, solver.lazy_cuts, solver.cones
         is_suited = m.case.lines and "grid_hours_alike" in m.traits and not solver.lazy_cuts
-        grid = self._grid = subproblems.shared(shift_factors) if is_suited else None
-        self._most_growth = subproblems.settings.shift_factor_growth
+        grid = self._grid = problem.grid if is_suited else None
+        self._most_growth = problem.settings.shift_factor_growth
         self._watched: Flags = np.zeros(len(grid.upper) if grid else 0, dtype=bool)
 
     def watch(self, x: Floats) -> None:

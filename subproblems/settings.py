@@ -43,10 +43,6 @@ class Settings(SolverSettings):
       earns three times as many.
     - `proof_limits`: an LP with more limits than this is slower and proves less, so it counts as the square
       of how many times more it has.
-    - `corner_hours`: the most hours in which one round looks for a corner.
-    - `certification_share`: a gap that closes under the price assumption is then tried without it, for
-      this share of the time so far,
-    - `certification_seconds`: or for this long, if that is more.
 
     The follower's optimality conditions:
 
@@ -80,9 +76,6 @@ class Settings(SolverSettings):
     proof_solves: int = 8000
     proof_solves_per_cut: int = 500
     proof_limits: int = 400
-    corner_hours: int = 3
-    certification_share: float = 0.5
-    certification_seconds: float = 5.0
 
     conditions_most_columns: int = 1000
     small_hour_decisions: int = 40

@@ -11,7 +11,6 @@ from scipy.sparse.linalg import splu
 
 from ..models.matrices import Matrices
 from ..solvers.program import Flags, Floats, Ints, Program, identity, stacked
-from .subproblems import Subproblems
 
 _NO_FACTOR = 1e-10  # a shift factor below this is what is left of terms that cancel
 
@@ -110,11 +109,3 @@ class ShiftFactors:
             rows = self._balance[self._free]
             x[self._angles] = self._factors.solve((program.row_lower - program.matrix @ x)[rows])
         return x
-
-
-def shift_factors(subproblems: Subproblems) -> ShiftFactors | None:
-    """None for a grid whose injections do not determine its angles."""
-    try:
-        return ShiftFactors(subproblems.matrices)
-    except RuntimeError:
-        return None

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from ucgna.benders import Settings
 from ucgna.models import InputError, import_case
 
 SAMPLES = Path(__file__).parent / "files" / "samples"
@@ -114,12 +113,6 @@ def data():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("UCGNA_DATA", str(folder))
         yield folder
-
-
-@pytest.fixture
-def no_certification():
-    """Settings under which a run ends as soon as its gap closes, whatever that rests on."""
-    return Settings(certification_share=0, certification_seconds=0)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """What the engine's tests share: the solvers to try, small cases, and a cache of enumerated optima."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 from oracle import best_valid, enumerate_schedules
 from tiny import tiny_case
 from ucgna.benders import Default
-from ucgna.cuts import GasCostCuts, PriceCapCuts, Subproblems
+from ucgna.cuts import GasCostCuts, Subproblems
 from ucgna.models import (
     Bid,
     Bus,
@@ -19,12 +20,20 @@ from ucgna.models import (
     Unit,
     Zone,
     build_matrices,
+    load_case,
 )
 from ucgna.models.commitment import encode
 from ucgna.solvers import Clarabel
 
-CORNERS_ONLY = Default(families=(GasCostCuts(), PriceCapCuts()))
-"""A strategy that needs the price assumption for any cap that breaks."""
+NO_PRICE_CUTS = Default(families=(GasCostCuts(),), preprocess=False)
+"""A strategy that has only no-good cuts for a cap that breaks."""
+PROVEN = {"default": ("optimal",), "paper": ("optimal", "converged"), "monolithic": ("optimal", "converged")}
+"""By strategy: the statuses of a closed gap."""
+
+
+def relaxed(source):
+    """A case, by its name or file, under the gas model that the oracle enumerates."""
+    return replace(load_case(source), gas_model="relaxed")
 
 
 def _has_gurobi():
@@ -87,3 +96,7 @@ def one_well(load, *units, steps=((500.0, 2.0), (5000.0, 9.0)), demand=0.0, shed
         plants=tuple(GasPlant(u.id, "j", 10.0) for u in units if u.id.startswith("gas")),
         **parts,
     )
+
+
+DEAR_AT_NO_BURN = one_well([40], *(unit(f"gas{n}", 25 + n) for n in range(4)), unit("oil", 50), demand=600.0)
+"""Firm demand alone takes gas to 9 $/mmBtu. No plant's cap is that high, or below the cheapest gas."""

@@ -7,6 +7,7 @@ from engine import evaluated, subproblems_of
 from oracle import enumerate_schedules
 from ucgna.benders.plan import reasons_to_skip
 from ucgna.cuts import Candidate
+from ucgna.cuts.contracts import started
 from ucgna.cuts.relaxation import Relaxation
 from ucgna.solvers import Highs, MipRequest
 from ucgna.solvers.highs import HighsLp
@@ -28,7 +29,7 @@ def removed_by(families, case, any_dispatch=False):
     outcomes = [(o.valid, evaluated(judge, o.on, o.marginal_bid)) for o in enumerate_schedules(case)]
     invalid = [found for _, found in outcomes if found.status == "invalid"]
     families = [f for f, why in zip(families, reasons_to_skip(families, subproblems), strict=True) if not why]
-    base, separators, cuts = subproblems.dispatch_master(), [f.start(subproblems) for f in families], []
+    base, separators, cuts = subproblems.dispatch_master(), started(families, subproblems), []
 
     def master():
         return Relaxation(subproblems.auxiliary.extend(base), cuts).program

@@ -14,8 +14,7 @@ from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from ...cuts.follower.improving_direction import DirectionCuts
 from ...cuts.gas_cost import GasCostCuts, HeatCurveCuts
-from ...cuts.price_cap.corner_cuts import PriceCapCuts
-from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
+from ...cuts.preprocessing import PREPROCESSING, invalid_bids
 from ...cuts.regime.regime_cuts import RegimeCuts
 from ...heuristics.construction import Construction, FirstSchedule, HigherPrices
 from ...heuristics.contract import Heuristic, Workspace
@@ -40,7 +39,6 @@ _FAMILIES = (
     RegimeCuts(),
     BurnLimitCuts(),
     HourCostCuts(),
-    PriceCapCuts(),
     ComplementarityCuts(),
     DirectionCuts(),
 )
@@ -58,8 +56,8 @@ class Default:
     """The dispatch stays in the master, and only the gas network stands behind cuts.
 
     `families` are tried in their order; `extra_families` go after them. `preprocess` removes the bids that
-    lose money at no burn, once the price assumption is in use. `search` runs the `heuristics`, and
-    `local_search` the annealing among them. `nearby` is accepted, and does nothing.
+    lose money at every burn, once some cap has broken. `search` runs the `heuristics`, and
+    `local_search` the annealing among them.
     """
 
     families: Sequence[CutFamily] = _FAMILIES
@@ -67,7 +65,6 @@ class Default:
     preprocess: bool = True
     search: bool = True
     local_search: bool = True
-    nearby: bool = True
     name: str = "default"
     heuristics: Sequence[Heuristic] = _HEURISTICS
 
@@ -122,7 +119,7 @@ class _DefaultRun:
         self._find_first_schedule()
         if not is_large(self._subproblems):  # the root's cuts can take long, so the search is told now
             uncut = self._loop.solve_root(0).x
-            workspace.breaks_caps = uncut is not None and bool(past_caps(self._subproblems, uncut).any())
+            workspace.breaks_caps = uncut is not None and bool(past_caps(self._subproblems.gas, uncut).any())
         self._give_turn()
         root = self._loop.solve_root(self._subproblems.settings.root_rounds, self._give_turn).x
         if root is not None:
@@ -138,10 +135,13 @@ class _DefaultRun:
 
     def _after(self, candidate: Candidate) -> None:
         evaluation, subproblems, pool = candidate.evaluation, self._subproblems, self._loop.pool
-        if self._must_preprocess and any(entry.assumes_prices for entry in pool.active()):
-            self._must_preprocess = False
-            pool.add(PREPROCESSING, invalid_bids(subproblems))
         if evaluation is not None and evaluation.status == "invalid":
+            if self._must_preprocess:
+                self._must_preprocess = False
+                pool.add(
+                    PREPROCESSING,
+                    invalid_bids(subproblems, subproblems.gas, bool(self._run.assume_monotone_prices)),
+                )
             self._workspace.invalid, self._workspace.breaks_caps = evaluation, True
             if subproblems.best is None and self._options.search:
                 with self._run.clock.timing("heuristics"):

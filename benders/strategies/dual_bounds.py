@@ -29,4 +29,4 @@ def watch_dual_bounds(run: Run, bounds: DualBounds) -> None:
         if evaluation is run.subproblems.best and bounds.exclude(run.subproblems, evaluation):
             run.warn(f"a schedule's duals passed the assumed bounds ({bounds.assumption}): raise dual_bound")
 
-    run.subproblems.on_valid.append(watch)
+    run.subproblems.incumbent.on_valid.append(watch)

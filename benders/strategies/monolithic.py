@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...cuts.paper.single_level import DualBounds, single_level
-from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
+from ...cuts.preprocessing import PREPROCESSING, invalid_bids
 from ...heuristics.turn_off import recommit
 from ...solvers import Scip, SolverUnavailable
 from ..loop import BendersLoop
@@ -45,7 +45,9 @@ class Monolithic:
         master = Master(program, solver, assumptions=assumptions, lazy=False)
         loop = BendersLoop(run, master, [])
         if self.preprocess:
-            loop.pool.add(PREPROCESSING, invalid_bids(subproblems))
+            loop.pool.add(
+                PREPROCESSING, invalid_bids(subproblems, subproblems.gas, subproblems.assume_monotone_prices)
+            )
         if subproblems.has_gas:
             with run.clock.timing("heuristics"):
                 recommit(subproblems, solver, self.repair_rounds)

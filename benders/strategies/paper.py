@@ -10,7 +10,7 @@ import numpy as np
 from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.paper.dual_splitting import ValidityCuts, ValueCuts
 from ...cuts.paper.single_level import DualBounds
-from ...cuts.price_cap.preprocessing import PREPROCESSING, invalid_bids
+from ...cuts.preprocessing import PREPROCESSING, invalid_bids
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs
 from ...solvers.program import Floats
@@ -67,6 +67,8 @@ class Paper:
         ]
         loop = BendersLoop(run, Master(base, solver, as_solution), [*families, *self.extra_families], after)
         if self.preprocess:
-            loop.pool.add(PREPROCESSING, invalid_bids(subproblems))
+            loop.pool.add(
+                PREPROCESSING, invalid_bids(subproblems, subproblems.gas, subproblems.assume_monotone_prices)
+            )
         loop.solve_root(subproblems.settings.paper_root_rounds)
         loop.close_gap()

@@ -19,8 +19,8 @@ from scipy import sparse
 
 from ...solvers.program import ONE, Flags, Floats, Ints, Program
 from ...solvers.protocols import Preparable
+from ...subproblems.gas import GasNetwork
 from ...subproblems.heat_curves import most_burn
-from ...subproblems.subproblems import Subproblems
 
 _REACHES = (0, 1, 3, 9)  # hours on each side of the sale in which flows may change: the cheapest proofs first
 _PATIENCE = 12  # failures more than successes, after which a wider reach is not worth its time
@@ -29,14 +29,14 @@ _SAFETY = 0.02  # of the plants' surplus: far more than the errors of the solves
 _MOST_SOLD = 100.0  # times the gas that is worth the surplus; it only keeps the program bounded
 
 
-def unused_sources(subproblems: Subproblems, block: int, limit: Floats) -> Ints:
+def unused_sources(gas: GasNetwork, block: int, limit: Floats) -> Ints:
     """The columns of x_g that are 0 in every valid schedule. `limit` is by plant and the block's hours."""
-    gas, m = subproblems.gas, subproblems.matrices
+    m = gas.matrices
     nothing, columns = np.zeros((len(gas.sites), limit.shape[1])), gas.positions(block)[1]
     program, idle = gas.at(block, nothing), gas.price(block, nothing)
     is_open = m.x_g.has_role("source")[columns] & (program.lower == 0) & (program.upper > 0)
     is_open &= program.cost > limit.max()
-    if not is_open.any() or (least := _least_net_cost(subproblems, block, program, limit)) is None:
+    if not is_open.any() or (least := _least_net_cost(gas, block, program, limit)) is None:
         return columns[:0]
     surplus = (idle.cost - least) * (1 + _SAFETY) + 10 * gas.noise(idle.cost)
     hour, hours = m.x_g.hour[columns] - gas.blocks[block][0], limit.shape[1]
@@ -48,7 +48,7 @@ def unused_sources(subproblems: Subproblems, block: int, limit: Floats) -> Ints:
                 hour - middle + reach
             ) % hours <= 2 * reach  # line pack may join the last hour to the first
             sources = np.flatnonzero(is_open & ~is_proven & (hour == middle))
-            for source, gain in _gains(subproblems, program, idle.x, near, sources, surplus):
+            for source, gain in _gains(gas, program, idle.x, near, sources, surplus):
                 is_proven[source] = gain > surplus
                 lead += 1 if is_proven[source] or not reach else -1
                 if lead < 0:
@@ -58,31 +58,31 @@ def unused_sources(subproblems: Subproblems, block: int, limit: Floats) -> Ints:
     return columns[is_proven]
 
 
-def _least_net_cost(subproblems: Subproblems, block: int, program: Program, limit: Floats) -> float | None:
+def _least_net_cost(gas: GasNetwork, block: int, program: Program, limit: Floats) -> float | None:
     """The least of `G(γ) - limit · γ`, with each plant's burn from none to its most."""
-    gas, hours = subproblems.gas, limit.shape[1]
+    hours = limit.shape[1]
     rows = (gas.sites[gas.site_of_plant, None] * hours + np.arange(hours)).ravel()
     shape = (len(program.row_lower), limit.size)
     draws = sparse.csr_array((-np.ones(limit.size), (rows, np.arange(limit.size))), shape)
-    most = np.repeat(most_burn(subproblems.matrices), hours)
+    most = np.repeat(most_burn(gas.matrices), hours)
     result = gas.solve(program.with_columns(-limit.ravel(), 0, most, draws))
     return result.objective if result.status == "optimal" else None
 
 
 def _gains(
-    subproblems: Subproblems, program: Program, x: Floats, near: Flags, sources: Ints, surplus: float
+    gas: GasNetwork, program: Program, x: Floats, near: Flags, sources: Ints, surplus: float
 ) -> Iterator[tuple[int, float]]:
     """What selling gas to each source in turn saves on `x`, if only the columns marked `near` change."""
-    solver, part = subproblems.solver, _part(program, x, near)
+    solver, part = gas.solver, _part(program, x, near)
     solve = solver.prepare(part).solve if isinstance(solver, Preparable) else solver.solve
     for source in sources.tolist():
-        subproblems.clock.check()
+        gas.clock.check()
         lower = part.lower.copy()
         lower[near[:source].sum()] = -_MOST_SOLD * surplus / program.cost[source]
         selling = replace(part, lower=lower)
-        result = solve(selling, subproblems.clock.left)
+        result = solve(selling, gas.clock.left)
         if result.status != "optimal" or selling.violation(result.x) > _FEASIBLE:
-            result = subproblems.gas.solve(selling)
+            result = gas.solve(selling)
         yield source, float(part.cost @ (x[near] - result.x)) if result.status == "optimal" else 0.0
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -14,6 +13,7 @@ from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
 from ...subproblems.gas import GasNetwork
 from ...subproblems.inequalities import Cut, Linear
+from ...subproblems.problem import Problem
 from ...subproblems.subproblems import Subproblems
 from ..broken_caps import past_caps
 from ..contracts import Candidate, Separator
@@ -38,7 +38,6 @@ class AbilityToPayCuts:
 
     only_linked: bool = False
     name: str = "ability_to_pay"
-    valid_when: str = "always: the gas network's cost is convex in the burn"
     needs: ClassVar[tuple[str, ...]] = ("gas_cost",)
 
     def unsuited(self, subproblems: Subproblems) -> str:
@@ -52,7 +51,7 @@ class AbilityToPayCuts:
         return ""
 
     def start(self, subproblems: Subproblems) -> Separator:
-        return subproblems.shared(_Separator)
+        return _Separator(subproblems, subproblems.gas)
 
 
 def price_limits(m: Matrices) -> Floats:
@@ -71,33 +70,29 @@ def price_limits(m: Matrices) -> Floats:
 
 
 class _Separator:
-    """The separator that all threads share."""
-
-    def __init__(self, subproblems: Subproblems) -> None:
-        self._subproblems, self._limits = subproblems, price_limits(subproblems.matrices)
-        self._lock = threading.Lock()
+    def __init__(self, problem: Problem, gas: GasNetwork) -> None:
+        self._problem, self._gas, self._limits = problem, gas, price_limits(problem.matrices)
         self._begun: dict[int, tuple[Cut, GasNetwork] | None] = {}
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        subproblems, gas = self._subproblems, self._subproblems.gas
-        burn, excess = subproblems.site_burn(candidate.x), past_caps(subproblems, candidate.x)
+        gas = self._gas
+        burn, excess = gas.site_burn(candidate.x), past_caps(gas, candidate.x)
         for block, hours in enumerate(gas.blocks):
             if not excess[:, hours].any():
                 continue
-            with self._lock:
-                if block not in self._begun:
-                    self._begun[block] = self._begin(block)
+            if block not in self._begun:
+                self._begun[block] = self._begin(block)
             if (begun := self._begun[block]) is not None:
                 row, dearer = begun
                 yield row
                 if np.isfinite(excess[:, hours]).all():
                     yield from broken_gas_cut(
-                        subproblems, dearer.price(block, burn[:, hours]), block, candidate.x
+                        self._problem, gas, dearer.price(block, burn[:, hours]), block, candidate.x
                     )
 
     def _begin(self, block: int) -> tuple[Cut, GasNetwork] | None:
-        subproblems, gas, m = self._subproblems, self._subproblems.gas, self._subproblems.matrices
-        hours, columns = gas.blocks[block], subproblems.columns
+        gas, m = self._gas, self._problem.matrices
+        hours, columns = gas.blocks[block], self._problem.columns
         limit, idle = self._limits[:, hours], gas.price(block, np.zeros((len(gas.sites), len(hours))))
         if idle.status != "priced" or not np.isfinite(limit).all():
             return None
@@ -105,8 +100,6 @@ class _Separator:
             np.append(columns.burn[:, hours], columns.gas_cost[hours]), np.append(limit, -np.ones(len(hours)))
         )
         cost = m.c_g.copy()
-        with subproblems.clock.timing("subproblems"):
-            cost[unused_sources(subproblems, block, limit)] *= _PENALTY
-        return Cut(form, -idle.cost - 10 * gas.noise(idle.cost)), GasNetwork(
-            replace(m, c_g=cost), subproblems.solver
-        )
+        with gas.clock.timing("subproblems"):
+            cost[unused_sources(gas, block, limit)] *= _PENALTY
+        return Cut(form, -idle.cost - 10 * gas.noise(idle.cost)), GasNetwork(replace(m, c_g=cost), gas.solver)

@@ -5,23 +5,25 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from ...solvers.program import Floats
-from ...subproblems.gas import GasPoint
+from ...solvers.program import Flags, Floats, Ints
+from ...subproblems.auxiliary import AuxiliaryColumns
+from ...subproblems.gas import GasNetwork, GasPoint, first_break
 from ...subproblems.inequalities import Cut, Linear, row
+from ...subproblems.problem import Problem
 from ...subproblems.subproblems import Subproblems
 from ..broken_caps import SELECTED
 from ..contracts import Candidate, Separator
 from ..priced_out import MARGIN, PricedOut
-from ..regime.least_prices import least_prices
-from ..regime.regime_cuts import RegimeSeparator
+from ..regime.regime_cuts import RegimeCuts, RegimeSeparator
 from .gas_conditions import GasConditions, alike_hours
 from .valid_burns import Question, Reach, ValidBurns
 
-_BISECTIONS = 8
+_FINEST_SHARE = 2**-8  # of a burn: how closely a break is found
 _CLOSE = 2e-3  # as a share of the most weighted burn: a limit is not worth moving by less
 _LEFT_OPEN = 0.1  # the share of a burn's excess that a proof may leave to a later round
 _LEAST_WEIGHT = 1e-3  # as a share of the largest: a smaller rise in price is the solver's error
@@ -40,17 +42,15 @@ class BurnLimitCuts:
     in the plants' gas prices where the master's burn, scaled up from 0, first breaks a cap. The plants
     under cap k alone also obey `w · their burn <= b[k] (1 - out[k])`.
 
-    It leaves alone what `RegimeCuts`, placed before it, can prove.
+    It leaves alone what `RegimeCuts` has just cut off.
     """
 
     name: str = "burn_limit"
-    valid_when: str = "always"
     needs: ClassVar[tuple[str, ...]] = ("gas_hours_separate", "plain_gas_network")
+    uses: ClassVar[tuple[type, ...]] = (RegimeCuts,)
 
-    def start(self, subproblems: Subproblems) -> Separator:
-        separator = subproblems.shared(BurnLimitSeparator)
-        separator.is_started = True
-        return separator
+    def start(self, subproblems: Subproblems, regimes: RegimeSeparator | None = None) -> Separator:
+        return BurnLimitSeparator(subproblems, subproblems.gas, subproblems.auxiliary, regimes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,35 +67,37 @@ class _Break:
 
 
 class BurnLimitSeparator:
-    """The separator that all threads share.
+    """Several threads may call it.
 
     It has a credit of LP solves, and earns more with each cut that removes the master's solution.
     """
 
-    def __init__(self, subproblems: Subproblems) -> None:
-        self._subproblems, self._bids = subproblems, subproblems.matrices.bids
-        self._out, self._most = subproblems.shared(PricedOut), subproblems.most_burn()
+    def __init__(
+        self, problem: Problem, gas: GasNetwork, auxiliary: AuxiliaryColumns, regimes: RegimeSeparator | None
+    ) -> None:
+        self._problem, self._gas, self._regimes, self._bids = problem, gas, regimes, problem.matrices.bids
+        self._out, self._most = PricedOut(problem, auxiliary), problem.most_burn()
         self._trees: dict[int, tuple[ValidBurns, int]] = {}  # by hour, with the hour's place in the tree
-        self._credit, self._trust = float(subproblems.settings.proof_solves), 0
-        self._lock, self.is_started = threading.Lock(), False
+        self._credit, self._trust = float(problem.settings.proof_solves), 0
+        self._lock = threading.Lock()
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        for hour in range(self._subproblems.matrices.case.hours):
+        for hour in range(self._problem.matrices.case.hours):
             yield from self.in_hour(candidate, hour)
 
     def in_hour(self, candidate: Candidate, hour: int) -> list[Cut]:
         """Looks at that hour alone. The caller must pool the cuts."""
         with self._lock:
-            can_prove = self.is_started and len(self._most) and self._credit > 0
+            can_prove = len(self._most) and self._credit > 0
             cuts = list(self._in_hour(candidate, hour)) if can_prove else []
             return [*cuts, *self._out.definitions(hour)] if cuts else []
 
     def _price(self, hour: int, burn: Floats) -> GasPoint:
-        return self._subproblems.gas.price(hour, self._subproblems.gas.by_site(burn))
+        return self._gas.price(hour, self._gas.by_site(burn))
 
     def _in_hour(self, candidate: Candidate, hour: int) -> Iterator[Cut]:
         """Every step in price is tried, and a slide only while no cut has removed the solution."""
-        burn, removed = np.maximum(candidate.x[self._subproblems.columns.burn[:, hour]], 0), False
+        burn, removed = np.maximum(candidate.x[self._problem.columns.burn[:, hour]], 0), False
         for found in sorted(self._breaks(candidate, hour, burn), key=lambda b: (not b.is_step, -b.share)):
             if self._credit <= 0 or (removed and not found.is_step):
                 return
@@ -105,7 +107,7 @@ class BurnLimitSeparator:
                     yield cut
                     if not removed and cut.violation(self._out.completed(candidate.x, hour)) > close:
                         removed = True
-                        self._credit += _REWARD * self._subproblems.settings.proof_solves_per_cut
+                        self._credit += _REWARD * self._problem.settings.proof_solves_per_cut
 
     def _breaks(self, candidate: Candidate, hour: int, burn: Floats) -> Iterator[_Break]:
         """Those that the regimes do not explain.
@@ -116,9 +118,8 @@ class BurnLimitSeparator:
         bids, caps, point = self._bids, self._bids.caps[:, hour] + MARGIN, self._price(hour, burn)
         if point.status != "priced":
             return
-        regimes = self._subproblems.shared(RegimeSeparator)
         broken = (bids.marginal(candidate.x)[:, hour] > SELECTED) & (point.zonal_price[bids.zone] > caps)
-        explained = regimes.explained(candidate, hour, point)
+        explained = self._explained(candidate, hour, point)
         places: dict[tuple[float, float], list[int]] = {}
         for bid in np.flatnonzero(broken & ~(explained & (self._trust >= _TRUSTED))):
             places.setdefault(self._first_break(hour, burn, bids.zone[bid], caps[bid]), []).append(int(bid))
@@ -126,13 +127,13 @@ class BurnLimitSeparator:
             before, after = self._price(hour, low * burn), self._price(hour, high * burn)
             if not before.status == after.status == "priced":
                 continue
-            left = [bid for bid in own if not regimes.explained(candidate, hour, after)[bid]]
+            left = [bid for bid in own if not self._explained(candidate, hour, after)[bid]]
             jump = (after.zonal_price - before.zonal_price)[bids.zone[own]] / np.abs(caps[own])
             is_step = not high or bool(jump.max() > _STEP)
             if is_step and explained[own].any():
                 self._trust += -_TRUSTED if left else 1
             if left:
-                weights = (after.slope - before.slope)[self._subproblems.gas.site_of_plant]
+                weights = (after.slope - before.slope)[self._gas.site_of_plant]
                 if not high:  # even no burn breaks the caps, so those zones' plants count alike
                     weights = 1.0 * np.isin(
                         np.arange(len(burn)), bids.plant[np.isin(bids.zone, bids.zone[own])]
@@ -141,20 +142,28 @@ class BurnLimitSeparator:
                     weights = np.where(weights > _LEAST_WEIGHT * most, weights / most, 0.0)
                     yield _Break(sorted(left, key=lambda bid: caps[bid]), high, weights, is_step)
 
+    def _explained(self, candidate: Candidate, hour: int, point: GasPoint) -> Flags:
+        if self._regimes is None:
+            return np.zeros(len(self._bids.caps), dtype=bool)
+        return self._regimes.explained(candidate, hour, point)
+
     def _first_break(self, hour: int, burn: Floats, zone: int, cap: float) -> tuple[float, float]:
         """Two shares of the burn, close together: one within the cap, and one that breaks it."""
-        low, high = 0.0, float(self._price(hour, 0 * burn).zonal_price[zone] <= cap)
-        for _ in range(_BISECTIONS if high else 0):
-            middle = (low + high) / 2
-            breaks = self._price(hour, middle * burn).zonal_price[zone] > cap
-            low, high = (low, middle) if breaks else (middle, high)
-        return low, high
+
+        def breaks(share: float) -> bool:
+            return self._price(hour, share * burn).zonal_price[zone] > cap
+
+        return first_break(breaks, 0.0, float(not breaks(0.0)), _FINEST_SHARE)
+
+    @cached_property
+    def _alike_hours(self) -> list[Ints]:
+        return alike_hours(self._gas)
 
     def _tree(self, hour: int) -> tuple[ValidBurns, int]:
         if hour not in self._trees:
-            hours = next(hours for hours in self._subproblems.shared(alike_hours) if hour in hours)
-            lps, least = GasConditions(self._subproblems, hours), self._subproblems.shared(least_prices)
-            tree = ValidBurns(self._subproblems, lps, lps.everything(least))
+            hours = next(hours for hours in self._alike_hours if hour in hours)
+            lps = GasConditions(self._gas, hours)
+            tree = ValidBurns(self._problem, self._gas, lps, lps.everything(self._problem.least_prices))
             self._trees |= {int(each): (tree, place) for place, each in enumerate(hours)}
         return self._trees[hour]
 
@@ -173,7 +182,7 @@ class BurnLimitSeparator:
             questions.append(Question(place, weights, ceiling, aims, tolerance))
         if all(tree.seen(question) >= question.aims[1] for question in questions):
             return None
-        settings, began = self._subproblems.settings, tree.lps.solves
+        settings, began = self._problem.settings, tree.lps.solves
         size = max(tree.lps.limits / max(settings.proof_limits, 1), 1.0) ** 2
         reaches = tree.reaches(place, weights)
         effort = settings.proof_solves_per_cut * (1.0 if found.is_step else _SLIDING_EFFORT)
@@ -200,4 +209,4 @@ class BurnLimitSeparator:
                 limit = most
                 yield row(-most, (-1, out.burn_form(bid, hour, weights)), (-most, out.column(bid, hour)))
         if limit < weights @ self._most:
-            yield row(-limit, (-1, Linear(self._subproblems.columns.burn[:, hour], weights)), *steps)
+            yield row(-limit, (-1, Linear(self._problem.columns.burn[:, hour], weights)), *steps)

@@ -22,7 +22,7 @@ from scipy import sparse
 from ...solvers.highs import WarmLp
 from ...solvers.program import Flags, Floats, Ints, Program, Rows, identity, stacked
 from ...solvers.protocols import ConicResult
-from ...subproblems.subproblems import Subproblems
+from ...subproblems.gas import GasNetwork
 
 _TANGENTS = (np.arange(6) + 0.5) / 6  # where they touch a cone, as shares of its loading's range
 _OUTSIDE = 1e-4  # of the highest squared pressure: a solution that misses a cone by less gets no tangent
@@ -53,8 +53,8 @@ class Region:
 class GasConditions:
     """For one group of `alike_hours`. The primal LP takes any weighted mean of their demands."""
 
-    def __init__(self, subproblems: Subproblems, hours: Ints) -> None:
-        gas, self.hours, self.solves = subproblems.gas, hours, 0
+    def __init__(self, gas: GasNetwork, hours: Ints) -> None:
+        self.hours, self.solves = hours, 0
         programs = [gas.at(int(hour), np.zeros(len(gas.sites))) for hour in hours]
         first = programs[0]
         rows, self._size = len(first.row_lower), len(first.cost)
@@ -79,7 +79,7 @@ class GasConditions:
             [[first.matrix, -at_plant, sparse.csr_array(-sides.T)], [identity(self._size), None, None]]
         )
         self._primal = self._primal_lp(rows)
-        self._dual = self._dual_lp(subproblems)
+        self._dual = self._dual_lp(gas)
         self._loaded = np.full((2, 2, self.cones), np.nan)  # the ranges that each LP's entries now hold
 
     def _primal_lp(self, rows: int) -> WarmLp:
@@ -91,15 +91,15 @@ class GasConditions:
         free = np.full(rows + 1 + lines * self.cones, np.inf)
         return WarmLp(Program(np.zeros(columns), matrix, -free, free, np.zeros(columns), np.zeros(columns)))
 
-    def _dual_lp(self, subproblems: Subproblems) -> WarmLp:
+    def _dual_lp(self, gas: GasNetwork) -> WarmLp:
         """Over (y, then mu at the low, the high and a middle loading). Rows: line 2, then the prices.
 
         Where no gas passes, a dual may lie below the junction's price, which is an optimal dual too. So
         the prices obey one more rule: a junction with one feeder and no supply is no cheaper than it.
         """
-        pricing, hours = subproblems.matrices.pricing, self.hours
+        pricing, hours = gas.matrices.pricing, self.hours
         reached, is_open = pricing.is_reached[:, hours], pricing.is_open[:, hours]
-        junctions = identity(self.limits // 2)[: len(reached)] * subproblems.gas.price_unit
+        junctions = identity(self.limits // 2)[: len(reached)] * gas.price_unit
         zones = sparse.csr_array(pricing.member * (pricing.share[:, hours[0]] * reached[:, 0])) @ junctions
         self._zones = zones.toarray()
         cut_off = pricing.member @ (pricing.share * pricing.cut_off_price * ~pricing.is_reached)[:, hours[0]]
@@ -250,9 +250,9 @@ class GasConditions:
         return x[self._loading]
 
 
-def alike_hours(subproblems: Subproblems) -> list[Ints]:
+def alike_hours(gas: GasNetwork) -> list[Ints]:
     """Groups of hours whose programs and zones differ only in costs and finite limits, as between outages."""
-    gas, pricing, groups = subproblems.gas, subproblems.matrices.pricing, {}
+    pricing, groups = gas.matrices.pricing, {}
     for hour in range(len(gas.blocks)):
         p = gas.at(hour, np.zeros(len(gas.sites)))
         limits = (np.isfinite(p.lower), np.isfinite(p.upper), p.row_upper - p.row_lower)

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...solvers.program import Flags, Floats, Ints
-from ...subproblems.subproblems import Subproblems
+from ...subproblems.gas import GasNetwork
+from ...subproblems.problem import Problem
 from ..priced_out import MARGIN
 from .gas_conditions import GasConditions, Region
 
@@ -50,9 +51,9 @@ class Reach:
 class ValidBurns:
     """`regions` starts as one that holds everything. Hours are places in `lps.hours`."""
 
-    def __init__(self, subproblems: Subproblems, lps: GasConditions, whole: Region) -> None:
-        self._subproblems, self._bids, self.lps = subproblems, subproblems.matrices.bids, lps
-        self._caps, self._top = self._bids.caps[:, lps.hours] + MARGIN, subproblems.burn_at_top()
+    def __init__(self, problem: Problem, gas: GasNetwork, lps: GasConditions, whole: Region) -> None:
+        self._gas, self._bids, self.lps = gas, problem.matrices.bids, lps
+        self._caps, self._top = self._bids.caps[:, lps.hours] + MARGIN, problem.burn_at_top()
         self.regions = [whole]
         self._valid: list[list[tuple[Floats, Floats]]] = [[] for _ in lps.hours]  # burns and their prices
 
@@ -105,7 +106,7 @@ class ValidBurns:
         return True
 
     def _is_valid(self, burn: Floats, question: Question) -> bool:
-        gas = self._subproblems.gas
+        gas = self._gas
         point = gas.price(int(self.lps.hours[question.hour]), gas.by_site(burn))
         price = np.append(point.zonal_price, point.junction_price)
         if point.status != "priced" or (price > self._wanted(burn, question)).any():
@@ -143,7 +144,7 @@ class ValidBurns:
 
     def _split(self, region: Region, x: Floats, question: Question) -> list[Region] | None:
         """Parts that hold all the region's valid burns and leave out this solution. None if it is valid."""
-        self._subproblems.clock.check()
+        self._gas.clock.check()
         lps, hour, burn = self.lps, question.hour, np.maximum(x[self.lps.burn] - _NO_BURN, 0)
         wanted = self._wanted(burn, question)
         lps.load_primal(region, np.array([hour]), burn)

@@ -15,13 +15,15 @@ from typing import ClassVar
 from ...solvers.highs import WarmLp
 from ...solvers.program import Program
 from ...subproblems.inequalities import Cut
-from ...subproblems.shift_factors import ShiftFactors, shift_factors
+from ...subproblems.shift_factors import ShiftFactors
 from ...subproblems.subproblems import Subproblems
+from ..burn_limit.burn_limits import BurnLimitCuts
 from ..contracts import Candidate, Separator
 from ..priced_out import PricedOut
-from .hour_alone import GAP, Branch, HoursAlone
+from ..regime.regime_cuts import RegimeCuts
+from .hour_alone import GAP, Branch, ByHour, HoursAlone
 from .hour_conditions import Side, conditions_by_island
-from .limits import VALID_WHEN, has_no_price_floor
+from .limits import PowerLimits, has_no_price_floor
 
 _HELD_BACK = 1e-4  # burn, in the matrices' scale, by which the master must fall short of the follower
 _NEAR_LIMIT = 1e-5  # a flow that can come this near its limit may be tight, within an LP's tolerance
@@ -39,7 +41,6 @@ class ComplementarityCuts:
     """
 
     name: str = "complementarity"
-    valid_when: str = VALID_WHEN
 
     def unsuited(self, subproblems: Subproblems) -> str:
         m = subproblems.matrices
@@ -50,7 +51,7 @@ class ComplementarityCuts:
         return has_no_price_floor(subproblems)
 
     def start(self, subproblems: Subproblems) -> Separator:
-        return (lambda _: ()) if self.unsuited(subproblems) else _InMaster(subproblems)
+        return _InMaster(subproblems)
 
 
 @dataclass(frozen=True)
@@ -62,21 +63,22 @@ class HourCostCuts:
     """
 
     name: str = "hour_cost"
-    valid_when: str = VALID_WHEN
     needs: ClassVar[tuple[str, ...]] = ("gas_hours_separate", "grid_hours_alike", "regime or burn_limit")
+    uses: ClassVar[tuple[type, ...]] = (RegimeCuts, BurnLimitCuts)
 
     def unsuited(self, subproblems: Subproblems) -> str:
         if not 1 < subproblems.matrices.case.hours <= subproblems.settings.hour_cost_most_hours:
             return "the case has a single hour, or more than hour_cost_most_hours"
         return "" if _has_small_hours(subproblems) else "an hour has more decisions than small_hour_decisions"
 
-    def start(self, subproblems: Subproblems) -> Separator:
-        rounds: Iterator[list[Cut]] | None = iter(()) if self.unsuited(subproblems) else None
+    def start(self, subproblems: Subproblems, *on_caps: ByHour | None) -> Separator:
+        rounds: Iterator[list[Cut]] | None = None
+        out, hours = PricedOut(subproblems, subproblems.auxiliary), range(subproblems.matrices.case.hours)
 
         def separate(candidate: Candidate) -> list[Cut]:
             nonlocal rounds
-            if rounds is None and any(subproblems.shared(PricedOut).columns):
-                rounds = _rounds(subproblems, candidate)
+            if rounds is None and any(map(out.columns, hours)):
+                rounds = _rounds(subproblems, list(filter(None, on_caps)), candidate)
             return next(rounds or iter(()), [])
 
         return separate
@@ -96,23 +98,23 @@ class _InMaster:
         ):
             return
         short = subproblems.follower.burn(answer.x) - candidate.x[subproblems.columns.burn]
-        if short.max() <= _HELD_BACK or (grid := subproblems.shared(shift_factors)) is None:
+        if short.max() <= _HELD_BACK or (grid := subproblems.grid) is None:
             return
         sides = _may_be_tight(subproblems, grid, candidate.relaxation(), 0, best)
         if sides is None:
             self._retry_below = best - _WORTH_RETRYING * abs(best) if best < math.inf else sys.float_info.max
             return
         self._retry_below = -math.inf
-        for conditions in conditions_by_island(subproblems, subproblems.auxiliary, grid, 0):
+        for conditions in conditions_by_island(PowerLimits(subproblems), subproblems.auxiliary, grid, 0):
             yield from conditions.cuts(sides)
 
 
-def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut]]:
+def _rounds(subproblems: Subproblems, on_caps: list[ByHour], candidate: Candidate) -> Iterator[list[Cut]]:
     """After each, the hours' own best commitments, side by side, are tried as a schedule."""
-    grid, clock = subproblems.shared(shift_factors), subproblems.clock
+    grid, clock = subproblems.grid, subproblems.clock
     if grid is None or candidate.relaxation is None:
         return
-    alone = HoursAlone(subproblems, grid, candidate.relaxation(), candidate.x)
+    alone = HoursAlone(subproblems, grid, on_caps, candidate.relaxation(), candidate.x)
     hours = range(subproblems.matrices.case.hours)
 
     def seconds() -> float:
@@ -147,9 +149,9 @@ def _rounds(subproblems: Subproblems, candidate: Candidate) -> Iterator[list[Cut
             min(least, alone.least_cost(hour, seconds(), Branch(True, True, sides), least, _no_gain(floor))),
         )
 
-    first = subproblems.each(without_congestion, hours)
+    first = subproblems.pool.each(without_congestion, hours)
     yield cuts([floor for floor, _ in first])
-    yield cuts(subproblems.each(with_congestion, hours))
+    yield cuts(subproblems.pool.each(with_congestion, hours))
 
 
 def _no_gain(floor: float) -> float:

@@ -28,6 +28,9 @@ from ..regime.regime_cuts import RegimeSeparator
 from ..relaxation import Relaxation
 from ..unit_pricing import row_owners
 from .hour_conditions import Side, conditions_by_island
+from .limits import PowerLimits
+
+ByHour = RegimeSeparator | BurnLimitSeparator
 
 GAP = 2e-4  # of an hour's cost
 _MOST_ROUNDS = 10  # of cuts in one solve
@@ -46,11 +49,18 @@ class Branch:
 class HoursAlone:
     """`x` starts as a solution of the `master`. Each hour's part is then the last solution of that hour.
 
-    `price_cuts` are those that the hours' solutions drew from the families on price caps.
+    `price_cuts` are those that the hours' solutions drew from the separators `on_caps`.
     """
 
-    def __init__(self, subproblems: Subproblems, grid: ShiftFactors, master: Program, x: Floats) -> None:
-        m = subproblems.matrices
+    def __init__(
+        self,
+        subproblems: Subproblems,
+        grid: ShiftFactors,
+        on_caps: Sequence[ByHour],
+        master: Program,
+        x: Floats,
+    ) -> None:
+        m, self._on_caps, self._limits = subproblems.matrices, on_caps, PowerLimits(subproblems)
         self._subproblems, self.grid, self._master, self.x = subproblems, grid, master, x.copy()
         self._hour = np.concatenate([m.z.hour, m.x_p.hour, np.arange(m.case.hours)])
         # Any linear form's least value gives a cut. Dearer lost load would drown the gas cost in its row.
@@ -108,7 +118,7 @@ class HoursAlone:
     def _with_conditions(self, program: Program, hour: int, branch: Branch) -> Program:
         """Those of the first island. Any other is left without."""
         own = AuxiliaryColumns(len(program.cost))
-        for conditions in conditions_by_island(self._subproblems, own, self.grid, hour)[:1]:
+        for conditions in conditions_by_island(self._limits, own, self.grid, hour)[:1]:
             cuts = list(conditions.cuts(list(branch.sides)))
             columns = np.array([conditions.held_back, conditions.congested])
             values = np.array([branch.held_back, branch.congested], dtype=float)
@@ -118,14 +128,13 @@ class HoursAlone:
     def _cut_off(self, x: Floats, hour: int) -> bool:
         subproblems, size = self._subproblems, len(self._hour)
         candidate = Candidate(np.where(self._hour == hour, x[:size], self.x), None, x[size:])
-        new = subproblems.shared(RegimeSeparator).in_hour(candidate, hour)
-        new += subproblems.shared(BurnLimitSeparator).in_hour(candidate, hour)
+        new = [cut for separator in self._on_caps for cut in separator.in_hour(candidate, hour)]
         self.price_cuts += new
         self._cuts += new
         x = candidate.padded(subproblems.auxiliary.end)
-        point = subproblems.gas.price(hour, subproblems.site_burn(x)[:, hour])
+        point = subproblems.gas.price(hour, subproblems.gas.site_burn(x)[:, hour])
         if point.status != "failed":
-            cut = gas_cut(subproblems, point, hour)
+            cut = gas_cut(subproblems, subproblems.gas, point, hour)
             negligible = GAP * abs(self.cost(hour)(x)) / (1 - subproblems.alpha)
             if cut.violation(x) > (negligible if point.status == "priced" else _VIOLATED):
                 self._cuts.append(cut)

@@ -26,7 +26,6 @@ from ...solvers.program import Floats, Ints
 from ...subproblems.auxiliary import AuxiliaryColumns
 from ...subproblems.inequalities import Cut, Linear, row
 from ...subproblems.shift_factors import ShiftFactors
-from ...subproblems.subproblems import Subproblems
 from .limits import PowerLimits
 
 Side = tuple[int, int]
@@ -52,17 +51,11 @@ class HourConditions:
     """For one island and hour. The columns are made on first use."""
 
     def __init__(
-        self,
-        subproblems: Subproblems,
-        auxiliary: AuxiliaryColumns,
-        grid: ShiftFactors,
-        hour: int,
-        island: int,
+        self, limits: PowerLimits, auxiliary: AuxiliaryColumns, grid: ShiftFactors, hour: int, island: int
     ) -> None:
-        self._subproblems, self._auxiliary, self._grid, self._hour = subproblems, auxiliary, grid, hour
-        self._limits = subproblems.shared(PowerLimits)
+        self._limits, self._auxiliary, self._grid, self._hour = limits, auxiliary, grid, hour
         self._buses = grid.island == island
-        x_p = subproblems.matrices.x_p
+        x_p = limits.matrices.x_p
         reserves = np.flatnonzero(x_p.has_role("reserve") & (x_p.hour == hour))
         self._reserves = {
             int(x_p.owner[column]): self._limits.movement([column]) for column in reserves.tolist()
@@ -87,7 +80,7 @@ class HourConditions:
 
     def _all_moves(self) -> Iterator[_Move]:
         """The offers and injections that change one bus's balance, and break no other equation."""
-        m, limits = self._subproblems.matrices, self._limits
+        m, limits = self._limits.matrices, self._limits
         x_p, in_hour = m.x_p, m.x_p.hour == self._hour
         outputs = np.flatnonzero(x_p.has_role("output") & in_hour)
         output_of = dict(zip(x_p.owner[outputs].tolist(), outputs.tolist(), strict=True))
@@ -192,8 +185,8 @@ class HourConditions:
 
 
 def conditions_by_island(
-    subproblems: Subproblems, auxiliary: AuxiliaryColumns, grid: ShiftFactors, hour: int
+    limits: PowerLimits, auxiliary: AuxiliaryColumns, grid: ShiftFactors, hour: int
 ) -> list[HourConditions]:
     """For the islands that have a gas plant."""
-    islands = (HourConditions(subproblems, auxiliary, grid, hour, n) for n in np.unique(grid.island))
+    islands = (HourConditions(limits, auxiliary, grid, hour, n) for n in np.unique(grid.island))
     return [conditions for conditions in islands if conditions.has_gas_plant]

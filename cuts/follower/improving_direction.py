@@ -9,22 +9,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from ...solvers.clock import Clock
 from ...solvers.highs import HighsLp
 from ...solvers.program import Floats, Ints, Program, stacked
 from ...subproblems.inequalities import Disjunction
+from ...subproblems.problem import Problem
 from ...subproblems.subproblems import Subproblems
 from ..contracts import Candidate, Separator
-from ..price_cap.corner_cuts import broken_caps
-from ..price_cap.corner_search import breaks_by_far
-from .limits import VALID_WHEN, PowerLimits, has_no_price_floor
+from .limits import PowerLimits, has_no_price_floor
 
 _TIGHT = 1e-6  # the MIP solvers' feasibility tolerance: a limit with less slack may be tight
 _MOVES = 1e-9  # as a share of a direction's largest entry: less is the LP's rounding
-_LOCAL_ROUNDS = 3  # times as many short cuts as long ones, since they cost the master little
+_LOCAL_CUTS, _LONG_CUTS = 12, 4  # in one round and hour; short cuts cost the master little
 _SHORT = 3  # limits in a cut that counts as short
 _SPARSITY_COST = 1e-6  # on each entry of a direction, so that it moves nothing without need
 _LARGEST_ENTRY = 1e4  # keeps the LP bounded; a direction that needs more saves next to nothing
@@ -37,46 +38,38 @@ class DirectionCuts:
     For a direction d that keeps every equation and has `cost · d < 0` at any valid gas price, the cut is:
     `a·x = limit` for some inequality `a·x <= limit` of the power side with `a·d > 0`.
 
-    Short ones, within one bus, come first. Up to `per_round` more may cross the network, unless `short_only`.
+    Short ones, within one bus, come first. A few more may cross the network.
     """
 
-    per_round: int = 4
-    short_only: bool = False
     name: str = "direction"
-    valid_when: str = VALID_WHEN
 
     def unsuited(self, subproblems: Subproblems) -> str:
         return has_no_price_floor(subproblems)
 
     def start(self, subproblems: Subproblems) -> Separator:
+        directions = _Directions(subproblems, subproblems.clock)
+
         def separate(candidate: Candidate) -> Iterator[Disjunction]:
             evaluation = candidate.evaluation
             if evaluation is None or evaluation.status != "invalid":
                 return
-            directions = subproblems.shared(_Directions)
-            far = set() if self.short_only else _hours_far_past_a_cap(subproblems, candidate.x)
-            for hour in map(
-                int, np.flatnonzero(evaluation.broken_hours & subproblems.shared(PowerLimits).has_costs)
-            ):
-                cuts = directions.cuts(candidate.x, hour, _LOCAL_ROUNDS * self.per_round, local=True)
+            for hour in map(int, np.flatnonzero(evaluation.broken_hours & directions.limits.has_costs)):
+                cuts = directions.cuts(candidate.x, hour, _LOCAL_CUTS, local=True)
                 yield from (cut for cut in cuts if len(cut.options) <= _SHORT)
-                if not self.short_only and hour not in far:
-                    yield from directions.cuts(candidate.x, hour, self.per_round, local=False)
+                yield from directions.cuts(candidate.x, hour, _LONG_CUTS, local=False)
 
         return separate
 
 
-def _hours_far_past_a_cap(subproblems: Subproblems, x: Floats) -> set[int]:
-    """A long cut costs the master many binaries, so it waits until price-cap cuts have done their part."""
-    places = broken_caps(subproblems, x) if subproblems.assume_monotone_prices else []
-    return {place[0] for place in places if breaks_by_far(subproblems.gas, *place)}
-
-
 class _Directions:
-    def __init__(self, subproblems: Subproblems) -> None:
-        m = self._matrices = subproblems.matrices
-        self._clock, self._z, self._limits = subproblems.clock, len(m.z), subproblems.shared(PowerLimits)
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        m = self._matrices = problem.matrices
+        self._problem, self._clock, self._z = problem, clock, len(m.z)
         self._movable, self._is_angle = ~m.x_p.has_role("fuel"), m.x_p.has_role("angle")
+
+    @cached_property
+    def limits(self) -> PowerLimits:
+        return PowerLimits(self._problem)
 
     def cuts(self, x: Floats, hour: int, count: int, local: bool) -> Iterator[Disjunction]:
         """Directions that x leaves open, each through other units than the ones before it.
@@ -85,11 +78,11 @@ class _Directions:
         """
         x_p = self._matrices.x_p
         columns = np.flatnonzero(self._movable & (x_p.hour == hour) & ~(self._is_angle & local))
-        toward = sparse.csr_array(self._limits.matrix[:, self._z + columns])
+        toward = sparse.csr_array(self.limits.matrix[:, self._z + columns])
         rows = np.flatnonzero(np.diff(toward.indptr))
         toward = toward[rows]
-        slack = self._limits.limit[rows] - self._limits.matrix[rows] @ x[: self._z + len(self._movable)]
-        is_open = (slack > _TIGHT) & np.isfinite(self._limits.floor[rows])
+        slack = self.limits.limit[rows] - self.limits.matrix[rows] @ x[: self._z + len(self._movable)]
+        is_open = (slack > _TIGHT) & np.isfinite(self.limits.floor[rows])
         weight = 1 / np.maximum(slack, _TIGHT)
         for _ in range(count):
             self._clock.check()
@@ -100,16 +93,16 @@ class _Directions:
             blocking = rows[movement > _MOVES * np.abs(direction).max()]
             if not np.isin(blocking, rows[is_open]).all():
                 return
-            yield Disjunction(tuple(self._limits.tight(int(row)) for row in blocking))
+            yield Disjunction(tuple(self.limits.tight(int(row)) for row in blocking))
             is_open[np.argmax(np.where(is_open, movement * weight, 0))] = False
 
     def _direction(self, columns: Ints, toward: sparse.csr_array, weight: Floats) -> Floats | None:
         """The change that saves 1 and uses up the least share of the open limits' slack."""
         size, limits = len(columns), len(weight)
-        equations = sparse.csr_array(self._limits.equations[:, columns])
+        equations = sparse.csr_array(self.limits.equations[:, columns])
         equations = equations[np.flatnonzero(np.diff(equations.indptr))]
         balances = len(equations.indptr) - 1
-        cost = [sparse.csr_array(c[None, columns]) for c in (self._limits.cost_up, -self._limits.cost_down)]
+        cost = [sparse.csr_array(c[None, columns]) for c in (self.limits.cost_up, -self.limits.cost_down)]
         used = -sparse.eye_array(limits, format="csr")
         program = Program(  # over (rise, fall, slack used)
             cost=np.concatenate(

@@ -12,10 +12,7 @@ from ...models.matrices import Matrices
 from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Flags, Floats, stacked
 from ...subproblems.inequalities import AtMost, Linear
-from ...subproblems.subproblems import Subproblems
-from ..regime.least_prices import has_floor
-
-VALID_WHEN = "always; the family is silent in an hour in which a gas price could be negative"
+from ...subproblems.problem import Problem
 
 
 class PowerLimits:
@@ -24,8 +21,8 @@ class PowerLimits:
     The costs hold in the hours that `has_costs` marks: those with no negative price in any plant's zone.
     """
 
-    def __init__(self, subproblems: Subproblems) -> None:
-        m = subproblems.matrices
+    def __init__(self, problem: Problem) -> None:
+        m = self.matrices = problem.matrices
         rows, whole = m.power_rows, stacked([[m.B, m.A]])
         # A fill that a row keeps above its share of the next bid needs no bound of its own.
         lower = m.x_p.lower.copy()
@@ -50,9 +47,9 @@ class PowerLimits:
         self.floor: Floats = np.fmax(floor, other_side)[finite]
 
         # By column of x_p: a unit of it saves at least `cost_down`, and costs at most `cost_up`.
-        self.has_costs: Flags = np.asarray(has_floor(subproblems)[m.bids.zone].all(axis=0))
-        self.cost_down = subproblems.alpha * m.c_p
-        self.cost_up = self.cost_down + (1 - subproblems.alpha) * _dearest_fuel(m)
+        self.has_costs: Flags = np.asarray(problem.has_floor[m.bids.zone].all(axis=0))
+        self.cost_down = problem.alpha * m.c_p
+        self.cost_up = self.cost_down + (1 - problem.alpha) * _dearest_fuel(m)
 
     def movement(self, columns: Iterable[int]) -> Floats:
         """By row: the change in its left side when each of these columns of x_p rises by 1."""
@@ -82,9 +79,9 @@ def _dearest_fuel(m: Matrices) -> Floats:
     return cost[:-1]
 
 
-def has_no_price_floor(subproblems: Subproblems) -> str:
+def has_no_price_floor(problem: Problem) -> str:
     """Why no hour's gas prices can be shown not to be negative, or ""."""
-    traits = subproblems.matrices.traits
+    traits = problem.matrices.traits
     if "prices_not_negative" in traits or "plain_gas_network" in traits:
         return ""
     return "stored gas may be in surplus, so its price may be negative"

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -57,8 +56,6 @@ class ValueCuts:
     pareto: bool = False
     bundle: int = 0
     name: str = "value"
-    valid_when: str = "always: the follower's cost is convex in z"
-    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
         return _ValueSeparator(self, subproblems)
@@ -132,8 +129,6 @@ class ValidityCuts:
 
     dual_bound: float | None = None
     name: str = "validity"
-    valid_when: str = "the follower's duals stay within the stated bounds"
-    needs: ClassVar[tuple[str, ...]] = ()
 
     def start(self, subproblems: Subproblems) -> Separator:
         value = value_problem(subproblems)

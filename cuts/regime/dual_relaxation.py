@@ -17,8 +17,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ...solvers.highs import WarmLp
 from ...solvers.program import Flags, Floats, Ints, Program, identity, stacked
-from .bottlenecks import Bottlenecks
-from .topology import Topology
+from ...subproblems.bottlenecks import Bottlenecks
+from ...subproblems.topology import Topology
 
 _AT_LIMIT = 1e-5  # squared pressure, as a share of the highest, within which a junction may be at its limit
 _LP_MARGIN = 1e-5  # the share of an LP's floor that is given up for the solver's tolerances

@@ -1,4 +1,4 @@
-"""The family of regime cuts, which assume nothing: when it begins, and what threads share of it."""
+"""The family of regime cuts, which assume nothing: when it begins, and what other families may ask of it."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ from weakref import WeakSet
 import numpy as np
 
 from ...solvers.program import Flags
-from ...subproblems.gas import GasPoint
+from ...subproblems.auxiliary import AuxiliaryColumns
+from ...subproblems.gas import GasNetwork, GasPoint
 from ...subproblems.inequalities import Cut
+from ...subproblems.problem import Problem
 from ...subproblems.subproblems import Subproblems
+from ...subproblems.topology import why_no_topology
 from ..broken_caps import past_caps
 from ..contracts import Candidate, Separator
-from .hour_by_hour import hour_by_hour
 from .regime_rows import BROKEN, RegimeRows
-from .regimes import Regimes
-from .topology import why_no_topology
 
 
 @dataclass(frozen=True)
@@ -32,21 +32,21 @@ class RegimeCuts:
     """
 
     name: str = "regime"
-    valid_when: str = "always; the family is silent in an hour in which a gas price could be negative"
 
     def unsuited(self, subproblems: Subproblems) -> str:
-        return why_no_topology(subproblems.shared(hour_by_hour).matrices)
+        return why_no_topology(subproblems.hour_by_hour.matrices)
 
     def start(self, subproblems: Subproblems) -> Separator:
-        hourly = subproblems.shared(hour_by_hour)
-        return hourly.shared(RegimeSeparator) if len(hourly.matrices.bids.caps) else lambda _: ()
+        hourly, gas = subproblems.hour_by_hour, subproblems.gas
+        gas = gas if hourly is subproblems else GasNetwork(hourly.matrices, gas.solver, gas.pool)
+        return RegimeSeparator(hourly, gas, subproblems.auxiliary)
 
 
 class RegimeSeparator:
-    """The separator that all threads share. It analyses the network only once that is of use."""
+    """Several threads may call it. It analyses the network only once that is of use."""
 
-    def __init__(self, subproblems: Subproblems) -> None:
-        self._subproblems, self._lock = subproblems, threading.Lock()
+    def __init__(self, problem: Problem, gas: GasNetwork, auxiliary: AuxiliaryColumns) -> None:
+        self._problem, self._gas, self._auxiliary, self._lock = problem, gas, auxiliary, threading.Lock()
         self._rows: RegimeRows | None = None
         self._cut_off: WeakSet[Candidate] = WeakSet()
 
@@ -59,19 +59,19 @@ class RegimeSeparator:
         with self._lock:
             cuts: list[Cut] = []
             if self._rows is None:
-                if not past_caps(self._subproblems, candidate.x).any():
+                if not past_caps(self._gas, candidate.x).any():
                     return []
-                self._rows = RegimeRows(self._subproblems)
+                self._rows = RegimeRows(self._problem, self._gas, self._auxiliary)
                 cuts += self._rows.listed_conflicts()
             cuts += self._rows(candidate)
-            x = candidate.padded(self._subproblems.auxiliary.end)
+            x = candidate.padded(self._auxiliary.end)
             if any(cut.violation(x) > BROKEN for cut in cuts):
                 self._cut_off.add(candidate)
             return cuts
 
     def explained(self, candidate: Candidate, hour: int, point: GasPoint) -> Flags:
         """By bid: whether it has cut the candidate off, and this burn's regime alone prices the bid out."""
-        if candidate not in self._cut_off or point.status != "priced":
-            return np.zeros(len(self._subproblems.matrices.bids.caps), dtype=bool)
-        regimes = self._subproblems.shared(Regimes)
+        if self._rows is None or candidate not in self._cut_off or point.status != "priced":
+            return np.zeros(len(self._problem.matrices.bids.caps), dtype=bool)
+        regimes = self._rows.regimes
         return regimes.ruled_out(frozenset(regimes.in_use(point)), hour)

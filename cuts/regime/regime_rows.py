@@ -14,8 +14,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...solvers.program import Flags, Floats
+from ...subproblems.auxiliary import AuxiliaryColumns
+from ...subproblems.gas import GasNetwork
 from ...subproblems.inequalities import Cut, Linear, row
-from ...subproblems.subproblems import Subproblems
+from ...subproblems.problem import Problem
 from ..broken_caps import SELECTED
 from ..contracts import Candidate
 from ..priced_out import PricedOut
@@ -27,26 +29,26 @@ _HULL_BROKEN = 1e-3  # hull cuts are dense, so only deep ones pay
 
 
 class RegimeRows:
-    def __init__(self, subproblems: Subproblems) -> None:
-        self._subproblems, self._bids = subproblems, subproblems.matrices.bids
-        self._regimes = subproblems.shared(Regimes)
-        self._deliverability = Deliverability(subproblems.gas, self._regimes)
-        self._hours = range(subproblems.matrices.case.hours)
-        self._in_use = np.full((len(self._regimes.members), len(self._hours)), -1)  # the master's columns
-        self._out = subproblems.shared(PricedOut)
+    def __init__(self, problem: Problem, gas: GasNetwork, auxiliary: AuxiliaryColumns) -> None:
+        self._problem, self._gas, self._auxiliary, self._bids = problem, gas, auxiliary, problem.matrices.bids
+        self.regimes = Regimes(problem, gas)
+        self._deliverability = Deliverability(gas, self.regimes)
+        self._hours = range(problem.matrices.case.hours)
+        self._in_use = np.full((len(self.regimes.members), len(self._hours)), -1)  # the master's columns
+        self._out = PricedOut(problem, auxiliary)
         self._limits: list[Limit] = []
-        self._top = subproblems.burn_at_top()
+        self._top = problem.burn_at_top()
 
     def listed_conflicts(self) -> Iterator[Cut]:
         for hour in self._hours:
-            for regime, bids in self._regimes.conflicts(hour):
+            for regime, bids in self.regimes.conflicts(hour):
                 yield from self._conflict(regime, bids, hour)
             yield from self._out.definitions(hour)
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
         yield from self.separate(candidate, self._hours)
         if candidate.evaluation is None:
-            x = candidate.padded(self._subproblems.auxiliary.end)
+            x = candidate.padded(self._auxiliary.end)
             yield from (
                 cut for hour in self._hours for cut in self._hull_cuts(x, self._share_in_use(x), hour)
             )
@@ -56,26 +58,26 @@ class RegimeRows:
         return np.clip(np.append(x, 1.0)[self._in_use], 0, 1)
 
     def separate(self, candidate: Candidate, hours: Sequence[int]) -> Iterator[Cut]:
-        subproblems, x = self._subproblems, candidate.x
-        burn = subproblems.site_burn(x)
+        x = candidate.x
+        burn = self._gas.site_burn(x)
         yield from self._conflicts_met(x, burn, hours)
-        in_use, known = self._share_in_use(candidate.padded(subproblems.auxiliary.end)), len(self._limits)
+        in_use, known = self._share_in_use(candidate.padded(self._auxiliary.end)), len(self._limits)
         for hour in hours:
-            if self._out.columns[hour] and not any(
+            if self._out.columns(hour) and not any(
                 _excess(limit, burn, in_use)[hour] > BROKEN for limit in self._limits[known:]
             ):
                 self._limits += self._deliverability.limits(hour, burn[:, hour], in_use[:, hour])
         for n, limit in enumerate(self._limits):
             broken = _excess(limit, burn, in_use) > BROKEN
             for hour in self._hours:
-                if self._out.columns[hour] and (n >= known or (broken[hour] and hour in hours)):
+                if self._out.columns(hour) and (n >= known or (broken[hour] and hour in hours)):
                     yield from self._feasibility_cut(limit, hour)
 
     def _conflicts_met(self, x: Floats, burn: Floats, hours: Sequence[int]) -> Iterator[Cut]:
         """Those of the regime that the burn really causes, if they are too large to have been listed."""
-        regimes, marginal = self._regimes, self._bids.marginal(x) > SELECTED
+        regimes, marginal = self.regimes, self._bids.marginal(x) > SELECTED
         for hour in hours:
-            point = self._subproblems.gas.price(hour, burn[:, hour])
+            point = self._gas.price(hour, burn[:, hour])
             if point.status != "priced":
                 continue
             used = regimes.in_use(point)
@@ -83,11 +85,11 @@ class RegimeRows:
             for zone in np.unique(self._bids.zone[losing]):
                 own = np.flatnonzero(losing & (self._bids.zone == zone))
                 regime = regimes.minimal(used, hour, int(own[self._bids.caps[own, hour].argmin()]))
-                known = len(self._out.columns[hour])
+                known = len(self._out.columns(hour))
                 yield from self._conflict(
                     regime, regimes.ruled_out(regime, hour) & (self._bids.zone == zone), hour
                 )
-                if len(self._out.columns[hour]) > known:
+                if len(self._out.columns(hour)) > known:
                     yield from self._out.definitions(hour)
 
     def _conflict(self, regime: Regime, ruled_out: Flags, hour: int) -> Iterator[Cut]:
@@ -99,9 +101,8 @@ class RegimeRows:
             yield Cut(Linear([out, *switches], [1] + [-1] * len(switches)), 1 - len(switches))
 
     def _switch(self, switch: int, hour: int) -> int:
-        subproblems = self._subproblems
-        columns = len(subproblems.matrices.x_p) + subproblems.gas.columns[self._regimes.members[switch], hour]
-        self._in_use[switch, hour] = column = subproblems.auxiliary.add(
+        columns = len(self._problem.matrices.x_p) + self._gas.columns[self.regimes.members[switch], hour]
+        self._in_use[switch, hour] = column = self._auxiliary.add(
             (self, "in use", switch, hour), value=lambda schedule: schedule.x[columns].max() > IN_USE
         )
         return column
@@ -110,7 +111,7 @@ class RegimeRows:
         """The limit's weights by plant, its room, and what each switch that has a column adds to that."""
         has_column = self._in_use[:, hour] >= 0
         opened = limit.opened[:, hour]
-        slope = limit.slope[self._subproblems.gas.site_of_plant]
+        slope = limit.slope[self._gas.site_of_plant]
         return slope, float(limit.room[hour] + opened[~has_column].sum()), opened * has_column
 
     def _feasibility_cut(self, limit: Limit, hour: int) -> Iterator[Cut]:
@@ -119,13 +120,13 @@ class RegimeRows:
         if slope @ self._most_burn(np.zeros(len(self._top), dtype=bool), hour) <= room:
             return
         for switch in np.flatnonzero(opened > 0):
-            most = slope @ self._most_burn(self._regimes.ruled_out(frozenset([int(switch)]), hour), hour)
+            most = slope @ self._most_burn(self.regimes.ruled_out(frozenset([int(switch)]), hour), hour)
             opened[switch] = min(opened[switch], max(most - room, 0))
-        columns = np.append(self._subproblems.columns.burn[:, hour], self._in_use[:, hour])
+        columns = np.append(self._problem.columns.burn[:, hour], self._in_use[:, hour])
         yield Cut(Linear(columns, np.append(-slope, opened)), -room)
 
     def _most_burn(self, ruled_out: Flags, hour: int) -> Floats:
-        most = np.zeros(len(self._subproblems.columns.burn))
+        most = np.zeros(len(self._problem.columns.burn))
         np.maximum.at(most, self._bids.plant, self._top * ~ruled_out)
         return most
 
@@ -135,11 +136,11 @@ class RegimeRows:
         That burn is none if the cap is priced out. If not, the switches that would price it out are off:
         `slope · that burn <= room (1 - out) + opened · min(in_use, 1 - out)`, over the other switches.
         """
-        if not (self._limits and self._out.columns[hour]):
+        if not (self._limits and self._out.columns(hour)):
             return
         slope, room, opened = map(np.array, zip(*(self._terms(k, hour) for k in self._limits), strict=True))
-        alone = np.array([self._regimes.ruled_out(frozenset([s]), hour) for s in range(len(in_use))])
-        for bid, out in self._out.columns[hour].items():
+        alone = np.array([self.regimes.ruled_out(frozenset([s]), hour) for s in range(len(in_use))])
+        for bid, out in self._out.columns(hour).items():
             low_burn = self._out.burn_within(bid, hour, x)
             counted = low_burn > -BROKEN
             as_out = ~alone[:, bid] & (in_use[:, hour] > 1 - x[out])

@@ -13,14 +13,13 @@ import numpy as np
 
 from ...models.matrices import Matrices
 from ...solvers.program import Flags, Floats, Ints
-from ...subproblems.gas import GasPoint
-from ...subproblems.subproblems import Subproblems
+from ...subproblems.bottlenecks import find_bottlenecks
+from ...subproblems.gas import GasNetwork, GasPoint
+from ...subproblems.problem import Problem
+from ...subproblems.topology import Topology
 from ..priced_out import MARGIN
-from .bottlenecks import find_bottlenecks
 from .dual_relaxation import DualRelaxation
 from .floors import propagate
-from .least_prices import has_floor, least_prices
-from .topology import Topology
 
 Regime = frozenset[int]
 
@@ -34,11 +33,11 @@ class Regimes:
     negative, its zone has no floor.
     """
 
-    def __init__(self, subproblems: Subproblems) -> None:
-        m, gas = subproblems.matrices, subproblems.gas
-        self._bids, self._clock, self._settings = m.bids, subproblems.clock, subproblems.settings
-        net = self.net = Topology(m, subproblems.most_burn())
-        self.limits = find_bottlenecks(net, subproblems.solver)
+    def __init__(self, problem: Problem, gas: GasNetwork) -> None:
+        m = problem.matrices
+        self._bids, self._clock, self._settings = m.bids, gas.clock, problem.settings
+        net = self.net = Topology(m, problem.most_burn())
+        self.limits = find_bottlenecks(net, gas.solver)
         self._arcs = np.flatnonzero(net.is_open)
         self._arcs = self._arcs[
             np.argsort(np.argsort(np.append(net.order, np.flatnonzero(~net.is_fed)))[net.tail[self._arcs]])
@@ -51,17 +50,15 @@ class Regimes:
         self._unreached = pricing.member @ (pricing.share * pricing.cut_off_price * ~pricing.is_reached)
 
         steps, sheds = gas.columns_of(pricing.steps), gas.columns_of(m.x_g["gas_shed"])
-        least = self._least = np.where(pricing.is_reached, subproblems.shared(least_prices), 0.0)
-        self._unreached[~has_floor(subproblems)] = -np.inf
+        least = self._least = np.where(pricing.is_reached, problem.least_prices, 0.0)
+        self._unreached[~problem.has_floor] = -np.inf
         self._step_price = _price_in_use(m)
         self._source = np.where(np.isneginf(pricing.source_price), least, pricing.source_price).clip(min=0)
         hourly = np.vstack([self._step_price, self._source, least.clip(min=0)])
         self._like = np.unique(hourly.T, axis=0, return_inverse=True)[1]
 
         shed_at = np.flatnonzero((sheds >= 0) & net.is_fed)
-        groups = list(
-            self._shedding_groups(subproblems, shed_at, gas.cost[sheds[shed_at], 0] * gas.price_unit)
-        )
+        groups = list(self._shedding_groups(shed_at, gas.cost[sheds[shed_at], 0] * gas.price_unit))
         self._group_floor = [(junctions, zones) for _, junctions, zones in groups]
         self._switched_arcs = np.flatnonzero(net.into_gate[self._arcs])
         self.arc_columns = gas.columns_of(net.arc_columns)
@@ -83,9 +80,7 @@ class Regimes:
         floor = propagate(known, source, self._tail, self._head, self._back, flowing)
         return np.where(np.isfinite(floor), floor, 0.0)
 
-    def _shedding_groups(
-        self, subproblems: Subproblems, junctions: Ints, price: Floats
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+    def _shedding_groups(self, junctions: Ints, price: Floats) -> Iterator[tuple[Ints, Floats, Floats]]:
         """Junctions of one pocket whose shedding rules out the same bids, with the floors that they share."""
         net = self.net
         caps = [np.unique(self._bids.caps[self._bids.zone == zone]) for zone in range(len(self._weight))]
@@ -97,7 +92,7 @@ class Regimes:
             for zone, weight in enumerate(self._weight):
                 near = np.isin(net.gate[junctions], net.gate[weight > 0])
                 for k in np.flatnonzero(near & (zonal[:, zone] <= caps[zone].max(initial=-np.inf) + MARGIN)):
-                    subproblems.clock.check()
+                    self._clock.check()
                     zonal[k, zone] = max(
                         zonal[k, zone], self._relaxation.least_mean(weight, junctions[k], price[k])
                     )

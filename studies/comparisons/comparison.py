@@ -124,7 +124,7 @@ def compare(
     strategy: str | Strategy = "default",
     master: str | MipSolver | None = None,
     threads: int | None = None,
-    assume_monotone_prices: bool = True,
+    assume_monotone_prices: bool | None = None,
     callback: Callable[[Iteration], object] | None = None,
 ) -> Comparison:
     """Solve `case` by current practice, and aware of gas. The arguments are those of `solve`.

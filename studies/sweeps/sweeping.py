@@ -47,7 +47,7 @@ def sweep(
     strategy: str = "default",
     master: str | None = None,
     threads: int | None = None,
-    assume_monotone_prices: bool = True,
+    assume_monotone_prices: bool | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     callback: Progress | None = None,

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from engine import evaluated, needs_gurobi, one_well, solved_tiny, subproblems_of, unit
+from engine import evaluated, needs_gurobi, one_well, relaxed, solved_tiny, subproblems_of, unit
 from oracle import best_valid
 from tiny import tiny_case
 from ucgna.benders import Default, Monolithic, solve
-from ucgna.models import check, load_case
+from ucgna.models import check
 from ucgna.models.validation.plausibility import doubts
 from ucgna.solvers import SolverUnavailable
 
@@ -30,8 +30,10 @@ CASES = {
 def assert_solves(name, **options):
     seed, alpha, shape = CASES[name]
     case, best = solved_tiny(seed, alpha, **shape)
-    result = solve(case, alpha, gap=1e-5, threads=1, **options)
-    assert (result.status, result.warnings) == ("optimal", tuple(doubts(case)))
+    result = solve(case, alpha, gap=1e-5, **{"threads": 1} | options)
+    assert result.status == ("converged" if result.assumptions else "optimal")
+    assert result.warnings == tuple(doubts(case))
+    assert options.get("strategy", "default") != "default" or result.assumptions == ()
     assert result.objective == pytest.approx(best.objective, rel=1.1e-5)
     assert result.bound <= best.objective * (1 + 1e-6)
     assert check(case, result.schedule, alpha) == []
@@ -55,12 +57,12 @@ def test_it_is_found_with_lazy_cuts_in_one_tree(strategy, master, name):
 def test_gurobi_finds_it_in_the_undecomposed_model():
     case = one_well([80], unit("gas", 30), unit("oil", 50))
     result = solve(case, strategy=Monolithic(repair_rounds=0), master="gurobi")
-    assert result.status == "optimal" and result.objective == pytest.approx(best_valid(case).objective)
+    assert result.status == "converged" and result.objective == pytest.approx(best_valid(case).objective)
 
 
 @pytest.mark.parametrize("name", ["even weights", "two pockets", "kink", "two hours"])
-def test_it_is_found_with_no_assumption(name):
-    assert assert_solves(name, assume_monotone_prices=False).assumptions == ()
+def test_it_is_found_on_two_threads(name):
+    assert_solves(name, threads=2)
 
 
 @needs_gurobi
@@ -84,7 +86,7 @@ def test_a_case_with_no_gas_costs_alpha_times_its_power(strategy):
 
 
 def test_the_demo_on_two_threads():
-    result = solve(load_case("demo"), threads=2)
+    result = solve(relaxed("demo"), threads=2)
     assert result.status == "optimal" and result.objective == pytest.approx(239_268.32, rel=1e-4)
     assert check(result.case, result.schedule) == []
 
@@ -123,7 +125,7 @@ def known(data, name):
 @pytest.mark.parametrize("index", range(3))
 def test_a_known_northeast_schedule_evaluates_to_its_objective(data, index):
     entry = json.loads(known(data, "northeast-commitments.json"))[index]
-    case = load_case("northeast").stressed(entry["power"], entry["gas"]).with_bid_share(entry["bid_share"])
+    case = relaxed("northeast").stressed(entry["power"], entry["gas"]).with_bid_share(entry["bid_share"])
     level, subproblems = entry["commitment"], subproblems_of(case)
     on = [unit.id in level or unit.must_run for unit in case.units]
     found = evaluated(subproblems, on, [level.get(plant.unit, 0) for plant in case.plants])
@@ -135,7 +137,7 @@ def test_a_known_northeast_schedule_evaluates_to_its_objective(data, index):
 def test_an_easy_northeast_hour_reaches_its_best_known_objective(data, stress):
     rows = csv.DictReader(known(data, "northeast-best-known.csv").splitlines())
     best = {(float(r["power_stress"]), float(r["gas_stress"])): float(r["objective"]) for r in rows}[stress]
-    result = solve(load_case("northeast").stressed(*stress), threads=1)
+    result = solve(relaxed("northeast").stressed(*stress), threads=1)
     assert result.status == "optimal" and result.objective == pytest.approx(best, rel=2e-4)
     assert result.bound <= best + 1 and check(result.case, result.schedule) == []
     assert result.schedule.gas_price.max() < 200
@@ -143,6 +145,6 @@ def test_an_easy_northeast_hour_reaches_its_best_known_objective(data, stress):
 
 def test_short_direction_cuts_lift_the_bound_past_a_dispatch_that_is_held_back(data):
     """Without them the master stays near 11.8 million, with a burn that the follower would not choose."""
-    case, alone = load_case("northeast").stressed(1.6, 2.3), Default(search=False)
+    case, alone = relaxed("northeast").stressed(1.6, 2.3), Default(search=False)
     result = solve(case, strategy=alone, iteration_limit=40, callback=lambda step: step.bound > 16e6)
     assert 16.0e6 < result.bound <= 16_232_227 and result.cuts["direction"] > 0

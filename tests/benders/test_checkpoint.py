@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from engine import CORNERS_ONLY, one_well, unit
+from engine import DEAR_AT_NO_BURN, NO_PRICE_CUTS, one_well, relaxed, unit
 from tiny import VARIANTS, tiny_case
 from ucgna.benders import Default, solve
+from ucgna.cuts import GasCostCuts
 from ucgna.models import InputError, check, load_case
 
 DEMO_OPTIMUM = 239_268.32
@@ -17,8 +18,8 @@ CASE = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
 
 
 @pytest.fixture
-def saved(tmp_path, no_certification):
-    solve(CASE, strategy=CORNERS_ONLY, checkpoint=tmp_path / "run.npz", threads=1, settings=no_certification)
+def saved(tmp_path):
+    solve(CASE, strategy=NO_PRICE_CUTS, checkpoint=tmp_path / "run.npz", threads=1)
     return tmp_path / "run.npz"
 
 
@@ -30,7 +31,7 @@ def rewrite(path, **arrays):
 CHILD = """
 import json, os, sys, threading, numpy
 from ucgna.benders import Default, solve
-from ucgna.cuts import DirectionCuts, GasCostCuts, PriceCapCuts
+from ucgna.cuts import DirectionCuts, GasCostCuts
 from ucgna.models import load_case
 
 def is_saved(record):
@@ -50,7 +51,7 @@ class HangsAfterOneIteration:
             threading.Event().wait()
 
         run.next_iteration = hang
-        Default(families=[GasCostCuts(), PriceCapCuts(), DirectionCuts()]).solve(run)
+        Default(families=[GasCostCuts(), DirectionCuts()]).solve(run)
 
 solve(load_case("demo"), strategy=HangsAfterOneIteration(), checkpoint=sys.argv[1], threads=1, time_limit=300)
 """
@@ -80,24 +81,28 @@ def test_a_version_1_file_opens_and_its_cuts_still_mean_what_they_did(tmp_path):
             runs.append((run, list(run.saved_cuts)))
             Default().solve(run)
 
-    result = solve(load_case("demo"), strategy=Spy(), checkpoint=path, threads=1)
+    result = solve(relaxed("demo"), strategy=Spy(), checkpoint=path, threads=1)
     assert (result.status, result.warnings) == ("optimal", ())
     assert result.objective == pytest.approx(DEMO_OPTIMUM, rel=1e-4)
     ((run, entries),) = runs
     x = run.subproblems.as_master_solution(run.subproblems.best)
-    assert {"gas_cost", "price_cap"} <= {entry.family for entry in entries}
+    assert {(e.family, e.withdrawn) for e in entries} >= {("gas_cost", False), ("price_cap", True)}
+    assert result.assumptions == () and "price_cap" not in result.cuts
     assert max(entry.cut.violation(x) for entry in entries if entry.family != "no_good") < 1e-4
     assert min(abs(entry.cut.violation(x)) for entry in entries if entry.family == "gas_cost") < 1e-4
 
 
 def test_a_finished_run_resumes_as_finished(saved):
     result = solve(CASE, checkpoint=saved, time_limit=0)
-    assert result.status == "optimal" and result.assumptions and result.cuts["price_cap"] == 1
+    assert result.status == "optimal" and result.cuts["no_good"] > 0
 
 
-def test_resuming_without_the_assumption_drops_what_rested_on_it(saved):
-    result = solve(CASE, checkpoint=saved, time_limit=0, assume_monotone_prices=False)
-    assert (result.status, result.assumptions) == ("time_limit", ()) and not result.cuts.get("price_cap")
+def test_resuming_without_the_assumption_drops_what_rested_on_it(tmp_path):
+    options = {"strategy": Default(families=[GasCostCuts()]), "checkpoint": tmp_path / "run.npz"}
+    assert solve(DEAR_AT_NO_BURN, assume_monotone_prices=True, **options).status == "converged"
+    assert solve(DEAR_AT_NO_BURN, assume_monotone_prices=True, time_limit=0, **options).status == "converged"
+    result = solve(DEAR_AT_NO_BURN, time_limit=0, **options)
+    assert (result.status, result.assumptions) == ("time_limit", ()) and not result.cuts.get("preprocessing")
 
 
 @pytest.mark.parametrize(
@@ -180,7 +185,7 @@ def test_the_file_holds_plain_arrays(saved):
 
 def test_a_run_with_regimes_resumes_to_the_same_optimum(tmp_path):
     """Cuts on auxiliary columns are not stored, and the bound that they gave is."""
-    case, path = load_case("demo"), tmp_path / "run.npz"
+    case, path = relaxed("demo"), tmp_path / "run.npz"
     first = solve(case, checkpoint=path, iteration_limit=1, threads=1, gap=1e-7)
     kept = solve(case, checkpoint=path, time_limit=0, gap=1e-7)
     assert first.cuts["regime"] and kept.resumed and kept.bound == pytest.approx(first.bound)

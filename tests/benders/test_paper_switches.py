@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from engine import evaluated, one_bus, one_well, solved_tiny, subproblems_of, unit
+from engine import PROVEN, evaluated, one_bus, one_well, solved_tiny, subproblems_of, unit
 from ucgna.benders import Monolithic, Paper, solve
 from ucgna.cuts import Candidate
 from ucgna.cuts.paper.dual_splitting import ValueCuts
@@ -63,9 +63,9 @@ def test_turning_off_gives_a_schedule_while_the_master_has_none():
     assert without.schedule is None and with_it.schedule.on[:, 0].tolist() == [0, 1]
 
 
-def test_preprocessing_spares_the_master_a_hopeless_plant(no_certification):
+def test_preprocessing_spares_the_master_a_hopeless_plant():
     case = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
-    given = {"threads": 1, "settings": no_certification}
+    given = {"threads": 1}
     without, with_it = (solve(case, strategy=Paper(preprocess=on), **given) for on in (False, True))
     assert with_it.objective == pytest.approx(without.objective)
     assert without.cuts["validity"] > 0 == with_it.cuts["validity"] and with_it.cuts["preprocessing"] == 1
@@ -77,7 +77,7 @@ def test_preprocessing_spares_the_master_a_hopeless_plant(no_certification):
 def test_the_optimum_is_the_same(switches):
     case, best = solved_tiny(4, pockets=2)
     result = solve(case, strategy=Paper(**switches), threads=1)
-    assert result.status == "optimal" and result.objective == pytest.approx(best.objective, rel=1e-4)
+    assert result.status in PROVEN["paper"] and result.objective == pytest.approx(best.objective, rel=1e-4)
 
 
 @pytest.mark.parametrize("strategy", [Paper, Monolithic])

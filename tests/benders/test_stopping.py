@@ -8,9 +8,9 @@ import threading
 from dataclasses import replace
 
 import pytest
-from engine import one_bus, solved_tiny, unit
+from engine import one_bus, relaxed, solved_tiny, unit
 from ucgna.benders import Default, solve
-from ucgna.models import InputError, check, load_case
+from ucgna.models import InputError, check
 from ucgna.solvers import Highs, MipResult
 from ucgna.solvers.clock import Clock
 
@@ -23,7 +23,7 @@ def assert_sound(result):
 
 
 def test_the_iteration_limit():
-    result = solve(load_case("demo"), strategy="paper", iteration_limit=2, threads=1)
+    result = solve(relaxed("demo"), strategy="paper", iteration_limit=2, threads=1)
     assert (result.status, result.iterations) == ("iteration_limit", 2)
     assert_sound(result)
 
@@ -35,18 +35,18 @@ def test_a_callback_stops_the_run():
         seen.append(record)
         return record.best is not None
 
-    result = solve(load_case("demo"), callback=until_a_schedule, threads=1)
+    result = solve(relaxed("demo"), callback=until_a_schedule, threads=1)
     assert result.status == "interrupted" and list(result.history[: len(seen)]) == seen
     assert_sound(result)
 
 
 def test_an_exception_in_a_callback_comes_out():
     with pytest.raises(ZeroDivisionError):
-        solve(load_case("demo"), callback=lambda _: 1 / 0)
+        solve(relaxed("demo"), callback=lambda _: 1 / 0)
 
 
 def test_no_time_gives_no_schedule():
-    result = solve(load_case("demo"), time_limit=0)
+    result = solve(relaxed("demo"), time_limit=0)
     assert (result.status, result.schedule, result.gap) == ("time_limit", None, None)
 
 
@@ -132,7 +132,7 @@ def test_a_warm_start_is_the_first_schedule_even_of_a_changed_case():
 
 def test_a_start_from_another_system_is_refused():
     with pytest.raises(InputError, match="shares no unit"):
-        solve(load_case("demo"), start=solve(one_bus([10], unit("u", 10))))
+        solve(relaxed("demo"), start=solve(one_bus([10], unit("u", 10))))
 
 
 @pytest.mark.parametrize(
@@ -160,6 +160,6 @@ def test_a_bad_argument_is_named(options):
 def test_the_time_limit_holds_while_the_matrices_are_built(monkeypatch):
     monkeypatch.setattr(Clock, "elapsed", 0.0)
     monkeypatch.setattr(Clock, "spare", 0.0)
-    result = solve(load_case("demo"), time_limit=1)
+    result = solve(relaxed("demo"), time_limit=1)
     assert (result.status, result.schedule, result.history) == ("time_limit", None, ())
     assert result.to_dict()["options"]["time_limit"] == 1

@@ -4,26 +4,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from engine import CORNERS_ONLY, one_well, solved_tiny, unit
+from engine import DEAR_AT_NO_BURN, PROVEN, one_well, solved_tiny, unit
 from oracle import best_valid
 from ucgna.benders import Default, solve
 from ucgna.benders.bounds import Bounds, Proof
-from ucgna.cuts import Cut, Linear
-from ucgna.cuts.price_cap.corner_cuts import corner_cut
-from ucgna.cuts.price_cap.corner_search import Corner
+from ucgna.cuts import Cut, GasCostCuts, Linear
 from ucgna.models import check
 from ucgna.solvers import Clarabel, ConicResult
 from ucgna.subproblems.inequalities import PRICES_NEVER_FALL
 
 
-def test_the_assumption_is_named_only_when_the_bound_rests_on_it(no_certification):
-    assert solve(solved_tiny(0, congested=False)[0], threads=1).assumptions == ()
+def test_a_gap_that_closes_under_an_assumption_has_converged_and_is_not_optimal():
+    plain = Default(families=[GasCostCuts()])
+    proven = solve(DEAR_AT_NO_BURN, strategy=plain, threads=1)
+    assert (proven.status, proven.assumptions) == ("optimal", ()) and "preprocessing" not in proven.cuts
+    assumed = solve(DEAR_AT_NO_BURN, strategy=plain, assume_monotone_prices=True, threads=1)
+    assert (assumed.status, assumed.assumptions) == ("converged", (PRICES_NEVER_FALL,))
+    assert assumed.certified_gap > 0.1 > 1e-4 >= assumed.gap
+
+
+def test_preprocessing_that_is_proven_assumes_nothing():
     hopeless = one_well([40], unit("gas", 15), unit("oil", 50), demand=100.0)
-    assert solve(hopeless, threads=1).assumptions == ()
-    assumed = solve(hopeless, strategy=CORNERS_ONLY, threads=1, settings=no_certification)
-    assert assumed.assumptions == (PRICES_NEVER_FALL,) and assumed.certified_gap > 0.5 > 1e-4 >= assumed.gap
-    result = solve(hopeless, strategy=CORNERS_ONLY, assume_monotone_prices=False, threads=1)
-    assert result.assumptions == () and result.cuts["price_cap"] == result.cuts.get("preprocessing", 0) == 0
+    result = solve(hopeless, strategy=Default(families=[GasCostCuts()]), threads=1)
+    assert (result.status, result.cuts["preprocessing"]) == ("optimal", 1)
 
 
 class Spy:
@@ -41,32 +44,9 @@ def test_the_search_s_cuts_never_reach_the_pool(threads):
     (case, best), spy = solved_tiny(1, pockets=2), Spy()
     result = solve(case, strategy=spy, threads=threads)
     assert result.timings["heuristics"] > 0
-    assert {entry.cut.assumes for entry in spy.run.pool.entries} <= {"", PRICES_NEVER_FALL}
+    assert {entry.cut.assumes for entry in spy.run.pool.entries} == {""}
     assert not any(entry.withdrawn for entry in spy.run.pool.entries)
     assert max(record.bound or 0 for record in result.history) <= best.objective * (1 + 1e-6)
-
-
-def test_a_gas_solve_that_refutes_a_corner_withdraws_it_and_its_bound():
-    seen = {}
-
-    class FalseCorner:
-        name = "false corner"
-
-        def solve(self, run):
-            subproblems = run.subproblems
-            pool = run.open_pool(subproblems.dispatch_master())
-            mmbtu = subproblems.matrices.scale.mmbtu
-            corner = Corner(((0,),), np.array([300 / mmbtu]), 3.0)
-            run.prove(1.0)
-            run.prove(2.0, cuts=pool.add("price_cap", [corner_cut(subproblems, 0, 0, corner)]))
-            for burn in (200, 600, 400):  # under the corner; beyond it and dear; beyond it and cheap
-                subproblems.gas.price(0, np.array([burn / mmbtu]))
-                run.next_iteration()
-                seen[burn] = run.bound, len(pool.active())
-
-    result = solve(one_well([80], unit("gas", 30), unit("oil", 50)), strategy=FalseCorner())
-    assert seen == {200: (2.0, 1), 600: (2.0, 1), 400: (1.0, 0)}
-    assert result.assumptions == () and "counter-example" in result.warnings[0]
 
 
 @dataclass
@@ -74,7 +54,6 @@ class BansTheFirstUnit:
     """Wrong: the optimum needs that unit."""
 
     name: str = "wrong"
-    valid_when: str = "never"
 
     def start(self, subproblems):
         return lambda candidate: [Cut(Linear(subproblems.matrices.z["on"][0], -1), 0)]
@@ -141,11 +120,10 @@ def test_failed_and_wrong_subproblems_give_no_false_schedule_or_bound(strategy, 
     (case, best), solver = solved_tiny(4, pockets=2), Unreliable(hopeless)
     result = solve(case, strategy=strategy, subproblem_solver=solver, threads=1)
     assert solver.spoiled and max(r.bound or 0 for r in result.history) <= best.objective * (1 + 1e-6)
-    assert result.status in {0.0: ["optimal"], 1.0: ["numerical_trouble"]}.get(
-        hopeless, ["optimal", "numerical_trouble"]
-    )
+    closed, trouble = PROVEN[strategy], ("numerical_trouble",)
+    assert result.status in {0.0: closed, 1.0: trouble}.get(hopeless, closed + trouble)
     assert result.schedule is None or check(case, result.schedule) == []
-    assert result.status != "optimal" or result.objective == pytest.approx(best.objective, rel=1e-4)
+    assert result.status not in closed or result.objective == pytest.approx(best.objective, rel=1e-4)
 
 
 def with_a_giant_and_a_dwarf(case):
@@ -178,4 +156,4 @@ def test_a_badly_scaled_case_is_still_solved(strategy, spoil):
     optimum = (best if spoil is with_a_huge_supply else best_valid(case)).objective
     result = solve(case, strategy=strategy, threads=1)
     assert max(record.bound or 0 for record in result.history) <= optimum * (1 + 2e-6)
-    assert result.status == "optimal" and result.objective == pytest.approx(optimum, rel=1e-4)
+    assert result.status in PROVEN[strategy] and result.objective == pytest.approx(optimum, rel=1e-4)

@@ -11,7 +11,6 @@ from tiny import tiny_case, with_cold_snap, with_compressor_fuel, with_idle_junc
 from ucgna.cuts import BurnLimitCuts, Candidate, RegimeCuts
 from ucgna.cuts.burn_limit.gas_conditions import GasConditions, alike_hours
 from ucgna.cuts.burn_limit.valid_burns import Question, ValidBurns
-from ucgna.cuts.regime.least_prices import least_prices
 from ucgna.cuts.relaxation import Relaxation
 from ucgna.models import generate_case, load_case
 from ucgna.solvers import Highs, MipRequest
@@ -47,10 +46,10 @@ def valid_burns(subproblems, hour, random, count):
 def excesses(case, seed, count):
     """For random weights and ceilings: how far each valid burn goes past the bound, and if it was split."""
     subproblems, random = subproblems_of(case), np.random.default_rng(seed)
-    least, most, bids = least_prices(subproblems), subproblems.most_burn(), subproblems.matrices.bids
-    for hours in alike_hours(subproblems):
-        lps = GasConditions(subproblems, hours)
-        tree = ValidBurns(subproblems, lps, lps.everything(least))
+    least, most, bids = subproblems.least_prices, subproblems.most_burn(), subproblems.matrices.bids
+    for hours in alike_hours(subproblems.gas):
+        lps = GasConditions(subproblems.gas, hours)
+        tree = ValidBurns(subproblems, subproblems.gas, lps, lps.everything(least))
         for place, hour in enumerate(hours):
             weights, ceiling = random.uniform(0.2, 1, len(most)), np.full(lps.prices, np.inf)
             bid = random.integers(len(bids.zone))
@@ -89,7 +88,7 @@ def test_a_minimum_that_firm_demand_takes_up_leaves_a_floor_and_one_that_it_does
         subproblems = subproblems_of(
             replace(case, supplies=(field, replace(lng, min_mmbtu_per_h=minimum * 0.55)))
         )
-        assert least_prices(subproblems)[1, 0] == pytest.approx(floor, abs=1e-3)
+        assert subproblems.least_prices[1, 0] == pytest.approx(floor, abs=1e-3)
 
 
 def test_they_prove_on_a_trunk_what_the_regimes_cannot():

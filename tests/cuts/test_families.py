@@ -9,9 +9,9 @@ from engine import enumerated_tiny, evaluated, one_well, subproblems_of, unit
 from families import frugal_solution
 from oracle import enumerate_schedules
 from tiny import tiny_case
-from ucgna.cuts import Candidate, DirectionCuts, GasCostCuts, HeatCurveCuts, PriceCapCuts
+from ucgna.cuts import Candidate, DirectionCuts, GasCostCuts, HeatCurveCuts
 from ucgna.cuts.paper.dual_splitting import ValidityCuts, ValueCuts
-from ucgna.cuts.price_cap.preprocessing import invalid_bids
+from ucgna.cuts.preprocessing import invalid_bids
 from ucgna.models import Bid
 
 SHAPES = [
@@ -49,7 +49,7 @@ def assert_kept(cuts, solutions):
 
 @pytest.mark.parametrize(
     "family",
-    [GasCostCuts(), GasCostCuts(across_hours=False), HeatCurveCuts(), PriceCapCuts(), DirectionCuts()],
+    [GasCostCuts(), GasCostCuts(across_hours=False), HeatCurveCuts(), DirectionCuts()],
     ids=repr,
 )
 def test_a_family_of_the_default_strategy(family):
@@ -63,7 +63,7 @@ def test_a_family_of_the_default_strategy(family):
                 cuts = list(separate(Candidate(x, evaluation)))
                 assert_kept(cuts, valid)
                 removed += any(cut.violation(x) > 1e-5 for cut in cuts)
-    assert removed >= 3 and family.valid_when
+    assert removed >= 3
 
 
 def paper_solution(subproblems, evaluation):
@@ -109,7 +109,7 @@ def test_one_hour_s_dual_cuts_another_hour_even_where_gas_is_shed():
 def test_preprocessing_forbids_a_hopeless_bid_as_the_marginal_one_only():
     plant = replace(unit("gas", 0), bids=(Bid(40, 15), Bid(100, 95)))
     subproblems = subproblems_of(one_well([60], plant, unit("oil", 200), demand=100.0))
-    (cut,) = invalid_bids(subproblems)
+    (cut,) = invalid_bids(subproblems, subproblems.gas, False)
     for bid, hopeless in ((0, False), (1, True), (2, False)):
         evaluation = evaluated(subproblems, [bid > 0, 1], [bid])
         assert (evaluation.status == "invalid") == hopeless
@@ -121,9 +121,9 @@ def test_preprocessing_on_tiny_networks():
     for seed in (0, 5):
         case = tiny_case(seed, pockets=2).with_bid_share(0.5)
         subproblems = subproblems_of(case)
-        cuts = invalid_bids(subproblems)
+        cuts = list(invalid_bids(subproblems, subproblems.gas, True))
         valid = [evaluated(subproblems, o.on, o.marginal_bid) for o in enumerate_schedules(case) if o.valid]
         assert_kept(cuts, [subproblems.as_master_solution(e) for e in valid])
-        assert invalid_bids(subproblems_of(case, assume_monotone_prices=False)) == []
+        assert not any(cut.assumes for cut in invalid_bids(subproblems, subproblems.gas, False))
         made += len(cuts)
     assert made

@@ -9,11 +9,10 @@ from families import removed_by
 from hostile import meshed_case, throttled_case, with_minimum
 from tiny import tiny_case, with_cold_snap, with_compressor_fuel, with_idle_junctions
 from ucgna.cuts import RegimeCuts
-from ucgna.cuts.regime.hour_by_hour import hour_by_hour
-from ucgna.cuts.regime.least_prices import has_floor, least_prices
 from ucgna.cuts.regime.regimes import Regimes
-from ucgna.cuts.regime.topology import why_no_topology
 from ucgna.models import Stock, generate_case
+from ucgna.subproblems.gas import GasNetwork
+from ucgna.subproblems.topology import why_no_topology
 
 NETWORKS = {
     "meshed": (meshed_case, 15),
@@ -35,7 +34,10 @@ def test_no_floor_is_above_the_price_and_many_are_at_it(kind):
         subproblems, random = subproblems_of(make(seed)), np.random.default_rng(seed)
         if why_no_topology(subproblems.matrices):
             continue
-        regimes, most = Regimes(subproblems), subproblems.gas.by_site(subproblems.most_burn())
+        regimes, most = (
+            Regimes(subproblems, subproblems.gas),
+            subproblems.gas.by_site(subproblems.most_burn()),
+        )
         for _ in range(12):
             hour = int(random.integers(subproblems.matrices.case.hours))
             point = subproblems.gas.price(hour, most * np.clip(random.uniform(-0.3, 1.3, len(most)), 0, 1))
@@ -47,7 +49,7 @@ def test_no_floor_is_above_the_price_and_many_are_at_it(kind):
 
 def test_the_zones_behind_a_well_that_may_be_throttled_keep_their_floors():
     subproblems = subproblems_of(generate_case(1, family="winter"))
-    assert np.isneginf(least_prices(subproblems)[0]).all() and has_floor(subproblems).all()
+    assert np.isneginf(subproblems.least_prices[0]).all() and subproblems.has_floor.all()
 
 
 @pytest.mark.parametrize(
@@ -73,11 +75,12 @@ def test_the_floors_of_the_network_without_its_stocks_hold_with_them():
     slack = []
     for seed in range(8):
         whole = subproblems_of(with_tanks(meshed_case(seed, hours=3), seed))
-        hourly, random = hour_by_hour(whole), np.random.default_rng(seed)
-        regimes, most = Regimes(hourly), whole.gas.by_site(whole.most_burn())[:, None]
+        hourly, random = whole.hour_by_hour, np.random.default_rng(seed)
+        gas = GasNetwork(hourly.matrices, whole.solver)
+        regimes, most = Regimes(hourly, gas), whole.gas.by_site(whole.most_burn())[:, None]
         for _ in range(8):
             point = whole.gas.price(0, most * np.clip(random.uniform(-0.5, 1.2, (len(most), 3)), 0, 1))
             for hour in range(3) if point.status == "priced" else ():
-                used = regimes.in_use(replace(point, x=point.x[hourly.gas.columns[:, hour]]))
+                used = regimes.in_use(replace(point, x=point.x[gas.columns[:, hour]]))
                 slack += list(point.zonal_price[:, hour] - regimes.floor(frozenset(used), hour))
     assert min(slack) > -1e-4 and np.mean(np.array(slack) < 1e-2) > 0.2

@@ -97,7 +97,7 @@ def with_a_tank(mmbtu):
 @pytest.mark.parametrize(("mmbtu", "proven"), [(2500.0, 2), (1010.0, 2), (1000.0, 0), (900.0, 0)])
 def test_shedding_is_ruled_out_only_if_the_customers_alone_leave_gas_to_spare(mmbtu, proven):
     subproblems = subproblems_of(with_a_tank(mmbtu))
-    assert len(unused_sources(subproblems, 0, price_limits(subproblems.matrices))) == proven
+    assert len(unused_sources(subproblems.gas, 0, price_limits(subproblems.matrices))) == proven
 
 
 def test_no_burn_that_the_plants_can_pay_for_uses_a_source_that_was_ruled_out():
@@ -107,7 +107,7 @@ def test_no_burn_that_the_plants_can_pay_for_uses_a_source_that_was_ruled_out():
     for case in (*meshed, VARIANTS["line_pack"](tiny_case(3, hours=4, pockets=2), 3).stressed(gas=1.3)):
         subproblems = subproblems_of(with_own_zones(case))
         m, gas, limit = subproblems.matrices, subproblems.gas, price_limits(subproblems.matrices)
-        unused, idle = unused_sources(subproblems, 0, limit), gas.price(0, gas.by_site(0 * limit))
+        unused, idle = unused_sources(subproblems.gas, 0, limit), gas.price(0, gas.by_site(0 * limit))
         ruled_out += len(unused)
         for _ in range(60):
             share = rng.random() * rng.random(limit.shape) * (rng.random(limit.shape) < 0.6)

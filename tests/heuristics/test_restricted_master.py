@@ -41,7 +41,7 @@ def test_a_half_space_on_plants_that_are_held_does_not_make_a_part_infeasible():
     workspace = workspace_of(CASE)
     subproblems, master = workspace.subproblems, workspace.parts.master
     x = subproblems.as_master_solution(evaluated(subproblems, [1, 1], [1]))
-    master.half_spaces.learn(2 * subproblems.site_burn(x), np.array([[3.0]]), HOUR)
+    master.half_spaces.learn(2 * subproblems.gas.site_burn(x), np.array([[3.0]]), HOUR)
     limits = replace(master.unlimited(master.tops, np.array([[3.0]])), margin=0.5)
     assert workspace.parts.solve(x, np.array([[False], [True]]), limits, Effort(0.0, 10.0)) is not None
     assert workspace.parts.solve(x, np.array([[True], [True]]), limits, Effort(0.0, 10.0))[0] == 0

@@ -12,7 +12,6 @@ from ucgna.heuristics.large_neighbourhood import Neighbourhoods
 from ucgna.models import check, generate_case, load_case
 from ucgna.solvers import Highs, MipRequest
 
-_NO_CERTIFYING = {"certification_share": 0, "certification_seconds": 0}
 MORNING = load_case("winter8").with_hours(8)
 SMALL_WINTER = generate_case(1, buses=4, units=12, junctions=10, hours=6, family="winter")
 
@@ -71,7 +70,7 @@ def test_the_search_alone_finds_the_optimum_of_a_tiny_case(seed):
 )
 def test_a_congested_case_closes_at_each_size(settings, threads):
     case = generate_case(1, buses=4, units=10, junctions=8, hours=3)
-    result = solve(case, gap=0.01, threads=threads, settings=replace(settings, **_NO_CERTIFYING))
+    result = solve(case, gap=0.01, threads=threads, settings=settings)
     assert result.status == "optimal" and check(case, result.schedule) == []
     runs = {step.name: step.runs for step in result.plan}
     assert runs["construction"] and runs["first_schedule"] == bool(settings.huge_unit_hours)
@@ -79,7 +78,7 @@ def test_a_congested_case_closes_at_each_size(settings, threads):
 
 def test_the_released_switches_turn_the_heuristics_off():
     case, best = solved_tiny(1)
-    result = solve(case, strategy=replace(Default(), search=False, local_search=False, nearby=False))
+    result = solve(case, strategy=replace(Default(), search=False, local_search=False))
     assert not any(step.runs for step in result.plan if step.kind == "heuristic")
     assert result.objective == pytest.approx(best.objective, rel=1e-4)
 

@@ -19,21 +19,23 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.assembly.routes import downstream_of, least_upstream
-from ...solvers.program import Flags, Floats
-from ...subproblems.subproblems import Subproblems
+from ..models.assembly.routes import downstream_of, least_upstream
+from ..models.matrices import Matrices
+from ..solvers.clock import check_clock
+from ..solvers.program import Flags, Floats
 from .bottlenecks import at_flow
+from .heat_curves import most_burn
 from .topology import Topology, why_no_topology
 
 _SPARE = 1e-5  # demand, in the matrices' scale, by which the forced gas must fall short
 
 
-def least_prices(subproblems: Subproblems) -> Floats:
+def least_prices(m: Matrices, tries: int) -> Floats:
     """By junction and hour, in $/mmBtu. Minus infinity where nothing is proven.
 
-    A junction that gas cannot reach has its cost of shedding.
+    A junction that gas cannot reach has its cost of shedding. `tries` limits the junctions and hours tried.
     """
-    m, pricing = subproblems.matrices, subproblems.matrices.pricing
+    pricing = m.pricing
     floor, is_forced = np.full(pricing.share.shape, -np.inf), np.isneginf(pricing.source_price).any(axis=1)
     if "plain_gas_network" not in m.traits:
         return np.zeros(floor.shape) if "prices_not_negative" in m.traits else floor
@@ -44,24 +46,17 @@ def least_prices(subproblems: Subproblems) -> Floats:
 
     cheapest = m.c_g[m.x_g.has_role("source")].min(initial=np.inf) * m.scale.gas_price
     if is_forced.any() and not why_no_topology(m) and 0 < cheapest < np.inf:
-        forced, in_zone = _ForcedGas(subproblems), pricing.member[np.unique(m.bids.zone)].any(axis=0)
+        forced, in_zone = _ForcedGas(m, tries), pricing.member[np.unique(m.bids.zone)].any(axis=0)
         for junction in forced.net.order[np.logical_or(is_forced, in_zone)[forced.net.order]]:
             if (unknown := np.isneginf(spread()[junction])).any():
                 floor[junction, forced.is_not_cheap(int(junction), unknown)] = cheapest
     return spread()
 
 
-def has_floor(subproblems: Subproblems) -> Flags:
-    """By zone and hour: whether no junction of the zone can have a negative price."""
-    return subproblems.matrices.pricing.member @ (1.0 * (subproblems.shared(least_prices) < 0)) == 0
-
-
 class _ForcedGas:
-    def __init__(self, subproblems: Subproblems) -> None:
-        m = subproblems.matrices
-        self.net, ids = Topology(m, subproblems.most_burn()), [junction.id for junction in m.case.junctions]
-        self._clock, self._demand = subproblems.clock, subproblems.gas.demand
-        self._tries = subproblems.settings.price_floor_tries
+    def __init__(self, m: Matrices, tries: int) -> None:
+        self.net, ids = Topology(m, most_burn(m)), [junction.id for junction in m.case.junctions]
+        self._demand, self._tries = m.gas_rows.lower[m.gas_rows.index("balance")], tries
         self._minimums = np.zeros(len(ids))
         for supply in m.case.supplies:
             self._minimums[ids.index(supply.junction)] += supply.min_mmbtu_per_h / m.scale.mmbtu
@@ -87,7 +82,7 @@ class _ForcedGas:
         return self._reached(np.eye(self.net.size, dtype=bool), self.net.is_open)[:, self.net.head]
 
     def _may_be_cheap(self, start: int, demand: Floats) -> bool:
-        self._clock.check()
+        check_clock()
         self._tries -= 1
         if self._tries < 0:
             return True

@@ -11,20 +11,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.matrices import Matrices, build_matrices
-from ...subproblems.subproblems import Subproblems
+from ..models.matrices import Matrices, build_matrices
 
 
-def hour_by_hour(subproblems: Subproblems) -> Subproblems:
-    """Subproblems for the same master. They are the run's own where there is no such stock."""
-    m, case = subproblems.matrices, subproblems.matrices.case
+def without_gas_stocks(m: Matrices) -> Matrices:
+    """Matrices with the same power side. They are `m` itself where there is no such stock."""
+    case = m.case
     drawn_on = {supply.stock for supply in case.supplies} - {None}
     if not drawn_on:
-        return subproblems
+        return m
     supplies = tuple(replace(supply, stock=None, max_injection_mmbtu_per_h=0.0) for supply in case.supplies)
     stocks = tuple(stock for stock in case.stocks if stock.id not in drawn_on)
     plain = build_matrices(replace(case, supplies=supplies, stocks=stocks))
-    return subproblems.with_gas_of(replace(plain, case=case)) if _is_part(plain, m) else subproblems
+    return replace(plain, case=case) if _is_part(plain, m) else m
 
 
 def _is_part(part: Matrices, whole: Matrices) -> bool:

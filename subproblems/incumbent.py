@@ -17,8 +17,8 @@ from .follower import Evaluation, Follower
 _REMEMBERED_NUMBERS = 5_000_000  # 40 MB of answers, after which they are forgotten
 
 
-class Evaluator:
-    """`best` is the incumbent. Each of `on_valid` is called with every valid schedule met."""
+class Incumbent:
+    """`best` is the cheapest valid schedule so far. Each of `on_valid` is called with every valid schedule met."""
 
     def __init__(self, follower: Follower, clock: Clock) -> None:
         self.follower, self.clock, self.matrices = follower, clock, follower.matrices

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, shortest_path
 
-from ...models.assembly.tables import positions
-from ...models.matrices import Matrices
-from ...models.traits import WHY_ABSENT
-from ...solvers.program import Flags, Floats, Ints
+from ..models.assembly.tables import positions
+from ..models.matrices import Matrices
+from ..models.traits import WHY_ABSENT
+from ..solvers.program import Flags, Floats, Ints
 
 # One trait of each group. At a negative price it could pay to burn gas by sending it round a loop.
 _NEEDS = (("gas_hours_alike",), ("lossless_arcs", "prices_not_negative"), ("plain_gas_network",))

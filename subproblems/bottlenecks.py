@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...solvers.program import ONE, Flags, Floats, Program, identity, stacked
-from ...solvers.protocols import ConicSolver
-from ...solvers.robust import solve_checked
+from ..solvers.program import ONE, Flags, Floats, Program, identity, stacked
+from ..solvers.protocols import ConicSolver
+from ..solvers.robust import solve_checked
 from .topology import Topology
 
 _SLACK = 1e-5  # squared pressure, as a share of the highest, that rounding errors cannot explain

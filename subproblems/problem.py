@@ -1,9 +1,10 @@
-"""The master that holds the dispatch: its program, and how to read and write its columns."""
+"""The problem of one run, which never changes: the master that holds the dispatch, and facts proven once."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,11 +12,16 @@ from ..models.assembly.blocks import Axis
 from ..models.assembly.capacity import capacity_rows
 from ..models.commitment import rounded
 from ..models.matrices import Matrices
-from ..solvers.program import Floats, Ints, Program
-from .auxiliary import AuxiliaryColumns
+from ..solvers.program import Flags, Floats, Ints, Program
 from .follower import Evaluation
+from .heat_curves import burn_at, most_burn
+from .hour_by_hour import without_gas_stocks
 from .inequalities import AnyCut, Linear
+from .least_prices import least_prices
+from .settings import Settings
+from .shift_factors import ShiftFactors
 
+_CUT_ERROR_SHARE = 0.1  # of the gap: an error in the objective that is not worth a cut
 _INTO_BID = 1e-7  # output above a bid's floor, in the matrices' scale, that is not an LP's error
 _INTEGER = 1e-5  # ten times the MIP solvers' integrality tolerance
 
@@ -32,17 +38,70 @@ class Columns:
     gas_cost: Ints  # by hour
 
 
-class MasterLayout:
-    """Cut families may append `auxiliary` columns to those of `columns`."""
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`gap` is the one that the run is asked to close. Any thread may read anything here."""
 
-    def __init__(self, matrices: Matrices, alpha: float) -> None:
-        m = self.matrices = matrices
-        self.alpha = alpha
-        gas_cost = len(m.z) + len(m.x_p) + np.arange(m.case.hours if len(m.x_g) else 0)
-        self.columns = Columns(len(m.z), len(m.z) + m.x_p["burn"], gas_cost)
-        self.auxiliary = AuxiliaryColumns(len(m.z) + len(m.x_p) + len(gas_cost))
+    matrices: Matrices
+    alpha: float
+    settings: Settings
+    gap: float
 
-    def program(self) -> Program:
+    @property
+    def has_gas(self) -> bool:
+        return len(self.matrices.x_g) > 0
+
+    @cached_property
+    def columns(self) -> Columns:
+        """Where things stand in the master that holds the dispatch."""
+        m = self.matrices
+        gas_cost = len(m.z) + len(m.x_p) + np.arange(m.case.hours * self.has_gas)
+        return Columns(len(m.z), len(m.z) + m.x_p["burn"], gas_cost)
+
+    @cached_property
+    def cost(self) -> Floats:
+        """The objective, over those columns."""
+        m, alpha = self.matrices, self.alpha
+        return np.concatenate([alpha * m.c_z, alpha * m.c_p, np.full(len(self.columns.gas_cost), 1 - alpha)])
+
+    @cached_property
+    def grid(self) -> ShiftFactors | None:
+        """None for a grid whose injections do not determine its angles."""
+        try:
+            return ShiftFactors(self.matrices)
+        except RuntimeError:
+            return None
+
+    @cached_property
+    def least_prices(self) -> Floats:
+        """By junction and hour: a floor under the gas price at every burn, or minus infinity."""
+        return least_prices(self.matrices, self.settings.price_floor_tries)
+
+    @property
+    def has_floor(self) -> Flags:
+        """By zone and hour: whether no junction of the zone can have a negative price."""
+        return self.matrices.pricing.member @ (1.0 * (self.least_prices < 0)) == 0
+
+    @cached_property
+    def hour_by_hour(self) -> Problem:
+        """The same master, beside the gas network without its supplies' stocks."""
+        plain = without_gas_stocks(self.matrices)
+        return self if plain is self.matrices else Problem(plain, self.alpha, self.settings, self.gap)
+
+    def tolerance(self, objective: float) -> float:
+        """An error in an objective of this size that is not worth a cut."""
+        return _CUT_ERROR_SHARE * self.gap * abs(objective)
+
+    def most_burn(self) -> Floats:
+        """By plant: its burn at full output."""
+        return most_burn(self.matrices)
+
+    def burn_at_top(self) -> Floats:
+        """By gas bid: its plant's burn at the top of it."""
+        m = self.matrices
+        return burn_at(m, m.bids.plant, m.units.bid_top[m.bids.row, 0])
+
+    def dispatch_master(self) -> Program:
         """Commitment and dispatch, with each hour's gas cost left to cuts."""
         m = self.matrices
         floor = self._by_hour(_least_cost(m.c_g, m.x_g))
@@ -56,11 +115,11 @@ class MasterLayout:
         return np.bincount(self.matrices.x_g.hour, gas_cost, len(self.columns.gas_cost)).astype(float)
 
     def least_follower_cost(self) -> float:
-        """Only offers at negative prices can take it below zero."""
+        """A lower bound under any commitment. Only offers at negative prices can take it below zero."""
         m, alpha = self.matrices, self.alpha
         return float(alpha * _least_cost(m.c_p, m.x_p).sum() + (1 - alpha) * _least_cost(m.c_g, m.x_g).sum())
 
-    def as_solution(self, evaluation: Evaluation) -> Floats:
+    def as_master_solution(self, evaluation: Evaluation) -> Floats:
         """The follower's answer in the master's columns, without the auxiliary ones."""
         m = self.matrices
         x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
