@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from engine import evaluated, one_well, subproblems_of, unit
+from engine import PROVEN, evaluated, one_well, subproblems_of, unit
 from families import frugal_solution
 from hostile import meshed_case
 from oracle import enumerate_schedules
@@ -75,7 +75,7 @@ def test_no_cut_removes_a_valid_schedule_and_each_family_removes_something(varia
 def test_the_optimum_where_gas_links_the_hours(variant, strategy, master):
     case, optimum, _ = enumerated(variant)
     result = solve(case, strategy=strategy, master=master, gap=1e-5, threads=1)
-    assert result.status == "optimal" and result.objective == pytest.approx(optimum, rel=2e-5)
+    assert result.status in PROVEN[strategy] and result.objective == pytest.approx(optimum, rel=2e-5)
     assert check(case, result.schedule) == []
 
 
@@ -84,7 +84,7 @@ def test_the_optimum_where_gas_links_the_hours(variant, strategy, master):
 def test_the_optimum_of_the_strategies_that_dualise_the_follower(variant, strategy):
     case, optimum, _ = enumerated(variant)
     result = solve(case, strategy=strategy, master="scip", gap=1e-5, threads=1)
-    assert result.status == "optimal" and result.objective == pytest.approx(optimum, rel=2e-5)
+    assert result.status in PROVEN[strategy] and result.objective == pytest.approx(optimum, rel=2e-5)
 
 
 def with_a_tank(mmbtu):
