@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..cuts.storage import cuts_to_arrays
-from ..files.formats.cases.json_form import case_to_dict
+from ..files.formats.cases.migrations import fingerprint, fingerprints
 from ..models.case import Case
 from ..models.commitment import decode, encode
 from ..models.errors import Fault, InputError
@@ -27,7 +27,6 @@ from .locks import sole_use
 from .run import Run
 
 FORMAT_VERSION = 2
-_CASE_FORMAT = 4  # the first in which a case names its gas model
 _EVERY_SECONDS = 2.0  # what a killed run loses; a write takes a hundredth of this
 _CORNER_CUTS = "price_cap"  # in files of version 1; they assume that prices never fall
 _START_AFRESH = "name another checkpoint file, or delete this one, to start afresh"
@@ -46,47 +45,36 @@ def _layout(m: Matrices, earlier: bool = False) -> str:
     return hashlib.sha256(json.dumps(layout).encode()).hexdigest()
 
 
-def _fingerprint(case: Case, case_format: int) -> str:
-    data = case_to_dict(case) | {"format_version": case_format}
-    if case_format < _CASE_FORMAT:
-        data.pop("gas_model", None)
-    # Read back with whole numbers as floats, so that 1 and 1.0 give the same fingerprint.
-    text = json.dumps(json.loads(json.dumps(data, sort_keys=True), parse_int=float))
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _relaxed_fingerprint(path: str | os.PathLike[str], case: Case) -> str | None:
-    """The file's own, if its run began on this case in a format whose only gas model was `relaxed`."""
-    with suppress(Exception):  # `Checkpoint` says what is wrong with a file
-        if Path(path).is_file():
-            stored = json.loads(str(_arrays(path)["state"]))["case"]
-            return stored if stored in (_fingerprint(case, n) for n in range(1, _CASE_FORMAT)) else None
-    return None
-
-
 def _arrays(path: str | os.PathLike[str]) -> dict[str, Any]:
     with open(path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
         return dict(archive)
 
 
+def _stored_fingerprint(path: str | os.PathLike[str] | None) -> str:
+    with suppress(Exception):  # `Checkpoint` says what is wrong with a file
+        if path is not None and Path(path).is_file():
+            return str(json.loads(str(_arrays(path)["state"]))["case"])
+    return ""
+
+
 def continued_case(path: str | os.PathLike[str] | None, case: Case) -> Case:
-    """The case under the gas model with which the checkpoint's run began."""
-    return replace(case, gas_model="relaxed") if path and _relaxed_fingerprint(path, case) else case
+    """The case with the meaning under which the checkpoint's run began."""
+    return fingerprints(case).get(stored, case) if (stored := _stored_fingerprint(path)) else case
 
 
 class Checkpoint:
     """Entering one locks the file against other runs, and resumes the run from it if it exists."""
 
-    def __init__(self, path: str | os.PathLike[str], run: Run, strategy: str) -> None:
+    def __init__(self, path: str | os.PathLike[str], run: Run, case: Case, strategy: str) -> None:
         require_writable(path)
         self._path, self._run = Path(path), run
         if is_stream(path):
             raise self._refusal(
                 "", "a checkpoint is read back, which a pipe or device cannot be", "name a file"
             )
-        case = run.subproblems.matrices.case
+        stored = _stored_fingerprint(path)
         self._identity = {
-            "case": _relaxed_fingerprint(path, case) or _fingerprint(case, _CASE_FORMAT),
+            "case": stored if stored and stored in fingerprints(case) else fingerprint(case),
             "alpha": float(run.subproblems.alpha),
             "strategy": strategy,
         }

@@ -84,7 +84,7 @@ def solve(
     mip = None if master is None else chosen("master", master, MASTERS, MipSolver)
     conic = chosen("subproblem solver", subproblem_solver, SUBPROBLEM_SOLVERS, ConicSolver)
     validate(case)
-    asked_model, case = case.gas_model, continued_case(checkpoint, case)
+    given, case = case, continued_case(checkpoint, case)
     is_empty = (earlier := loaded(start)) is None or (
         isinstance(earlier, Result) and earlier.schedule is None
     )
@@ -122,7 +122,7 @@ def solve(
     )
     run = Run(subproblems, mip, iteration_limit, callback, assume_monotone_prices)
     run.warnings += doubts(case)
-    if case.gas_model != asked_model and case.pipes:
+    if case.gas_model != given.gas_model and case.pipes:
         run.warn("the checkpoint's run began under the relaxed gas model, and goes on under it")
     clashes = pressure_clashes(case)
 
@@ -138,7 +138,11 @@ def solve(
         method.solve(run)
 
     with ExitStack() as stack:
-        saved = None if checkpoint is None else stack.enter_context(Checkpoint(checkpoint, run, method.name))
+        saved = (
+            None
+            if checkpoint is None
+            else stack.enter_context(Checkpoint(checkpoint, run, given, method.name))
+        )
         has_line_pack = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
         clock.limit = limit - has_line_pack * min(_POLISH_SHARE * limit, _MOST_POLISH_SECONDS)
         stack.enter_context(stopping_on_interrupts(run))

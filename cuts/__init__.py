@@ -9,6 +9,7 @@ from .contracts import Candidate, CutFamily
 from .follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from .follower.improving_direction import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
+from .one_way import OneWayCuts
 from .paper.dual_splitting import ValidityCuts, ValueCuts
 from .regime.regime_cuts import RegimeCuts
 
@@ -28,6 +29,7 @@ __all__ = [
     "HeatCurveCuts",
     "HourCostCuts",
     "Linear",
+    "OneWayCuts",
     "RegimeCuts",
     "Subproblems",
     "ValidityCuts",

@@ -15,10 +15,11 @@ from ..models.matrices import Matrices, build_matrices
 
 
 def without_gas_stocks(m: Matrices) -> Matrices:
-    """Matrices with the same power side. They are `m` itself where there is no such stock."""
+    """Matrices with the same power side. They are `m` if no such stock is sure to be worth 0 or more."""
     case = m.case
     drawn_on = {supply.stock for supply in case.supplies} - {None}
-    if not drawn_on:
+    may_be_a_burden = (m.x_g["injection"] >= 0).any() and "prices_not_negative" not in m.traits
+    if not drawn_on or may_be_a_burden:
         return m
     supplies = tuple(replace(supply, stock=None, max_injection_mmbtu_per_h=0.0) for supply in case.supplies)
     stocks = tuple(stock for stock in case.stocks if stock.id not in drawn_on)

@@ -18,7 +18,7 @@ _REMEMBERED_NUMBERS = 5_000_000  # 40 MB of answers, after which they are forgot
 
 
 class Incumbent:
-    """`best` is the cheapest valid schedule so far. Each of `on_valid` is called with every valid schedule met."""
+    """`best` is the cheapest valid schedule so far. Each of `on_valid` is called with every valid one."""
 
     def __init__(self, follower: Follower, clock: Clock) -> None:
         self.follower, self.clock, self.matrices = follower, clock, follower.matrices

@@ -14,6 +14,7 @@ from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from ...cuts.follower.improving_direction import DirectionCuts
 from ...cuts.gas_cost import GasCostCuts, HeatCurveCuts
+from ...cuts.one_way import OneWayCuts
 from ...cuts.preprocessing import PREPROCESSING, invalid_bids
 from ...cuts.regime.regime_cuts import RegimeCuts
 from ...heuristics.construction import Construction, FirstSchedule, HigherPrices
@@ -35,6 +36,7 @@ from ..run import Run
 _FAMILIES = (
     HeatCurveCuts(),
     GasCostCuts(),
+    OneWayCuts(),
     AbilityToPayCuts(only_linked=True),
     RegimeCuts(),
     BurnLimitCuts(),

@@ -13,6 +13,7 @@ from ...models.schedule import PRICE_TOLERANCE
 from ...solvers.program import Floats
 from ...subproblems.gas import GasNetwork
 from ...subproblems.inequalities import Cut, Linear
+from ...subproblems.one_way import master_pairs, opposed_columns
 from ...subproblems.problem import Problem
 from ...subproblems.subproblems import Subproblems
 from ..broken_caps import past_caps
@@ -43,6 +44,8 @@ class AbilityToPayCuts:
     def unsuited(self, subproblems: Subproblems) -> str:
         if not subproblems.matrices.case.plants:
             return "the case has no gas plant"
+        if len(opposed_columns(subproblems.matrices)) > len(master_pairs(subproblems.matrices)):
+            return "a gas store must choose a direction, so the gas cost is not convex"
         if self.only_linked and "gas_hours_separate" in subproblems.matrices.traits:
             return "no stored gas links the hours"
         limits = price_limits(subproblems.matrices)

@@ -18,6 +18,7 @@ from ...solvers.clock import Clock
 from ...solvers.highs import HighsLp
 from ...solvers.program import Floats, Ints, Program, stacked
 from ...subproblems.inequalities import Disjunction
+from ...subproblems.one_way import master_pairs
 from ...subproblems.problem import Problem
 from ...subproblems.subproblems import Subproblems
 from ..contracts import Candidate, Separator
@@ -66,6 +67,7 @@ class _Directions:
         m = self._matrices = problem.matrices
         self._problem, self._clock, self._z = problem, clock, len(m.z)
         self._movable, self._is_angle = ~m.x_p.has_role("fuel"), m.x_p.has_role("angle")
+        self._movable[master_pairs(m) - len(m.z)] = False  # the follower is optimal only with directions held
 
     @cached_property
     def limits(self) -> PowerLimits:
