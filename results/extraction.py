@@ -13,8 +13,10 @@ from ..models.schedule import Schedule
 from ..solvers import Clarabel
 from ..solvers.program import Floats, Program
 from ..solvers.robust import solve_checked
-from ..subproblems.follower import Evaluation
+from ..subproblems.follower import Evaluation, Follower
+from ..subproblems.gas_prices import GasPrices
 from ..subproblems.one_way import lesser, opposed_columns
+from .figures import broken_caps
 from .posting import posted_duals
 from .weymouth import on_the_equation
 
@@ -38,7 +40,16 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation, second
         if posted := posted_duals(m, z, x_p, y_p / alpha, y_g / alpha, deadline):
             y_p, ranges = alpha * posted[0], posted[1]
         x_g = on_the_equation(m, x_p, x_g, y_g / (1 - alpha), deadline)
-    return replace(schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha)), power_price_range=ranges)
+    schedule = schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha))
+    if (at_a_loss := broken_caps(m.case, schedule)).any():
+        program = Follower(m, alpha, Clarabel()).at(z)
+        prices = GasPrices(m, alpha, program, evaluation.x, evaluation.duals)
+        duals = prices.unweighted(
+            at_a_loss * schedule.marginal_bid, schedule.power_price[m.units.bus[m.units.plant_unit]]
+        )
+        plain = schedule_of(m, z, x_p, x_g, y_p / alpha, duals[len(y_p) :] / (1 - alpha))
+        schedule = plain if broken_caps(m.case, plain).any() else schedule
+    return replace(schedule, power_price_range=ranges)
 
 
 def with_directions_held(m: Matrices, evaluation: Evaluation) -> Matrices:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..models.assembly.arcs import Arcs
 from ..models.case import Case
-from ..models.components import BUILT_IN, FORMAT_VERSION, KINDS
+from ..models.components import BUILT_IN, KINDS
 from ..models.schedule import PRICE_TOLERANCE, Floats, Schedule
 from ..solvers.program import Flags
 
@@ -58,7 +58,9 @@ def groups(case: Case | None = None) -> dict[str, Group]:
             parts = getattr(case, table)
             has = {name for name, own in _ONLY_WITH.items() if any(getattr(part, own, 0) for part in parts)}
             fields = {name: fields[name] for name in fields if name in has or name not in _ONLY_WITH}
-        if fields and (case is None or kind.since < FORMAT_VERSION or getattr(case, table)):
+        if fields and (
+            case is None or (kind in BUILT_IN and table not in ("storages", "stocks")) or getattr(case, table)
+        ):
             found[table] = Group(
                 kind.noun.lower().replace(" ", "_") if kind.key == "id" else kind.key, fields
             )

@@ -7,7 +7,7 @@ and to the gas cost themselves. Each limit is raised alone, and in one hour.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,15 +18,19 @@ from ..models.assembly.grid import LineTable
 from ..models.assembly.tables import column
 from ..models.case import Case
 from ..models.commitment import encode
+from ..models.components import Supply, by_hour
 from ..models.matrices import Matrices, build_matrices
 from ..models.schedule import Floats, Ints, Schedule
 from ..solvers import Clarabel
 from ..solvers.directions import Directions
-from ..solvers.program import Flags, stacked
-from ..subproblems.follower import Follower
+from ..solvers.program import Flags, Program, stacked
+from ..subproblems.follower import Evaluation, Follower
+from ..subproblems.one_way import closing, lesser
+from .curvature import hessian, settled
 from .table_files import rounded
 
 _AT_LIMIT = 1e-5  # of a line's rating, or of the typical power if that is more
+_TRICKLE = 1e-9  # mmBtu/h
 _INDEX = ["kind", "component", "limit", "hour"]
 _COLUMNS = [*_INDEX, "value_usd", "power_usd", "gas_usd", "per"]
 
@@ -37,7 +41,8 @@ class _Limit:
 
     Either that much more of a column may be used, or a row's value changes by `amount`. Both `place` and
     `amount` are by component and hour, and `place` is -1 where more would be of no use. `has` marks the
-    components that have this limit, and `unknown` the hours in which it has no rate.
+    components that have this limit, and `unknown` the hours in which it has no rate. Where the limit is a
+    row's coefficient, `amount` is in proportion to the column `through`.
     """
 
     table: str
@@ -49,34 +54,56 @@ class _Limit:
     is_column: bool = False
     has: Any = True
     unknown: Any = False
+    through: Any = -1
 
 
 def marginal_values(case: Case, schedule: Schedule, alpha: float) -> pd.DataFrame:
     """A row for each limit and hour. The figures are NaN where there is no rate, or the solver found none."""
     if not (case.lines or case.junctions or case.stocks):
         return pd.DataFrame(columns=_COLUMNS).set_index(_INDEX)
-    m = build_matrices(case)
+    m = build_matrices(_with_supplies_ajar(case))
     follower, z = Follower(m, alpha, Clarabel()), encode(m, schedule.on, schedule.marginal_bid)
     found = follower.evaluate(z)
     solved = found.status in ("valid", "invalid")
     x = found.x if solved else np.zeros(len(m.x_p) + len(m.x_g))
     limits = list(_limits(m, x))
-    place, amount, is_column = (
+    place, amount, is_column, through = (
         np.concatenate([np.broadcast_to(getattr(limit, name), limit.place.shape).ravel() for limit in limits])
-        for name in ("place", "amount", "is_column")
+        for name in ("place", "amount", "is_column", "through")
     )
     saved = np.full((2, len(place)), np.nan)
     if solved:
-        directions = Directions(follower.at(z), x, found.duals, len(m.heat_cones))
-        saved = _savings(m, directions, place, amount, is_column)
+        pairs = follower.one_way.pairs[x[follower.one_way.pairs].max(axis=1) > _AT_LIMIT]
+        program = closing(follower.at(z), np.union1d(found.closed, lesser(pairs, x)))
+        saved = _savings(m, program, found, place, amount, is_column, through)
     parts = np.split(saved, np.cumsum([limit.place.size for limit in limits])[:-1], axis=1)
     rows = [row for limit, part in zip(limits, parts, strict=True) for row in _rows(case, limit, part)]
     table = pd.DataFrame(rows, columns=_COLUMNS)
     return table.set_index(_INDEX).sort_index()
 
 
-def _savings(m: Matrices, directions: Directions, place: Ints, amount: Floats, is_column: Flags) -> Floats:
+def _with_supplies_ajar(case: Case) -> Case:
+    """The matrices close the arcs that no gas can reach. But more of an empty supply would reach them."""
+
+    def ajar(supply: Supply) -> Supply:
+        *steps, last = supply.steps
+        top = tuple(np.maximum(by_hour(last.up_to_mmbtu_per_h, case.hours), _TRICKLE))
+        return replace(supply, steps=(*steps, replace(last, up_to_mmbtu_per_h=top)))
+
+    return replace(case, supplies=tuple(map(ajar, case.supplies)))
+
+
+def _savings(
+    m: Matrices,
+    whole: Program,
+    found: Evaluation,
+    place: Ints,
+    amount: Floats,
+    is_column: Flags,
+    through: Ints,
+) -> Floats:
     """The dollars of power cost, and those of gas cost, that each change saves."""
+    directions = Directions(whole, found.x, found.duals, len(m.heat_cones))
     program, count = directions.program, len(place)
 
     def picked(marked: Flags, size: int) -> sparse.csr_array:
@@ -89,7 +116,12 @@ def _savings(m: Matrices, directions: Directions, place: Ints, amount: Floats, i
         sign
     )
     costs = stacked([[sparse.csr_array(m.c_p[None]), None], [None, sparse.csr_array(m.c_g[None])]]).toarray()
-    outcomes = np.hstack([costs, costs @ copies * sign])
+    curved = hessian(whole, found.x, directions.duals[len(found.duals) :])
+    costs, response = settled(program, curved, costs)
+    # A larger coefficient also makes its column worth more.
+    size = np.append(found.x, 0.0)[through]
+    worth = np.divide(directions.duals @ entries, size, out=np.zeros(count), where=size > _AT_LIMIT)
+    outcomes = np.hstack([costs, costs @ copies * sign + response[:, through] * worth])
     steps = directions.best_steps(sparse.csr_array(entries), program.cost @ copies * sign, outcomes)
     return -steps * np.abs(amount) * m.scale.usd
 
@@ -143,9 +175,8 @@ def _of_arcs(m: Matrices, x_g: Floats) -> Iterator[_Limit]:
     own = arcs.of["pipes"]
     root = np.sqrt(arcs.resistance[own])  # the loading of one mmBtu/h, in bar
     place, shut = _after(rows["pipe_loading"], first), arcs.is_shut[own]
-    yield _Limit(
-        "pipes", "pipe", "friction", "mmBtu/h", place, root / m.scale.bar, False, root[:, 0] > 0, shut
-    )
+    amount, flow = root / m.scale.bar, _after(m.x_g["pipe"], len(m.x_p))
+    yield _Limit("pipes", "pipe", "friction", "mmBtu/h", place, amount, False, root[:, 0] > 0, shut, flow)
 
     own, power = arcs.of["compressors"], 1 if arcs.is_packed.any() else 2
     inlet, ceiling = m.x_g.take(x_g, "pressure")[arcs.tail[own]], rows["compressor_ratio_max"]
@@ -154,5 +185,8 @@ def _of_arcs(m: Matrices, x_g: Floats) -> Iterator[_Limit]:
     is_fixed = (ceiling < 0) | np.isfinite(rows.take(rows.upper, "compressor_ratio_max"))
     is_fixed |= arcs.ratio_min[own] == arcs.ratio_max[own]
     place = np.where(is_fixed, -1, ceiling + first)
+    through = _after(m.x_g["pressure"][arcs.tail[own]], len(m.x_p))
     unknown = is_fixed | m.case.is_out("compressors")
-    yield _Limit("compressors", "compressor", "ratio_max", "0.01", place, amount, unknown=unknown)
+    yield _Limit(
+        "compressors", "compressor", "ratio_max", "0.01", place, amount, unknown=unknown, through=through
+    )

@@ -14,6 +14,7 @@ from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Flags, Floats, Ints, Program
 from ..solvers.protocols import ConicResult, ConicSolver
 from ..solvers.robust import is_certified, solve_checked, solver_for
+from .gas_prices import GasPrices
 from .heat_curves import on_heat_curves
 from .one_way import OneWay, Solved, goes_both_ways
 from .validity import ValidityTest
@@ -94,9 +95,13 @@ class Follower:
         test = ValidityTest(m, self.alpha, program, first, caps)
         status, result = test.decide(self.solver, deadline)
         x = first.x if goes_both_ways(self.one_way.pairs, result.x).any() else result.x
-        duals = result.duals[: len(relaxed.row_lower)]
+        duals = GasPrices(m, self.alpha, program, x, result.duals).without_free_fall()[
+            : len(relaxed.row_lower)
+        ]
         price = test.gas_price(duals)
         zonal = m.bids.zone_weight @ price
+        if status == "valid" and (zonal > caps + PRICE_TOLERANCE).any():
+            status = "invalid"
         closed = np.flatnonzero(program.upper < relaxed.upper)
         return Evaluation(
             status, z, result.objective, x, duals, zonal, caps, price, program is relaxed, closed

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from engine import one_well, unit
 from tiny import VARIANTS, tiny_case
-from ucgna.models import Bus, Junction, Line, Pipe, Station, Stock
+from ucgna.models import Bus, Case, GasPlant, Junction, Line, Pipe, Station, Stock, Supply, SupplyStep, Zone
 from ucgna.models.components import by_hour
 from ucgna.results.verdict import evaluate_commitment
 
@@ -96,7 +96,7 @@ def test_each_kind_of_limit_is_worth_what_nudging_it_saves_at_any_alpha(alpha):
 
 def test_gas_that_limits_a_plant_is_worth_the_power_that_it_saves_and_not_its_weighted_price():
     result = all_on(one_well([80.0], unit("gas", 30.0), unit("oil", 100.0), steps=((500.0, 2.0),)))
-    assert result.status == "invalid" and result.schedule.gas_price[0, 0] == pytest.approx(99 * 7)
+    assert result.status == "invalid" and result.schedule.gas_price[0, 0] == pytest.approx(100 / 10)
     assert result.marginal_values().iloc[0].tolist() == [7 - 2, 7, -2, "mmBtu/h"]
 
 
@@ -119,3 +119,57 @@ def test_values_by_hour_hold_where_line_pack_stocks_and_a_battery_link_the_hours
         if (result := all_on(case)).schedule is not None:
             found |= assert_as_nudged(result, ("delivery_mmbtu", "up_to_mmbtu_per_h", "max_mmbtu_per_h"))
     assert ("stock", "delivery_mmbtu") in found
+
+
+def test_more_of_a_supply_that_is_empty_in_an_hour_is_worth_what_it_would_replace():
+    case = one_well([10.0, 10.0], unit("gas", 150.0), steps=((9000.0, 12.0),))
+    cheap = Supply("cheap", "port", (SupplyStep((0.0, 50.0), 3.0),))
+    case = replace(
+        case,
+        junctions=(*case.junctions, Junction("port", 30, 70)),
+        valves=(Station("v", "port", "j", 0.0, 1.0),),
+        supplies=(*case.supplies, cheap),
+    )
+    assert all_on(case).marginal_values().loc["supply", "cheap"].value_usd.tolist() == [9, 9]
+
+
+def indifferent_plant(model, seed=None):
+    """The plant burns until friction in its lateral makes it as dear as oil."""
+    bid, trunk, lateral = 89.4949495, 2.5e-4, 7.5e-4
+    if seed is not None:
+        rng = np.random.default_rng(seed)
+        bid, trunk, lateral = rng.uniform(89.2, 89.6), *rng.uniform(0.7, 1.4, 2) * (trunk, lateral)
+    return Case(
+        "curved",
+        1,
+        buses=(Bus("a", (150.0,)),),
+        units=(unit("gas", bid, 150.0), unit("oil", 90.0, 400.0)),
+        junctions=(
+            Junction("well", 30, 50),
+            Junction("head", 30, 70),
+            Junction("city", 30, 70, (5000.0,)),
+            Junction("end", 30, 70, zone="z"),
+        ),
+        pipes=(Pipe("trunk", "head", "city", trunk), Pipe("lateral", "city", "end", lateral)),
+        compressors=(Station("c", "well", "head", 1.0, 1.35),),
+        supplies=(
+            Supply("field", "well", (SupplyStep(9000, 2),)),
+            Supply("lng", "city", (SupplyStep(500, 2.5), SupplyStep(9000, 4))),
+        ),
+        zones=(Zone("z"),),
+        plants=(GasPlant("gas", "end", 10.0, 0.01 * ((seed or 0) % 2)),),
+        gas_model=model,
+    )
+
+
+@pytest.mark.parametrize("model", ["real", "relaxed"])
+def test_the_split_between_power_and_gas_follows_the_curvature(model):
+    row = all_on(indifferent_plant(model)).marginal_values().loc["compressor", "c", "ratio_max", 1]
+    assert (row.power_usd, row.gas_usd) == pytest.approx((0.29, 45.2), abs=0.05)
+    for seed in range(4):
+        result = all_on(indifferent_plant(model, seed))
+        for place, row in result.marginal_values().iterrows():
+            by = 0.1 if place[2] == "ratio_max" else 3.0
+            less, more = (all_on(raised(result, *place, step)).schedule.costs for step in (-by, by))
+            nudged = (less.power - more.power) / (2 * by), (less.gas - more.gas) / (2 * by)
+            assert (row.power_usd, row.gas_usd) == pytest.approx(nudged, rel=0.02, abs=0.05), (seed, place)

@@ -1,0 +1,42 @@
+"""How a saving splits between power and gas, where the first-order step leaves that open.
+
+A plant on a curved heat rate, or behind a pipe whose friction grows, can be just indifferent to burning more.
+Steps that differ by such a move cost the same at first order, and the optimum takes the one that curves least
+(Bonnans and Shapiro 2000). That is one linear system, and its adjoint serves every change of a limit.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..solvers.program import ONE, Floats, Program, identity, stacked
+
+_FLAT = 1e-7  # curvature given to every column, so that of moves that tie outright the shortest is taken
+_DEPENDENT = 1e-13  # lets the system be solved when some limits follow from others
+_LEAST_DIVISOR = 1e-9
+
+
+def hessian(program: Program, x: Floats, multipliers: Floats) -> sparse.csr_array:
+    """Of the Lagrangian. `multipliers` are those of the cones, each read as `b - a² / c >= 0`."""
+    a, _, c = np.append(x, 1.0)[program.cones.T]
+    c, ends = np.maximum(c, _LEAST_DIVISOR), program.cones[:, [0, 2]]
+    weights, real = np.column_stack([np.ones(len(a)), -a / c]), ends != ONE
+    bend = sparse.csr_array((weights[real], (np.nonzero(real)[0], ends[real])), (len(a), len(x)))
+    return sparse.csr_array(bend.T @ sparse.diags_array(2 * multipliers / c) @ bend)
+
+
+def settled(steps: Program, hessian: sparse.csr_array, outcomes: Floats) -> tuple[Floats, Floats]:
+    """For each row of `outcomes`: what it measures of a step once the indifferent moves are added.
+
+    The second array is the fall in the outcome for each unit of extra cost on a column.
+    """
+    free = np.flatnonzero(np.isinf(steps.lower) & np.isinf(steps.upper))
+    held = steps.matrix[np.isfinite(steps.row_lower) | np.isfinite(steps.row_upper)][:, free]
+    curved, count = sparse.csr_array(hessian + _FLAT * identity(len(steps.cost))), len(held.indptr) - 1
+    system = stacked([[curved[free][:, free], held.T], [held, -_DEPENDENT * identity(count)]])
+    sides = np.pad(outcomes[:, free], ((0, 0), (0, count)))
+    response = np.zeros(outcomes.shape)
+    response[:, free] = splu(sparse.csc_array(system)).solve(sides.T).T[:, : len(free)]
+    return outcomes - response @ curved, response
