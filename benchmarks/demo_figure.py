@@ -53,7 +53,7 @@ def draw(comparison):
     y = scale(price for schedule in both.values() if schedule for price in schedule.zonal_gas_price[zone])
     parts = []
     for index, (method, figures) in enumerate(figures_by_method(comparison).items()):
-        inner = "\n".join(panel(case, method, both[method], figures, zone, y).parts())
+        inner = panel(case, method, both[method], figures, zone, y).parts()
         parts.append(tag("g", inner, transform=f"translate({8 + index * (WIDTH + 24)} 6)"))
     note = "The demo's coast zone. A cap is the highest gas price that a committed plant's bid covers."
     parts.append(text(8, HEIGHT + 26, note))

@@ -60,7 +60,7 @@ def figure(rows: list[dict[str, Any]]) -> str:
             plot.note(
                 0.3, y.high, f"more {grows}", "start", dy=16 + 16 * index, style=f"fill:{colour(index)}"
             )
-        parts.append(tag("g", "\n".join(plot.parts()), transform=f"translate({8 + place * (WIDTH + 24)} 6)"))
+        parts.append(tag("g", plot.parts(), transform=f"translate({8 + place * (WIDTH + 24)} 6)"))
     return standalone(2 * WIDTH + 40, HEIGHT + 12, parts, "Assembly time and memory as a case grows")
 
 

@@ -13,7 +13,7 @@ _log = logging.getLogger(__name__)
 
 
 def compiled(**options: Any) -> Callable[[F], F]:
-    """`njit(cache=True, nogil=True, **options)`. Numba is slow to import, so that waits for the first call."""
+    """`njit(cache=True, nogil=True, **options)`. Numba is slow to import, so that waits for a call."""
     decorate: Any = partial(_Compiled, options)
     return decorate
 

@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from ucgna import load_case, solve
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = [
@@ -101,6 +102,18 @@ def test_the_front_door_opens_and_help_loads_no_numerical_library(wheel, editabl
     )
     assert done.returncode == 0, done.stderr
     assert (tmp_path / done.stdout.strip()).is_relative_to(source if editable else tmp_path / "site")
+
+
+def test_evaluate_and_check_load_no_library_that_they_do_not_use(tmp_path):
+    solve(load_case(ROOT / "docs" / "tutorial"), threads=1).save(tmp_path / "r.json")
+    code = (
+        "import sys; from ucgna.cli.main import main\n"
+        "assert [main([name, sys.argv[1], 'r.json']) for name in ('evaluate', 'check')] == [0, 0]\n"
+        "assert not {'numba', 'plotly', 'loky', 'tqdm', 'pyscipopt', 'gurobipy'} & set(sys.modules)"
+    )
+    command = [sys.executable, "-c", code, ROOT / "docs" / "tutorial"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def imported_folders(path):

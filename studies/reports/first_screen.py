@@ -14,7 +14,11 @@ from ..comparisons.comparison import Comparison
 from ..wording import dollars, ending, joined, percent, why_none
 from . import page
 
-_LEAST_SHED = 0.5  # in MWh or mmBtu: less would print as none
+LEAST_SHED = 0.5  # in MWh or mmBtu: less would print as none
+_GAS_MODELS = {
+    "real": "The real gas model: pressures drive the flows, either way.",
+    "relaxed": "The relaxed gas model: gas flows one way, and pressure may fall by more than friction.",
+}
 
 
 def is_given(result: Result) -> bool:
@@ -42,7 +46,7 @@ def result_answer(result: Result) -> str:
 
 def result_standing(result: Result) -> str:
     rests_on = [*model_basis(result.case), *_shedding(result.schedule, "The schedule"), *_assumptions(result)]
-    return page.standing(how_sure(result, "The schedule"), rests_on, next_steps(result))
+    return page.standing(how_sure(result, "The schedule"), rests_on, next_steps(result), result.warnings)
 
 
 def comparison_standing(comparison: Comparison) -> str:
@@ -56,13 +60,16 @@ def comparison_standing(comparison: Comparison) -> str:
         steps = ["Compare again with a longer --time-limit, or a smaller --gap."]
     rests_on = [*model_basis(aware.case), *_shedding(practice.schedule, "Current practice")]
     rests_on += [*_shedding(aware.schedule, "The gas-aware schedule"), *_assumptions(aware)]
-    return page.standing(sure, rests_on, steps)
+    own = (f"Current practice: {text}" for text in practice.warnings if text not in aware.warnings)
+    return page.standing(sure, rests_on, steps, [*aware.warnings, *own])
 
 
 def model_basis(case: Case) -> list[str]:
     """The simplifications of the model that can change an answer most."""
     outages = f", with {counted(len(case.outages), 'outage')}" * bool(case.outages)
     said = [f"The case's forecasts and offers, taken as certain{outages}."]
+    if case.arcs:
+        said.append(_GAS_MODELS[case.gas_model])
     if case.pipes:
         is_packed = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
         said.append("Pipes store gas (line pack)." if is_packed else "Pipes store no gas (no line pack).")
@@ -85,20 +92,24 @@ def how_sure(result: Result, subject: str) -> list[str]:
     if result.schedule is None:
         floor = f" Its objective would be at least {dollars(result.bound)}." * (result.bound is not None)
         return [f"A valid schedule may still exist.{floor}"]
-    said = [_gap_text(subject, result.status, result.gap)]
-    if "certified_bound" in headline(result):
+    is_assumed = "certified_bound" in headline(result)
+    said = [_gap_text(subject, result.status, result.gap, is_assumed)]
+    if is_assumed:
         gap = result.certified_gap
         certified = "no gap is certified" if gap is None else f"the certified gap is {percent(gap)}"
-        said.append(f"Without the assumption below, {certified}.")
+        said.append(f"Without that assumption, {certified}.")
     return said
 
 
-def _gap_text(subject: str, status: str, gap: float | None) -> str:
+def _gap_text(subject: str, status: str, gap: float | None, is_assumed: bool = False) -> str:
     if gap is None:
         return f"{subject} may be far from the best: {ending(status)} with no bound."
     if is_wide(gap):
         return f"{subject} may be up to {percent(gap)} from the best, which is a wide gap: {ending(status)}."
-    return f"{subject} is proven within {percent(gap).removeprefix('under ')} of the best."
+    within = f"within {percent(gap).removeprefix('under ')} of the best"
+    if is_assumed:
+        return f"{subject} is {within} if the bound's assumption holds."
+    return f"{subject} is proven {within}" + f": {ending(status)}" * (status == "stalled") + "."
 
 
 def _shedding(schedule: Schedule | None, subject: str) -> list[str]:
@@ -112,11 +123,10 @@ def _shedding(schedule: Schedule | None, subject: str) -> list[str]:
     parts = [
         f"{amount:,.0f} {unit} of {what} (valued at {usd / amount:,.0f} $/{unit})"
         for amount, usd, unit, what in kinds
-        if np.isfinite(usd) and amount > _LEAST_SHED
+        if np.isfinite(usd) and amount > LEAST_SHED
     ]
     return [f"{subject} sheds {joined(parts)}."] * bool(parts)
 
 
 def _assumptions(result: Result) -> list[str]:
-    said = [f"The bound assumes that {assumption}." for assumption in result.assumptions]
-    return said + [f"See {counted(len(result.warnings), 'warning')} under “The run”."] * bool(result.warnings)
+    return [f"The bound assumes that {assumption}." for assumption in result.assumptions]

@@ -16,6 +16,7 @@ from ...models.schedule import Floats
 _REFINED, _PIVOTS, _ROUNDS = 400, 30, 100
 # Parts nodes that start at one place, such as two spurs of a junction. In links.
 _JITTER = 0.01
+_SHAPE = (1.0, 0.8)  # width and height
 _PARTING = 0.006  # of the map's width
 # Keeps the pull between two nodes at one place finite.
 _LEAST_DISTANCE = 1e-9
@@ -43,6 +44,8 @@ def places_of(nodes: Sequence[Any], tails: list[int], heads: list[int]) -> tuple
             apart = places[:, None] - places
             pull = weight * hops / np.maximum(np.linalg.norm(apart, axis=2), _LEAST_DISTANCE)
             places = (weight @ places + (pull[..., None] * apart).sum(axis=1)) / weight.sum(axis=1)[:, None]
+    # Stretched to fill the picture, or a long pipeline would be a thin strip with no room for its arrows.
+    places = places / np.maximum(np.ptp(places, axis=0), _LEAST_DISTANCE) * _SHAPE
     return _parted(places), False
 
 

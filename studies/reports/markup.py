@@ -1,17 +1,25 @@
-"""Elements of HTML and SVG, with their text escaped."""
+"""Elements of HTML and SVG, in which all that is not `Markup` is escaped."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from html import escape
+from pathlib import Path
 from typing import Any
+
+from markupsafe import Markup
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def safe(value: object, quote: bool = True) -> str:
-    return escape(_NOT_XML.sub("\ufffd", str(value)), quote)
+def asset(name: str) -> Markup:
+    """A script or style sheet of this folder."""
+    return Markup(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+
+def legal(page: str) -> str:
+    """Without the characters that XML and UTF-8 cannot hold."""
+    return _NOT_XML.sub("\ufffd", str(page))
 
 
 def shortened(name: str, most: int) -> str:
@@ -43,11 +51,16 @@ def title_of(part: Any) -> str:
     return f"{part.name} ({part.id})" if part.name and part.name.lower() != part.id.lower() else part.id
 
 
-def tag(name: str, inner: str = "", tip: str = "", **attributes: object) -> str:
-    """`inner` is markup. `tip` is text shown on hover. In attribute names, `_` stands for `-`."""
-    pairs = "".join(
-        f' {key.strip("_").replace("_", "-")}="{f"{value:.2f}" if isinstance(value, float) else safe(value)}"'
+def tag(name: str, inner: str | Iterable[str] = "", tip: str = "", **attributes: object) -> Markup:
+    """`tip` is shown on hover. In attribute names, `_` stands for `-`."""
+    pairs = Markup().join(
+        Markup(' {}="{}"').format(key.strip("_").replace("_", "-"), _rounded(value))
         for key, value in attributes.items()
         if value is not None
     )
-    return f"<{name}{pairs}>{f'<title>{safe(tip)}</title>' if tip else ''}{inner}</{name}>"
+    parts = [tag("title", tip) if tip else "", *([inner] if isinstance(inner, str) else inner)]
+    return Markup("<{0}{1}>{2}</{0}>").format(name, pairs, Markup().join(parts))
+
+
+def _rounded(value: object) -> object:
+    return f"{value:.2f}" if isinstance(value, float) else value

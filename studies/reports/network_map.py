@@ -30,15 +30,26 @@ _LEAST_SPREAD = 0.05
 _PLACE_DECIMALS = 5
 
 
-def hours_to_map(case: Case, named: Named) -> list[int]:
-    """As many hours as fit, the most telling first: undelivered gas, then loss, shed load, price, output."""
-    first = next(iter(named.values()))
-    prices = first.gas_price.max(axis=0, initial=0.0)
-    keys = [first.output_mw.sum(axis=0), prices.round(2), first.shed_mw.sum(axis=0).round()]
-    keys += [losses(case, first).sum(axis=0), np.isnan(prices)]
+def hours_to_map(case: Case, named: Named) -> tuple[list[int], str]:
+    """As many hours as fit, the worst first, and what makes that one the worst."""
+
+    def harms(one: Schedule) -> dict[str, Floats]:
+        return {
+            "gas that cannot be delivered": np.isnan(one.gas_price).any(axis=0).astype(float),
+            "the largest loss from invalid bids": losses(case, one).sum(axis=0).round(),
+            "the most load shed": one.shed_mw.sum(axis=0).round(),
+            "the most gas shed": one.gas_shed_mmbtu_per_h.sum(axis=0).round(),
+            "the highest zonal gas price": one.zonal_gas_price.max(axis=0, initial=0.0).round(2),
+            "the highest power price": one.power_price.max(axis=0).round(2),
+            "the highest output": one.output_mw.sum(axis=0),
+        }
+
+    each = [harms(one) for one in named.values()]
+    keys = {name: np.nan_to_num([own[name] for own in each]).max(axis=0) for name in each[0]}
+    order = np.lexsort(-np.array(list(keys.values()))[::-1]).tolist()
+    why = next((name for name, values in keys.items() if np.ptp(values)), "")
     parts = (case.buses, case.lines, case.dc_lines, case.junctions, case.arcs)
-    most = max(_MOST_VALUES // sum(map(len, parts)), 1)
-    return np.lexsort(np.nan_to_num(keys))[::-1][:most].tolist()
+    return order[: max(_MOST_VALUES // sum(map(len, parts)), 1)], why
 
 
 def line_loading(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
@@ -110,8 +121,8 @@ def _shape(
 
 
 def _scale(prices: list[Any], price_unit: str, flow_unit: str) -> Figure:
-    """By hour, the range of the colours. The maps side by side share it."""
-    every = np.vstack(prices)
+    """The range of the colours, which all hours and the maps side by side share."""
+    every = np.ravel(prices)
     low, high = np.nan_to_num([np.fmin.reduce(every), np.fmax.reduce(every)])
     high = np.maximum(high, low + _LEAST_SPREAD * np.maximum(np.abs(low), 1.0))
     return {"low": numbers(low), "high": numbers(high), "priceUnit": price_unit, "flowUnit": flow_unit}

@@ -6,14 +6,15 @@ Plotly reads tags in any text, so every name passes through `plain`, and none go
 from __future__ import annotations
 
 from collections.abc import Iterable
+from datetime import timedelta
+from html import escape
 from typing import Any
 
 import numpy as np
 
 from ...models import Case
 from ...results.table_figures import hour_starts
-from ..wording import clock_times
-from .markup import safe
+from .markup import legal
 
 Figure = dict[str, Any]
 
@@ -38,7 +39,7 @@ def colour(index: int) -> str:
 
 
 def plain(name: object) -> str:
-    return safe(name, quote=False)
+    return escape(legal(str(name)), quote=False)
 
 
 def numbers(values: Any, digits: int = 2) -> Any:
@@ -92,15 +93,21 @@ def hour_names(case: Case) -> list[str]:
     return [f"hour {hour}{time}" for hour, time in enumerate(times, start=1)]
 
 
-def hour_axis(case: Case) -> tuple[list[Any], Figure]:
-    """Each hour's place on the axis, and the axis. Texts and tables number the hours, so it does too."""
+def hour_axis(case: Case, at_end: bool = False) -> tuple[list[Any], Figure]:
+    """Each hour's place on the axis, and the axis. Texts and tables number the hours, so it does too.
+
+    For levels, `at_end` makes each place the end of its hour, and 0 the start.
+    """
     steps = (1, 2, 3, 6, 12, *range(24, case.hours + 24, 24))
     every = next(step for step in steps if step * _MOST_TICKS >= case.hours)
-    ticks = {"tick0": 1, "dtick": every, "range": [0.5, case.hours + 0.5], "tickangle": 0}
-    times = (" <br>".join(time.rsplit(" ", 1)) for time in clock_times(case))
-    if labels := {str(hour): f"{hour} <br>{time}" for hour, time in enumerate(times, start=1)}:
+    first = 0 if at_end else 1
+    ticks = {"tick0": first, "dtick": every, "range": [first - 0.5, case.hours + 0.5], "tickangle": 0}
+    form = "%b %d <br>%H:%M" if case.hours > 24 else "%H:%M"
+    times = hour_starts(case)
+    times += [last + timedelta(hours=1) for last in times[-1:]]
+    if labels := {str(place): f"{place} <br>{time:{form}}" for place, time in enumerate(times, start=first)}:
         ticks["labelalias"] = labels
-    title = "hour, and when it begins" if labels else "hour"
+    title = "end of hour" if at_end else "hour, and when it begins" if labels else "hour"
     return list(range(1, case.hours + 1)), axis(title, showgrid=False, zeroline=False, **ticks)
 
 

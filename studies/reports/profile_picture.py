@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from .svg import Plot, Scale, colour, shortened, standalone, tag, text
+from .markup import shortened, tag
+from .svg import Plot, Scale, colour, standalone, text
 
 _WIDTH, _LEAST_HEIGHT, _LEGEND_WIDTH = 760, 360, 220  # pixels: fits a page of text
 _LEGEND_TOP, _LEGEND_ROW, _LEGEND_FRAME = 56, 20, 70  # pixels: the legend starts beside the plot's top
@@ -22,33 +23,14 @@ def profile_picture(profile: pd.DataFrame) -> str:
     ticks = [(2.0**n, f"{2**n:,}") for n in range(0, doublings + 1, math.ceil(doublings / _MOST_TICKS))]
     x, y = Scale(1, 2.0**doublings, ticks, log=True), Scale(0, 1, [(n / 4, f"{25 * n}%") for n in range(5)])
     height = max(_LEAST_HEIGHT, _LEGEND_FRAME + _LEGEND_ROW * len(profile.columns))
-    plot = Plot(
-        "Performance profile",
-        x,
-        y,
-        "time over the fastest method's",
-        "cases solved",
-        _WIDTH,
-        height,
-        _LEGEND_WIDTH,
-    )
+    labels = "time over the fastest method's", "cases solved"
+    plot = Plot("Performance profile", x, y, *labels, _WIDTH, height, _LEGEND_WIDTH)
     for index, name in enumerate(profile.columns):
         shares, level = profile[name].tolist(), _LEGEND_TOP + _LEGEND_ROW * index
         style = {"stroke_dasharray": (None, "7 3", "2 3")[index % 3], "stroke_width": 2.5}
         steps = zip(pairwise([*ratios, x.high]), shares, strict=True)
         plot.line([(end, share) for ends, share in steps for end in ends], colour(index), str(name), **style)
-        plot.marks.append(
-            tag(
-                "line",
-                "",
-                "",
-                x1=_SAMPLE_LEFT,
-                x2=_SAMPLE_RIGHT,
-                y1=level,
-                y2=level,
-                stroke=colour(index),
-                **style,
-            )
-        )
+        sample = {"x1": _SAMPLE_LEFT, "x2": _SAMPLE_RIGHT, "y1": level, "y2": level, "stroke": colour(index)}
+        plot.marks.append(tag("line", "", "", **sample, **style))
         plot.marks.append(text(_LABEL_LEFT, level + 4, shortened(str(name), _MOST_LETTERS)))
     return standalone(_WIDTH, height, plot.parts(), "Performance profile")

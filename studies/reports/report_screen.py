@@ -14,6 +14,12 @@ _BASIS = (
     "Each contingency is known from hour 1, so the dispatch can prepare for it.",
     "Flows are steady within each hour: no frequency, voltage or cascade is modelled.",
 )
+_SHOWN_BY = {
+    "load_shed": ["load_shed_mwh"],
+    "gas_shed": ["gas_shed_mmbtu"],
+    "units_lost": ["losing_gas", "tripped"],
+    "invalid_bids": ["losing_money"],
+}
 _EMERGENCY = (
     "A row marked “emergency” could not be dispatched as it stood, or would have shed more. There, reserve "
     "is released, gas plants may leave their marginal bids, and a plant whose gas cannot be delivered "
@@ -22,21 +28,22 @@ _EMERGENCY = (
 
 
 def screen_page(title: str, screening: Screening) -> str:
-    rows, counts = screening.rows(), screening.counts
+    rows = screening.rows()
     harmful = [row for row in rows if row["verdict"] not in ("secure", "failed", "pending")]
     secure = [row for row in rows if row["verdict"] == "secure"]
     unknown = [row for row in rows if row["verdict"] in ("failed", "pending")]
     sure = ["Each answer is one dispatch, solved to optimality."]
     steps = ["Run the same command again, to go on with those that have no answer."] * bool(unknown)
     body = [
+        page.paragraph(_worst_text(harmful), "lead"),
+        page.standing(sure, _BASIS, steps, screening.warnings),
+        page.cards(_counts(screening, harmful)),
         page.paragraph(
             "A contingency is an outage or a stress. The schedule is secure against it if it sheds no more "
             "load or gas than with nothing out, and no further plant loses its gas, trips or runs at a loss. "
             + base_text(screening),
-            "lead",
+            "soft",
         ),
-        page.standing(sure, _BASIS, steps),
-        page.cards({VERDICTS[verdict].capitalize(): f"{count:,}" for verdict, count in counts.items()}),
     ]
     if harmful:
         body += [page.heading("Contingencies that do harm, the worst first"), _ranking(harmful)]
@@ -50,9 +57,32 @@ def screen_page(title: str, screening: Screening) -> str:
     if unknown:
         lines = (f"{row['contingency']}: {row['note'] or VERDICTS['pending']}" for row in unknown)
         body += [page.heading("No answer"), page.bullets(lines)]
-    if screening.warnings:
-        body += [page.heading("Warnings"), page.bullets(screening.warnings)]
     return page.document(f"{title} · {screening.conditions}", screening.answer, body)
+
+
+def _worst_text(harmful: list[dict[str, Any]]) -> str:
+    if not (priced := [row for row in harmful if "extra_cost_usd" in row]):
+        return ""
+    worst, losing = priced[0], max(priced, key=lambda row: row["loss_usd"])
+    said = f"With {worst['contingency']}, power and gas cost {dollars(worst['extra_cost_usd'])} more"
+    said += (
+        ", counting what is shed at its price." if worst["load_shed_mwh"] or worst["gas_shed_mmbtu"] else "."
+    )
+    loss = f" The gas plants lose the most, {dollars(losing['loss_usd'])}, with {losing['contingency']}."
+    return said + loss * bool(round(losing["loss_usd"]))
+
+
+def _counts(screening: Screening, harmful: list[dict[str, Any]]) -> dict[str, str]:
+    """A contingency counts under each harm that its row shows, and not only under the gravest."""
+
+    def shows(row: dict[str, Any], verdict: str) -> bool:
+        values = (row.get(name) for name in _SHOWN_BY.get(verdict, ()))
+        return row["verdict"] == verdict or any(round(v, 1) if isinstance(v, float) else v for v in values)
+
+    counts = screening.counts | {
+        verdict: sum(shows(row, verdict) for row in harmful) for verdict in _SHOWN_BY
+    }
+    return {text.capitalize(): f"{counts[key]:,}" for key, text in VERDICTS.items() if counts.get(key)}
 
 
 def base_text(screening: Screening) -> str:
@@ -80,8 +110,8 @@ def _ranking(rows: list[dict[str, Any]]) -> str:
             _label(row) + " (no dispatch)" * (row["verdict"] == "no_dispatch"),
             *(number(row.get(name), ",.1f") for name in ("load_shed_mwh", "gas_shed_mmbtu")),
             *(number(row.get(name)) for name in ("plants_losing_gas", "plants_losing_money")),
-            dollars(row.get("extra_cost_usd")),
+            *(dollars(row.get(name)) for name in ("loss_usd", "extra_cost_usd")),
         ]
         for row in rows
     ]
-    return page.table([*head, "Extra cost"], cells, folds=False)
+    return page.table([*head, "Their loss", "Extra cost"], cells, folds=False)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...benders import Result
-from ...models.faults import counted
-from ...results.figures import losses
+from ...results.figures import ids, losses
+from ...results.result import Cause
 from ..comparisons.comparison import Comparison, schedules
 from ..comparisons.figures import FIGURES, METHODS
 from ..wording import clock_times, dollars, number
@@ -17,7 +17,6 @@ from .markup import title_of
 from .run_sections import explanation_sections, run_sections
 from .schedule_sections import schedule_sections
 
-_FIRST_CAUSES = 3  # as many as the first screen has room for
 TOTALS = (
     "A total is power cost + gas cost + loss from invalid bids, unweighted. The loss of an invalid bid is "
     "its plant's output × marginal heat rate × (zonal price − cap). The gas-aware method minimises "
@@ -28,11 +27,8 @@ TOTALS = (
 
 def result_sections(result: Result) -> Iterator[str]:
     schedule = result.schedule
-    yield page.bullets(result.causes[:_FIRST_CAUSES])
+    yield page.first_few(_largest_first(result), "cause")
     yield result_standing(result)
-    if result.causes[_FIRST_CAUSES:]:
-        more = counted(len(result.causes) - _FIRST_CAUSES, "more cause")
-        yield page.folded(more, page.bullets(result.causes[_FIRST_CAUSES:]), False)
     if schedule is not None:
         figures = {"Objective": dollars(result.objective), "Load shed": f"{schedule.shed_mw.sum():,.1f} MWh"}
         if result.case.zones:
@@ -51,6 +47,19 @@ def result_sections(result: Result) -> Iterator[str]:
         yield from schedule_sections(result.case, {"Schedule": schedule})
         yield from limit_sections(result.case, schedule, "the schedule")
     yield from run_sections(result)
+
+
+def _largest_first(result: Result) -> list[Cause]:
+    """Invalid bids by their loss, and other causes of one unit by their size."""
+    plants, units = ids(result.case, "plants"), [cause.unit for cause in result.causes]
+    lost = None if result.schedule is None else losses(result.case, result.schedule)
+
+    def size(cause: Cause) -> float:
+        if lost is None or cause.kind != "bid_validity":
+            return cause.size
+        return lost[plants.index(cause.component), cause.hour - 1]
+
+    return sorted(result.causes, key=lambda cause: (units.index(cause.unit), -size(cause)))
 
 
 def comparison_sections(comparison: Comparison) -> Iterator[str]:
@@ -82,23 +91,12 @@ def comparison_sections(comparison: Comparison) -> Iterator[str]:
     if len(tables["differences"]):
         yield page.heading("Gas plants whose commitment differs")
         yield page.paragraph(
-            "Plants that are switched, have another fuel or bid, or have a loss. Caps and prices are in "
+            "Plants that are switched, have another fuel or output, or have a loss. Caps and prices are in "
             "$/mmBtu. A plant that burns no gas is shown with the cap of its bid under the other method. "
             "In a marked row, current practice has a loss, or its gas cannot be delivered.",
             "soft",
         )
-        head = [
-            "Plant",
-            "Zone",
-            "Hour",
-            "Current practice",
-            "Cap",
-            "Price",
-            "Loss",
-            "Gas-aware",
-            "Cap",
-            "Price",
-        ]
+        head = ["Plant", "Zone", "Hour", head[0], "Cap", "Price", "Loss", head[1], "Cap", "Price"]
         times = [f" ({time})" for time in clock_times(aware.case)] or [""] * aware.case.hours
         rows = [
             [unit, zones[zone], hour + times[int(hour) - 1], *rest]
@@ -107,7 +105,7 @@ def comparison_sections(comparison: Comparison) -> Iterator[str]:
         # A plant whose gas cannot be delivered has NaN for its loss.
         marked = {i for i, loss in enumerate(tables["differences"]["loss"]) if not loss <= 0}
         yield page.table(head, rows, 2, marked)
-    yield from run_sections(aware, practice.warnings)
+    yield from run_sections(aware)
 
 
 def difference_rows(comparison: Comparison) -> list[list[str]]:

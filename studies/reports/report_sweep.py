@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
+
 from ...models import Case
 from ...models.faults import counted
 from ...results.advice import is_wide
+from ..comparisons.figures import METHODS
 from ..comparisons.verdict import Outcome, Range, amount_text, range_text
 from ..wording import joined, percent
 from . import page
-from .first_screen import model_basis
+from .first_screen import LEAST_SHED, model_basis
 
 Row = dict[str, Any]
 
@@ -101,7 +104,7 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     """The box under the answer. `case` is that of any finished point."""
     found = [row for row in solved_rows(rows) if math.isfinite(row["objective"])]
     sure = [f"{len(solved_rows(rows)):,} of {counted(len(rows), 'point')} finished."]
-    rests_on = model_basis(case) if case else []
+    rests_on = [*model_basis(case), *_shedding_prices(rows, case)] if case else []
     gaps = {"gap": "gas-aware gap"}
     if any(row["certified_gap"] != row["gap"] for row in found if math.isfinite(row["gap"])):
         gaps["certified_gap"] = "certified gap"
@@ -123,17 +126,32 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     uncertified = sum(not is_wide(row["gap"]) and is_wide(row["certified_gap"]) for row in found)
     if uncertified:
         which = f"the {counted(uncertified, 'point')} where only the certified gap is wide"
-        steps.append(f"Sweep {which} again in a new folder, with --no-price-assumption and more time.")
+        steps.append(f"Sweep {which} again in a new folder, without the price assumption.")
     return page.standing(sure, rests_on, steps)
+
+
+def _shedding_prices(rows: list[Row], case: Case) -> list[str]:
+    """They are inputs, and a saving that avoids shedding is as large as they are."""
+    kinds = (
+        ("power_shed_mwh", "load", "MWh", [bus.lost_load_usd_per_mwh for bus in case.buses]),
+        ("gas_shed_mmbtu", "gas", "mmBtu", [junction.shed_usd_per_mmbtu for junction in case.junctions]),
+    )
+    parts = []
+    for name, what, unit, prices in kinds:
+        count = sum(any(row.get(f"{method}_{name}", 0) > LEAST_SHED for method in METHODS) for row in rows)
+        if count and (known := [price for price in prices if price is not None]):
+            span = " to ".join(dict.fromkeys(f"{price:,.0f}" for price in (min(known), max(known))))
+            parts.append(f"shed {what} at {span} $/{unit} ({counted(count, 'point')})")
+    return [f"The totals and savings value {joined(parts)}."] * bool(parts)
 
 
 def most_telling(rows: list[Row]) -> int | None:
     """The position of the solved point at which current practice does worst."""
 
     def harm(row: Row) -> tuple[float, ...]:
-        names = ("objective", "undelivered_mmbtu", "current_practice_loss", "current_practice_total")
-        objective, *values = (row[name] for name in names)
-        return math.isfinite(objective), *(value if math.isfinite(value) else 0.0 for value in values)
+        names = ("power_shed_mwh", "gas_shed_mmbtu", "loss", "total")
+        values = row["undelivered_mmbtu"], *(row[f"current_practice_{name}"] for name in names)
+        return row["current_practice_status"] == "infeasible", *np.nan_to_num(values).round()
 
     solved = solved_rows(rows)
-    return rows.index(max(solved, key=harm)) if solved else None
+    return rows.index(max(reversed(solved), key=harm)) if solved else None  # of equals, the most stressed

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ...benders import Result
 from ...models.faults import counted
@@ -46,7 +46,9 @@ def explanation_sections(result: Result) -> Iterator[str]:
         )
     yield page.paragraph(note, "soft")
     if any(each.reason == "not_optimal" for each in found):
-        yield page.paragraph("The schedule is not optimal: a cheaper one is given below.")
+        yield page.paragraph(
+            "The schedule is not optimal: an answer marked “not optimal” names a switch that saves money."
+        )
     by_plant: dict[str, list[Explanation]] = {plant.unit: [] for plant in result.case.plants}
     for each in found:
         by_plant[each.unit].append(each)
@@ -57,8 +59,7 @@ def explanation_sections(result: Result) -> Iterator[str]:
         yield page.folded(summary, page.bullets(own), len(found) <= _MOST_UNFOLDED or index == 0)
 
 
-def run_sections(result: Result, warnings: Sequence[str] = ()) -> Iterator[str]:
-    """`warnings` are shown with the result's own."""
+def run_sections(result: Result) -> Iterator[str]:
     yield page.heading("The run")
     method = joined(
         f"{name} {result.options[name]}" for name in ("strategy", "master") if name in result.options
@@ -80,7 +81,6 @@ def run_sections(result: Result, warnings: Sequence[str] = ()) -> Iterator[str]:
         said += f" The certified bound, which assumes nothing, is {dollars(result.certified_bound)}."
     yield page.paragraph(said, "soft")
     yield page.plots(_convergence_charts(result))
-    yield page.bullets(f"Warning: {warning}." for warning in dict.fromkeys([*result.warnings, *warnings]))
 
 
 def _convergence_charts(result: Result) -> Iterator[tuple[str, Figure]]:

@@ -14,13 +14,7 @@ from .gas_charts import MOST_ZONES, caps_charts, stores_gas, zones_to_show
 from .limit_sections import shed_sections
 from .plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, UNDELIVERED, hour_names
 from .price_sections import power_price_sections
-from .schedule_charts import (
-    STATES,
-    Named,
-    commitment_charts,
-    dispatch_charts,
-    units_to_show,
-)
+from .schedule_charts import STATES, Named, commitment_charts, dispatch_charts, units_to_show
 from .stored_sections import stored_sections
 
 
@@ -64,7 +58,7 @@ def _price_section(case: Case, named: Named) -> Iterator[str]:
 def _map_section(case: Case, named: Named, shortfalls: Sequence[Cause]) -> Iterator[str]:
     gas_maps = partial(network_map.gas_maps, shortfalls=shortfalls)
     networks = (("gas", case.junctions, gas_maps), ("power", case.buses, network_map.power_maps))
-    telling = network_map.hours_to_map(case, named)
+    telling, why = network_map.hours_to_map(case, named)
     hours, names, maps = sorted(telling), hour_names(case), []
     yield page.heading("The networks")
     for name, nodes, draw in networks:
@@ -78,6 +72,8 @@ def _map_section(case: Case, named: Named, shortfalls: Sequence[Cause]) -> Itera
         "Arrows show the flows, and a node's colour its price. A ring marks a running gas plant. Drag or use "
         "the buttons to zoom, which brings out the names. Point at a node or an arrow for its figures."
     )
+    note += f" The maps open on {names[telling[0]]}, which has {why}." * bool(why)
+    note += " A colour means the same price in every hour." * (len(hours) > 1)
     note += f" The {len(hours):,} most stressed hours can be chosen." * (len(hours) < case.hours)
     yield page.paragraph(note, "soft")
     yield page.hour_chooser([names[hour] for hour in hours], hours.index(telling[0]))

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
 
-from ...models import Case, Schedule
+from ...models import Case
 from ...models.components import KINDS
 from ...models.schedule import Floats
-from ...results.figures import ids, runs_dry
+from ...results.figures import ids, rows_of, runs_dry
+from ...results.table_figures import hour_starts
 from ..explanations.gas_story import CENT
-from ..wording import hours_text, number
+from ..wording import number
 from . import page
 from .markup import short_labels
 from .plots import COLOURS, Figure, colour, figure, hour_axis, line, value_axis
 from .schedule_charts import Named
 
-_MOST_LETTERS = 24
+_MOST_LETTERS, _MOST_STOCKS, _SMALL_HEIGHT = 24, 12, 200  # the last in pixels
+_LEVEL_HEAD = ("At the start", "Lowest", "Reached at", "At the end")
 Chart = tuple[str, Figure]
 
 
@@ -25,62 +29,84 @@ def stored_sections(case: Case, named: Named) -> Iterator[str]:
     if case.stocks:
         yield from _stock_section(case, named)
     if any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes):
-        yield page.heading("Line pack")
-        yield page.paragraph(
-            "Line pack is the gas that the pipes hold. They give it up as their pressure falls, and must win "
-            "it back by the end. Where gas is plentiful, many paths cost the same, and one is shown.",
-            "soft",
-        )
-        total = _charts(case, named, "gas in the pipes", "mmBtu", ["all pipes"], _all_pipes, zero=False)
-        yield page.plots(total)
+        yield from _line_pack_section(case, named)
     if case.storages:
-        names = ids(case, "storages")
+        names, initial = ids(case, "storages"), [storage.initial_mwh for storage in case.storages]
         yield page.heading("Batteries and pumped hydro")
-        yield page.paragraph("Output below zero is charging. A level is that at the end of the hour.", "soft")
-        output = _charts(case, named, "output", "MW", names, lambda s: s.discharge_mw - s.charge_mw, "hvh")
-        yield page.plots([*output, *_charts(case, named, "level", "MWh", names, lambda s: s.storage_mwh)])
+        yield page.paragraph("Output below zero is charging.", "soft")
+        output = {label: one.discharge_mw - one.charge_mw for label, one in named.items()}
+        levels = {label: np.column_stack([initial, one.storage_mwh]) for label, one in named.items()}
+        yield page.plots(
+            [*_charts(case, "output", "MW", names, output), *_charts(case, "level", "MWh", names, levels)]
+        )
     yield from _registered_sections(case, named)
 
 
-def _all_pipes(schedule: Schedule) -> Floats:
-    return schedule.line_pack_mmbtu.sum(axis=0, keepdims=True)
+def _line_pack_section(case: Case, named: Named) -> Iterator[str]:
+    bar = {junction.id: junction.initial_pressure_bar or np.nan for junction in case.junctions}
+    packed = [(row, pipe) for row, pipe in enumerate(case.pipes) if pipe.line_pack_mmbtu_per_bar]
+    levels = {}
+    for label, one in named.items():
+        given = [
+            p.line_pack_mmbtu_per_bar * (bar[p.from_junction] + bar[p.to_junction]) / 2 for _, p in packed
+        ]
+        held = one.line_pack_mmbtu[[row for row, _ in packed]]
+        # A pipe with no initial pressures begins as it ends.
+        levels[label] = np.append(np.where(np.isnan(given), held[:, -1], given).sum(), held.sum(axis=0))
+    yield page.heading("Line pack")
+    yield page.paragraph(
+        "Line pack is the gas that the pipes hold. They give it up as their pressure falls. Where gas is "
+        "plentiful, many paths cost the same, and one is shown.",
+        "soft",
+    )
+    rows = [[label, *_level_cells(case, level)] for label, level in levels.items()]
+    yield page.table(["In mmBtu", *_LEVEL_HEAD], rows)
+    yield page.plots([("Gas in the pipes", _side_by_side(case, "mmBtu", levels, zero=False))])
 
 
 def _stock_section(case: Case, named: Named) -> Iterator[str]:
     yield page.heading("Stocks of fuel")
     yield page.paragraph(
-        "A level is that at the end of the hour. A stock's value is what one more mmBtu in it would save, "
-        "beyond the fuel's own price. It is zero while there is more than enough.",
+        "A stock's value is what one more mmBtu in it would save, beyond the fuel's own price. It is zero "
+        "while there is more than enough. A marked stock runs dry.",
         "soft",
     )
+    initial = [stock.initial_mmbtu for stock in case.stocks]
+    levels = {label: np.column_stack([initial, one.stock_mmbtu]) for label, one in named.items()}
     for label, one in named.items():
-        dry = runs_dry(case, one)
         rows = [
             [
                 stock.id,
-                hours_text([dry[stock.id] - 1], case) if stock.id in dry else "–",
-                *map(number, (stock.initial_mmbtu, sum(stock.delivery_mmbtu), level[-1])),
+                *_level_cells(case, level),
+                number(sum(stock.delivery_mmbtu)),
                 number(value.max(), ",.2f"),
             ]
-            for stock, level, value in zip(case.stocks, one.stock_mmbtu, one.stock_value, strict=True)
+            for stock, level, value in zip(case.stocks, levels[label], one.stock_value, strict=True)
         ]
-        head = ["Stock", "Runs dry in", "At the start", "Delivered", "At the end", "Highest value, $/mmBtu"]
-        yield page.heading(f"{label}, in mmBtu", 3) + page.table(head, rows, 2)
-    worth = np.fmax.reduce([np.nan_to_num(one.stock_value).max(axis=1) for one in named.values()])
-    for noun, users in (("supplies", case.supplies), ("units", case.units)):
-        used = {user.stock for user in users}
-        own = [row for row in np.argsort(-worth, kind="stable").tolist() if case.stocks[row].id in used]
-        rows = sorted(own[: len(COLOURS)])
-        names = [case.stocks[row].id for row in rows]
-        if len(own) > len(rows):
-            yield page.paragraph(f"Of the {noun}' stocks, the {len(rows)} most valuable are drawn.", "soft")
-        level, value = _rows_of("stock_mmbtu", rows), _rows_of("stock_value", rows)
-        charts = (
-            [*_charts(case, named, f"level of the {noun}' stocks", "mmBtu", names, level)] if rows else []
-        )
-        if worth[rows].max(initial=0.0) >= CENT:
-            charts += _charts(case, named, f"value of the {noun}' stocks", "$/mmBtu", names, value, "hvh")
-        yield page.plots(charts)
+        dry = rows_of(case, "stocks", list(runs_dry(case, one)))
+        head = ["Stock", *_LEVEL_HEAD, "Delivered", "Highest value, $/mmBtu"]
+        yield page.heading(f"{label}, in mmBtu", 3) + page.table(head, rows, 1, dry)
+    worth = np.abs(np.nan_to_num([one.stock_value for one in named.values()])).max(axis=(0, 2))
+    drawn = sorted(np.argsort(-worth, kind="stable")[:_MOST_STOCKS].tolist())
+    if len(drawn) < len(worth):
+        yield page.paragraph(f"The {len(drawn)} most valuable stocks are drawn.", "soft")
+    charts = []
+    for row in drawn:
+        name, own = case.stocks[row].id, {label: level[row] for label, level in levels.items()}
+        is_refilled = any(case.stocks[row].delivery_mmbtu)  # a cargo may dwarf all that was there
+        charts.append((f"{name}: level", _side_by_side(case, "mmBtu", own, may_log=is_refilled)))
+        if worth[row] >= CENT:
+            values = {label: one.stock_value[row] for label, one in named.items()}
+            charts.append((f"{name}: value", _side_by_side(case, "$/mmBtu", values)))
+    yield page.plots(charts)
+
+
+def _level_cells(case: Case, level: Floats) -> list[str]:
+    """`level` is that at the start, and then at the end of each hour."""
+    lowest = int(np.nan_to_num(level, nan=np.inf).round().argmin())
+    times = [f" ({start + timedelta(hours=1):%H:%M})" for start in hour_starts(case)] or [""] * case.hours
+    when = f"end of hour {lowest}{times[lowest - 1]}" if lowest else "the start"
+    return [number(level[0]), number(level[lowest]), when, number(level[-1])]
 
 
 def _registered_sections(case: Case, named: Named) -> Iterator[str]:
@@ -91,27 +117,31 @@ def _registered_sections(case: Case, named: Named) -> Iterator[str]:
             if names := ids(case, kind.table)[: len(COLOURS)]:
                 yield page.heading(kind.table.replace("_", " ").capitalize())
             for name, field in fields.items() if names else ():
-                pick, what = _rows_of(field, list(range(len(names)))), name.replace("_", " ")
-                yield page.plots(_charts(case, named, what, what, names, pick, "hvh"))
+                what = name.replace("_", " ")
+                values = {label: one.figure(field)[: len(names)] for label, one in named.items()}
+                yield page.plots(_charts(case, what, what, names, values))
 
 
-def _rows_of(field: str, rows: list[int]) -> Callable[[Schedule], Floats]:
-    return lambda schedule: schedule.figure(field)[rows]
-
-
-def _charts(
-    case: Case,
-    named: Named,
-    what: str,
-    unit: str,
-    names: Sequence[str],
-    pick: Callable[[Schedule], Floats],
-    shape: str = "linear",
-    zero: bool = True,
-) -> Iterator[Chart]:
-    """A chart for each schedule, with a line for each of the `names`. Its axis starts at `zero` or not."""
-    values, (hours, x) = {label: pick(one) for label, one in named.items()}, hour_axis(case)
-    y, keys = value_axis(unit, list(values.values()), zero=zero), short_labels(names, _MOST_LETTERS)
+def _charts(case: Case, what: str, unit: str, names: list[str], values: dict[str, Floats]) -> Iterator[Chart]:
+    """A chart for each schedule, with a line for each of the `names`."""
+    y, keys = value_axis(unit, list(values.values())), short_labels(names, _MOST_LETTERS)
     for label, rows in values.items():
-        traces = (line(key, hours, rows[row], colour(row), shape) for row, key in enumerate(keys))
-        yield f"{label}: {what}", figure(traces, x, y)
+        yield f"{label}: {what}", _lines(case, dict(zip(keys, rows, strict=True)), y)
+
+
+def _side_by_side(case: Case, unit: str, values: dict[str, Floats], **axis: Any) -> Figure:
+    """One small chart on a scale of its own, with a line for each schedule."""
+    y = value_axis(unit, list(values.values()), **axis)
+    return _lines(case, values, y, height=_SMALL_HEIGHT, showlegend=len(values) > 1)
+
+
+def _lines(case: Case, series: dict[str, Floats], y: Figure, **layout: Any) -> Figure:
+    """A series with a value more than there are hours is a level: at the start, and at each hour's end."""
+    (hours, x), traces = hour_axis(case), []
+    for index, (name, values) in enumerate(series.items()):
+        if len(values) == case.hours:
+            traces.append(line(name, hours, values, colour(index)))
+        else:
+            traces.append(line(name, range(case.hours + 1), values, colour(index), "linear"))
+            x = hour_axis(case, at_end=True)[1]
+    return figure(traces, x, y, **layout)

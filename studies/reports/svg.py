@@ -1,7 +1,4 @@
-"""Line charts as SVG files, which plotly can write only through a browser. They suit white and black pages.
-
-Every piece of text passes through `tag` or `text`, which escape it.
-"""
+"""Line charts as SVG files, which plotly can write only through a browser."""
 
 from __future__ import annotations
 
@@ -9,16 +6,11 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from .markup import safe, tag
-from .markup import shortened as shortened
+from markupsafe import Markup
+
+from .markup import asset, legal, tag
 from .plots import colour as colour
 
-STYLE = (
-    "svg text{font:12px system-ui,-apple-system,'Segoe UI',Helvetica,Arial,sans-serif;"
-    "fill:#768390}"
-    "svg .head{font-size:14px;font-weight:600}"
-    "svg .grid{stroke:#8b949e;stroke-opacity:.25}svg .axis{stroke:#8b949e}"
-)
 _MOST_STEPS = 5  # between ticks: more would crowd a small plot
 _STEP_ROUNDING = 1e-6  # of a step: a value on a tick but for rounding adds no further one
 _TICK_DIGITS = 7  # enough to keep neighbouring ticks apart
@@ -28,14 +20,14 @@ _LEFT, _TOP, _BOTTOM = 56, 50, 42  # pixels around the axes, for the labels and 
 def text(
     x: float, y: float, words: object, anchor: str = "start", tip: str = "", **attributes: object
 ) -> str:
-    return tag("text", safe(words), tip, x=x, y=y, text_anchor=anchor, **attributes)
+    return tag("text", str(words), tip, x=x, y=y, text_anchor=anchor, **attributes)
 
 
 def standalone(width: int, height: int, parts: Iterable[str], label: str) -> str:
     """A file of its own, in colours that can be read on white and on black."""
     size = {"width": width, "height": height, "viewBox": f"0 0 {width} {height}"}
-    inner = "\n".join([tag("style", STYLE), *parts])
-    return tag("svg", inner, label, xmlns="http://www.w3.org/2000/svg", role="img", **size) + "\n"
+    inner = Markup("\n").join([tag("style", asset("chart.css")), *parts])
+    return legal(tag("svg", inner, label, xmlns="http://www.w3.org/2000/svg", role="img", **size)) + "\n"
 
 
 def compact(value: float, digits: int) -> str:

@@ -27,12 +27,13 @@ _MOST_LETTERS = 36
 
 def sweep_sections(rows: list[Row], case: Case | None) -> Iterator[str]:
     solved = solved_rows(rows)
-    losses = [row["current_practice_loss"] for row in solved if row["current_practice_invalid_bids"] > 0]
+    failing = [r for r in solved if r["current_practice_invalid_bids"] > 0 or r["undelivered_mmbtu"] > 0]
+    losses = [row["current_practice_loss"] for row in failing if row["current_practice_loss"] > 0]
     figures = {
         "Points solved": f"{len(solved)} of {len(rows)}",
         "Proven optimal": str(sum(row["status"] == "optimal" for row in rows)),
-        "Points where current practice has invalid bids": str(len(losses)),
-        "Its largest loss": dollars(max(losses, default=0.0)),
+        "Points where current practice has invalid bids or undelivered gas": str(len(failing)),
+        "Its largest known loss": dollars(max(losses, default=None if failing else 0.0)),
     }
     if case is not None:
         yield page.cards(figures)

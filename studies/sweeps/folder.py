@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import logging
 import os
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...files.formats.cases.json_form import case_to_dict
+from ...files.formats.cases.migrations import fingerprint, fingerprints
 from ...files.formats.json_node import Node
 from ...files.formats.text import read_json
 from ...models import Case
@@ -37,20 +35,6 @@ _ANOTHER = "name another folder, or delete this one to start afresh"
 _VERDICT = ("outcome", "saving_low", "saving_high", "current_practice_gap", "certified_gap")
 _TEXT = ("status", "outcome", "current_practice_status", "error")
 _RUN = ("status", "objective", "bound", "gap", "seconds")
-
-
-def fingerprint(case: Case) -> str:
-    return _digest(case_to_dict(case))
-
-
-def released_fingerprints(case: Case) -> list[str]:
-    """What a study of this case may have stored with formats 1 to 3, whose gas model is the relaxed one."""
-    data = case_to_dict(replace(case, gas_model="real"))  # the default, and so left out
-    return [_digest(data | {"format_version": version}) for version in (1, 2, 3)]
-
-
-def _digest(data: dict[str, Any]) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
 @dataclass
@@ -94,18 +78,17 @@ class SweepFolder:
                 raise refusal(str(path), "", f"holds a sweep's files, but no {MANIFEST}", _ANOTHER)
             return wanted, case, options
         found = cls.read(path)
-        if found.case_fingerprint in released_fingerprints(case):
-            case = replace(case, gas_model="relaxed")
-            options = options | {"assume_monotone_prices": found.options.get("assume_monotone_prices")}
-            log.warning("%s was begun under the relaxed gas model, and goes on under it", path)
-        elif found.case_fingerprint != wanted.case_fingerprint:
+        if (solved := fingerprints(case).get(found.case_fingerprint)) is None:
             problem = f"holds a sweep of another case, or of other hours or gas model ({found.case_name!r})"
             raise refusal(str(path), "", problem, _ANOTHER)
+        if found.case_fingerprint != wanted.case_fingerprint:
+            options = options | {"assume_monotone_prices": found.options.get("assume_monotone_prices")}
+            log.warning("%s goes on as it began: with the relaxed gas model, and its price assumption", path)
         for name, value in plain(options).items():
             if found.options.get(name) != value:
                 problem = f"holds a sweep with {name} {found.options.get(name)}, not {value}"
                 raise refusal(str(path), "", problem, f"give the same options, {_ANOTHER}")
-        return found, case, options
+        return found, solved, options
 
     @property
     def points(self) -> list[Point]:

@@ -6,7 +6,6 @@ import logging
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +15,7 @@ from ...benders.locks import sole_use_of_folder
 from ...benders.options import MASTERS, check_limits
 from ...benders.plugins import is_plugin, resolved
 from ...benders.strategies.contract import STRATEGIES
+from ...files.formats.cases.migrations import fingerprint, fingerprints
 from ...files.formats.json_node import Node
 from ...models import Case, InputError
 from ...models.defaults import ALPHA, GAP
@@ -26,7 +26,7 @@ from ...results.writer import json_text
 from ..comparisons.comparison import Comparison, read_comparison, require_gas
 from ..points import Point, Values, grid, solve_point
 from .executors import Answer, check_workers, working_on
-from .folder import SweepFolder, fingerprint, sweep_table
+from .folder import SweepFolder, sweep_table
 
 log = logging.getLogger(__name__)
 
@@ -111,11 +111,7 @@ def _saved(folder: SweepFolder, case: Case, point: Point) -> Comparison | None:
         return None
     if comparison is not None:
         aware = comparison.gas_aware
-        # A solve may give arcs their directions, so those are not compared.
-        found, wanted = (
-            replace(c, pipes=(), compressors=(), valves=()) for c in (aware.case, point.applied_to(case))
-        )
-        if aware.alpha != point.alpha or fingerprint(found) != fingerprint(wanted):
+        if aware.alpha != point.alpha or fingerprint(aware.case) not in fingerprints(point.applied_to(case)):
             problem = "is not this point of this case"
             raise refusal(str(folder.file(point)), "", problem, "delete the file, to solve the point again")
     return comparison

@@ -13,12 +13,15 @@ from fixtures.result_cases import DEMO_RESULT, oil_town, town
 from ucgna.benders import load_result, solve
 from ucgna.models import Bus, Line, Storage
 from ucgna.results.verdict import evaluate_commitment
-from ucgna.studies import Comparison, compare, report, sweep
+from ucgna.studies import Comparison, Screening, compare, report, sweep
 from ucgna.studies.reports import page as parts
 from ucgna.studies.reports import run_sections
 from ucgna.studies.reports.markup import short_labels
 from ucgna.studies.reports.plots import GREEN, RED, line, value_axis
 from ucgna.studies.reports.report_sweep import sweep_answer, sweep_standing
+from ucgna.studies.screens.contingencies import Contingency
+from ucgna.studies.screens.outcomes import Outcome
+from ucgna.studies.wording import ending
 
 RELEASED_SWEEP = Path(__file__).parents[2] / "released" / "5e5821d" / "sweep"
 
@@ -208,11 +211,96 @@ def test_a_full_line_is_listed_and_splits_the_prices(markup):
 
 def test_stocks_line_pack_and_charge_are_drawn(markup):
     case = replace(oil_town(mmbtu=1500.0, hours=2), storages=(Storage("battery", "bus", 10.0, 10.0, 10.0),))
-    case = replace(case, pipes=(replace(case.pipes[0], line_pack_mmbtu_per_bar=1.0),))
+    pipes = (replace(case.pipes[0], line_pack_mmbtu_per_bar=1.0),)
+    case = replace(case, pipes=pipes, start="2014-01-07T18:00")
     page = markup(evaluate_commitment(case, np.ones((2, 2), int), np.zeros((1, 2), int), 0.99))
     assert "Pipes store gas" in first_screen(page) and "never runs out" not in first_screen(page)
     # The tank's oil at 80 $/MWh saves the unit's at 100, and a MWh takes 10 mmBtu.
-    assert "tank hour 2 1,500 0 0 2.00" in words(page)
-    for title in ("level of the units", "value of the units", "gas in the pipes", "output"):
-        (chart,) = charts(page, f"Schedule: {title}")
+    assert "tank 1,500 0 end of hour 2 (20:00) 0 0 2.00" in words(page)
+    (level,) = charts(page, "tank: level")
+    assert level["data"][0]["x"] == [0, 1, 2] and level["data"][0]["y"][::2] == [1500, 0]
+    assert level["layout"]["xaxis"]["labelalias"]["2"] == "2 <br>20:00"
+    (pack,) = charts(page, "Gas in the pipes")
+    assert pack["data"][0]["y"][0] == pack["data"][0]["y"][2] > 0  # with no initial pressures, it is a cycle
+    for title in ("tank: value", "Schedule: output"):
+        (chart,) = charts(page, title)
         assert None not in chart["data"][0]["y"] and len(chart["data"][0]["y"]) == 2
+
+
+@pytest.fixture
+def demo(monkeypatch):
+    monkeypatch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
+    return replace(load_result(DEMO_RESULT), assumptions=(), warnings=())
+
+
+def test_warnings_of_both_methods_come_first(markup, undelivered):
+    aware = replace(undelivered.gas_aware, warnings=("only the first schedule was found", "b", "c", "d"))
+    said = first_screen(markup(Comparison(replace(undelivered.current_practice, warnings=("b", "e")), aware)))
+    assert (
+        "Warnings only the first schedule was found. b. c. 2 more warnings d. Current practice: e. How"
+        in said
+    )
+
+
+def test_a_page_names_its_gas_model_and_knows_each_status(markup, demo):
+    for model in ("real", "relaxed"):
+        case = replace(demo.case, gas_model=model)
+        assert f"The {model} gas model" in first_screen(markup(replace(demo, case=case)))
+    assumed = replace(demo, status="converged", assumptions=("x",), certified_bound=0.9 * demo.objective)
+    said = first_screen(markup(assumed))
+    assert "if the bound's assumption holds" in said and "proven" not in said
+    said = first_screen(markup(replace(demo, status="stalled", bound=0.995 * demo.objective)))
+    assert f"proven within 0.50% of the best: {ending('stalled')}" in said
+
+
+def test_an_invalid_commitment_opens_with_its_largest_losses(markup):
+    case = town(hours=5)
+    case = replace(case, buses=(replace(case.buses[0], load_mw=(90.0, 95.0, 120.0, 100.0, 110.0)),))
+    page = markup(evaluate_commitment(case, np.array([[1] * 5, [0] * 5]), np.ones((1, 5), int), 0.99))
+    assert re.findall(r"price in hour (\d)", first_screen(page).split("2 more causes")[0]) == ["3", "5", "4"]
+
+
+def test_the_maps_open_on_the_worst_hour_and_keep_one_colour_scale(markup, demo):
+    zonal, prices = np.full_like(demo.schedule.zonal_gas_price, 4.0), demo.schedule.gas_price.copy()
+    zonal[0, 1], prices[0, 4] = 9.0, 99.0  # a junction with no plant is dearest in another hour
+    page = markup(
+        replace(
+            demo,
+            schedule=replace(
+                demo.schedule, zonal_gas_price=zonal, gas_price=prices, price_cap=demo.schedule.price_cap + 99
+            ),
+        )
+    )
+    assert "The maps open on hour 2, which has the highest zonal gas price" in words(page)
+    assert (
+        '<option selected="">hour 2<' in page
+        and charts(page, "Schedule: gas network")[0]["map"]["high"] == 99
+    )
+
+
+def test_a_sweep_shows_its_worst_point_though_that_has_no_schedule_and_prices_its_shedding(markup, tmp_path):
+    case = town(store=None)
+    case = replace(case, junctions=tuple(replace(j, shed_usd_per_mmbtu=130.0) for j in case.junctions))
+    table = sweep(case, tmp_path / "s", power_stress=[0.5, 1, 2, 9], gas_stress=3, workers=1, time_limit=60)
+    page = markup(tmp_path / "s")
+    assert table["status"].iloc[-1] == "infeasible" and "does worst: power stress 9" in words(page)
+    assert "value shed gas at 130 $/mmBtu" in first_screen(page)
+    failing = ((table["undelivered_mmbtu"] > 0) | (table["current_practice_invalid_bids"] > 0)).sum()
+    assert table["undelivered_mmbtu"].any() and f"invalid bids or undelivered gas {failing} " in words(page)
+
+
+def test_a_screen_opens_with_the_worst_cost_and_its_cards_count_every_harm(markup):
+    both = Outcome(load_shed_mwh=5.0, gas_shed_mmbtu=7.0, power_cost=900.0)
+    losing = Outcome(gas_shed_mmbtu=3.0, losing_money=["cc"], loss_usd=40.0, power_cost=200.0)
+    outcomes = {Contingency("storm", ()): both, Contingency("frost", ()): losing}
+    page = markup(Screening("town", "", Outcome(power_cost=100.0), outcomes=outcomes))
+    assert "With storm, power and gas cost $800 more" in first_screen(page)
+    assert "lose the most, $40, with frost" in first_screen(page)
+    assert "Sheds load 1 Sheds gas 2 Puts a plant at a loss 1" in words(page)
+
+
+def test_all_that_is_not_markup_is_escaped():
+    page = parts.document(
+        "<s>", "<s>", ["<s>", parts.folded("<s>", "<s>", True), parts.cards({"<s>": "<s>"})]
+    )
+    assert "<s>" not in page and page.count("&lt;s&gt;") == 8

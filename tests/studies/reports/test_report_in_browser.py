@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from fixtures.result_cases import DEMO_RESULT, town
 from fixtures.result_cases import MARKUP as NAME
-from fixtures.result_cases import town
+from ucgna.benders import load_result
 from ucgna.studies import report, sweep
+from ucgna.studies.reports import run_sections
 from ucgna.studies.reports.page import document, table
 
 GAS_MAP = '.plot[aria-label^="Current practice: gas network"]'
@@ -54,7 +57,7 @@ def test_every_chart_is_drawn_offline(compared):
 
 def test_names_stay_text_in_labels_and_tooltips(compared):
     page, _ = compared
-    assert page.locator("main a[href], main a[*|href], h1 b, li b, td b").count() == 0
+    assert page.locator("main a[href]:not(nav a), .plot a[*|href], h1 b, li b, td b").count() == 0
     assert NAME in page.locator("details li").first.text_content()
     assert NAME in page.locator(".legendtext").all_text_contents()
     assert f"junction {NAME}" in tooltip(page, GAS_MAP, 5, 1)
@@ -140,6 +143,38 @@ def test_on_a_phone_the_answer_fits_the_screen_and_a_swipe_scrolls(chromium, com
     page.wait_for_function("top => scrollY > top + 50", arg=top)
     assert chart.evaluate("plot => plot.layout.yaxis.range") == axis
     assert faults == []
+
+
+def test_the_keyboard_reaches_the_hour_through_the_contents(compared):
+    page, _ = compared
+    page.locator("nav a:text('The networks')").press("Enter")
+    page.keyboard.press("Tab")
+    assert page.evaluate("document.activeElement.id") == "hour"
+
+
+def test_a_backward_flow_points_backward_and_many_fuels_leave_a_phone_its_chart(chromium, tmp_path):
+    result = load_result(DEMO_RESULT)
+    junctions = [replace(j, latitude=0.0, longitude=float(n)) for n, j in enumerate(result.case.junctions)]
+    flow = np.abs(result.schedule.pipe_mmbtu_per_h) + 1
+    flow[0, 0] *= -1
+    schedule = replace(result.schedule, pipe_mmbtu_per_h=flow)
+    case = replace(result.case, junctions=junctions)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(run_sections, "EXPLAIN_SECONDS", 0)
+        report(replace(result, case=case, schedule=schedule), tmp_path / "page.html")
+    page, faults = opened(chromium, tmp_path / "page.html", **PHONE)
+    angles, plot = [], page.locator('.plot[aria-label^="Schedule: gas network"]')
+    for hour in (0, 1):
+        page.select_option("#hour", index=hour)
+        drawn(page)
+        angles.append(plot.evaluate("plot => plot.data[3].marker.angle[0]"))
+    assert sorted(angles) == pytest.approx([-90, 90]) and faults == []
+    dispatch = page.locator(".plot").first
+    dispatch.evaluate("""plot => { const {figure} = plots[0];
+        figure.data = [...Array(10).keys()].map(n => ({...figure.data[0], name: `lignite or coal ${n}`}));
+        return draw(plots[0]); }""")
+    assert dispatch.locator(".legendtext").count() == 10
+    assert dispatch.evaluate("plot => plot._fullLayout._size.h") > 160
 
 
 def test_no_sum_in_a_wide_table_reads_as_another(chromium):

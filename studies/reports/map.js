@@ -1,6 +1,5 @@
-"""The part of the page's script that turns a map's data, for the chosen hour, into a plotly figure."""
+// Turns a map's data, for the chosen hour, into a plotly figure.
 
-MAP_SCRIPT = """
 const STATES = [null, ["on gas", GREEN], ["on backup fuel", PURPLE], ["invalid bid", RED],
   ["gas not delivered", RED]];
 const MOST_LABELS = 20;
@@ -12,7 +11,7 @@ function linkTraces(map, hour) {
   const paths = [[GREY, 1], [ORANGE, 3], [GREY, 2, "dot"]].map(([color, width, dash]) => (
     {mode: "lines", x: [], y: [], line: {color, width, dash}, hoverinfo: "skip"}));
   const arrows = {name: "flows", mode: "markers", x: [], y: [], hovertext: [], hoverinfo: "text",
-    marker: {symbol: [], angle: [], size: [], color: [], line: {width: 0}, opacity: 1}};
+    marker: {symbol: [], angle: [], size: [], color: GREY, line: {width: 0}, opacity: 1}};
   const parallel = new Map();
   map.links.forEach((name, link) => {
     const tail = map.tail[link], head = map.head[link], limiting = map.limiting[hour][link];
@@ -23,18 +22,19 @@ function linkTraces(map, hour) {
     const pair = [tail, head].sort().join(), count = parallel.get(pair) ?? 0;
     const loading = map.loading[hour][link];
     parallel.set(pair, count + 1);
-    const along = 0.5 + (tail < head ? 0.14 : -0.14) * (count % 2 ? -1 : 1) * (Math.ceil(count / 2) % 4);
+    // The symbol is placed by its tip, so that stands past the middle. It points up, and turns clockwise.
+    const sign = Math.sign(flow[link]);
+    const along = 0.5 + 0.14 * sign + (tail < head ? 0.14 : -0.14)
+      * (count % 2 ? -1 : 1) * (Math.ceil(count / 2) % 3);
     arrows.x.push(map.x[tail] + along * dx);
     arrows.y.push(map.y[tail] + along * dy);
-    arrows.hovertext.push(name + (flow[link] === null ? "" : `<br>${amount(size, 0)} ${map.flowUnit}`)
+    const way = size ? `, toward ${map.labels[flow[link] < 0 ? tail : head]}` : "";
+    arrows.hovertext.push(name + way + (flow[link] === null ? "" : `<br>${amount(size, 0)} ${map.flowUnit}`)
       + (loading === null ? "" : `, ${amount(100 * loading, 0)}% of capacity`)
       + ["", ", limiting", ", out of service"][limiting]);
-    // The symbol points up, and turns clockwise.
-    const sign = Math.sign(flow[link]);
     arrows.marker.angle.push(Math.atan2(sign * dx, sign * dy) * 180 / Math.PI);
     arrows.marker.symbol.push(size ? "arrow" : "circle");
-    arrows.marker.size.push(size ? 6 + 9 * Math.sqrt(size / most) : 2);
-    arrows.marker.color.push(limiting === 1 ? ORANGE : GREY);
+    arrows.marker.size.push(size ? 9 + 6 * Math.sqrt(size / most) : 2);
   });
   return [...paths, arrows];
 }
@@ -72,7 +72,7 @@ function nodeTraces(map, hour, view) {
   const sites = [...state.keys()].filter(n => state[n]);
   const short = [...state.keys()].filter(n => shed[n] || lacks[n]);
   const colours = !isPriced ? {color: GREY} : {
-    color: price, cmin: map.low[hour], cmax: map.high[hour], showscale: true,
+    color: price, cmin: map.low, cmax: map.high, showscale: true,
     colorscale: [[0, "#9ccdf0"], [0.5, BLUE], [1, "#b0209a"]],
     colorbar: {thickness: 8, len: 0.7, outlinewidth: 0, title: {text: map.priceUnit, side: "right"}}};
   return [
@@ -94,7 +94,7 @@ function viewOf(element) {
 
 function mapFigure(map, hour, view) {
   // Unseen corners leave room for the names at the edge.
-  const room = map.nodes.length <= MOST_LABELS ? 0.1 : 0.02, ends = all => [-room, Math.max(...all) + room];
+  const room = map.nodes.length <= MOST_LABELS ? 0.06 : 0.02, ends = all => [-room, Math.max(...all) + room];
   const corners = {mode: "markers", x: ends(map.x), y: ends(map.y), hoverinfo: "skip", marker: {opacity: 0}};
   const axis = range => range ? {visible: false, range, autorange: false} : {visible: false, autorange: true};
   const annotations = map.price[hour].some(value => value !== null) ? [] : [{
@@ -104,4 +104,3 @@ function mapFigure(map, hour, view) {
     layout: {height: 400, hovermode: "closest", showlegend: false, annotations,
       margin: {l: 0, r: 0, t: 24, b: 0}, xaxis: axis(view.x), yaxis: {...axis(view.y), scaleanchor: "x"}}};
 }
-"""

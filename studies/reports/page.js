@@ -1,16 +1,5 @@
-"""The page's own script. It draws each `.plot` from the JSON beside it, and the maps for the chosen hour."""
+// Draws each `.plot` from the JSON beside it, and the maps for the chosen hour.
 
-from __future__ import annotations
-
-from .map_script import MAP_SCRIPT
-from .plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-
-_COLOURS = {"BLUE": BLUE, "GREEN": GREEN, "GREY": GREY, "ORANGE": ORANGE, "PURPLE": PURPLE, "RED": RED}
-
-SCRIPT = (
-    "".join(f'const {name} = "{value}";\n' for name, value in _COLOURS.items())
-    + MAP_SCRIPT
-    + """
 const chooser = document.getElementById("hour");
 const plots = [...document.querySelectorAll(".plot")].map(element => (
   {element, figure: JSON.parse(element.nextElementSibling.textContent)}));
@@ -30,7 +19,10 @@ function draw({element, figure}) {
     legend: {orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom", traceorder: "normal"},
     hoverlabel: {namelength: -1, align: "left", bgcolor: card, bordercolor: rule, font: {color: ink}}}};
   const fitted = {...layout, template, dragmode: element.layout?.dragmode ?? (!isTouch && "zoom")};
-  if (isNarrow && !figure.fixedHeight) fitted.height = Math.min(layout.height, figure.map ? 320 : 270);
+  // On a phone the legend takes a row for every two entries, which must not come out of the plot's height.
+  const legendRows = layout.showlegend ? Math.ceil(data.length / 2) : 0;
+  if (isNarrow && !figure.fixedHeight)
+    fitted.height = Math.min(layout.height, figure.map ? 320 : 250) + 22 * legendRows;
   return Plotly.react(element, data, fitted, {
     responsive: true, displaylogo: false, typesetMath: false,
     displayModeBar: figure.map ? true : !isTouch && "hover", doubleClick: figure.map ? "autosize" : "reset",
@@ -72,5 +64,3 @@ addEventListener("afterprint", () => {
   resize({width: null});
 });
 drawAll(plots);
-"""
-)
