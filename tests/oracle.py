@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
+from reference.follower import Answer, Follower
 from scipy.optimize import milp
 from ucgna.models import Schedule
 from ucgna.models.checker import tables
@@ -16,7 +17,6 @@ from ucgna.models.checker.commitment import (
 )
 from ucgna.models.checker.contract import Model
 from ucgna.models.checker.economics import true_costs
-from ucgna.models.checker.follower import Answer, Follower
 from ucgna.models.checker.outages import units_with_outages
 from ucgna.models.checker.registry import checkers_of
 from ucgna.models.components import KINDS

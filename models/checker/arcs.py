@@ -1,4 +1,4 @@
-"""What pipes, compressors and valves share. Gas flows one way, and a shut arc separates its ends."""
+"""What pipes, compressors and valves share. A shut arc separates its ends."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..case import Case
-from ..schedule import Floats, Ints, Schedule
-from .contract import Checker, Model
-from .outages import is_out
+from ..schedule import Floats, Schedule
+from .contract import Checker
+from .outages import Flags, is_out
 from .tables import column, hourly
 from .violation import Violation
 
@@ -36,26 +36,28 @@ def ratios(case: Case, noun: str, stations: Sequence[Any]) -> tuple[Floats, Floa
     )
 
 
+def is_two_way(case: Case, noun: str, arcs: Sequence[Any]) -> Flags:
+    """As a column: whether gas may also flow backward. Under `relaxed` it never does."""
+    flags = [case.gas_model == "real" and (noun == "pipe" or arc.reversible) for arc in arcs]
+    return np.array(flags, dtype=bool)[:, None]
+
+
 class ArcChecker(Checker):
     @property
     def limit(self) -> Floats:
         return flow_limits(self.case, self.noun, self.parts)
 
-    def ends(self, values: Any) -> list[Any]:
-        """The rows of a table by junction that belong to the inlets, and those of the outlets."""
-        return [values[self.at(end, "junctions")] for end in ENDS]
+    @property
+    def backward_limit(self) -> Floats:
+        return np.where(is_two_way(self.case, self.noun, self.parts), self.limit, 0.0)
 
-    def add_flow(self, model: Model, fuel_share: Floats | float = 0.0) -> Ints:
-        name = f"{self.noun}_mmbtu_per_h"
-        flow = model.columns(len(self.parts), self.sizes.mmbtu_per_h, 0.0, self.limit, name=name)
-        inlet, outlet = self.ends(model.balance["junctions"])
-        model.add(inlet, flow, -1.0 - fuel_share)
-        model.add(outlet, flow)
-        return flow
+    def ends(self, values: Any) -> list[Any]:
+        """The rows of a table by junction that belong to the arcs' starts, and those of their ends."""
+        return [values[self.at(end, "junctions")] for end in ENDS]
 
     def flow(self, schedule: Schedule) -> Floats:
         return getattr(schedule, f"{self.noun}_mmbtu_per_h")
 
     def range_violations(self, schedule: Schedule) -> Iterator[Violation]:
         flows = self.gauge("mmBtu/h", self.sizes.mmbtu_per_h)
-        return flows.within("gas_flow_range", self.flow(schedule), 0.0, self.limit)
+        return flows.within("gas_flow_range", self.flow(schedule), -self.backward_limit, self.limit)

@@ -126,7 +126,7 @@ def unit_limits(case: Case, on: Ints, marginal_bid: Ints) -> Limits:
     on_or_out = now | (available < column(units, "min_mw"))
     after = np.hstack([on_or_out[:, 1:], np.ones((len(units), 1), dtype=bool)])
     tied = now.copy()
-    tied[:, :1] &= np.isfinite(column(units, "initial_mw"))
+    tied[:, :1] &= np.isfinite(column(units, "initial_mw")) | ~before[:, :1]
     bid_bottom, bid_top = np.full(on.shape, -np.inf), np.full(on.shape, np.inf)
     for index, bids in zip(positions(case.plants, "unit", units), marginal_bid, strict=True):
         tops = [bid.up_to_mw for bid in units[index].bids]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,11 +20,10 @@ Injection = tuple[str, Ints, Floats]
 
 
 class Priced(NamedTuple):
-    """Rows whose duals over `weight` are a schedule's prices, and the columns that can trade in them."""
+    """Rows whose duals over `weight` are a schedule's prices. `size` is a typical amount in them."""
 
     rows: Ints
-    trade: Ints
-    size: ArrayLike
+    size: float
     weight: float | Floats
 
 
@@ -35,12 +34,13 @@ class Model(Builder):
     is added. `named` holds the columns that other kinds use, or that are a figure of a schedule.
     """
 
-    def __init__(self, hours: int, alpha: float, may_waste_gas: bool = False) -> None:
+    def __init__(self, hours: int, alpha: float) -> None:
         super().__init__(hours)
-        self.alpha, self.may_waste_gas = alpha, may_waste_gas
+        self.alpha = alpha
         self.balance: dict[str, Ints] = {}
         self.named: dict[str, Ints] = {}
         self.prices: dict[str, Priced] = {}
+        self.opposed: Ints = np.empty((0, 2), dtype=np.int64)
 
     def columns(
         self,
@@ -57,20 +57,20 @@ class Model(Builder):
             self.named[name] = block
         return block
 
-    def price(self, name: str, rows: Ints, size: ArrayLike, weight: float | Floats) -> None:
+    def price(self, name: str, rows: Ints, size: float, weight: float | Floats) -> None:
         """Say that the schedule's figure `name` is the dual of these rows, over `weight`."""
-        trade = self.columns(len(rows), size, 0.0, 0.0)
-        self.add(rows, trade)
-        self.prices[name] = Priced(rows, trade, size, weight)
+        self.prices[name] = Priced(rows, size, weight)
+
+    def oppose(self, one: Ints, other: Ints) -> None:
+        """Say that no column of `one` may be above 0 while its match in `other` is. The two broadcast."""
+        pairs = np.column_stack([side.ravel() for side in np.broadcast_arrays(one, other)])
+        self.opposed = np.vstack([self.opposed, pairs])
 
 
 class Checker:
     """The rules of one kind of component, written twice: as a part of the follower's problem, and as tests
     of a schedule's numbers. It shares only the kind's dataclass with the engine.
     """
-
-    keeps_gas_dear: ClassVar[bool] = False
-    """Whether it is known that, if all gas costs money, this kind gains nothing from gas that is wasted."""
 
     def __init__(self, case: Case, table: str, noun: str, sizes: Sizes) -> None:
         self.case, self.noun, self.sizes = case, noun, sizes
@@ -86,9 +86,11 @@ class Checker:
     def commit(self, program: Program, on: Ints, marginal_bid: Ints) -> None:
         """Set the limits that the leader's choice puts on the kind's columns and rows."""
 
-    def figures(self, x: Floats) -> dict[str, Floats]:
-        """The kind's figures in a solution of the follower, besides the columns that have their name."""
-        return {}
+    def locate(self, schedule: Schedule, program: Program, point: Floats) -> None:
+        """Set in `point` the columns that follow from the schedule's figures without having their name.
+
+        Any that are left get values that fit the rows. Limits that depend on the figures are set here too.
+        """
 
     def injections(self, schedule: Schedule) -> Iterable[Injection]:
         """What the schedule has this kind put into buses (MW), and junctions and stocks (mmBtu/h)."""

@@ -9,6 +9,7 @@ import numpy as np
 from ..schedule import Floats, Schedule
 from .contract import Checker, Injection, Model
 from .outages import is_out
+from .solving.program import Program
 from .violation import Violation
 
 
@@ -17,15 +18,17 @@ class DcLineChecker(Checker):
         count, mw, balance = len(self.parts), self.sizes.mw, model.balance["buses"]
         low, high, loss = (self._in_service(field) for field in ("min_mw", "max_mw", "loss_mw"))
         starts, ends = balance[self.at("from_bus", "buses")], balance[self.at("to_bus", "buses")]
-        self._forth = model.columns(count, mw, np.maximum(low, 0), np.maximum(high, 0))
-        self._back = model.columns(count, mw, np.maximum(-high, 0), np.maximum(-low, 0))
+        self._forth = model.columns(count, mw, np.maximum(low, 0), np.maximum(high, 0), name="dc_forth")
+        self._back = model.columns(count, mw, np.maximum(-high, 0), np.maximum(-low, 0), name="dc_back")
+        model.oppose(self._forth, self._back)
         for sent, sender, receiver in ((self._forth, starts, ends), (self._back, ends, starts)):
             model.add(sender, sent, -1.0)
             model.add(receiver, sent, 1 - self.column("loss_share"))
         model.add(ends, model.columns(count, mw, loss, loss), -1.0)
 
-    def figures(self, x: Floats) -> dict[str, Floats]:
-        return {"dc_flow_mw": x[self._forth] - x[self._back]}
+    def locate(self, schedule: Schedule, program: Program, point: Floats) -> None:
+        point[self._forth] = np.maximum(schedule.dc_flow_mw, 0)
+        point[self._back] = np.maximum(-schedule.dc_flow_mw, 0)
 
     def injections(self, schedule: Schedule) -> Iterator[Injection]:
         forth, back = np.maximum(schedule.dc_flow_mw, 0), np.maximum(-schedule.dc_flow_mw, 0)

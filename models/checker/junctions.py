@@ -10,16 +10,14 @@ from ..schedule import Floats, Schedule
 from . import tables
 from .arcs import pressure_power
 from .contract import Checker, Injection, Model
+from .solving.program import Program
 from .violation import Violation
 
 
 class JunctionChecker(Checker):
-    keeps_gas_dear = True
-
     def add_to(self, model: Model) -> None:
-        """Where no optimum would bring gas that it does not use, the sign is `>=`: no price is negative."""
         count, size, demand = len(self.parts), self.sizes.mmbtu_per_h, tables.gas_demand(self.case)
-        balance = model.rows(count, size, demand, np.inf if model.may_waste_gas else demand)
+        balance = model.rows(count, size, demand, demand)
         model.balance["junctions"] = balance
         model.price("gas_price", balance, size, 1 - model.alpha)
         cost = (1 - model.alpha) * self.column("shed_usd_per_mmbtu", 0.0)
@@ -28,8 +26,8 @@ class JunctionChecker(Checker):
         typical = self.sizes.bar2 ** (power / 2)
         self._pressure = model.columns(count, typical, low**power, high**power, name="pressure")
 
-    def figures(self, x: Floats) -> dict[str, Floats]:
-        return {"pressure_bar": np.maximum(x[self._pressure], 0.0) ** (1 / pressure_power(self.case))}
+    def locate(self, schedule: Schedule, program: Program, point: Floats) -> None:
+        point[self._pressure] = schedule.pressure_bar ** pressure_power(self.case)
 
     def injections(self, schedule: Schedule) -> Iterator[Injection]:
         yield "junctions", np.arange(len(self.parts)), schedule.gas_shed_mmbtu_per_h

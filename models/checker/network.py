@@ -11,9 +11,10 @@ import numpy as np
 from ..case import Case
 from ..schedule import Floats, Ints
 from . import tables
-from .arcs import ENDS, flow_limits, ratios
+from .arcs import ENDS, flow_limits, is_two_way, ratios
+from .contract import Model
 from .outages import Flags
-from .solving import backends
+from .solving.linear import solve
 from .solving.program import Builder
 from .tables import Sizes, column, positions
 
@@ -21,6 +22,7 @@ OWN_SUPPLY = -1  # in place of a feeder, for a junction whose gas comes from no 
 _AMPLE_DROP = 1e-3  # of the highest squared pressure: small, so that most pipes can have it at once
 _NO_DROP = 1e-8  # of the same: a simplex method's rounding
 _IDLE = 1e-5  # of the typical flow
+_FLOWS = ("pipe_mmbtu_per_h", "compressor_forth", "valve_forth")
 
 
 def level_pipes(case: Case, size: float, hour: int = 0) -> Flags:
@@ -46,7 +48,7 @@ def level_pipes(case: Case, size: float, hour: int = 0) -> Flags:
     program, level = model.finish(), column(case.pipes, "resistance_bar2_h2_per_mmbtu2") > 0
     while level.any():
         program.cost[drop] = -1.0 * level
-        found = backends.solve(program, size, simplex=True)
+        found = solve(program, size)
         if found is None:
             return np.zeros(len(level), dtype=bool)
         falls = level & (found.x[drop] > _NO_DROP * size)
@@ -57,15 +59,17 @@ def level_pipes(case: Case, size: float, hour: int = 0) -> Flags:
 
 
 class Network:
-    """Arcs are the pipes, then the compressors, then the valves. Tables have a column for each hour.
+    """Arcs are the pipes, the compressors and the valves, and then each of them backward.
 
-    `offer` is the price of a junction's own cheapest gas: infinite with none, and minus that where the
-    junction is priced at its dual alone. That is so where gas is forced in, or a registered kind may give it.
+    Tables have a column for each hour. `offer` is the price of a junction's own cheapest gas: infinite with
+    none, and minus that where the junction is priced at its dual alone. That is so where gas is forced in,
+    or a registered kind may give it.
     """
 
     def __init__(self, case: Case, sizes: Sizes) -> None:
         self._case, self._sizes, arcs = case, sizes, case.pipes + case.compressors + case.valves
-        self.starts, self.ends = (positions(arcs, end, case.junctions) for end in ENDS)
+        starts, ends = (positions(arcs, end, case.junctions) for end in ENDS)
+        self.starts, self.ends = np.append(starts, ends), np.append(ends, starts)
         self._leaving: list[list[tuple[int, int]]] = [[] for _ in case.junctions]
         for arc, (start, end) in enumerate(zip(self.starts.tolist(), self.ends.tolist(), strict=True)):
             self._leaving[start].append((arc, end))
@@ -80,8 +84,9 @@ class Network:
         self.is_open = self._open_arcs()
         packed = column(case.pipes, "line_pack_mmbtu_per_bar") > 0
         packed = packed & (flow_limits(case, "pipe", case.pipes) > 0)
-        self._packed, count = np.zeros_like(packed), len(packed)
-        while True:  # only a pipe that gas can enter in some hour has any to give back
+        is_given = np.isfinite(column(case.junctions, "initial_pressure_bar")[starts[: len(packed)]])
+        self._packed, count = packed & is_given & (case.gas_model == "real"), len(packed)
+        while True:  # a pipe has gas to give if it may end emptier than it began, or if gas can enter it
             self.reached = self._spread((self.offer < np.inf) | self._ends_of(self._packed))
             enters = packed & self.reached[self.starts[:count]] & self.reached[self.ends[:count]]
             before, self._packed = self._packed, packed & enters.any(axis=1, keepdims=True)
@@ -96,10 +101,19 @@ class Network:
         case = self._case
         kinds = ("pipe", case.pipes), ("compressor", case.compressors), ("valve", case.valves)
         is_open = np.vstack([flow_limits(case, *kind) for kind in kinds]) > 0
+        if case.gas_model == "real":
+            return np.vstack([is_open, is_open & np.vstack([is_two_way(case, *kind) for kind in kinds])])
         bypassed = tables.is_out(case, "compressor", case.compressors)
         for hours in tables.alike_hours(np.vstack([is_open, bypassed])):
             is_open[np.ix_(np.flatnonzero(level_pipes(case, self._sizes.bar2, hours[0])), hours)] = False
-        return is_open
+        return np.vstack([is_open, np.zeros_like(is_open)])
+
+    def blocked(self, model: Model) -> Ints:
+        """The columns of the one-way flows that no gas can take."""
+        flows = [model.named[name] for name in _FLOWS if name in model.named]
+        if self._case.gas_model == "real" or not flows:
+            return np.empty(0, dtype=np.int64)
+        return np.vstack(flows)[~np.split(self.is_open, 2)[0]]
 
     def _ends_of(self, pipes: Flags) -> Flags:
         """By junction and hour: whether a pipe that is marked in that hour starts or ends there."""
@@ -120,12 +134,9 @@ class Network:
         network.offer = np.where(self._ends_of(self._packed & moves), -np.inf, self.offer)
         return network
 
-    def prices(self, dual: Floats) -> Floats:
-        """Each junction's price: its dual, or what the cheapest route from a supply asks if that is more.
-
-        Where no gas can come it is the cost of shedding, or without demand the mean of the rest of the zone.
-        """
-        price, _ = self.cheapest(dual)
+    def with_cut_off(self, price: Floats) -> Floats:
+        """Where no gas can come, the price is that of shedding, or without demand the rest of the zone's."""
+        price = np.where(self.reached, price, self.cut_off_price)
         members, zones, shares = self.zone_shares()
         means = tables.total_at(zones, shares * price[members], len(self._case.zones))
         price[members] = np.where(shares > 0, price[members], means[zones])
@@ -138,13 +149,8 @@ class Network:
         sizes = tables.total_at(zones, counted, len(self._case.zones))
         return members, zones, counted / np.maximum(sizes[zones], 1)
 
-    def feeders(self, junction: int, hour: int) -> list[int]:
-        """The junctions that an open arc leads from to this one, and `OWN_SUPPLY` if it has one."""
-        upstream = np.unique(self.starts[(self.ends == junction) & self.is_open[:, hour]]).tolist()
-        return upstream + [OWN_SUPPLY] * bool(self.offer[junction, hour] < np.inf)
-
     def cheapest(self, dual: Floats) -> tuple[Floats, Ints]:
-        """What gas costs at each junction, and the junction before it on the cheapest route."""
+        """The dual, or what the cheapest route from a supply asks if that is more; and its last feeder."""
         price, feeder = np.where(self.reached, dual, self.cut_off_price), np.full(dual.shape, OWN_SUPPLY)
         for hour in range(dual.shape[1]):
             for usd, place, source in self._search(hour, dual[:, hour].tolist()):

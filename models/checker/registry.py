@@ -24,8 +24,6 @@ from .zones import ZoneChecker
 class OutageChecker(Checker):
     """An outage has no figures of its own. The checker of the component that is out enforces it."""
 
-    keeps_gas_dear = True
-
 
 CHECKERS: dict[str, type[Checker]] = {
     "buses": BusChecker,

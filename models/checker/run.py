@@ -13,10 +13,13 @@ from ..faults import refusal, shown
 from ..schedule import Schedule
 from ..validation.validating import check_alpha, validate
 from . import economics, form
+from .certificate import follower_violations
 from .contract import Checker
 from .registry import checkers_of
 from .tables import sizes
 from .violation import Violation
+
+_RULES_OF_PRICES = ("zonal_price", "price_cap", "bid_validity")
 
 
 def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violation]:
@@ -26,8 +29,8 @@ def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violatio
     best answer to the commitment at this `alpha`, that the prices are optimal duals, and that every
     marginal bid covers its fuel. It does not say that no other commitment is cheaper.
 
-    A schedule with malformed arrays is reported as such, and is checked no further. A faulty case or
-    alpha raises `InputError`.
+    A schedule with malformed arrays is checked no further, and an infeasible one is not tested for
+    optimality. A faulty case or alpha raises `InputError`.
     """
     validate(case)
     check_alpha(alpha)
@@ -44,12 +47,11 @@ def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violatio
         schedule, on=schedule.on.astype(np.int64), marginal_bid=schedule.marginal_bid.astype(np.int64)
     )
     costs = economics.true_costs(checkers.values(), schedule)
-    return [
-        *(violation for checker in checkers.values() for violation in checker.violations(schedule)),
-        *_balance_violations(checkers, schedule),
-        *economics.cost_violations(schedule.costs, costs, sizes(case)),
-        *economics.follower_violations(case, schedule, costs, alpha),
-    ]
+    found = [violation for checker in checkers.values() for violation in checker.violations(schedule)]
+    found += _balance_violations(checkers, schedule)
+    if all(violation.rule in _RULES_OF_PRICES for violation in found):  # only what is feasible can be optimal
+        found += follower_violations(case, checkers, schedule, costs, alpha)
+    return [*found, *economics.cost_violations(schedule.costs, costs, sizes(case))]
 
 
 def _balance_violations(checkers: dict[str, Checker], schedule: Schedule) -> Iterator[Violation]:

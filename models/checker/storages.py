@@ -17,6 +17,7 @@ class StorageChecker(Checker):
         count, mw = len(self.parts), self.sizes.mw
         charge = model.columns(count, mw, 0.0, self.column("max_charge_mw"), name="charge_mw")
         discharge = model.columns(count, mw, 0.0, self.column("max_discharge_mw"), name="discharge_mw")
+        model.oppose(charge, discharge)
         level = model.columns(count, mw, self._least(), self.column("max_mwh"), name="storage_mwh")
         initial = self.column("initial_mwh") * (np.arange(model.hours) == 0)
         kept = model.rows(count, mw, initial, initial)

@@ -15,25 +15,26 @@ from .violation import Violation
 
 
 class SupplyChecker(Checker):
-    keeps_gas_dear = True
-
     def add_to(self, model: Model) -> None:
         count, size, steps = len(self.parts), self.sizes.mmbtu_per_h, tables.supply_steps(self.case)
         cost, least = (1 - model.alpha) * steps.price, tables.supply_minimums(self.case)
-        self._fill = model.columns(len(steps.owner), size, 0.0, steps.top - steps.bottom, cost)
-        model.add(model.rows(count, size, np.where(least > 0, least, -np.inf))[steps.owner], self._fill)
-        self._injection = model.columns(count, size, 0.0, self._most_injection())
+        fill = model.columns(len(steps.owner), size, 0.0, steps.top - steps.bottom, cost)
+        given = model.columns(count, size, least, name="supply_mmbtu_per_h")
+        filled = model.rows(count, size, 0.0, 0.0)
+        model.add(filled[steps.owner], fill)
+        model.add(filled, given, -1.0)
+        injection = model.columns(count, size, 0.0, self._most_injection(), name="injection_mmbtu_per_h")
         balance = model.balance["junctions"][self.at("junction", "junctions")]
-        model.add(balance[steps.owner], self._fill)
-        model.add(balance, self._injection, -1.0)
-        for user, stock in zip(*stock_users(self.case, self.parts), strict=True):
-            model.add(model.balance["stocks"][stock], self._fill[steps.owner == user], -1.0)
-            model.add(model.balance["stocks"][stock], self._injection[user])
-
-    def figures(self, x: Floats) -> dict[str, Floats]:
-        given = tables.total_at(tables.supply_steps(self.case).owner, x[self._fill], len(self.parts))
-        injected = {"injection_mmbtu_per_h": x[self._injection]} if not self.optional_figures() else {}
-        return {"supply_mmbtu_per_h": given} | injected
+        model.add(balance, given)
+        model.add(balance, injection, -1.0)
+        users, stocks = stock_users(self.case, self.parts)
+        for user, stock in zip(users, stocks, strict=True):
+            model.add(model.balance["stocks"][stock], given[user], -1.0)
+            model.add(model.balance["stocks"][stock], injection[user])
+            if self.parts[user].max_injection_mmbtu_per_h:
+                model.oppose(
+                    injection[user], np.vstack([given[users[stocks == stock]], model.named["spilt"][stock]])
+                )
 
     def optional_figures(self) -> tuple[str, ...]:
         return () if self.column("max_injection_mmbtu_per_h").any() else ("injection_mmbtu_per_h",)

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..schedule import Floats
+
 RELATIVE = 1e-5
 """A limit may be passed by this share of the quantity's size: ten times a solver's usual 1e-6."""
 
@@ -44,12 +46,16 @@ class Gauge:
     typical: ArrayLike
     share: float = RELATIVE
 
+    def excess(self, value: ArrayLike, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> Floats:
+        """How far each value lies outside its limits, or 0 where that is allowed."""
+        excess = np.maximum(np.subtract(low, value), np.subtract(value, high))
+        return np.where(excess > self.share * np.maximum(np.abs(value), self.typical), excess, 0.0)
+
     def within(
         self, rule: str, value: ArrayLike, low: ArrayLike = -np.inf, high: ArrayLike = np.inf
     ) -> Iterator[Violation]:
-        excess = np.maximum(np.subtract(low, value), np.subtract(value, high))
-        allowed = self.share * np.maximum(np.abs(value), self.typical)
-        for row, hour in np.argwhere(excess > allowed).tolist():
+        excess = self.excess(value, low, high)
+        for row, hour in np.argwhere(excess).tolist():
             yield Violation(rule, self.names[row], hour + 1, float(excess[row, hour]), self.unit)
 
     def equal(self, rule: str, value: ArrayLike, expected: ArrayLike) -> Iterator[Violation]:

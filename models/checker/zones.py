@@ -11,8 +11,6 @@ from .violation import Violation
 
 
 class ZoneChecker(Checker):
-    keeps_gas_dear = True
-
     def violations(self, schedule: Schedule) -> Iterator[Violation]:
         mean = zonal_mean(self.case, schedule.gas_price)
         return self.gauge("$/mmBtu", 1.0).equal("zonal_price", schedule.zonal_gas_price, mean)

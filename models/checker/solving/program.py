@@ -1,8 +1,9 @@
-"""A convex program, built by whole blocks in natural units.
+"""A program, built by whole blocks in natural units.
 
-    min  cost·x   with   lower <= x <= upper,   floor + weight * x[squared]² / x[over] <= A x <= ceiling
+    min  cost·x   with   lower <= x <= upper,   floor <= A x - weight * q * |q| / x[over] <= ceiling
 
-Every column and row states its typical size, by which a solver sees it divided.
+Here q is `x[squared]`. Every column and row states its typical size,
+by which a solver sees it divided.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 
 from ...schedule import Floats, Ints
 
@@ -29,7 +30,7 @@ class Program:
     floor: Floats
     ceiling: Floats
     row_size: Floats
-    weight: Floats  # a row with a positive weight has no ceiling
+    weight: Floats
     squared: Ints
     over: Ints  # a column that is never fixed nor negative, or UNDIVIDED
 
@@ -43,6 +44,24 @@ class Program:
         values = coefficient * self.column_size[columns] / self.row_size[rows]
         more = csr_array((values, (rows, columns)), shape=self.matrix.shape)
         return replace(self.copy(), matrix=csr_array(self.matrix + more))
+
+    def with_slacks(self, rows: Ints, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Program:
+        """With a further column for each of these rows, which adds to it. The four broadcast."""
+        rows, cost, lower, upper = (part.ravel() for part in np.broadcast_arrays(rows, cost, lower, upper))
+        count = len(rows)
+        more = csr_array((np.ones(count), (rows, np.arange(count))), shape=(len(self.floor), count))
+        return replace(
+            self,
+            matrix=csr_array(hstack([self.matrix, more])),
+            cost=np.append(self.cost, cost),
+            lower=np.append(self.lower, lower),
+            upper=np.append(self.upper, upper),
+            column_size=np.append(self.column_size, self.row_size[rows]),
+        )
+
+    def row_values(self, x: Floats) -> Floats:
+        """`A x`, in natural units."""
+        return self.matrix @ (x / self.column_size) * self.row_size
 
 
 class Builder:

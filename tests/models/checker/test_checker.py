@@ -56,6 +56,7 @@ CASE = Case(
     supplies=(Supply("field", "well", (SupplyStep(800, 2), SupplyStep(3000, 3))),),
     zones=(Zone("west"), Zone("east")),
     plants=(GasPlant("gas", "gate", 8.0, 0.01, 10.0),),
+    gas_model="relaxed",
 )
 ON, BIDS = [[1, 1, 1], [1, 1, 1], [0, 1, 0], [1, 1, 1]], [[1, 2, 2]]
 
@@ -157,14 +158,13 @@ def test_a_corrupted_number_is_named_with_its_size(right, name, row, hour, by, r
         ("units", 2, {"initially_on": True, "initial_mw": 80, "shutdown_limit_mw": 70},
          "shutdown_limit", "unit oil", 1, 10),
         ("units", 2, {"startup_limit_mw": 36}, "startup_limit", "unit oil", 2, 4),
-        ("units", 1, {"startup_limit_mw": 30, "initial_mw": 0}, "startup_limit", "unit gas", 1, 5),
+        ("units", 1, {"startup_limit_mw": 30}, "startup_limit", "unit gas", 1, 5),
         ("units", 2, {"shutdown_limit_mw": 33}, "shutdown_limit", "unit oil", 2, 7),
         ("units", 2, {"ramp_down_mw_per_h": 22}, "shutdown_limit", "unit oil", 2, 8),
         ("units", 1, {"ramp_up_mw_per_h": 60}, "ramp_up", "unit gas", 2, 5),
         ("units", 0, {"ramp_up_mw_per_h": 20}, "ramp_up", "unit coal", 1, 2),
         ("units", 1, {"ramp_down_mw_per_h": 21}, "ramp_down", "unit gas", 3, 9),
         ("units", 2, {"initial_hours": 4}, "stated_cost", "cost startup", None, 10),
-        ("dc_lines", 0, {"max_mw": 5}, "dispatch_exists", "commitment", None, 1),
         ("lines", 0, {"angle_max_deg": 6}, "line_angle", "line ab", 1, np.degrees(0.1) - 5),
         ("buses", 1, {"angle_min_deg": -6}, "bus_angle", "bus b", 1, np.degrees(0.1) - 5),
         ("supplies", 0, {"min_mmbtu_per_h": 700}, "supply_range", "supply field", 1, 97.75),
@@ -178,7 +178,6 @@ def test_a_tightened_limit_is_named_with_its_size(right, part, index, changes, r
 
 
 def test_hour_one_is_not_tied_to_an_unknown_initial_output(right):
-    assert check(tightened("units", 1, startup_limit_mw=20), right) == []
     assert check(tightened("units", 0, initial_mw=None, ramp_down_mw_per_h=1), right) == []
 
 

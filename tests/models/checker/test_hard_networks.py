@@ -4,6 +4,7 @@ import gzip
 from dataclasses import replace
 from pathlib import Path
 
+import highspy
 import pytest
 from oracle import best_valid, enumerate_schedules
 from tiny import tiny_case
@@ -22,7 +23,7 @@ def test_the_solver_and_the_checker_agree_on_pipes_beside_a_compressor():
 
 
 def test_gaslib_582_sheds_the_little_that_its_supplies_lack(data):
-    case = import_case(gas=data / "gasmodels" / "gaslib-582-G.m").case
+    case = replace(import_case(gas=data / "gasmodels" / "gaslib-582-G.m").case, gas_model="relaxed")
     result = solve(case, threads=1)
     assert result.status == "optimal" and check(case, result.schedule) == []
     assert result.objective == pytest.approx(10_020.90, rel=1e-5)
@@ -38,18 +39,19 @@ def test_a_generated_half_day_on_which_clarabel_stalls_gets_its_verdict(tmp_path
     assert check(result.case, result.schedule, result.alpha) == []
 
 
-def test_tangents_give_the_same_verdicts_where_clarabel_stalls(stall_clarabel):
+@pytest.mark.parametrize("failing", [{"ipx"}, {"ipx", "simplex"}])
+def test_the_verdicts_are_the_same_where_highs_ends_with_no_optimum(failing, monkeypatch):
     case = tiny_case(0, pockets=2, quadratic=True)
-    outcomes = list(enumerate_schedules(case))[::3]
-    expected = [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes]
-    assert set() in expected and any(expected)
-    stall_clarabel()
-    assert [{v.rule for v in check(case, outcome.schedule)} for outcome in outcomes] == expected
-    valid = outcomes[expected.index(set())].schedule
-    assert "gas_price" in {v.rule for v in check(case, replace(valid, gas_price=0.9 * valid.gas_price))}
+    schedules = [outcome.schedule for outcome in list(enumerate_schedules(case))[::3]]
+    schedules += [replace(best_valid(case).schedule, gas_price=0.9 * best_valid(case).schedule.gas_price)]
+    expected = [{v.rule for v in check(case, schedule)} for schedule in schedules]
+    assert set() in expected and "gas_price" in expected[-1]
+    run = highspy.Highs.run
+    monkeypatch.setattr("highspy.Highs.run", lambda own: own.getOptions().solver in failing or run(own))
+    assert [{v.rule for v in check(case, schedule)} for schedule in schedules] == expected
 
 
-def test_a_follower_that_no_solver_can_solve_is_a_verdict_too(stall_clarabel, monkeypatch):
+def test_what_no_solver_can_confirm_does_not_pass(stall_clarabel, monkeypatch):
     case = tiny_case(0)
     schedule = best_valid(case).schedule
     stall_clarabel()

@@ -42,7 +42,16 @@ def test_a_kind_with_no_checker_is_refused_and_not_passed(monkeypatch):
 
 
 def test_the_checker_uses_none_of_the_engines_model():
-    forbidden = {"assembly", "matrices", "extraction", "solvers", "cuts", "benders", "heuristics"}
+    forbidden = {
+        "assembly",
+        "matrices",
+        "extraction",
+        "solvers",
+        "subproblems",
+        "cuts",
+        "benders",
+        "heuristics",
+    }
     methods = {"assemble", "extract", "burn", "marginal_heat_rate", "levels", "is_out"}
     for path in Path(checker.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):

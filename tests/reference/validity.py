@@ -11,17 +11,17 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from ucgna.models.case import Case
+from ucgna.models.checker import tables
+from ucgna.models.checker.commitment import zonal_caps
+from ucgna.models.checker.contract import Model
+from ucgna.models.checker.network import OWN_SUPPLY, Network
+from ucgna.models.checker.solving.program import Program
+from ucgna.models.checker.tables import Sizes
+from ucgna.models.schedule import PRICE_TOLERANCE, Floats, Ints
 
-from ..case import Case
-from ..schedule import PRICE_TOLERANCE, Floats, Ints
-from . import tables
-from .commitment import zonal_caps
-from .contract import Model
-from .network import OWN_SUPPLY, Network
-from .solving.backends import Solution
-from .solving.program import Program
-from .solving.reduced import SolveError
-from .tables import Sizes
+from .backends import Solution
+from .reduced import SolveError
 
 NO_PURCHASE = 1e-6
 """Gas bought at the caps counts as none below this share of the smallest plant's full burn."""
@@ -29,6 +29,16 @@ NO_PURCHASE = 1e-6
 _UNDECIDED = -2  # in place of a feeder
 _ROUNDING = 0.01 * PRICE_TOLERANCE  # $/mmBtu: a price drawn down to its cap may end this far above it
 _MOST_CHOICES = 300
+
+
+def gas_prices(network: Network, dual: Floats) -> Floats:
+    return network.with_cut_off(network.cheapest(dual)[0])
+
+
+def _feeders(network: Network, junction: int, hour: int) -> list[int]:
+    """The junctions that an open arc leads from to this one, and `OWN_SUPPLY` if it has one."""
+    upstream = np.unique(network.starts[(network.ends == junction) & network.is_open[:, hour]]).tolist()
+    return upstream + [OWN_SUPPLY] * bool(network.offer[junction, hour] < np.inf)
 
 
 class GasSale:
@@ -50,7 +60,6 @@ class GasSale:
         first: Solution,
         marginal_bid: Ints,
         network: Network,
-        stated: Floats | None,
         solve: Callable[[Program], Solution],
     ) -> tuple[Solution, Floats]:
         """The duals that settle it, and the gas bought by zone and hour. `solve` must end at a vertex."""
@@ -62,7 +71,7 @@ class GasSale:
         )
         if lacking.any() or self._is_clearly_valid(first, network, caps):
             return first, lacking
-        guess = network.cheapest(self._duals(first) if stated is None else stated)[1]
+        guess = network.cheapest(self._duals(first))[1]
         found = solve(self._opened(program, network, caps, guess))
         bought = self._bought(found)
         if not bought.any() and (self._room(found, network, caps) >= -_ROUNDING).all():
@@ -84,7 +93,7 @@ class GasSale:
         """Try the feeders of each junction whose choice matters. Until then its dual counts."""
         sole = np.full(self._parts.shape, _UNDECIDED)
         for place in np.ndindex(sole.shape):
-            if len(feeders := network.feeders(*place)) == 1:
+            if len(feeders := _feeders(network, *place)) == 1:
                 sole[place] = feeders[0]
         waiting = [sole]
         for _ in range(_MOST_CHOICES):
@@ -111,7 +120,7 @@ class GasSale:
             seen.add(place)
             place = int(chosen[place, hour])
         branches = []
-        for feeder in network.feeders(place, hour) if chosen[place, hour] == _UNDECIDED else ():
+        for feeder in _feeders(network, place, hour) if chosen[place, hour] == _UNDECIDED else ():
             branches.append(chosen.copy())
             branches[-1][place, hour] = feeder
         return branches
@@ -135,7 +144,7 @@ class GasSale:
         return found.dual[self._balance] / self._weight
 
     def _room(self, found: Solution, network: Network, caps: Floats) -> Floats:
-        return caps - tables.zonal_mean(self._case, network.prices(self._duals(found)))
+        return caps - tables.zonal_mean(self._case, gas_prices(network, self._duals(found)))
 
     def _bought(self, found: Solution) -> Floats:
         return np.where(found.x[self._offer] > self._least, found.x[self._offer], 0.0)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from ucgna.models.checker.solving.program import UNDIVIDED
 
-from .program import UNDIVIDED
 from .reduced import Found, Reduced
 
 # Gas weighs little in the objective, yet its duals matter, so Clarabel aims far below its defaults.

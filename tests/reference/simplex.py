@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from ucgna.models.checker.solving.program import UNDIVIDED
+from ucgna.models.schedule import Floats, Ints
 
-from ...schedule import Floats, Ints
-from .program import UNDIVIDED
 from .reduced import FEASIBILITY, Found, Reduced, SolveError
 
 _ON_CURVE = 10 * FEASIBILITY  # in typical sizes

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from ucgna.models.checker.solving.program import UNDIVIDED, Program
+from ucgna.models.schedule import Floats
 
-from ...schedule import Floats
 from .interior import Stalled, interior_point
-from .program import UNDIVIDED, Program
 from .reduced import FEASIBILITY, Found, Reduced
 from .simplex import vertex
 

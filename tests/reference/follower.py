@@ -5,27 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from ucgna.models.case import Case
+from ucgna.models.checker import tables
+from ucgna.models.checker.arcs import pressure_power
+from ucgna.models.checker.contract import Model
+from ucgna.models.checker.network import Network
+from ucgna.models.checker.outages import is_out
+from ucgna.models.checker.registry import checkers_of
+from ucgna.models.checker.solving.program import Program
+from ucgna.models.schedule import Floats, Ints
 
-from ..case import Case
-from ..components import KINDS
-from ..schedule import Floats, Ints
-from . import tables
-from .contract import Model
-from .curves import on_the_curves
-from .network import Network
-from .plants import PlantChecker
-from .registry import checkers_of
-from .solving import backends
-from .solving.backends import Solution
-from .solving.program import Program
-from .solving.reduced import SolveError
-from .validity import GasSale
-
-NUDGE = 1e-5
-"""The trade, in typical sizes, with which `nearest_prices` draws each dual toward a stated price."""
+from . import backends
+from .backends import Solution
+from .curves import HeatCurves, on_the_curves
+from .reduced import SolveError
+from .validity import GasSale, gas_prices
 
 _COST_SCALE = 10  # a middling price in $: makes the objective's typical step about 1 once scaled
-_ARC_FLOWS = ("pipe_mmbtu_per_h", "compressor_mmbtu_per_h", "valve_mmbtu_per_h")
 
 
 @dataclass(frozen=True)
@@ -55,15 +51,18 @@ class Follower:
     """Built once for a case. A commitment changes only limits."""
 
     def __init__(self, case: Case, alpha: float) -> None:
-        self.case, self.alpha, self.sizes, self.checkers = case, alpha, tables.sizes(case), checkers_of(case)
-        self.model = model = Model(case.hours, alpha, self._surplus_never_pays())
+        self.case = case = replace(case, gas_model="relaxed")
+        self.alpha, self.sizes, self.checkers = alpha, tables.sizes(case), checkers_of(case)
+        self.model = model = Model(case.hours, alpha)
         for checker in self.checkers.values():
             checker.add_to(model)
         self.network = Network(case, self.sizes)
         self._sale = GasSale(model, case, self.sizes) if case.plants else None
-        self._open = model.finish()
-        if flows := [model.named[name] for name in _ARC_FLOWS if name in model.named]:
-            self._open.upper[np.vstack(flows)[~self.network.is_open]] = 0.0
+        self._curves = HeatCurves(self.checkers["plants"], model) if case.plants else None
+        self._open, self._may_waste_gas = model.finish(), self._surplus_never_pays()
+        self._open.upper[self.network.blocked(model)] = 0.0
+        if self._may_waste_gas and case.junctions:  # that changes no optimum, and no price is then negative
+            self._open.ceiling[model.balance["junctions"]] = np.inf
 
     def _surplus_never_pays(self) -> bool:
         """Whether every source of gas, shedding included, costs money, and none is forced on the network."""
@@ -72,21 +71,22 @@ class Follower:
             tables.supply_steps(case).price, tables.column(case.junctions, "shed_usd_per_mmbtu")
         )
         forced = tables.supply_minimums(case).any() or (tables.gas_demand(case) < 0).any()
-        known = (kind.keeps_gas_dear for table, kind in self.checkers.items() if KINDS[table].side == "gas")
-        return not forced and bool((prices > 0).all()) and all(known)
+        is_plain = pressure_power(case) == 2 and not case.custom_junctions
+        return not forced and bool((prices > 0).all()) and is_plain
 
     def committed(self, on: Ints, marginal_bid: Ints) -> Program:
         """The follower's problem under the leader's choice."""
         program = self._open.copy()
         for checker in self.checkers.values():
             checker.commit(program, on, marginal_bid)
+        if self._curves is not None:
+            self._curves.relax(program)
         return program
 
     def solve(self, program: Program, exact: bool = False) -> Answer | None:
         """The optimum, or `None` if no dispatch is feasible. With `exact`, simplex finds it."""
         found = self._optimum(program, exact)
-        plants = self.checkers.get("plants")
-        if found is not None and isinstance(plants, PlantChecker) and not self.model.may_waste_gas:
+        if found is not None and (plants := self._curves) is not None and not self._may_waste_gas:
             best = on_the_curves(plants, program, found, self._optimum)
             if best is None:
                 return None
@@ -102,44 +102,49 @@ class Follower:
             return self.network
         return self.network.given(x[named["pipe_mmbtu_per_h"]], x[named["line_pack_gain"]])
 
-    def nearest_prices(
-        self, program: Program, stated: dict[str, Floats], network: Network, exact: bool
-    ) -> Answer:
-        """The optimal duals that lie nearest to the stated prices, of a feasible program.
-
-        Letting the follower buy or sell up to ε at each stated price adds `ε |dual - price|` to the dual
-        problem. So the duals stay optimal, up to that nudge, and equal the prices if those are optimal.
-        """
-        program = program.copy()
-        for name, (_, trade, size, weight) in self.model.prices.items():
-            program.lower[trade], program.upper[trade] = np.multiply(-NUDGE, size), np.multiply(NUDGE, size)
-            program.cost[trade] = np.multiply(weight, stated[name])
-        return self._answer(program, self._feasible(program, exact), network)
-
-    def under_caps(
-        self, answer: Answer, marginal_bid: Ints, stated: Floats | None = None, network: Network | None = None
-    ) -> tuple[Answer, Floats]:
+    def under_caps(self, answer: Answer, marginal_bid: Ints) -> tuple[Answer, Floats]:
         """An answer whose prices meet every cap, and no gas. Or else the gas that would have to be bought.
 
-        That gas is in mmBtu/h by zone and hour. `stated` prices are a hint at which routes are cheapest.
+        That gas is in mmBtu/h by zone and hour.
         """
         if self._sale is None:
             return answer, np.zeros((len(self.case.zones), self.case.hours))
-        network = network or self.network_at(answer.x)
+        network = self.network_at(answer.x)
 
         def solve(program: Program) -> Solution:
             return self._feasible(program, True, answer.x)
 
-        found, bought = self._sale.settle(
-            answer.program, answer.solution, marginal_bid, network, stated, solve
-        )
+        found, bought = self._sale.settle(answer.program, answer.solution, marginal_bid, network, solve)
         return self._answer(answer.program, replace(answer.solution, dual=found.dual), network), bought
 
     def figures(self, answer: Answer) -> dict[str, Floats]:
         """The answer's quantities and prices, by their names in a schedule."""
         found = {name: answer.x[columns] for name, columns in self.model.named.items()}
-        for checker in self.checkers.values():
-            found |= checker.figures(answer.x)
+        if "pressure" in found:
+            found["pressure_bar"] = np.maximum(found["pressure"], 0.0) ** (1 / pressure_power(self.case))
+        if "dc_forth" in found:
+            found["dc_flow_mw"] = found["dc_forth"] - found["dc_back"]
+        if "line_pack_gain" in found:
+            flow, half = found["pipe_mmbtu_per_h"], found["line_pack_gain"] / 2
+            found |= {"pipe_inflow_mmbtu_per_h": flow + half, "pipe_outflow_mmbtu_per_h": flow - half}
+        for noun, stations in (("compressor", self.case.compressors), ("valve", self.case.valves)):
+            if stations:
+                found[f"{noun}_mmbtu_per_h"] = flow = found[f"{noun}_forth"]
+                if (share := tables.column(stations, "fuel_share")).any():
+                    found[f"{noun}_fuel_mmbtu_per_h"] = share * ~is_out(self.case, noun, stations) * flow
+        if not tables.column(self.case.supplies, "max_injection_mmbtu_per_h").any():
+            found.pop("injection_mmbtu_per_h", None)
+        if (
+            "spilt" in found
+        ):  # the follower may spill what it does not need, but a schedule keeps all that fits
+            level, most, saved = (
+                found["stock_mmbtu"],
+                tables.hourly(self.case.stocks, "max_mmbtu", self.case.hours),
+                0.0,
+            )
+            for hour in range(self.case.hours):
+                saved = np.minimum(saved + found["spilt"][:, hour], most[:, hour] - level[:, hour])
+                level[:, hour] += saved
         return found | answer.duals | {"gas_price": answer.gas_price}
 
     def _optimum(self, program: Program, exact: bool = False, near: Floats | None = None) -> Solution | None:
@@ -163,4 +168,4 @@ class Follower:
     def _answer(self, program: Program, found: Solution, network: Network) -> Answer:
         duals = {name: found.dual[price.rows] / price.weight for name, price in self.model.prices.items()}
         gas_dual = duals.get("gas_price", np.zeros((0, self.case.hours)))
-        return Answer(program, found, duals, network.prices(gas_dual))
+        return Answer(program, found, duals, gas_prices(network, gas_dual))

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from scipy import sparse
-
-from ...schedule import Floats, Ints
+from ucgna.models.schedule import Floats, Ints
 
 FEASIBILITY = 1e-9
 """How far, in typical sizes, a limit may be passed before a program counts as infeasible."""

@@ -1,0 +1,95 @@
+"""Solve a linear `Program` by the first of three methods that reaches an optimum.
+
+HiGHS's interior point with crossover comes first, as its time grows least with the hours. Then come its
+simplex method, and Clarabel.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...schedule import Floats
+from .program import Program
+
+_STEP = 1e-2  # of a typical size: the solvers' unit, so that their tolerances come to 1e-9 of one
+_MOST_ITERATIONS, _MOST_PIVOTS = 300, 10  # the latter for each row and column: no method may cycle for ever
+
+
+class Solution(NamedTuple):
+    """In natural units. A row's dual is the rise in the optimum for a rise in its limits."""
+
+    x: Floats
+    dual: Floats
+
+
+class _Scaled(NamedTuple):
+    matrix: sparse.csr_array
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    floor: Floats
+    ceiling: Floats
+
+
+def solve(program: Program, usd: float) -> Solution | None:
+    """The optimum, or `None` if no method finds one. `usd` is the least typical cost of a column."""
+    wide, tall = _STEP * program.column_size, _STEP * program.row_size
+    limits = program.lower / wide, program.upper / wide, program.floor / tall, program.ceiling / tall
+    scaled = _Scaled(program.matrix, program.cost * program.column_size / usd, *limits)
+    for method in (partial(_by_highs, "ipx", "on"), partial(_by_highs, "simplex", "off"), _by_clarabel):
+        if (found := method(scaled)) is not None:
+            return Solution(found.x * wide, found.dual * usd / program.row_size)
+    return None
+
+
+def _by_highs(solver: str, presolve: str, lp: _Scaled) -> Solution | None:
+    import highspy
+
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = len(lp.floor), len(lp.cost)
+    model.col_cost_, model.col_lower_, model.col_upper_ = lp.cost, lp.lower, lp.upper
+    model.row_lower_, model.row_upper_ = lp.floor, lp.ceiling
+    entries: Any = model.a_matrix_
+    entries.format_ = highspy.MatrixFormat.kRowwise
+    entries.start_, entries.index_, entries.value_ = lp.matrix.indptr, lp.matrix.indices, lp.matrix.data
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("solver", solver)
+    highs.setOptionValue("presolve", presolve)
+    highs.setOptionValue("ipm_iteration_limit", _MOST_ITERATIONS)
+    highs.setOptionValue("simplex_iteration_limit", _MOST_PIVOTS * (len(lp.floor) + len(lp.cost)))
+    highs.passModel(model)
+    highs.run()
+    if highs.getModelStatus().name != "kOptimal":
+        return None
+    found = highs.getSolution()
+    return Solution(np.array(found.col_value), np.array(found.row_dual))
+
+
+def _by_clarabel(lp: _Scaled) -> Solution | None:
+    import clarabel
+
+    api: Any = clarabel
+    count = len(lp.cost)
+    rows: Any = sparse.vstack([lp.matrix, sparse.eye_array(count, format="csr")], format="csr")
+    low, high = np.append(lp.floor, lp.lower), np.append(lp.ceiling, lp.upper)
+    equal = np.flatnonzero(low == high)
+    below, above = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
+    picked, sign = np.r_[equal, below, above], np.repeat([1.0, -1.0], [len(equal) + len(below), len(above)])
+    a, b = (
+        sparse.csc_array(sparse.diags_array(sign) @ rows[picked]),
+        np.r_[high[equal], high[below], -low[above]],
+    )
+    cones = [api.ZeroConeT(len(equal)), api.NonnegativeConeT(len(below) + len(above))]
+    settings = api.DefaultSettings()
+    settings.verbose = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12  # gas weighs little in the cost
+    found = api.DefaultSolver(sparse.csc_array((count, count)), lp.cost, a, b, cones, settings).solve()
+    if str(found.status) not in ("Solved", "AlmostSolved"):
+        return None
+    dual = np.bincount(picked, -sign * np.array(found.z), len(low))
+    return Solution(np.array(found.x), dual[: len(lp.floor)].astype(float))

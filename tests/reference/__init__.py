@@ -1,0 +1,1 @@
+"""The relaxed follower, solved afresh on the checker's rows, for the tests to price commitments with."""
