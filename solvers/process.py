@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from .clock import Stopped
 
@@ -36,7 +36,7 @@ class Process:
             os.setsid() if hasattr(os, "setsid") else signal.signal(signal.SIGINT, signal.SIG_IGN)
             import_module(module).serve(pipe)
 
-        module, context = __name__, get_context("loky")
+        module, context = __name__, cast(Any, get_context("loky"))
         # A pool's worker may have no children, lest they outlive it. These do not.
         current_process().daemon = False
         self._pipe, theirs = context.Pipe()

@@ -12,7 +12,7 @@ from ...models.faults import counted
 from ...results.advice import is_wide
 from ..comparisons.figures import METHODS
 from ..comparisons.verdict import Outcome, Range, amount_text, range_text
-from ..wording import joined, percent
+from ..wording import ending, joined, percent
 from . import page
 from .first_screen import LEAST_SHED, model_basis
 
@@ -117,16 +117,18 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     unfinished = len(solved_rows(rows)) < len(rows)
     steps = ["Run the same command again: it solves only the points that are missing."] * unfinished
     doubtful = sum(
-        row["status"] != "infeasible" and (is_wide(row["gap"]) or is_wide(row["current_practice_gap"]))
+        row["status"] not in ("infeasible", "stalled") and (is_wide(row["gap"]) or is_wide(row["current_practice_gap"]))
         for row in solved_rows(rows)
     )
     if doubtful:
         which = f"the {counted(doubtful, 'point')} with a wide gap"
         steps.append(f"Sweep {which} again in a new folder, with a longer --time-limit.")
+    if stalled := sum(row["status"] == "stalled" for row in rows):
+        sure.append(f"At {counted(stalled, 'point')}, {ending('stalled')}.")
     uncertified = sum(not is_wide(row["gap"]) and is_wide(row["certified_gap"]) for row in found)
     if uncertified:
         which = f"the {counted(uncertified, 'point')} where only the certified gap is wide"
-        steps.append(f"Sweep {which} again in a new folder, without the price assumption.")
+        steps.append(f"Sweep {which} again in a new folder, with --no-price-assumption and more time.")
     return page.standing(sure, rests_on, steps)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from ...files.formats.json_node import Node
 from ...files.formats.text import read_json
 from ...models import Case
 from ...models.faults import refusal
-from ...models.files import write_atomically
+from ...models.files import FilePath, write_atomically
 from ...results.reader import require_version
 from ...results.writer import FORMAT_VERSION, json_text, plain
 from ..comparisons.comparison import (
@@ -32,6 +31,7 @@ log = logging.getLogger(__name__)
 
 MANIFEST = "sweep.json"
 _ANOTHER = "name another folder, or delete this one to start afresh"
+_ASSUME = "assume_monotone_prices"
 _VERDICT = ("outcome", "saving_low", "saving_high", "current_practice_gap", "certified_gap")
 _TEXT = ("status", "outcome", "current_practice_status", "error")
 _RUN = ("status", "objective", "bound", "gap", "seconds")
@@ -48,7 +48,7 @@ class SweepFolder:
     errors: dict[Point, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, folder: str | os.PathLike[str]) -> SweepFolder:
+    def read(cls, folder: FilePath) -> SweepFolder:
         file = Path(folder) / MANIFEST
         if not file.is_file():
             raise refusal(str(folder), "", f"has no {MANIFEST}", "give the folder that `ucgna sweep` wrote")
@@ -63,32 +63,30 @@ class SweepFolder:
         return cls(Path(folder), *identity, errors)
 
     @classmethod
-    def matching(
-        cls, folder: str | os.PathLike[str], case: Case, options: dict[str, Any]
-    ) -> tuple[SweepFolder, Case, dict[str, Any]]:
+    def matching(cls, folder: FilePath, case: Case, options: dict[str, Any]) -> tuple[SweepFolder, Case]:
         """The sweep in `folder` if it has this case and these options, or a new one. Writes nothing.
 
-        It goes on with the case and options that are returned: one of formats 1 to 3 keeps the relaxed gas
-        model, and its choice about the price assumption.
+        With it comes the case to go on with: a sweep of formats 1 to 3 keeps the relaxed gas model.
         """
         path = Path(folder)
         wanted = cls(path, case.name, fingerprint(case), plain(options))
         if not (path / MANIFEST).exists():
             if any((path / "points").glob("*")) or (path / "sweep.csv").exists():
                 raise refusal(str(path), "", f"holds a sweep's files, but no {MANIFEST}", _ANOTHER)
-            return wanted, case, options
+            return wanted, case
         found = cls.read(path)
         if (solved := fingerprints(case).get(found.case_fingerprint)) is None:
             problem = f"holds a sweep of another case, or of other hours or gas model ({found.case_name!r})"
             raise refusal(str(path), "", problem, _ANOTHER)
         if found.case_fingerprint != wanted.case_fingerprint:
-            options = options | {"assume_monotone_prices": found.options.get("assume_monotone_prices")}
-            log.warning("%s goes on as it began: with the relaxed gas model, and its price assumption", path)
-        for name, value in plain(options).items():
+            log.warning("%s was begun under the relaxed gas model, and goes on under it", path)
+            if found.options.get(_ASSUME) and options[_ASSUME] is None:  # the default of those formats
+                found.options[_ASSUME] = None
+        for name, value in wanted.options.items():
             if found.options.get(name) != value:
                 problem = f"holds a sweep with {name} {found.options.get(name)}, not {value}"
                 raise refusal(str(path), "", problem, f"give the same options, {_ANOTHER}")
-        return found, solved, options
+        return found, solved
 
     @property
     def points(self) -> list[Point]:

@@ -70,7 +70,7 @@ def sweep(
 
     with ExitStack() as stack:
         stack.enter_context(sole_use_of_folder(out, "sweep"))
-        folder, case, options = SweepFolder.matching(out, case, options)
+        folder, case = SweepFolder.matching(out, case, options)
         work = partial(solve_point, case, options | {"threads": threads})
         folder.errors = dict.fromkeys(points, "") | folder.errors
         rows = {point: folder.row(point, _saved(folder, case, point)) for point in folder.points}
