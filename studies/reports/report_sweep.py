@@ -117,7 +117,8 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     unfinished = len(solved_rows(rows)) < len(rows)
     steps = ["Run the same command again: it solves only the points that are missing."] * unfinished
     doubtful = sum(
-        row["status"] not in ("infeasible", "stalled") and (is_wide(row["gap"]) or is_wide(row["current_practice_gap"]))
+        row["status"] not in ("infeasible", "stalled")
+        and (is_wide(row["gap"]) or is_wide(row["current_practice_gap"]))
         for row in solved_rows(rows)
     )
     if doubtful:
