@@ -69,7 +69,7 @@ def _add_import(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--leave-out",
         action="store_true",
-        help="leave out what the model lacks, even if it changes the optimum",
+        help="leave out what the model lacks, though it may move the optimum",
     )
     _add_file_options(parser)
 

@@ -44,8 +44,9 @@ def one_way(case: Case, flows: Sequence[float] | np.ndarray | None = None) -> Ca
         return case
     arcs, groups = list(case.arcs), _side_by_side(case.arcs)
     free = list(arcs)
-    for first, *_ in groups:  # the first stands for its group
-        free[first] = directed(arcs[first], 0)
+    for first, *others in groups:  # the first stands for its group
+        if any(is_two_way(arcs[i]) or arcs[i].from_junction != arcs[first].from_junction for i in others):
+            free[first] = directed(arcs[first], 0)
     kept = sorted(set(range(len(arcs))) - {position for group in groups for position in group[1:]})
     free = [free[position] for position in kept]
     demand = _peak_demand(case)
@@ -68,12 +69,12 @@ def one_way(case: Case, flows: Sequence[float] | np.ndarray | None = None) -> Ca
 
 
 def _side_by_side(arcs: Sequence[Pipe | Station]) -> list[list[int]]:
-    """The positions of stations that join the same junctions, and together pass gas both ways."""
+    """The positions of stations that join the same junctions."""
     between: dict[frozenset[str], list[int]] = {}
     for position, arc in enumerate(arcs):
         if isinstance(arc, Station) and arc.max_mmbtu_per_h != 0:
             between.setdefault(frozenset((arc.from_junction, arc.to_junction)), []).append(position)
-    return [g for g in between.values() if len({is_two_way(arcs[i]) or arcs[i].from_junction for i in g}) > 1]
+    return [group for group in between.values() if len(group) > 1]
 
 
 def _from(inlet: str, group: Sequence[Pipe | Station]) -> Iterator[Pipe | Station]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ...models.components import Junction, Pipe, Station, Stock, Zone
-from ...models.faults import Notes, counted, listed
+from ...models.faults import Notes, listed
 
 WATTS_PER_MMBTU_PER_H = 293_071.07
 MMBTU_PER_MWH = 1e6 / WATTS_PER_MMBTU_PER_H
@@ -19,14 +18,11 @@ HEATING_VALUE_MJ_PER_KG = 52.0
 UNLIMITED_MMBTU_PER_H = 1e8
 """What a receipt with no limit offers: several times what the world burns."""
 
+WIDEST_M = 10.0
+"""Several times the widest gas pipeline: a larger diameter is in another unit."""
+
 _SECONDS_PER_HOUR = 3600
 _PAPAY_BAR = 150  # the most for which Papay's formula holds
-_MODELLED_AS = {
-    "resistor": "a resistor is a pipe of the same drag",
-    "valve": "a valve is open, and may throttle",
-    "short_pipe": "a short pipe is a valve with no pressure drop",
-    "loss_resistor": "a loss resistor is a valve that may throttle, without its fixed loss",
-}
 
 
 @dataclass(frozen=True)
@@ -67,6 +63,7 @@ class Arc:
 
     `direction` is 1 or -1 where the file allows only the listed way or only the other, and else 0.
     `line_pack_mmbtu_per_bar` is what a pipe could hold at a constant Z, whether or not the case is to use it.
+    With `has_bypass`, a station can also pass gas forward at one pressure, outside its ratios and limits.
     """
 
     kind: str
@@ -75,12 +72,14 @@ class Arc:
     direction: int
     line_pack_mmbtu_per_bar: float = 0.0
     has_least_flow: bool = False
+    has_bypass: bool = False
 
 
 @dataclass(frozen=True)
 class Exchange:
     """A receipt or a delivery, in mmBtu/h. A forced one is exactly its nominal flow.
 
+    A receipt gives at least `least`. With `may_rise` it offers its maximum where plants need gas too.
     A storage is a receipt that draws on a `stock`, and may refill it by up to `max_injection`.
     """
 
@@ -92,6 +91,8 @@ class Exchange:
     is_forced: bool = False
     stock: Stock | None = None
     max_injection: float = 0.0
+    least: float = 0.0
+    may_rise: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,13 +126,22 @@ def packing_factor(bar: float) -> float:
     return 1 - slope / z
 
 
-def note_arcs(arcs: Sequence[Arc], closed: Sequence[str], notes: Notes) -> None:
-    """Say how the kinds of arc that the model lacks are stood in for, and what is lost of the others."""
-    kinds = Counter(arc.kind for arc in arcs)
-    notes.assumed += [
-        f"{model} ({counted(kinds[kind], 'arc')})" for kind, model in _MODELLED_AS.items() if kinds[kind]
-    ]
+def note_arcs(
+    arcs: Sequence[Arc], closed: Sequence[str], heights: Mapping[str, object], notes: Notes
+) -> None:
+    """Say what is lost of the arcs. `heights` are those of the junctions."""
     if closed:
         notes.left_out.append(f"arcs whose directions and flow limits let no gas pass: {listed(closed)}")
-    if forced := [f"{arc.kind} {arc.forward.id}" for arc in arcs if arc.has_least_flow]:
-        notes.left_out.append(f"the minimum flow of: {listed(forced)}")
+    for arc in arcs:
+        part = arc.forward
+        if arc.has_least_flow:
+            notes.omit(f"the minimum flow of {arc.kind}", part.id)
+        if arc.kind == "loss_resistor":
+            notes.omit("the fixed pressure loss of resistor", part.id)
+        if arc.kind == "pipe" and heights.get(part.from_junction) != heights.get(part.to_junction):
+            notes.omit("the difference in height along pipe", part.id)
+
+
+def bypass(station: Station) -> Station:
+    """What passes the same flow between the same junctions, at one pressure."""
+    return Station(station.id, station.from_junction, station.to_junction, 1.0, 1.0, station.max_mmbtu_per_h)

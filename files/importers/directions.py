@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
 from dataclasses import MISSING, replace
 from pathlib import Path
+from typing import Any
 
 from ...models.components import Pipe, Station
 from ...models.errors import Fault
 from ...models.faults import Notes, listed, raise_any, refusal, shown
 from ...models.orientation import directed
 from ...models.structure import Field
-from ..formats.gas_network import Arc
+from ..formats.gas_network import Arc, bypass
 from ..formats.json_node import Node
 from ..formats.text import read_json
 from .options import Options
@@ -20,42 +21,49 @@ from .units import read_table
 _DIRECTION_COLUMNS = {name: Field(name, "text", False, MISSING) for name in ("from_junction", "to_junction")}
 
 
-def arc_tables(arcs: list[Arc], options: Options, notes: Notes) -> dict[str, list[Pipe | Station]]:
+def arc_tables(arcs: list[Arc], options: Options, notes: Notes) -> dict[str, Any]:
     """The case's pipes, compressors and valves. What neither the file nor the user directs is two-way."""
     if options.directions == "listed":
         arcs = [replace(arc, direction=arc.direction or 1) for arc in arcs]
     elif options.directions not in (None, "flow"):
         arcs = _with_stated(arcs, Path(options.directions), notes, options.encoding)
-    tables: dict[str, list[Pipe | Station]] = {"pipes": [], "compressors": [], "valves": []}
+    if options.directions not in (None, "flow"):  # among one-way arcs, a bypass would always be open
+        arcs = [replace(arc, has_bypass=False) for arc in arcs]
+    tables: dict[str, list[Any]] = {"pipes": [], "compressors": [], "valves": []}
     for arc in arcs:
-        for number, part in enumerate(_parts(arc, notes)):
-            compresses = arc.kind == "compressor" and (number == 0 or part.ratio_max > 1)
-            tables["pipes" if isinstance(part, Pipe) else "compressors" if compresses else "valves"].append(
-                part
-            )
+        for part in _parts(arc, notes):
+            is_bypass = part.id != arc.forward.id and isinstance(part, Station) and part.ratio_max == 1
+            compresses = arc.kind == "compressor" and not is_bypass
+            table = "pipes" if isinstance(part, Pipe) else "compressors" if compresses else "valves"
+            tables[table].append(part)
     if shut := [part.id for parts in tables.values() for part in parts if part.max_mmbtu_per_h == 0]:
-        notes.warnings.append(
-            f"the gas file's flow limits let nothing pass {listed(shut)} in the direction given"
-        )
+        notes.warnings.append(f"the gas file's flow limits let nothing pass {listed(shut)} in that direction")
     return tables
 
 
-def _parts(arc: Arc, notes: Notes) -> Iterator[Pipe | Station]:
-    """A station that is not the same both ways is two, of which the second has `-back` in its id."""
+def _parts(arc: Arc, notes: Notes) -> list[Pipe | Station]:
+    """What stands for an arc in the case: a station that differs by its direction or mode is several."""
     forward, backward = arc.forward, arc.backward
-    if arc.direction:
-        yield forward if arc.direction > 0 else backward
-    elif backward == directed(forward, -1):
-        yield directed(forward, 0)
-    elif isinstance(forward, Station):
-        yield from (
-            forward,
-            replace(backward, id=f"{arc.kind}-{forward.id.removeprefix(arc.kind + '-')}-back"),
-        )
-    else:
+    if arc.direction < 0:
+        return [backward]
+    if arc.direction == 0 and backward == directed(forward, -1):
+        return [directed(forward, 0)]
+    if isinstance(forward, Pipe):
+        if arc.direction:
+            return [forward]
         limits = forward.max_mmbtu_per_h, backward.max_mmbtu_per_h
         notes.omit(f"the lower of the two flow limits of {arc.kind}", forward.id)
-        yield directed(replace(forward, max_mmbtu_per_h=None if None in limits else max(limits)), 0)
+        wider = max(limits, key=lambda limit: math.inf if limit is None else limit)
+        return [directed(replace(forward, max_mmbtu_per_h=wider), 0)]
+    name = forward.id if arc.kind in forward.id.lower() else f"{arc.kind}-{forward.id}"
+    around = replace(bypass(forward), id=f"{name}-bypass")
+    if arc.has_bypass and arc.direction == 0 and backward == directed(bypass(forward), -1):
+        return [forward, directed(around, 0)]
+    return [
+        forward,
+        *[around] * arc.has_bypass,
+        *[replace(backward, id=f"{name}-back")] * (not arc.direction),
+    ]
 
 
 def _with_stated(arcs: list[Arc], path: Path, notes: Notes, encoding: str | None) -> list[Arc]:

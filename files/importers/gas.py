@@ -39,7 +39,9 @@ def with_gas(
         )
         for junction in gas.junctions
     )
-    case = replace(case, junctions=tuple(junctions), supplies=tuple(_supplies(gas, options, notes)))
+    case = replace(
+        case, junctions=tuple(junctions), supplies=tuple(_supplies(gas, bool(case.plants), options, notes))
+    )
     return replace(
         case,
         units=_with_fuel_cost(case, options) if options.add_fuel_cost else case.units,
@@ -53,9 +55,7 @@ def _with_line_pack(gas: GasFile, hours: int, asked: bool | None, notes: Notes) 
     has_sizes = any(arc.line_pack_mmbtu_per_bar for arc in gas.arcs)
     if asked is False or not (has_sizes and (asked or hours > 1)):
         if asked is None and has_sizes:
-            notes.assumed.append(
-                "pipes store no gas, as the case has one hour (--line-pack, to add hours later)"
-            )
+            notes.assumed.append("pipes store no gas in a case of one hour (--line-pack)")
         return list(gas.arcs)
     notes.assumed.append(
         "each pipe stores gas, and ends with the line pack that it began with (--no-line-pack)"
@@ -89,7 +89,7 @@ def _gas_price(options: Options) -> float:
     return GAS_USD_PER_MMBTU if options.gas_price is None else options.gas_price
 
 
-def _supplies(gas: GasFile, options: Options, notes: Notes) -> Iterator[Supply]:
+def _supplies(gas: GasFile, has_plants: bool, options: Options, notes: Notes) -> Iterator[Supply]:
     prices = {str(receipt): price for receipt, price in options.supply_prices.items()}
     _require_known(prices, {receipt.id for receipt in gas.receipts}, gas, "--supply-price", "receipt")
     if options.gas_price is None and len(prices) < len(gas.receipts):
@@ -101,21 +101,24 @@ def _supplies(gas: GasFile, options: Options, notes: Notes) -> Iterator[Supply]:
         notes.assumed.append(
             "a receipt offers up to its maximum if dispatchable, else its nominal flow (--supply-scale)"
         )
-    if endless := [r.id for r in gas.receipts if r.is_dispatchable and r.maximum > UNLIMITED_MMBTU_PER_H]:
+    free = {r.id for r in gas.receipts if r.is_dispatchable or (r.may_rise and has_plants)}
+    if risen := [r.id for r in gas.receipts if r.may_rise and has_plants]:
+        notes.assumed.append(f"to feed the plants, an entry may rise to its flowMax: {listed(risen)}")
+    if endless := [r.id for r in gas.receipts if r.id in free and r.maximum > UNLIMITED_MMBTU_PER_H]:
         notes.assumed.append(
             f"a receipt with no limit offers {UNLIMITED_MMBTU_PER_H:g} mmBtu/h: {listed(endless)}"
         )
     for receipt in gas.receipts:
-        size = receipt.maximum if receipt.is_dispatchable else receipt.nominal
+        size = receipt.maximum if receipt.id in free else receipt.nominal
         size = min(size if receipt.is_forced else size * (options.supply_scale or 1.0), UNLIMITED_MMBTU_PER_H)
         step = SupplyStep(size, prices.get(receipt.id, _gas_price(options)))
-        least, stock = size if receipt.is_forced else 0.0, receipt.stock.id if receipt.stock else None
+        least = size if receipt.is_forced else min(receipt.least, size)
         yield Supply(
             receipt.id,
             receipt.junction,
             (step,),
             least,
-            stock=stock,
+            stock=receipt.stock.id if receipt.stock else None,
             max_injection_mmbtu_per_h=receipt.max_injection,
         )
 

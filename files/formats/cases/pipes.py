@@ -9,7 +9,7 @@ from statistics import fmean
 
 from ....models.errors import Fault
 from ....models.faults import Notes, counted, listed
-from ..gas_network import HEATING_VALUE_MJ_PER_KG, Scales, packing_factor
+from ..gas_network import HEATING_VALUE_MJ_PER_KG, WIDEST_M, Scales, packing_factor
 from ..spreadsheets.cells import Record
 from ..spreadsheets.sheets import normalised
 from .columns import DIAMETER_METRES, LENGTH_METRES
@@ -57,6 +57,9 @@ def pipes_by_size(
             is_given_once(pipe, _RESISTANCE, bool(size.values), "length_km and diameter_mm", faults)
         if size.values and (is_for_pack or _RESISTANCE not in pipe.values):
             length, diameter = (_metres(size, units, faults) for units in (LENGTH_METRES, DIAMETER_METRES))
+            if diameter > WIDEST_M:
+                column = next(name for name in DIAMETER_METRES if name in size.values)
+                faults.append(pipe.fault(column, f"makes it {diameter:g} m wide", "check the column's unit"))
             drag = positive(size, "friction_factor", faults, FRICTION_FACTOR) * length / diameter
             pipe.values.setdefault(_RESISTANCE, gas.resistance(drag, diameter))
             if asked is not False and _LINE_PACK not in pipe.values:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from statistics import fmean
@@ -19,6 +18,7 @@ from .elements import KELVIN, M3_PER_S, METRES, PASCALS, Element, Units, left_ou
 from .nomination import Nominated, Range, read_nomination
 
 _GAS_CONSTANT = 8.314
+_ROUNDING = 1e-9
 _GAS: dict[str, Units] = {
     "calorificValue": {"MJ_per_m_cube": (1, 0)},
     "normDensity": {"kg_per_m_cube": (1, 0)},
@@ -53,30 +53,25 @@ def read_gaslib(
             nominated = read_nomination(nomination, nodes, scales.mmbtu_per_h, notes, encoding)
         for id_, node in nominated.items():
             pascals[id_] = _within(pascals[id_], node.pascals)
-    junctions = tuple(_junction(id_, node, pascals[id_]) for id_, node in nodes.items())
-    found = {id_: arc_of(connection, scales) for id_, connection in connections.items()}
+    junctions = {id_: _junction(id_, node, pascals[id_]) for id_, node in nodes.items()}
     exchanges = list(_exchanges(nodes, nominated, scales, notes))
-    heights = {node.quantity("height", _HEIGHT, 0.0) for node in nodes.values()}
+    receipts = tuple(exchange for is_entry, exchange in exchanges if is_entry)
+    deliveries = tuple(exchange for is_entry, exchange in exchanges if not is_entry)
+    demand = sum(delivery.nominal for delivery in deliveries)
+    found = {id_: arc_of(each, junctions, scales, demand, notes) for id_, each in connections.items()}
+    heights = {id_: node.quantity("height", _HEIGHT, 0.0) for id_, node in nodes.items()}
     raise_any(faults)
 
     arcs = tuple(filter(None, found.values()))
     closed = tuple(f"{connections[id_].tag} {id_}" for id_, arc in found.items() if arc is None)
-    note_arcs(arcs, closed, notes)
-    kinds = Counter(arc.kind for arc in arcs)
-    if kinds["compressor"]:
+    note_arcs(arcs, closed, heights, notes)
+    if any(arc.kind == "compressor" for arc in arcs):
         notes.assumed.append(
-            "a compressor station's ratio runs from 1 to pressureOutMax / pressureInMin, and it burns no fuel"
+            "a compressor station has any ratio within its pressure limits, and burns no fuel"
         )
-    if kinds["regulator"]:
-        notes.assumed.append("a control valve may lower the pressure by any amount")
     notes.left_out += left_out(root)
-    if len(heights) > 1:
-        notes.warnings.append(
-            "height is left out: level pipes carry too much gas uphill, and too little downhill"
-        )
-    receipts = tuple(exchange for is_entry, exchange in exchanges if is_entry)
-    deliveries = tuple(exchange for is_entry, exchange in exchanges if not is_entry)
-    return GasFile(root.source, junctions, arcs, receipts, deliveries, (), scales, frozenset(), closed)
+    places = tuple(junctions.values())
+    return GasFile(root.source, places, arcs, receipts, deliveries, (), scales, frozenset(), closed)
 
 
 def _by_id(elements: list[Element]) -> dict[str, Element]:
@@ -145,12 +140,17 @@ def _exchanges(
         own = (nominated or {}).get(id_)
         if own is None and node.tag == "innode":
             continue
+        least = node.quantity("flowMin", M3_PER_S, 0.0) * scales.mmbtu_per_h
         most = node.quantity("flowMax", M3_PER_S, math.inf) * scales.mmbtu_per_h
         if own is not None:
-            top = own.flow[1] if math.isfinite(own.flow[1]) else most
-            nominal = top if math.isfinite(top) else own.flow[0]
+            low, top = _within(own.flow, (least, most))
+            if low > top * (1 + _ROUNDING):
+                node.fault("is nominated a flow outside its flowMin and flowMax", "mend one of them")
+            nominal = top if math.isfinite(top) else low
             forced += [id_] * (own.is_entry and own.flow[0] > 0)
-            yield own.is_entry, Exchange(id_, id_, nominal, top, own.flow[0] < top)
+            is_fixed = own.flow[0] == own.flow[1]
+            exchange = Exchange(id_, id_, nominal, most if is_fixed else top, not is_fixed)
+            yield own.is_entry, replace(exchange, least=max(0.0, least), may_rise=is_fixed)
         elif nominated is None and node.tag == "source":
             yield True, Exchange(id_, id_, 0.0, most, True)
         else:

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ....models.components import Junction, Pipe, Station, Zone
 from ....models.errors import Fault
 from ....models.faults import Notes, counted, listed, raise_any, refusal
 from ....models.orientation import directed
-from ..gas_network import PASCALS_PER_BAR, Arc, Exchange, GasFile, Scales, note_arcs
+from ..gas_network import PASCALS_PER_BAR, WIDEST_M, Arc, Exchange, GasFile, Scales, bypass, note_arcs
 from ..matlab.mfile import MFile, read_mfile
 from ..text import FilePath
 from .storage import storages_of
 from .tables import Row, rows_of
-from .units import doubts, scales_of
+from .units import scales_of
 
 NO_FLOW_LIMIT = 1e8
 """A flow limit this large, in the file's units, stands for none."""
@@ -34,7 +34,8 @@ def read_matgas(
         raise refusal(file.source, "", "has no rows in mgc.junction", remedy)
     reader = _Reader(file, notes, scales_of(file, notes, heating_value_mj_per_kg))
     junctions = tuple(reader.junctions())
-    arcs = tuple(arc for kind in _ARCS for arc in reader.arcs(kind))
+    places = {junction.id: junction for junction in junctions}
+    arcs = tuple(arc for kind in _ARCS for arc in reader.arcs(kind, places))
     receipts = list(reader.exchanges("receipt", "injection"))
     receipts += storages_of(
         file, reader.in_service("storage", "junction_id"), reader.scales, reader.faults, notes
@@ -49,8 +50,12 @@ def read_matgas(
     names = {row.text("id"): row.text("comment") for row in rows_of(file, "price_zone", reader.faults, notes)}
     used = dict.fromkeys(junction.zone for junction in junctions if junction.zone is not None)
     zones = tuple(Zone(zone, names.get(zone, "")) for zone in dict.fromkeys((*names, *used)) if zone in used)
+    if max(row["p_max"] for row in reader.junction_rows) * reader.scales.pascals < PASCALS_PER_BAR:
+        remedy = "check mgc.units and mgc.is_per_unit; in SI, pressures are in Pa"
+        reader.faults.append(Fault(file.source, "mgc.junction", "no pressure reaches 1 bar", remedy))
     raise_any(reader.faults)
-    note_arcs(arcs, reader.closed, notes)
+    heights = {row.text("id"): row.cells.get("elevation") for row in reader.junction_rows}
+    note_arcs(arcs, reader.closed, heights, notes)
     reader.note_the_rest()
     if empty := [zone for zone in names if zone not in used]:
         notes.left_out.append(f"the rows of mgc.price_zone that no junction names: id {listed(empty)}")
@@ -79,7 +84,6 @@ class _Reader:
         self.is_active = {row.text("id"): row.get("status", 1) > 0 for row in self.junction_rows}
         self.idle: dict[str, list[str]] = {}
         self.closed: list[str] = []
-        self.diameters_m: dict[str, float] = {}
         self.unplaced: list[str] = []
         self.fuelled: list[str] = []
         self.unlimited_fuelled: list[str] = []
@@ -116,12 +120,14 @@ class _Reader:
                 self.unplaced.append(junction.id)
             yield junction
 
-    def arcs(self, kind: str) -> Iterator[Arc]:
+    def arcs(self, kind: str, junctions: Mapping[str, Junction]) -> Iterator[Arc]:
         for row in self.in_service(kind, "fr_junction", "to_junction"):
             name = f"{kind} {row.text('id')}"
             if kind in ("pipe", "resistor") and not row["diameter"] > _NO_DIAMETER:
                 self.fault(row, f"{name} has no diameter", "give one above 0")
                 continue
+            if kind in ("pipe", "resistor") and row["diameter"] * self.scales.diameter_metres > WIDEST_M:
+                self.fault(row, f"{name} is over {WIDEST_M:g} m wide", "in SI, give diameters in m")
             low, high = row.get("flow_min", -math.inf), row.get("flow_max", math.inf)
             design, stated = row.get("directionality", 0), row.get("flow_direction", 0)
             if design not in (0, _FORWARD_ONLY, _BYPASSED_BACKWARD):
@@ -135,10 +141,13 @@ class _Reader:
                 self.closed.append(name)
                 continue
             component, line_pack = self.component(kind, row)
+            if isinstance(component, Station) and kind == "compressor":
+                ends = [junctions[component.from_junction], junctions[component.to_junction]]
+                component = self.with_pressure_limits(component, row, ends)
             forward = replace(component, max_mmbtu_per_h=self.limit(high))
             backward = directed(replace(component, max_mmbtu_per_h=self.limit(-low)), -1)
             if isinstance(backward, Station) and (kind == "regulator" or design == _BYPASSED_BACKWARD):
-                backward = replace(backward, ratio_min=1.0, ratio_max=1.0, fuel_share=0.0)
+                backward = bypass(backward)
             yield Arc(kind, forward, backward, goes_forward - goes_backward, line_pack, low > 0 or high < 0)
 
     def component(self, kind: str, row: Row) -> tuple[Pipe | Station, float]:
@@ -148,7 +157,6 @@ class _Reader:
         ends = id_, row.text("fr_junction"), row.text("to_junction")
         if kind in ("pipe", "resistor"):
             diameter = row["diameter"] * self.scales.diameter_metres
-            self.diameters_m[f"{kind} {row.text('id')}"] = diameter
             if kind == "resistor":
                 return Pipe(*ends, self.scales.resistance(row["drag"], diameter)), 0.0
             drag = row["friction_factor"] * row["length"] * self.scales.metres / diameter
@@ -160,7 +168,17 @@ class _Reader:
             ), 0.0
         if kind == "regulator":
             return Station(*ends, row["reduction_factor_min"], row["reduction_factor_max"]), 0.0
-        return Station(*ends, 1.0 if kind == "short_pipe" else 0.0, 1.0), 0.0
+        return Station(*ends, 1.0, 1.0), 0.0
+
+    def with_pressure_limits(self, station: Station, row: Row, ends: list[Junction]) -> Station:
+        """Only those that can bind. A limit of 0 stands for none."""
+        bar = self.scales.pascals / PASCALS_PER_BAR
+        least, most = row.get("inlet_p_min", 0) * bar, row.get("outlet_p_max", 0) * bar
+        return replace(
+            station,
+            inlet_min_bar=least if least > min(end.pressure_min_bar for end in ends) else None,
+            outlet_max_bar=most if 0 < most < max(end.pressure_max_bar for end in ends) else None,
+        )
 
     def fuel_share(self, row: Row) -> float:
         """GasModels.jl gives the design fuel in MMSCFD, whatever the file's units."""
@@ -214,4 +232,3 @@ class _Reader:
             if names:
                 notes.left_out.append(f"{what}: {listed(names)}")
         notes.left_out.extend(self.file.left_out("mgc"))
-        notes.warnings.extend(doubts(self.junction_rows, self.diameters_m, self.scales))

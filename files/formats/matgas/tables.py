@@ -31,7 +31,7 @@ _COLUMNS = {
     "junction": _Columns(
         "id p_min p_max p_nominal junction_type status pipeline_name edi_id lat lon",
         "id p_min p_max",
-        "status price_zone lat lon",
+        "status price_zone lat lon elevation",
     ),
     "pipe": _Columns(
         f"{_ARC} diameter length friction_factor p_min p_max status is_bidirectional pipeline_name "
@@ -45,7 +45,7 @@ _COLUMNS = {
         "total_installed_power num_compressor_units compressor_type design_suction_pressure "
         "design_discharge_pressure max_compressed_volume design_fuel_required",
         f"{_ARC} c_ratio_min c_ratio_max",
-        f"{_WAYS} design_fuel_required fuel_share",
+        f"{_WAYS} design_fuel_required fuel_share inlet_p_min outlet_p_max",
     ),
     "short_pipe": _Columns(f"{_ARC} status is_bidirectional pipeline_name", _ARC, _WAYS),
     "resistor": _Columns(
@@ -86,7 +86,7 @@ _COLUMNS = {
 _IDS = ("id", "junction_id", "fr_junction", "to_junction")
 _FLAGS = ("status", "is_dispatchable", "is_bidirectional", "directionality", "flow_direction")
 _MAY_BE_INFINITE = ("flow_min", "flow_max", "injection_max")
-_OTHER_NUMBERS = ("base_gas_capacity", "design_fuel_required", "fuel_share")
+_OTHER_NUMBERS = ("base_gas_capacity", "design_fuel_required", "fuel_share", "inlet_p_min", "outlet_p_max")
 
 
 @dataclass(frozen=True)

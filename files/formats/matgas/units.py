@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
-from ....models.faults import Notes, listed, refusal
-from ..gas_network import HEATING_VALUE_MJ_PER_KG, PASCALS_PER_BAR, WATTS_PER_MMBTU_PER_H, Scales
+from ....models.faults import Notes, refusal
+from ..gas_network import HEATING_VALUE_MJ_PER_KG, WATTS_PER_MMBTU_PER_H, Scales
 from ..matlab.mfile import MFile
-from .tables import Row
 
 # What GasModels.jl takes where a file is silent.
 _GRAVITY, _GAS_CONSTANT, _KELVIN = 0.6, 8.314, 288.706
@@ -17,7 +15,6 @@ _AIR_KG_PER_MOL, _ATMOSPHERE_PA = 0.02896, 101_325
 _PSI_PA, _MILE_M, _INCH_M = 6894.75729, 1609.344, 0.0254
 _FOOT_M, _DAY_S, _HOUR_S = 0.3048, 86_400, 3600
 
-_WIDEST_M = 3.0  # twice the widest gas pipeline
 _AGREEMENT = 1.25  # compressibility, which some files leave out of their sound speed, explains less than this
 _PIPELINE_KELVIN = (200.0, 400.0)  # outside, it is more likely in °C, °F or °R
 _FUEL_GAS_M_PER_S = (200.0, 1400.0)  # from propane to hydrogen
@@ -39,7 +36,7 @@ def scales_of(file: MFile, notes: Notes, heating_value_mj_per_kg: float | None) 
     gravity = file.positive("gas_specific_gravity") or _GRAVITY
     gas_constant, kelvin = file.positive("R") or _GAS_CONSTANT, file.positive("temperature") or _KELVIN
     if not _PIPELINE_KELVIN[0] <= kelvin <= _PIPELINE_KELVIN[1]:
-        notes.warnings.append(f"mgc.temperature is {kelvin:g}, and is read as kelvin, in which 15 °C is 288")
+        raise refusal(file.source, "mgc.temperature", f"is {kelvin:g}", "give kelvin, in which 15 °C is 288")
     density = _ATMOSPHERE_PA * gravity * _AIR_KG_PER_MOL / (gas_constant * kelvin)
     speed = _sound_speed(file, notes, gravity, gas_constant, kelvin)
     pascals = metres = diameter = kg_per_s = seconds = 1.0
@@ -75,11 +72,10 @@ def _sound_speed(file: MFile, notes: Notes, gravity: float, gas_constant: float,
     if stated is None:
         notes.assumed.append(f"the speed of sound is sqrt(R T / M) = {implied:.1f} m/s (mgc.sound_speed)")
         if not _FUEL_GAS_M_PER_S[0] <= implied <= _FUEL_GAS_M_PER_S[1]:
-            notes.warnings.append(
-                f"the gas constants give a sound speed of {implied:.4g} m/s, and natural gas has 350. "
-                "mgc.temperature must be in K, mgc.gas_molar_mass in kg/mol and mgc.R in J/(mol K)"
-            )
-        elif "gas_specific_gravity" in file.fields and not _agree(molar_mass, gravity * _AIR_KG_PER_MOL):
+            problem = f"the gas constants give a sound speed of {implied:.4g} m/s, and natural gas has 350"
+            remedy = "give mgc.temperature in K, mgc.gas_molar_mass in kg/mol and mgc.R in J/(mol K)"
+            raise refusal(file.source, "", problem, remedy)
+        if "gas_specific_gravity" in file.fields and not _agree(molar_mass, gravity * _AIR_KG_PER_MOL):
             notes.warnings.append(
                 f"mgc.gas_molar_mass is {molar_mass:g} kg/mol, but mgc.gas_specific_gravity gives "
                 f"{gravity * _AIR_KG_PER_MOL:.4g}. The first sets the sound speed"
@@ -118,18 +114,6 @@ def _joules_per_kg(
         notes.assumed.append(f"the standard density of gas is {density:.3f} kg/m³ (mgc.standard_density)")
     joules = 1 / (factor * density * kg_per_s)
     if not _FUEL_GAS_J_PER_KG[0] <= joules <= _FUEL_GAS_J_PER_KG[1]:
-        notes.warnings.append(
-            f"mgc.energy_factor gives gas {joules / 1e6:.3g} MJ/kg, where natural gas holds about 50 "
-            "(--heating-value)"
-        )
+        problem = f"gives gas {joules / 1e6:.3g} MJ/kg, where natural gas holds about 50"
+        raise refusal(file.source, "mgc.energy_factor", problem, "mend it, or pass --heating-value")
     return joules
-
-
-def doubts(junctions: list[Row], diameters_m: dict[str, float], scales: Scales) -> Iterator[str]:
-    """Why the pipes may not carry what their author meant."""
-    if len({row.cells.get("elevation") for row in junctions}) > 1:
-        yield "elevation is left out: level pipes carry too much gas uphill, and too little downhill"
-    if max(row["p_max"] for row in junctions) * scales.pascals < PASCALS_PER_BAR:
-        yield "no pressure reaches 1 bar: check mgc.units and mgc.is_per_unit; in SI, pressures are in Pa"
-    if wide := [arc for arc, diameter in diameters_m.items() if diameter > _WIDEST_M]:
-        yield f"the diameter is above {_WIDEST_M:g} m, for {listed(wide)}; in SI, diameters are in m"
