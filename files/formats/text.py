@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from charset_normalizer import from_bytes
 
 from ...models import limits
 from ...models.faults import refusal, shown
@@ -19,21 +20,9 @@ from .recognition import FilePath, expecting
 
 log = logging.getLogger(__name__)
 
-# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_BOMS = tuple(mark for mark, _ in _MARKS)
-# What other scripts, and stretches of UTF-8, look like when they are read as Windows-1252.
-_NOT_WESTERN = re.compile("[^\x00-\x7f\xa0]{4}|[¨¦¤¸¯¬¶´ˆ˜ƒ†‡][^\x00-\x7f]|[ÂÃ][\x80-\xbf\u0150-\u2122]")
+# Left to choose among all code pages, the library takes short Western tables for Chinese ones.
+_UNICODE, _WESTERN = ["utf_8", "utf_16", "utf_16_le", "utf_32"], ["cp1252", "latin_1"]
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
-_SNIFFED_BYTES = 400  # enough to tell UTF-16 that has no byte order mark
-# In such text, over a third of the bytes are zeros on one side of each pair, and few are on the other.
-_MANY_ZEROS, _FEW_ZEROS = 1 / 3, 1 / 20
 _LONGEST_INTEGER = 40  # digits: a longer one is read as a float, since Python refuses a huge integer
 
 
@@ -54,64 +43,26 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
-    """The file's text, with `\\n` at each line's end."""
-    content = read_bytes(path)
-    is_binary = b"\0" in content and not _bare_utf16(content) and not content.startswith(_BOMS)
-    with expecting(path) if is_binary else nullcontext():
-        text = decode(content, str(path), encoding)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    """The file's text, with `\\n` at each line's end. `encoding` is the code page, if it is not Unicode.
 
-
-def decode(content: bytes, source: str, encoding: str | None = None) -> str:
-    """Follow a byte-order mark, else try UTF-8, else the code page `encoding`.
-
-    Without one, text that looks Western is read as Windows-1252, with a warning. Code pages agree on digits
-    and ASCII letters, so the wrong one can misspell a name but not a number.
+    Code pages agree on digits and ASCII letters, so the wrong one can misspell a name but not a number.
     """
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _bare_utf16(content)
+    source, remedy = str(path), "save it as UTF-8, or name its code page with --encoding"
     try:
-        text = content.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        if marked:
-            problem = f"starts as {marked.upper()} but does not go on so"
-            raise refusal(source, f"byte {error.start + 1}", problem, "save it again as UTF-8") from error
-        text = _from_code_page(content, source, encoding, content.count(b"\n", 0, error.start) + 1)
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    if "\0" in text:
-        raise refusal(source, "", "is not a text file", "save it as text, in UTF-8")
-    if not text.strip():
-        raise refusal(source, "", "is empty", "check that it was saved in full")
-    return text
-
-
-def _bare_utf16(content: bytes) -> str | None:
-    head = content[:_SNIFFED_BYTES]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > _MANY_ZEROS * len(head) and min(even, odd) < _FEW_ZEROS * len(head):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _from_code_page(content: bytes, source: str, encoding: str | None, line: int) -> str:
-    if b"\0" in content:
-        raise refusal(source, "", "is not a text file", "save it as text, in UTF-8")
-    remedy = "save it as UTF-8, or name its code page with --encoding"
-    try:
-        text = content.decode(encoding or "cp1252")
+        pages = [codecs.lookup(encoding).name] if encoding else _WESTERN
     except LookupError as error:
         problem = f"the encoding {encoding!r} is unknown"
         raise refusal(source, "", problem, "name one such as cp1250 or shift_jis") from error
-    except UnicodeError as error:
-        problem = f"is neither UTF-8 nor {encoding or 'Windows-1252'}"
-        raise refusal(source, f"line {line}", problem, remedy) from error
-    if encoding is None and _NOT_WESTERN.search(text):
-        problem = "is not UTF-8, and does not read as Windows-1252 either"
-        raise refusal(source, f"line {line}", problem, remedy)
-    if encoding is None:
-        log.warning(
-            "%s, line %d: not UTF-8, so read as Windows-1252. If names look wrong, %s.", source, line, remedy
-        )
-    return text
+    content = read_bytes(path)
+    found = from_bytes(content, threshold=np.inf, cp_isolation=_UNICODE + pages).best()
+    if found is None or "\0" in str(found):
+        with expecting(path) if b"\0" in content else nullcontext():
+            raise refusal(source, "", f"is not a text file in Unicode or {pages[0]}", remedy)
+    if not (text := str(found).lstrip("\ufeff").rstrip("\x1a")).strip():
+        raise refusal(source, "", "is empty", "check that it was saved in full")
+    if encoding is None and found.encoding in _WESTERN and not text.isascii():
+        log.warning("%s: not UTF-8, so read as Windows-1252. If names look wrong, %s.", source, remedy)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_json(path: FilePath, encoding: str | None = None) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from ..formats.spreadsheets.cells import Record
 HEADROOM = 64
 """How many times the load may grow, by a stress or an edit, before it reaches a stand-in."""
 
-_MARGIN = 2  # on all else that may flow; it covers the losses of DC lines, and keeps prices off the limit
+MARGIN = 2  # on all else that may flow; it covers the losses of DC lines, and keeps prices off the limit
 _NOMINAL_MW = 100.0  # stands for the load of a file that has none yet
 
 
@@ -73,7 +73,7 @@ def spans(power: PowerFile, table: list[Record], notes: Notes) -> dict[str, Span
     load = _load(power.buses) or _NOMINAL_MW
     others = added + sum(_finite(unit.min_mw, unit.max_mw) for unit in units)
     others += sum(_finite(line.min_mw, line.max_mw, line.loss_mw) for line in power.dc_lines)
-    in_system, at_bus = HEADROOM * load + _MARGIN * others, _room_at_buses(power, units, added)
+    in_system, at_bus = HEADROOM * load + MARGIN * others, _room_at_buses(power, units, added)
     # One that gives without limit and another that takes without limit are held back only by the network.
     gives, takes = (
         {u.id for u in open_ if u.max_mw == math.inf},
@@ -121,7 +121,7 @@ def _room_at_buses(power: PowerFile, units: list[Generator], added: float) -> di
     for line, rating in (*ratings, *((line, _most(line)) for line in power.dc_lines)):
         flows[line.from_bus] += abs(rating)
         flows[line.to_bus] += abs(rating)
-    return {bus.id: HEADROOM * _load([bus]) + _MARGIN * flows[bus.id] or _NOMINAL_MW for bus in power.buses}
+    return {bus.id: HEADROOM * _load([bus]) + MARGIN * flows[bus.id] or _NOMINAL_MW for bus in power.buses}
 
 
 def _most(line: DcLine) -> float:
@@ -137,7 +137,7 @@ def with_finite_dc_lines(case: Case, notes: Notes) -> Case:
     flows += sum(max(source.max_mw, default=0.0) for source in case.renewables)
     flows += sum(_finite(line.limit_mw or 0.0) for line in case.lines)
     flows += sum(_finite(line.min_mw, line.max_mw, line.loss_mw) for line in case.dc_lines)
-    far = HEADROOM * (_load(case.buses) or _NOMINAL_MW) + _MARGIN * flows
+    far = HEADROOM * (_load(case.buses) or _NOMINAL_MW) + MARGIN * flows
     notes.assumed.append(f"infinite limits are {far:,.0f} MW, more than can flow: DC line {listed(open_)}")
     lines = (replace(d, min_mw=max(d.min_mw, -far), max_mw=min(d.max_mw, far)) for d in case.dc_lines)
     return replace(case, dc_lines=tuple(lines))

@@ -55,7 +55,7 @@ __all__ = [
 ]
 
 FORMAT_VERSION = 4
-"""The newest version of the case format."""
+"""The version of the case format that is written."""
 
 # In the order of assembly, so a kind finds the blocks of those before it. Checkpoints are written over the
 # columns, so new kinds go last.
@@ -72,9 +72,9 @@ BUILT_IN = (
     Kind("valves", Station, "valve", "gas"),
     Kind("pipes", Pipe, "pipe", "gas"),
     Kind("plants", GasPlant, "gas plant", "gas", key="unit"),
-    Kind("storages", Storage, "storage", "power", since=3),
-    Kind("stocks", Stock, "stock", "power", since=3),
-    Kind("outages", Outage, "outage", "power", since=3, key=""),
+    Kind("storages", Storage, "storage", "power"),
+    Kind("stocks", Stock, "stock", "power"),
+    Kind("outages", Outage, "outage", "power", key=""),
 )
 
 KINDS: dict[str, Kind] = {kind.table: kind for kind in BUILT_IN}
@@ -96,7 +96,7 @@ def register(table: str, record: type[Component], *, noun: str = "") -> None:
         raise TypeError(f"the class of {table!r} must be a dataclass that extends Component and has an id")
     side = "gas" if any(field.metadata.get("refers") == "junctions" for field in own) else "power"
     noun = noun or table.removesuffix("s").replace("_", " ")
-    KINDS[table] = Kind(table, record, noun, side, FORMAT_VERSION)
+    KINDS[table] = Kind(table, record, noun, side)
 
 
 def unregister(table: str) -> None:

@@ -65,7 +65,6 @@ class Kind:
     record: type[Component]
     noun: str
     side: Literal["power", "gas"]
-    since: int = 1
     key: str = "id"
 
     @property

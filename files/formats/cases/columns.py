@@ -95,8 +95,10 @@ _ALIASES = {
     "max_barrels": "max_bbl capacity_barrels capacity_bbl",
     "max_mwh": "capacity_mwh",
 }
-_ALIASES_OF_OUTAGES = {"start": "from start_time out_from", "end": "to until end_time back"}
+_ALIASES_OF_OUTAGES = {"start": "from start_time start_date outage_start planned_start out_from"}
+_ALIASES_OF_OUTAGES |= {"end": "to until end_time end_date outage_end planned_end back"}
 _ALIASES_OF_OUTAGES |= {"first_hour": "first_time", "last_hour": "last_time"}
+_ALIASES_OF_OUTAGES |= {"component": "asset equipment resource resource_name element facility"}
 
 
 def table_named(title: str) -> str | None:

@@ -22,7 +22,10 @@ _COLUMNS: dict[str, tuple[str, Literal["first", "last", "end"]]] = {
 
 
 def settle_outages(outages: Iterable[Record], horizon: Horizon, faults: list[Fault]) -> None:
-    """Give each row the fields of an `Outage`: its kind as the model spells it, and its hours as numbers."""
+    """Give each row the fields of an `Outage`: its kind as the model spells it, and its hours as numbers.
+
+    An outage that reaches past the case is cut to fit, and one wholly outside it is refused.
+    """
     for outage in outages:
         values = outage.values
         if isinstance(kind := values.get("kind"), str):
@@ -34,6 +37,6 @@ def settle_outages(outages: Iterable[Record], horizon: Horizon, faults: list[Fau
                 faults.append(outage.fault(column, f"is given beside {field}", "empty the one or the other"))
             elif cell == cell and str(cell).lower() not in ("none", "null"):  # NaN has its fault already
                 try:
-                    values[field] = horizon.hour(cell, role)
+                    values[field] = horizon.hour(cell, role, cut=True)
                 except Unreadable as error:
                     faults.append(outage.fault(column, *error.args))

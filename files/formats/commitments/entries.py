@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import MISSING, dataclass, replace
 from typing import Any
@@ -13,10 +14,20 @@ from ..spreadsheets.cells import SheetReader, text_of
 from ..spreadsheets.profile_sheet import ProfileSheet
 from ..spreadsheets.sheets import HEAD_ROWS, TOTAL, Sheet, is_blank, normalised
 from ..spreadsheets.time_headers import TIME_HEADERS, may_head_times, side_of
-from ..spreadsheets.times import BadTime, Timeline, hour_number, is_day, readings, time_of_day, timeline
+from ..spreadsheets.times import (
+    BadTime,
+    Timeline,
+    counts_days,
+    hour_number,
+    readings,
+    telling_columns,
+    time_of_day,
+    timeline,
+)
 from .sources import QUANTITIES, UNIT_HEADERS, quantity_of
 
 _INTEGRALITY = 1e-5  # the loosest that MIP solvers allow by default
+_ASIDE = re.compile(r"(grand_)?(totals?|sum)(_\w+)?|hours_on|init(ial)?(_(state|status|on))?")
 _WORDS = {
     **dict.fromkeys(("on", "true", "yes", "y", "x", "online", "wahr", "vrai", "verdadero"), 1),
     **dict.fromkeys(("off", "false", "no", "n", "-", "–", "offline", "falsch", "faux", "falso"), 0),
@@ -43,6 +54,7 @@ def entries_of(
         if TOTAL.fullmatch(first := text_of(cells[0])) and first not in ids:
             sheet = replace(sheet, rows=sheet.rows[:-1])
             notes.left_out.append(f"row {number}, of totals")
+    sheet = _without_asides(sheet, ids, notes)
     for at, (_, cells) in enumerate(sheet.rows[:HEAD_ROWS]):
         names = [normalised(cell) for cell in cells]
         unit = next((name for name in UNIT_HEADERS if name in names), None)
@@ -50,6 +62,21 @@ def entries_of(
         if unit and is_header and not any(map(_is_hour, cells)):
             return list(_listed(sheet, title, at, unit, faults, notes))
     return list(_grid(_with_corner(sheet, ids), title, faults, notes))
+
+
+def _without_asides(sheet: Sheet, ids: Collection[str], notes: Notes) -> Sheet:
+    """Without the columns of totals and of the state before hour 1, which are headed above the first unit."""
+    asides: dict[int, str] = {}
+    for _, cells in sheet.rows[:HEAD_ROWS]:
+        texts = list(map(text_of, cells))
+        asides |= {
+            at: t for at, t in enumerate(texts) if at and t not in ids and _ASIDE.fullmatch(normalised(t))
+        }
+        if any(text in ids for text in texts):
+            break
+    notes.left_out += [f"column {text}" for text in asides.values()]
+    rows = [(n, [None if at in asides else cell for at, cell in enumerate(row)]) for n, row in sheet.rows]
+    return replace(sheet, rows=[(n, row) for n, row in rows if not all(map(is_blank, row))])
 
 
 def _is_hour(cell: Any) -> bool:
@@ -97,7 +124,7 @@ def _listed(
     if len(faults) > known_faults or not records:
         return
     try:
-        steps, line = _steps({n: [r.values[n] for r in records] for n in times}, times, len(records), notes)
+        steps, line = _steps({n: [r.values[n] for r in records] for n in times}, times, len(records))
     except BadTime as error:
         faults.append(records[error.args[0]].fault("hour", *error.args[1:]))
         return
@@ -108,31 +135,41 @@ def _listed(
             yield Entry(f"row {record.row}", record.values["unit"], quantity, step, record.values[name], line)
 
 
-def _steps(
-    columns: dict[str, list[Any]], headers: dict[str, Any], rows: int, notes: Notes
-) -> tuple[list[int], Timeline]:
+def _steps(columns: dict[str, list[Any]], headers: dict[str, Any], rows: int) -> tuple[list[int], Timeline]:
     """Each row's hour, from 0. A table with no column of hours has one hour."""
     if not columns:
         return [0] * rows, Timeline([])
-    dated = [name for name, cells in columns.items() if any(readings(cells[0]))]
-    clocks = [name for name in columns if name not in dated]
-    has_days = bool(dated and clocks and all(map(is_day, columns[dated[0]])))
-    used = (clocks or dated)[0]
+    dates, used = telling_columns(columns, headers)
     labels, side = columns[used], side_of(headers[used]) or side_of(columns[used][0])
     numbers: list[Any] = [hour_number(label) for label in labels]
-    if None not in numbers and not side and not has_days:
-        if 0 in numbers:
-            notes.assumed.append("the hours are counted from 0, so hour 0 is the case's hour 1")
-        return [number - (0 not in numbers) for number in numbers], Timeline([])
-    days = columns[dated[0]] if has_days else [""] * rows
+    counted = [name for name in columns if name != used and counts_days(headers[name])]
+    days = (
+        columns[dates or counted[0]] if dates or (counted and not any(readings(labels[0]))) else [""] * rows
+    )
+    if None not in numbers and not side and not dates:
+        base, later = int(0 not in numbers), _days_later(days)
+        # Some tools count the hours on through the days, and others anew in each.
+        is_anew = max(numbers) - base < 24
+        steps = [number - base + 24 * day * is_anew for number, day in zip(numbers, later, strict=True)]
+        return steps, Timeline(list(dict.fromkeys(steps)), counts_from=base)
     keys = [(str(day), text_of(label)) for day, label in zip(days, labels, strict=True)]
     first = sorted({keys[row]: row for row in reversed(range(rows))}.values())  # the first row of each hour
     try:
-        line = timeline([labels[row] for row in first], [days[row] for row in first if has_days], side)
+        line = timeline([labels[row] for row in first], [days[row] for row in first if dates], side)
     except BadTime as error:
         raise BadTime(first[error.args[0]], *error.args[1:]) from None
     step = {keys[first[position]]: step for step, position in enumerate(line.order)}
     return [step[key] for key in keys], line
+
+
+def _days_later(days: list[Any]) -> list[int]:
+    """How many days after the first each row is. Days without a number come in the order of the rows."""
+    numbers: list[Any] = [hour_number(day) for day in days]
+    if None in numbers:
+        order = {day: position for position, day in enumerate(dict.fromkeys(days))}
+        return [order[day] for day in days]
+    first = min(numbers)
+    return [number - first for number in numbers]
 
 
 def _with_corner(sheet: Sheet, ids: Collection[str]) -> Sheet:

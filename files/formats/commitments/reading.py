@@ -62,7 +62,7 @@ def matched(
     plants, faults = {plant.unit: plant for plant in case.plants}, []
     rows, offsets, first, outside = _Rows(case, exact), {}, {}, False
     for sheet, entry in entries:
-        if (key := (sheet, entry.line.starts, entry.line.clock)) not in offsets:
+        if (key := (sheet, entry.line.starts, entry.line.clock, entry.line.counts_from)) not in offsets:
             offsets[key] = _offset(sheet, entry.line, case, notes, exact)
         row, hour = rows.find(sheet, entry, faults), entry.step + offsets[key]
         outside |= not 0 <= hour < case.hours
@@ -128,6 +128,11 @@ def has_backup(plant: Any) -> bool:
 def _offset(sheet: str, line: Timeline, case: Case, notes: Notes, exact: bool) -> int:
     """How many hours after the case's first hour the sheet's first one comes."""
     if not line.starts and line.clock is None:
+        if exact and line.counts_from is not None and (doubt := _doubt_of_numbers(line, case)):
+            raise refusal(sheet, "", *doubt)
+        notes.assumed += ["the hours are counted from 0, so hour 0 is the case's hour 1"] * (
+            line.counts_from == 0
+        )
         return 0
     if case.start is None:
         notes.assumed.append("the case has no start time, so the first time given is hour 1")
@@ -143,11 +148,29 @@ def _offset(sheet: str, line: Timeline, case: Case, notes: Notes, exact: bool) -
         )
         offsets = [span / HOUR for span in spans]
     fitting = [int(each) for each in offsets if each.is_integer() and -len(line.order) < each < case.hours]
-    if not fitting and exact:
+    if exact and not any(each <= 0 for each in fitting):
         begins = iso(min(line.starts)) if line.starts else f"{line.clock:%H:%M}"
         problem = f"its hours begin at {begins}, and are not those of the case, which begins at {iso(start)}"
         raise refusal(sheet, "", problem, "give the case's times, or number the hours from 1")
     return min(fitting, key=lambda each: (each > 0, abs(each)), default=0)
+
+
+def _doubt_of_numbers(line: Timeline, case: Case) -> tuple[str, str] | None:
+    """The problem and the remedy, where bare numbers may not count the case's hours from its first."""
+    order, count = line.order, max(line.order) + 1
+    is_days = count % _DAY == 0
+    by_clock = "head them 'hour beginning' or 'hour ending' if they are the clock's; else "
+    if is_days and order[0] and order == [*range(order[0], count), *range(order[0])]:
+        return "its hours wrap round, as on a clock", by_clock + "list them in order"
+    if count <= case.hours:
+        return None
+    if line.counts_from == 0 and (count == case.hours + 1 or not is_days):
+        problem = f"has hours 0 to {count - 1} for {case.hours}, so hour 0 may be the state before the first"
+        return problem, "remove hour 0 if it is, or else the hours past the case's last"
+    if is_days and case.start and (start := datetime.fromisoformat(case.start)).hour:
+        problem = f"numbers whole days of hours, and the case has {case.hours} from {start:%H:%M}"
+        return problem, by_clock + "remove those past the case's last"
+    return None
 
 
 def _for_every_hour(source: str, values: dict[str, Floats], case: Case, exact: bool) -> dict[str, Floats]:

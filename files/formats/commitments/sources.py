@@ -23,7 +23,24 @@ QUANTITIES = {
 }
 """What a commitment can state of a unit in an hour, under each name that it goes by."""
 
-UNIT_HEADERS = ("unit", "unit_id", "generator", "gen", "plant", "resource", "id", "unit_name", "name")
+_UNITS = (
+    "unit",
+    "generator",
+    "gen",
+    "generating_unit",
+    "plant",
+    "resource",
+    "asset",
+    "bm_unit",
+    "bmu",
+    "duid",
+)
+UNIT_HEADERS = (
+    *(f"{word}{ending}" for word in _UNITS for ending in ("", "_id", "id", "_code")),
+    "id",
+    *(f"{word}{ending}" for word in _UNITS for ending in ("_name", "name")),
+    "name",
+)
 """In the order of preference, for a table that has several."""
 
 _OF_A_RESULT = ("units", "plants")
@@ -92,7 +109,10 @@ def _chosen(titles: Iterable[str], source: str, unread: list[str]) -> list[str]:
         return [name for name in names if name in _OF_A_RESULT]
     if "summary" in names and "history" in names:
         raise refusal(source, "", "holds no schedule", "give the tables of a run that found one")
-    chosen = [name for name in names if quantity_of(name) or normalised(name) in (*_OF_A_RESULT, "schedule")]
+    chosen = [name for name in names if quantity_of(name) or normalised(name) == "schedule"]
+    chosen = chosen or [
+        name for name in names if normalised(name) in _OF_A_RESULT
+    ]  # else they list the fleet
     if not chosen and len(names) != 1:
         remedy = "name the table of the commitment 'commitment', 'on' or 'output_mw'"
         raise refusal(source, "", "has several tables" if names else "has no table", remedy)

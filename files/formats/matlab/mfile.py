@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from ....models import limits
 from ....models.errors import InputError
 from ....models.faults import counted, refusal, shown
-from ..text import FilePath
+from ..text import FilePath, read_text
 from .mexpr import Cell, NotUnderstood, Table, Value, assign, scalar
-from .mfile_lines import STRING, Code, code_lines, read_source
+from .mfile_lines import STRING, Code, code_lines
 
 _STATEMENT = re.compile(rf"""(?:[^'";]++|{STRING})*+""")
 _CELL = re.compile(rf"""{STRING}|[;\]}}]|[^\s,;\]}}'"]+|['"]""")
@@ -76,7 +76,7 @@ class MFile:
 
 
 def read_mfile(path: FilePath, encoding: str | None = None) -> MFile:
-    return parse_mfile(read_source(path, encoding), str(path))
+    return parse_mfile(read_text(path, encoding), str(path))
 
 
 def parse_mfile(text: str, source: str) -> MFile:

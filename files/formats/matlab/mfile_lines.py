@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ....models.faults import refusal
-from ..text import FilePath, decode, read_bytes
 
 STRING = r"""'(?:[^']|'')*+'|"(?:[^"]|"")*+\""""
 _CODE = re.compile(rf"""(?:[^'"%#.]++|\.(?!\.\.)|{STRING})*+""")
@@ -27,31 +26,6 @@ class Code:
     text: str
     header: tuple[str, ...]
     comment: tuple[str, ...]
-
-
-def read_source(path: FilePath, encoding: str | None) -> str:
-    """The file's text. Comments in an unknown code page do not decide how the rest is decoded."""
-    content = read_bytes(path)
-    if encoding is None and b"\0" not in content and not _is_utf8(content):
-        lines = [line.decode("latin-1") for line in content.splitlines()]
-        content = "\n".join(_with_ascii_comments(lines)).encode("latin-1")
-    return decode(content, str(path), encoding).replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _is_utf8(content: bytes) -> bool:
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _with_ascii_comments(lines: list[str]) -> Iterator[str]:
-    blocks = 0
-    for line in lines:
-        blocks = _depth(blocks, line.strip())
-        code, rest = ("", line) if blocks else _split(line)
-        yield code + rest.encode("ascii", "replace").decode()
 
 
 def _depth(blocks: int, bare: str) -> int:

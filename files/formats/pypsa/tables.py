@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ from .attributes import CONSTRAINING_TABLES, NOUNS, bears_on_optimum, default_of
 
 Floats = NDArray[np.float64]
 
-MAY_DIFFER = "the optimum may differ from PyPSA's"
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
 
@@ -40,6 +40,10 @@ class Tables:
     def hours(self) -> int:
         return len(self.snapshots["snapshot"])
 
+    @cached_property
+    def is_solved(self) -> bool:
+        return any("p" in item.series for items in self.items.values() for item in items.values())
+
     def add(self, table: str, name: str, source: str, row: str, values: Mapping[str, Any]) -> Item:
         item = Item(self, table, name, source, row, dict(values))
         if self.items.setdefault(table, {}).setdefault(name, item) is not item or not name:
@@ -59,17 +63,19 @@ class Tables:
             unread = [(item, name) for item in self.active(table) for name in item.unread()]
             for item, name in unread:
                 if bears_on_optimum(table, name):
-                    item.approximate(f"{name} is left out")
-            if names := dict.fromkeys(name for _, name in unread):
+                    item.omit(name)
+            if names := dict.fromkeys(name for _, name in unread if not bears_on_optimum(table, name)):
                 notes.left_out.append(f"of {table}: {', '.join(names)}")
         for table, rows in self.others.items():
-            notes.left_out.append(f"{table} ({counted(rows, 'row')})")
-            if table in CONSTRAINING_TABLES:
-                notes.warnings.append(f"{MAY_DIFFER}: {table} are left out")
+            if table in CONSTRAINING_TABLES and rows:
+                notes.omit("the table", table)
+            else:
+                notes.left_out.append(f"{table} ({counted(rows, 'row')})")
         for (is_exact, table, text), owners in self.remarks.items():
-            line = f"{text} ({NOUNS[table]} {listed(owners)})"
-            notes.assumed += [line] * is_exact
-            notes.warnings += [f"{MAY_DIFFER}: {line}"] * (not is_exact)
+            if is_exact:
+                notes.assumed.append(f"{text} ({NOUNS[table]} {listed(owners)})")
+            else:
+                notes.omit(f"{text} of {NOUNS[table]}", *owners)
 
 
 @dataclass
@@ -98,8 +104,8 @@ class Item:
     def assume(self, text: str) -> None:
         self.tables.remarks.setdefault((True, self.table, text), {})[self.name] = None
 
-    def approximate(self, text: str) -> None:
-        """Record a way in which the case cannot follow PyPSA's model."""
+    def omit(self, text: str) -> None:
+        """Name what the case lacks of this component, and that can change PyPSA's optimum."""
         self.tables.remarks.setdefault((False, self.table, text), {})[self.name] = None
 
     def _get(self, attribute: str) -> Any:
@@ -143,7 +149,7 @@ class Item:
         given = values[~np.isnan(values)]
         if attribute not in self.series or not given.size or (values == values[0]).all():
             return float(values[0])
-        self.approximate(f"{attribute} varies by the hour, and its mean is taken")
+        self.omit(f"the hourly {attribute}")
         return float(given.mean())
 
     def whole(self, attribute: str) -> int:
@@ -161,9 +167,11 @@ class Item:
         """Nothing is built here, so an extendable component keeps the size that PyPSA last gave it."""
         size = self.number(attribute, may_be_infinite=True)
         if self.flag(f"{attribute}_extendable"):
-            taken = f"{attribute}_opt" if f"{attribute}_opt" in self.values else attribute
-            self.approximate(f"an extendable capacity is fixed at {taken}, and costs nothing")
-            size = self.number(taken, may_be_infinite=True)
+            self.omit(f"{attribute}_extendable")
+            if f"{attribute}_opt" in self.values:
+                size = self.number(f"{attribute}_opt", may_be_infinite=True)
+            elif self.tables.is_solved:  # a column of zeros is not written
+                size = 0.0
         if size < 0:
             self.fault(attribute, f"is {size:g}", "give 0 or more")
         return size

@@ -24,14 +24,17 @@ class Horizon:
     hours: int
     start: str | None
 
-    def hour(self, cell: Any, role: Literal["first", "last", "end"] = "first") -> int:
+    def hour(self, cell: Any, role: Literal["first", "last", "end"] = "first", cut: bool = False) -> int:
         """Counted from 1. A number is that hour, and a time is the hour that it falls in.
 
         With the role `end`, a time is the moment that something stops, so 09:00 is the hour before it.
+        With `cut`, a first hour before the case is its first, and a last one after it is its last.
         Raises Unreadable with the problem and the remedy.
         """
         number, side = hour_number(cell), side_of(cell)
         if number is not None and not side:
+            if cut and role != "first" and number > self.hours:
+                return self.hours
             if not 1 <= number <= self.hours:
                 raise Unreadable(f"{number} is not an hour of the case", f"give 1 to {self.hours}")
             return number
@@ -43,6 +46,10 @@ class Horizon:
         if len(inside) > 1:
             problem = f"{_text(cell)} could be hour {inside[0]} or {inside[1]}"
             raise Unreadable(problem, "give the date and the time, as in 2014-01-07 06:00")
+        if not inside and cut and time_of_day(cell) is None:
+            nearest = min(hours, key=abs)  # of the two ways to read a date
+            if (nearest < 1) == (role == "first"):
+                return min(max(nearest, 1), self.hours)
         if not inside:
             first = datetime.fromisoformat(self.start or "")
             remedy = f"give a time from {iso(first)} to {iso(first + (self.hours - (role != 'end')) * HOUR)}"

@@ -15,7 +15,7 @@ from .cells import Record, SheetReader, text_of
 from .cells import readings as number_readings
 from .sheets import HEAD_ROWS, Sheet, is_blank, normalised
 from .time_headers import TIME_HEADERS, Side, may_head_times, side_of, zone_of
-from .times import BadTime, Timeline, hour_number, is_day, readings, time_of_day, timeline
+from .times import BadTime, Timeline, hour_number, is_day, readings, telling_columns, time_of_day, timeline
 
 _REMARKS = re.compile(r"(note|comment|remark)s?([_0-9].*)?")
 _HOUR_ENDING = re.compile(r"hour[\W_]*ending", re.IGNORECASE)
@@ -159,14 +159,8 @@ class ProfileSheet:
 
     def _down(self, records: list[Record], names: dict[str, str]) -> Iterator[Series]:
         columns = {name: [record.values[name] for record in records] for name in self.times}
-        clocks = [n for n, cells in columns.items() if not any(readings(cells[0]))]
-        # A column that tells the time of day says more than one that only counts.
-        clocks.sort(key=lambda n: time_of_day(columns[n][0]) is None and not side_of(self.times[n]))
-        dated = [n for n in columns if n not in clocks]
-        if dated and clocks and all(map(is_day, columns[dated[0]])):
-            used, days = [dated[0], clocks[0]], columns[dated[0]]
-        else:
-            used, days = (dated or clocks)[:1], ()
+        used = [name for name in telling_columns(columns, self.times) if name]
+        days = columns[used[0]] if len(used) > 1 else ()
         self.reader.unread.update(dict.fromkeys(f"column {name}" for name in columns if name not in used))
         places = [f"row {record.row}, {used[-1]}" for record in records]
         if line := self._timeline(columns[used[-1]], days, places, self.times[used[-1]]):

@@ -119,11 +119,11 @@ def read_csv(path: FilePath, columns: Iterable[str], encoding: str | None = None
     expected = set(columns)
 
     def score(delimiter: str) -> tuple[int, int]:
-        known, cuts = max(
-            (len(expected.intersection(map(normalised, line.split(delimiter)))), line.count(delimiter))
-            for line in head
-        )
-        return known, cuts if known else sum(line.count(delimiter) for line in head)
+        lines = [
+            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) or [""] for line in head
+        ]
+        known, cuts = max((len(expected.intersection(map(normalised, cells))), len(cells)) for cells in lines)
+        return known, cuts if known else sum(map(len, lines))
 
     delimiter = max(_DELIMITERS, key=score)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)

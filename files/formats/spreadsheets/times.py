@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -44,11 +44,13 @@ class Timeline:
     """The labels' positions from hour 1 on, and each time at which they may say that hour 1 begins.
 
     Labels without a date give only the `clock`: the time of day at which it begins.
+    Bare numbers give only `counts_from`: the number of hour 1, which is 0 or 1.
     """
 
     order: list[int]
     starts: frozenset[datetime] = frozenset()
     clock: time | None = None
+    counts_from: int | None = None
 
 
 def hour_number(cell: Any) -> int | None:
@@ -116,6 +118,31 @@ def is_day(cell: Any) -> bool:
     return any(moment and moment.time() == time() for moment in readings(cell))
 
 
+def telling_columns(columns: Mapping[str, Sequence[Any]], headers: Mapping[str, Any]) -> tuple[str, str]:
+    """Of a table's columns of hours, the one of dates that is needed, if any, and the one that says most.
+
+    A timestamp says more than a time of day, and that more than a number that only counts.
+    """
+    dated = sorted(
+        (n for n in columns if any(readings(columns[n][0]))), key=lambda n: side_of(headers[n]) == "ending"
+    )
+    clocks = [name for name in columns if name not in dated]
+    clocks.sort(
+        key=lambda n: (
+            time_of_day(columns[n][0]) is None and not side_of(headers[n]),
+            counts_days(headers[n]),
+        )
+    )
+    stamps = [name for name in dated if not all(map(is_day, columns[name]))]
+    if stamps or not clocks:
+        return "", (stamps or dated)[0]
+    return (dated or [""])[0], clocks[0]
+
+
+def counts_days(header: object) -> bool:
+    return "day" in str(header).lower() and "hour" not in str(header).lower()
+
+
 def iso(moment: datetime) -> str:
     return moment.isoformat(timespec="minutes")
 
@@ -181,7 +208,7 @@ def _numbered(numbers: list[int], first: int) -> Timeline:
         if (number := numbers[position]) != expected:
             problem = f"hour {number} is repeated" if number < expected else f"hour {expected} is missing"
             raise BadTime(position, problem, "list each hour once, from 1")
-    return Timeline(order)
+    return Timeline(order, counts_from=first)
 
 
 def _dated(both: list[Readings], lead: timedelta) -> Timeline:

@@ -11,6 +11,7 @@ from ....models.components import DcLine, Line
 from ....models.faults import shown
 from ...formats.pypsa.network import add_standard_types
 from ...formats.pypsa.tables import Floats, Item
+from .generators import require_within, times
 from .names import id_of
 
 
@@ -18,8 +19,11 @@ def line_of(item: Item) -> Line:
     """flow = (angle difference - phase shift) / reactance, with the reactance per unit of 1 MVA."""
     ends, rating, shift = (item.bus("bus0"), item.bus("bus1")), item.capacity("s_nom"), 0.0
     bus = item.tables.items["buses"].get(ends[0], item)
-    # In a DC network the resistances share out the flow.
-    impedance = "r" if item.table == "lines" and bus.text("carrier") == "DC" else "x"
+    # In a network of any carrier but AC, the resistances share out the flow.
+    carrier, other = (item.tables.items["buses"].get(end, item).text("carrier") or "AC" for end in ends)
+    if (carrier == "AC") != (other == "AC") or (carrier != "AC" and item.table == "transformers"):
+        item.omit("the bus that is not AC")
+    impedance = "r" if item.table == "lines" and carrier != "AC" else "x"
     kind = _type_of(item, impedance)
     if item.table == "lines":
         ohms = item.number(impedance)
@@ -29,6 +33,7 @@ def line_of(item: Item) -> Line:
         reactance = ohms / bus.positive("v_nom") ** 2
     elif kind:
         reactance, shift = _of_standard_transformer(item, kind), kind.number("phase_shift")
+        shift = item.number("phase_shift") if "phase_shift" in item.series else shift
         rating = rating if item.flag("s_nom_extendable") else kind.number("s_nom")
     else:
         reactance = item.number("x") * item.number("tap_ratio") / item.positive("s_nom")
@@ -36,8 +41,10 @@ def line_of(item: Item) -> Line:
     if abs(reactance) < 1 / limits.MAGNITUDE:
         item.fault(impedance, "is 0", "give it, or a type and a length; or make it a link")
         reactance = math.nan
-    limit = _tightest(item, "s_max_pu", _times(rating, item.hourly("s_max_pu")), 1)
-    angle = item.number("v_ang_max") if impedance == "x" else math.inf
+    limit = _tightest(item, "s_max_pu", times(rating, item.hourly("s_max_pu")), 1)
+    angle = item.number("v_ang_max")
+    if item.table == "lines" and (item.text("carrier") or carrier) != "AC":
+        angle = math.inf
     angles = (-angle, angle) if math.isfinite(angle) else (None, None)
     return Line(id_of(item), *ends, 1 / reactance, limit if math.isfinite(limit) else None, shift, *angles)
 
@@ -62,9 +69,10 @@ def _of_standard_transformer(item: Item, kind: Item) -> float:
 
 def dc_line_of(item: Item) -> DcLine:
     size, efficiency = item.capacity("p_nom"), item.number("efficiency")
-    low, high = (_times(size, item.hourly(name)) for name in ("p_min_pu", "p_max_pu"))
+    low, high = (times(size, item.hourly(name)) for name in ("p_min_pu", "p_max_pu"))
     fixed = item.hourly("p_set")
     if not np.isnan(fixed).any() and (fixed == fixed[0]).all():
+        require_within(item, fixed, low, high)
         low = high = fixed
     else:
         item.asked.discard("p_set")
@@ -74,17 +82,12 @@ def dc_line_of(item: Item) -> DcLine:
         remedy = "give above 0 and up to 1, or stand a load or a generator in for the link"
         item.fault("efficiency", f"is {efficiency:g}, which no DC line has", remedy)
     elif efficiency < 1 and least < 0:
-        item.approximate("flow from bus1 to bus0 loses energy, where in PyPSA it gains some")
+        item.omit("the gain of energy in the backward flow")
     return DcLine(item.name, item.bus("bus0"), item.bus("bus1"), least, most, loss_share=1 - efficiency)
-
-
-def _times(size: float, shares: Floats) -> Floats:
-    """No share of an infinite size is nothing."""
-    return np.where(shares == 0, 0.0, size) * shares
 
 
 def _tightest(item: Item, attribute: str, limit: Floats, sign: int) -> float:
     """Of an upper limit (`sign` 1) or a lower one (-1)."""
     if (limit != limit[0]).any():
-        item.approximate(f"{attribute} varies by the hour, and its tightest value is taken")
+        item.omit(f"the hourly {attribute}")
     return sign * float((sign * limit).min())

@@ -11,13 +11,15 @@ import numpy as np
 from ....models.components import Bid, Hourly, Renewable, StartupCost, Stock, Unit
 from ...formats.gas_network import MMBTU_PER_MWH
 from ...formats.pypsa.tables import Floats, Item
+from ..options import BIDS
+from .ramps import RAMPS, with_ramps
 
-_OPEN_MW = 1e6  # a capacity this large stands for none
-_RAMPS = ("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down")
+OPEN_MW = 1e6
+"""A limit this large stands for none."""
 
 
 def generator_of(
-    item: Item, is_unit: bool, burns_gas: bool, chords: int, far_mw: float
+    item: Item, is_unit: bool, burns_gas: bool, chords: int | None, far_mw: float
 ) -> list[Unit | Renewable | Stock]:
     """A generator with no cost and no rule over time is a renewable, unless it `is_unit`.
 
@@ -28,18 +30,26 @@ def generator_of(
     if sign == 0:
         item.fault("sign", "is 0", "give 1, or remove the generator")
         return []
-    if size * abs(sign) >= max(_OPEN_MW, far_mw) and not item.curves:
-        item.assume(f"a capacity that stands for no limit is {far_mw:,.0f} MW, far above the load")
-        size = far_mw / abs(sign)
     low, high = _limits(item, size, sign)
-    is_committable, energy = item.flag("committable"), item.number("e_sum_max") if sign > 0 else math.inf
+    if max(high.max(), -low.min()) >= max(OPEN_MW, far_mw) and not item.curves:
+        if math.isinf(far_mw):
+            item.fault("p_nom", "is infinite, as is that of another that it can trade with", "give a limit")
+            return []
+        item.assume(f"a limit that stands for none is {far_mw:,.0f} MW, more than it can trade")
+        low, high = np.maximum(low, np.minimum(high, -far_mw)), np.minimum(high, np.maximum(low, far_mw))
+    is_committable, energy = (
+        item.flag("committable"),
+        item.number("e_sum_max") if sign > 0 and low.min() >= 0 else math.inf,
+    )
     costs = [item.hourly(name) for name in ("marginal_cost", "marginal_cost_quadratic")]
     is_free = not (np.any(costs) or "marginal_cost" in item.curves)
-    has_rules = math.isfinite(energy) or not all(np.isnan(item.hourly(name)).all() for name in _RAMPS[:2])
+    has_rules = math.isfinite(energy) or not all(np.isnan(item.hourly(name)).all() for name in RAMPS)
     follows_profile = (low == high).all() and (low != low[0]).any()
     if not (is_committable or is_unit) and ((is_free and not has_rules) or follows_profile):
         if not is_free:
-            item.approximate("an output that is fixed hour by hour costs nothing")
+            item.omit("the cost of the fixed hourly output")
+        if has_rules:
+            item.omit("the ramp and energy limits on the fixed hourly output")
         least = tuple(low.tolist()) if low.any() else ()
         return [Renewable(item.name, item.bus(), tuple(high.tolist()), least)]
 
@@ -48,7 +58,7 @@ def generator_of(
         unit = _with_commitment(item, unit)
     else:
         unit = replace(unit, initially_on=True, must_run=not burns_gas or unit.min_mw != 0)
-    unit = _with_ramps(item, unit, size, sign, is_committable)
+    unit = with_ramps(item, unit, size, sign, is_committable)
     if not math.isfinite(energy):
         return [unit]
     item.assume("e_sum_max is a stock with the generator's name")
@@ -60,16 +70,35 @@ def hourly(values: Floats) -> Hourly:
     return float(values[0]) if (values == values[0]).all() else tuple(values.tolist())
 
 
+def range_mw(item: Item) -> tuple[float, float]:
+    low, high = _limits(item, item.capacity("p_nom"), item.number("sign"))
+    return float(low.min()), float(high.max())
+
+
+def times(size: float, shares: Floats) -> Floats:
+    """No share of an infinite size is nothing."""
+    return np.where(shares == 0, 0.0, size) * shares
+
+
+def require_within(item: Item, fixed: Floats, low: Floats, high: Floats) -> None:
+    slack = 1e-6 * (1 + np.abs(fixed))
+    if (outside := (fixed < low - slack) | (fixed > high + slack)).any():
+        item.fault("p_set", f"is outside its limits in snapshot {outside.argmax() + 1}", "mend one of them")
+
+
 def _limits(item: Item, size: float, sign: float) -> tuple[Floats, Floats]:
     """The least and the most MW that it gives its bus in each hour: `sign` times its output."""
-    low, high, fixed = size * item.hourly("p_min_pu"), size * item.hourly("p_max_pu"), item.hourly("p_set")
-    if not item.flag("committable") and (low > high).any():
+    low, high = (times(size, item.hourly(name)) for name in ("p_min_pu", "p_max_pu"))
+    fixed, is_committable = item.hourly("p_set"), item.flag("committable")
+    if (low > high).any() and (not is_committable or low.max() > max(size, high.max())):
         problem = f"is above p_max_pu in snapshot {(low > high).argmax() + 1}"
-        item.fault("p_min_pu", problem, "lower the one or raise the other")
+        item.fault("p_min_pu", problem, "give both as shares of p_nom, the one no higher than the other")
     if not np.isnan(fixed).all():
         item.assume("p_set fixes the output")
-        if item.flag("committable"):
-            item.approximate("a committable generator may be off in spite of its p_set")
+        if is_committable:
+            item.omit("the commitment that follows from p_set")
+        else:
+            require_within(item, fixed, low, high)
         low, high = (np.where(np.isnan(fixed), limit, fixed) for limit in (low, high))
     return (sign * low, sign * high) if sign > 0 else (sign * high + 0.0, sign * low + 0.0)
 
@@ -81,15 +110,17 @@ def _with_limits(item: Item, low: Floats, high: Floats) -> Unit:
         least = float(low.min())
     top = max(least, float(high.max()))
     if (low != least).any():
-        item.approximate("the least output varies by the hour, and its lowest value is taken")
+        item.omit("the hourly least output")
     if (high < min(0.0, top)).any():
-        item.approximate("a most output that is below 0 and varies by the hour is raised")
+        item.omit("the hourly least consumption")
     available = tuple(np.maximum(high, 0.0).tolist()) if (high != top).any() and top >= 0 else ()
     bids = (Bid(top, 0.0),)
     return Unit(item.name, item.bus(), bids, least, fuel=item.text("carrier"), available_mw=available)
 
 
-def _with_costs(item: Item, unit: Unit, size: float, sign: float, chords: int, is_committable: bool) -> Unit:
+def _with_costs(
+    item: Item, unit: Unit, size: float, sign: float, chords: int | None, is_committable: bool
+) -> Unit:
     """Bids count from the least output where that is negative, so the no-load cost holds the cost there."""
     start, price = min(0.0, unit.min_mw), item.hourly("marginal_cost") / sign
     curvature = item.hourly("marginal_cost_quadratic") / sign**2
@@ -102,12 +133,14 @@ def _with_costs(item: Item, unit: Unit, size: float, sign: float, chords: int, i
         bids = [*below, Bid(min(unit.max_mw, steps[-1][0]), steps[len(below)][1])]
         item.asked -= {"marginal_cost_quadratic"}
     elif curvature.any():
-        item.approximate(f"a quadratic cost becomes {chords} bids of equal width (--bids)")
+        if chords is None:
+            item.omit("the quadratic cost (--bids N takes N steps of it)")
+        chords = chords or BIDS
         ends = np.linspace(unit.min_mw, unit.max_mw, chords + 1 if unit.min_mw < unit.max_mw else 2).tolist()
         bids = [Bid(right, hourly(price + curvature * (left + right))) for left, right in pairwise(ends)]
         at_start = at_start + curvature * (start * (ends[0] + ends[1]) - ends[0] * ends[1])
     if is_committable and (at_start != at_start[0]).any():
-        item.approximate("the cost at the least output varies by the hour, and its mean is taken")
+        item.omit("the hourly cost at the least output")
     return replace(unit, bids=tuple(bids), no_load_usd_per_h=float(at_start.mean()) + 0.0)
 
 
@@ -127,48 +160,11 @@ def _with_commitment(item: Item, unit: Unit) -> Unit:
         initially_on=up > 0 and down <= 0,
         initial_hours=down if down > 0 else up if up > 0 else None,
     )
+    if item.number("shut_down_cost"):
+        item.omit("shut_down_cost")
+    if 0 < item.number("p_nom_mod") != item.capacity("p_nom"):
+        item.omit("p_nom_mod")
     is_out = any(mw < unit.min_mw for mw in unit.available_mw)
-    if is_out and (unit.min_up_hours > 1 or not np.isnan([item.number(name) for name in _RAMPS]).all()):
-        item.approximate("an outage ends the minimum up time, and needs no ramp down")
+    if is_out and (unit.min_up_hours > 1 or not np.isnan([item.number(name) for name in RAMPS]).all()):
+        item.omit("the minimum up time and the ramps before an outage")
     return unit
-
-
-def _with_ramps(item: Item, unit: Unit, size: float, sign: float, is_committable: bool) -> Unit:
-    """Where PyPSA is given one limit of a pair, up and start-up or down and shut-down, the other is p_nom."""
-    up, down, start, stop = (item.number(name) * size * abs(sign) for name in _RAMPS)
-    if sign < 0:
-        up, down = down, up
-    if not is_committable:
-        # Off is then the same as on at no output, since only a unit whose minimum is 0 may be turned off.
-        start, stop = (math.nan, math.nan) if unit.must_run else (up, down)
-    if np.isnan([up, down, start, stop]).all():
-        return unit
-    if is_committable:
-        # PyPSA's ramp rows hold at a start and at a stop too, with the limits of the opposite change.
-        pairs = np.nan_to_num([(start, up), (stop, down)], nan=size * abs(sign))
-        if (pairs[:, 0] - pairs[:, 1]).max() > max(0.0, unit.min_mw) + 1e-9 * size:
-            item.approximate(
-                "PyPSA also keeps output beside a start or stop above the start-up or shut-down limit "
-                "less the ramp limit, and that rule is left out"
-            )
-        if start < unit.min_mw or stop < unit.min_mw:
-            item.approximate("a start-up or shut-down limit below the least output is raised to it")
-    before = item.number("p_init") * sign if unit.initially_on else 0.0
-    if before > unit.max_mw:
-        hours, last = item.tables.hours, replace(unit.bids[-1], up_to_mw=before)
-        available = unit.available_mw or (unit.max_mw,) * hours
-        unit = replace(unit, bids=(*unit.bids[:-1], last), available_mw=available)
-    if math.isnan(stop) and not math.isnan(down):
-        stop = unit.max_mw
-    return replace(
-        unit,
-        ramp_up_mw_per_h=_given(up),
-        ramp_down_mw_per_h=_given(down),
-        startup_limit_mw=_given(max(start, unit.min_mw)),
-        shutdown_limit_mw=_given(max(stop, unit.min_mw)),
-        initial_mw=_given(before),
-    )
-
-
-def _given(value: float) -> float | None:
-    return None if math.isnan(value) else value

@@ -15,3 +15,8 @@ def id_of(item: Item) -> str:
         return item.name
     item.assume(f"a name that is taken gets '{NOUNS[item.table]}' before it")
     return f"{NOUNS[item.table]} {item.name}"
+
+
+def filling_id(item: Item) -> str:
+    """That of the fixed flow which brings a store within its limits."""
+    return f"e_initial of store {item.name}"

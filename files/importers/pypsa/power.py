@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
@@ -15,12 +16,12 @@ from ....models.faults import Notes, listed, raise_any, refusal, shown
 from ...formats import recognition
 from ...formats.pypsa.folder import read_folder
 from ...formats.pypsa.network import is_network, read_netcdf, tables_of
-from ...formats.pypsa.tables import MAY_DIFFER, Floats, Item, Tables
+from ...formats.pypsa.tables import Floats, Item, Tables
 from ...formats.spreadsheets.times import BadTime, iso, readings, timeline
-from ..limits import HEADROOM
-from ..options import BIDS, Options
+from ..limits import HEADROOM, MARGIN
+from ..options import Options
 from .branches import dc_line_of, line_of
-from .generators import generator_of
+from .generators import OPEN_MW, generator_of, range_mw
 from .storage import storage_of, store_of
 
 
@@ -57,18 +58,16 @@ def case_of(
     loads = {name: np.zeros(tables.hours) for name in tables.items["buses"]}
     for load in tables.active("loads"):
         loads[load.bus()] = loads.get(load.bus(), 0) - load.number("sign") * load.hourly("p_set")
-    far_mw = HEADROOM * max(1.0, float(np.sum(np.abs(list(loads.values())), axis=0).max()))
+    far_mw = _beyond_reach(tables, float(np.sum(np.abs(list(loads.values())), axis=0).max()))
     parts: list[Any] = [
         *(_bus(bus, loads[name]) for name, bus in tables.items["buses"].items()),
         *(
             part
             for item in tables.active("generators")
-            for part in generator_of(
-                item, item.name in changed, item.name in burning, options.bids or BIDS, far_mw
-            )
+            for part in generator_of(item, item.name in changed, item.name in burning, options.bids, far_mw)
         ),
         *(part for item in tables.active("storage_units") for part in storage_of(item)),
-        *(store_of(item) for item in tables.active("stores")),
+        *(part for item in tables.active("stores") for part in store_of(item)),
     ]
     lines = [line_of(item) for table in ("lines", "transformers") for item in tables.active(table)]
     dc_lines = [dc_line_of(item) for item in tables.active("links")]
@@ -78,6 +77,19 @@ def case_of(
     kinds = {"buses": Bus, "units": Unit, "renewables": Renewable, "stocks": Stock, "storages": Storage}
     found: dict[str, Any] = {t: tuple(p for p in parts if isinstance(p, kind)) for t, kind in kinds.items()}
     return Case(tables.name, tables.hours, **found, lines=tuple(lines), dc_lines=tuple(dc_lines), start=start)
+
+
+def _beyond_reach(tables: Tables, load_mw: float) -> float:
+    """More than a generator with no real limit can trade. Two that can trade with each other keep theirs."""
+    ranges = {item.name: range_mw(item) for item in tables.active("generators")}
+    gives = {name for name, (_, high) in ranges.items() if high >= OPEN_MW}
+    takes = {name for name, (low, _) in ranges.items() if low <= -OPEN_MW}
+    if gives and takes and len(gives | takes) > 1:
+        return math.inf
+    sizes = [abs(mw) for pair in ranges.values() for mw in pair if abs(mw) < OPEN_MW]
+    for table, size in (("storage_units", "p_nom"), ("stores", "e_nom"), ("links", "p_nom")):
+        sizes += (mw for item in tables.active(table) if (mw := item.capacity(size)) < OPEN_MW)
+    return HEADROOM * max(1.0, load_mw) + MARGIN * sum(sizes)
 
 
 def _bus(item: Item, load_mw: Floats) -> Bus:
@@ -104,8 +116,11 @@ def _start(tables: Tables, notes: Notes) -> str | None:
             problem = f"a snapshot lasts {shown(other[0])} hours, and a case has steps of one hour"
             remedy = "resample the network to hours, each with the weighting 1"
             raise refusal(tables.source, f"snapshots, {name}", problem, remedy)
-    if weighted := [name for name in ("objective", "generators") if {*weightings.get(name, [1])} != {1}]:
-        notes.warnings.append(f"{MAY_DIFFER}: the snapshots' weightings {listed(weighted)} are taken as 1")
+    has_sums = any("e_sum_max" in item.values for item in tables.active("generators"))
+    weighted = [
+        name for name in ("objective", "generators")[: 1 + has_sums] if {*weightings.get(name, [1])} != {1}
+    ]
+    notes.omit("the snapshots' weighting", *weighted)
     if unknown := [
         name for name in weightings if name not in ("objective", "generators", "stores", "weightings")
     ]:

@@ -14,7 +14,7 @@ from ...formats.gas_network import MMBTU_PER_MWH
 from ...formats.pypsa.attributes import NOUNS
 from ...formats.pypsa.network import is_network, tables_of
 from ...formats.pypsa.tables import Floats, Item, Tables
-from .names import id_of
+from .names import filling_id, id_of
 
 _Outputs = dict[str, Floats]
 _SIZES = {"generators": "p_nom", "storage_units": "p_nom", "links": "p_nom", "stores": "e_nom"}
@@ -43,7 +43,10 @@ def write_to_pypsa(result: Any, network: Any) -> None:
         for attribute, values in outputs.items():
             padded = np.pad(values.astype(float), (0, tables.hours - case.hours), constant_values=np.nan)
             frames.setdefault((item.table, attribute), {})[item.name] = padded
+    if means := frames.get(("generators", "marginal_cost_piecewise_opt")):  # or the others' costs are lost
+        means |= {name: np.zeros(tables.hours) for name in frames["generators", "p"] if name not in means}
     _store(network, tables, frames)
+    network._objective, network._objective_constant = schedule.costs.power, 0.0  # PyPSA has no setter
 
 
 def _store(network: Any, tables: Tables, frames: dict[tuple[str, str], dict[str, Floats]]) -> None:
@@ -102,6 +105,10 @@ class _Writer:
             return {"p": self.inject(item, mw) / item.number("sign")}
         row = self.row("units", item)
         outputs = {"p": self.inject(item, self.schedule.output_mw[row]) / item.number("sign")}
+        if (curve := item.curves.get("marginal_cost")) is not None:  # the mean price, for PyPSA's statistics
+            mw, p = curve[:, 0] * item.capacity("p_nom"), outputs["p"]
+            cost = np.interp(p, mw, np.cumsum(np.diff(mw, prepend=0) * curve[:, 1]))
+            outputs["marginal_cost_piecewise_opt"] = np.divide(cost, p, out=np.zeros_like(p), where=p > 0)
         if item.flag("committable"):
             on = self.schedule.on[row].astype(float)
             change = np.diff(on, prepend=self.case.units[row].initially_on)
@@ -126,7 +133,10 @@ class _Writer:
     def store(self, item: Item) -> _Outputs:
         row, schedule = self.row("storages", item), self.schedule
         level = schedule.storage_mwh[row] + item.capacity("e_nom") * item.number("e_min_pu")
-        return {"p": self.inject(item, schedule.discharge_mw[row] - schedule.charge_mw[row]), "e": level}
+        mw = schedule.discharge_mw[row] - schedule.charge_mw[row]
+        if filling_id(item) in self.rows["renewables"]:
+            mw = mw + schedule.renewable_mw[self.rows["renewables"][filling_id(item)]]
+        return {"p": self.inject(item, mw), "e": level}
 
     def line(self, item: Item) -> _Outputs:
         flow = self.schedule.flow_mw[self.row("lines", item)]

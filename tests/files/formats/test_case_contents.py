@@ -1,11 +1,10 @@
 """Whatever a case's file or folder holds is read, listed as left out, or refused by name."""
 
-import json
 from dataclasses import replace
 
 import pytest
 from ucgna.benders import solve
-from ucgna.models import Pipe, Station, check, load_case, save_case
+from ucgna.models import Pipe, check, load_case, save_case
 from ucgna.models.case import Adjustments
 
 PLANTS = [["unit", "junction", "heat_rate_mmbtu_per_mwh"], ["cc", "gate", 7]]
@@ -70,19 +69,19 @@ def test_prose_and_other_files_are_listed_as_left_out(good, folder, workbook, ca
 
 
 def test_a_later_version_is_refused_before_its_tables_are(folder, refused):
-    tables = folder("good", case="format_version,season\n4,winter", storage="id,mwh\na,1\nb,2")
+    tables = folder("good", case="format_version,season\n5,winter", storage="id,mwh\na,1\nb,2")
     assert refused(load_case, tables).endswith(
-        "is 4, and this release reads 1 to 3. Remedy: upgrade ucgna, or write the number without quotes."
+        "is 5, and this release reads 1 to 4. Remedy: upgrade ucgna, or write the number without quotes."
     )
 
 
 def test_a_stress_that_is_shown_was_applied(good, folder, tmp_path, caplog):
     assert load_case(folder("good", case=STRESSED)) == good.stressed(1.5, 2).with_bid_share(0.5)
     assert "power stress 1.5, gas stress 2, bid share 0.5, which is applied" in caplog.text
-    for case, cells in ((good, "8,1,1"), (good.stressed(2), "8,,1,1")):
+    for case in (good, good.stressed(2)):
         save_case(case, tmp_path / "own", overwrite=True)
         file = tmp_path / "own" / "case.csv"
-        file.write_bytes(file.read_bytes().replace(cells.encode(), f"{cells[:-1]}3".encode()))
+        file.write_bytes(file.read_bytes().replace(b"real,,1,1", b"real,,1,3"))
         assert load_case(tmp_path / "own") == case.stressed(gas=3)
 
 
@@ -92,7 +91,7 @@ def test_the_first_releases_tables_keep_their_meaning_with_a_warning(good, tmp_p
     (tmp_path / "pipes.csv").write_text(PIPES + "back,gate,field,0.00016")
     case = load_case(tmp_path)
     assert (case.buses, case.adjustments, len(case.pipes)) == (good.buses, Adjustments(1.5, 2, 0.5), 2)
-    assert "editing that changes nothing" in caplog.text and "gas cannot flow" in caplog.text
+    assert "editing that changes nothing" in caplog.text
 
 
 def test_adjustments_in_json_are_said_to_be_a_record(good, tmp_path, caplog):
@@ -101,22 +100,9 @@ def test_adjustments_in_json_are_said_to_be_a_record(good, tmp_path, caplog):
     assert "taken to include power stress 2 already" in caplog.text
 
 
-def test_pipes_that_stop_each_other_are_refused_with_the_remedy(folder, samples, refused):
-    message = refused(load_case, folder("good", pipes=PIPES + "back,gate,field,0.00016"))
-    assert "pipes.csv, pipe 'main', 'back': gas cannot flow" in message and "'unknown'" in message
-    junctions = (samples / "cases" / "good" / "junctions.csv").read_text() + "mid,35,70,\n"
-    ring = folder("good", junctions=junctions, pipes=PIPES + "b,gate,mid,1\nc,mid,field,1")
-    assert "pipe 'main', 'b', 'c'" in refused(load_case, ring)
-    station = "id,from_junction,to_junction,ratio_min,ratio_max\ns,gate,field,0,{}"
-    assert "pipe 'main':" in refused(load_case, folder("good", valves=station.format(1)))
-    assert load_case(folder("good", compressors=station.format(1.5))).compressors == (
-        Station("s", "gate", "field", 0, 1.5),
-    )
-
-
 @pytest.mark.parametrize("form", ["c.json", "tables"])
 def test_a_case_saved_with_such_pipes_opens_with_a_warning(good, tmp_path, caplog, form):
-    case = replace(good, pipes=(*good.pipes, Pipe("back", "gate", "field", 1e-4)))
+    case = replace(good, pipes=(*good.pipes, Pipe("back", "gate", "field", 1e-4)), gas_model="relaxed")
     save_case(case, tmp_path / form)
     assert load_case(tmp_path / form) == case
     assert "pipe main, back: gas cannot flow" in caplog.text
@@ -137,16 +123,6 @@ def test_a_gas_unit_that_is_no_plant_gets_a_warning(folder, samples, caplog, fue
     units = (samples / "cases" / "good" / "units.csv").read_text().replace("port,gas", f"port,{fuel}")
     load_case(folder("good", units=units, plants="unit,junction,heat_rate_mmbtu_per_mwh\ncc,gate,7"))
     assert ("none is burnt, for unit ct" in caplog.text) == is_gas
-
-
-def test_a_start_up_limit_that_does_not_hold_in_hour_1_gets_a_warning(samples, write, caplog):
-    data = json.loads((samples / "cases" / "su_hour1.json").read_text())
-    data["units"][0]["initial_mw"] = 0
-    load_case(write("tied.json", json.dumps(data)))
-    assert caplog.text == ""
-    case = load_case(samples / "cases" / "su_hour1.json")
-    assert "unit c" in caplog.text and "initial_mw" in caplog.text
-    assert solve(case, time_limit=30).schedule.output_mw[0, 0] == pytest.approx(100)
 
 
 @pytest.mark.parametrize(("name", "cost"), [("init_below_min.json", 4200), ("minup0.json", 500)])

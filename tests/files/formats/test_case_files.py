@@ -95,7 +95,7 @@ def test_faults_of_type_and_of_value_come_together(joined, write, refused):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("c.json", '{"format_version": 4}', "this release reads 1 to 3"),
+        ("c.json", '{"format_version": 5}', "this release reads 1 to 4"),
         ("c.json", '{"name": "x"}', "has no format_version"),
         ("c.json", '{\n"name": }', "line 2, column 9"),
         ("c.json", "[" * 100_000, "nests deeper than the limit"),
@@ -144,7 +144,7 @@ def test_a_full_disk_leaves_the_old_tables(joined, tmp_path, refused, monkeypatc
     monkeypatch.setattr(os, "fsync", fill_up)
     assert "No space left" in refused(save_case, joined.stressed(2), tmp_path / "tables", overwrite=True)
     assert load_case(tmp_path / "tables") == joined
-    assert len(list((tmp_path / "tables").iterdir())) == len(layout().names(1))
+    assert len(list((tmp_path / "tables").iterdir())) == len(layout().names)
 
 
 def test_a_table_that_cannot_be_replaced_leaves_the_old_ones(joined, tmp_path, refused):

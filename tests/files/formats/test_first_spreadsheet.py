@@ -3,7 +3,6 @@
 import datetime
 import math
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -52,7 +51,7 @@ def test_the_example_of_the_docs_solves(tmp_path):
     for name, rows in re.findall(r"# (\w+)\n([^#]+)", text.split("```csv")[1].split("```")[0]):
         (tmp_path / f"{name}.csv").write_text(rows)
     case = load_case(tmp_path)
-    assert (case.hours, case.start, case.pipes[0].from_junction) == (2, "2014-01-07T06:00", "field")
+    assert (case.hours, case.start, case.pipes[0].direction) == (2, "2014-01-07T06:00", "both")
     assert solve(case, time_limit=30).schedule.costs.power_shed == pytest.approx(0, abs=1e-3)
 
 
@@ -201,12 +200,13 @@ def test_one_slip_in_a_short_form_is_one_fault(folder, refused, tables, message)
     assert message in line
 
 
-def test_pipes_of_unknown_direction_follow_a_base_flow(first, folder, refused, caplog):
+def test_a_two_way_pipe_keeps_the_ends_that_were_written(folder, refused):
     backward = f"{PIPE},direction\nmain,gate,field,120,300,{{0}}\nloop,field,gate,120,300,{{0}}"
-    case = load_case(folder(FIRST, supplies=SUPPLIES, pipes=backward.format("Unknown")))
-    assert case.pipes == (first.pipes[0], replace(first.pipes[0], id="loop"))
-    assert "the direction of 2 pipes follows a base flow, which turned main" in caplog.text
-    assert "gas cannot flow" in refused(load_case, folder(FIRST, pipes=backward.format("")))
+    for word, direction in (("Unknown", "both"), ("two-way", "both"), ("?", "both"), ("keep", "forward")):
+        pipes = load_case(folder(FIRST, pipes=backward.format(word))).pipes
+        assert [(p.from_junction, p.direction) for p in pipes] == [("gate", direction), ("field", direction)]
+    message = refused(load_case, folder(FIRST, pipes=backward.format("north")))
+    assert "pipes.csv, pipe 'main', direction: is 'north'. Remedy: give forward or both" in message
     stranded = "id,pressure_min_bar,pressure_max_bar,zone\nfield,50,70,w\ngate,35,70,e\nisland,1,70,e"
     tables = folder(FIRST, junctions=stranded, pipes=backward.format("unknown"))
     assert "junction 'island': counts toward its zone's price, but no supply" in refused(load_case, tables)

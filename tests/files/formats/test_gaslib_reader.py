@@ -27,7 +27,11 @@ def test_a_network_and_its_nomination_give_their_values(imported):
     assert case.supplies[0].steps[0].up_to_mmbtu_per_h == pytest.approx(360 * MMBTU_PER_1000_M3)
     assert (case.compressors[0].ratio_min, case.compressors[0].ratio_max) == (1, 2)
     (pipe,) = case.pipes
-    assert (pipe.from_junction, pipe.max_mmbtu_per_h) == ("well", pytest.approx(720 * MMBTU_PER_1000_M3))
+    assert (pipe.from_junction, pipe.direction) == ("hub", "both")
+    assert pipe.max_mmbtu_per_h == pytest.approx(900 * MMBTU_PER_1000_M3)
+    assert case.compressors[0].inlet_min_bar == 35 and [v.id for v in case.valves] == [
+        "compressor-booster-bypass"
+    ]
 
     # 40 kg/s through 80 km of 0.5 m. Nikuradse's friction is 0.01198, and Papay's Z at 51.7 bar is 0.8848.
     pascals2 = 0.01198 * 80e3 / 0.5 * (0.8848 * 8.314 * 283.15 / 0.018) * (40 / (math.pi / 16)) ** 2
@@ -55,7 +59,6 @@ def test_other_units_give_the_same_case(imported):
 def test_all_that_is_not_read_is_listed(imported):
     found = imported(
         ("</framework:connections>", '<mixer id="m"/></framework:connections>'),
-        ('<height value="10"', '<height value="300"'),
         scn=[("</scenario>", '<pipe id="main"/></scenario>')],
     )
     assert set(found.left_out) == {
@@ -64,7 +67,48 @@ def test_all_that_is_not_read_is_listed(imported):
         "of connections in line.net: mixer",
         "of scenario in line.scn: pipe",
     }
-    assert "height is left out" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("edit", "named"),
+    [
+        (('<height value="10"', '<height value="300"'), "the difference in height along pipe main"),
+        (('value="-900"', 'value="-720"'), "the lower of the two flow limits of pipe main"),
+        (('value="0"/>', 'value="5"/>'), "the minimum flow of compressor booster"),
+    ],
+)
+def test_what_can_change_the_optimum_is_left_out_only_on_request(imported, refused, edit, named):
+    assert f"{named}: is not modelled" in refused(imported, edit)
+    assert named in imported(edit, leave_out=True).left_out
+
+
+@pytest.mark.parametrize(
+    ("name", "served"), [("closed-valve", 350), ("compressor", 391), ("regulator", 74), ("source-max", 100)]
+)
+def test_gas_is_served_within_every_limit_of_the_file(samples, name, served):
+    net = samples / "gaslib" / f"{name}.net"
+    case = import_case(gas=net, nomination=net.with_suffix(".scn")).case
+    demand = sum(sum(junction.demand_mmbtu_per_h) for junction in case.junctions)
+    shed = solve(case, threads=1).schedule.gas_shed_mmbtu_per_h.sum()
+    assert (demand - shed) / MMBTU_PER_1000_M3 == pytest.approx(served, abs=0.6)
+
+
+def test_a_control_valve_keeps_within_its_pressure_differences(samples, write):
+    text = (samples / "gaslib" / "regulator.net").read_text()
+    text = text.replace('Min unit="bar" value="0"', 'Min unit="bar" value="5"').replace('"100"', '"56"')
+    (valve,) = import_case(gas=write("r.net", text.replace('"16"', '"70"'))).case.valves
+    assert (50 * (1 - valve.ratio_max), 70 * (1 - valve.ratio_min)) == pytest.approx((5, 56))
+
+
+def test_a_nominated_entry_rises_only_to_feed_plants(imported, samples, write):
+    fixed = [('<flow bound="lower" value="0" unit="1000m_cube_per_hour"/>', ""), ('"upper"', '"both"')]
+    plants = {
+        "power": samples / "grid.m",
+        "units": write("u.csv", "id,junction,heat_rate_mmbtu_per_mwh\n2,town,7"),
+    }
+    for more, most in (({}, 360), (plants, 900)):
+        (supply,) = imported(scn=fixed, **more).case.supplies
+        assert supply.steps[0].up_to_mmbtu_per_h == pytest.approx(most * MMBTU_PER_1000_M3)
 
 
 def test_without_a_nomination_no_gas_is_taken(samples):
@@ -79,6 +123,8 @@ def test_without_a_nomination_no_gas_is_taken(samples):
         ([('unit="km"', 'unit="furlong"')], [], "line.net, line 32, length: its unit is 'furlong'"),
         ([('value="0.05"', 'value="0,05"')], [], "line 34, roughness: its value is '0,05'"),
         ([('value="500"', 'value="0"')], [], "line 29, pipe 'main': its diameter is not above 0"),
+        ([('"mm" value="500"', '"m" value="500"')], [], "pipe 'main': its diameter is 500 m"),
+        ([], [('value="180"', 'value="1800"')], "sink 'town': is nominated a flow outside its flowMin"),
         ([('to="well"', 'to="wel"')], [], "line 29, pipe 'main': ends at the unknown node 'wel'"),
         ([('innode id="hub"', 'innode id="well"')], [], "line 16, innode 'well': has the id of line 4"),
         ([("</network>", "")], [], "is not XML"),
@@ -114,8 +160,7 @@ def test_a_nomination_needs_a_gaslib_network(samples, refused):
 
 def test_the_published_sample_serves_its_nomination(data, tmp_path):
     net, out = data / "gaslib" / "GasLib-Integration.net", str(tmp_path / "case.json")
-    assert (
-        main(["import", "--gas", str(net), "--nomination", str(net.with_suffix(".scn")), "--out", out]) == 0
-    )
+    files = ["--gas", str(net), "--nomination", str(net.with_suffix(".scn")), "--out", out]
+    assert (main(["import", *files]), main(["import", *files, "--leave-out"])) == (2, 0)
     costs = solve(load_case(out), threads=1).schedule.costs
     assert costs.gas == pytest.approx(3 * 40_000 * 36_454.367 / 1055.056, rel=1e-6)

@@ -1,4 +1,4 @@
-"""The fields of format version 2, in each form of a case."""
+"""Hourly and optional fields, in each form of a case."""
 
 from dataclasses import replace
 
@@ -18,6 +18,9 @@ NEW = [
     ("pipes", {"max_mmbtu_per_h": (10, 0)}),
     ("compressors", {"max_mmbtu_per_h": (20, 0)}),
     ("valves", {"max_mmbtu_per_h": (30, 0)}),
+    (None, {"gas_model": "relaxed", "end_line_pack_mmbtu": 0}),
+    ("pipes", {"direction": "both"}),
+    ("compressors", {"reversible": True, "inlet_min_bar": 30, "outlet_max_bar": 70}),
     ("plants", {"backup_usd_per_mwh": 0}),
 ]
 
@@ -32,9 +35,9 @@ def changed(case, *changes):
 
 
 @pytest.mark.parametrize("change", NEW, ids=lambda change: f"{change[0]}-{next(iter(change[1]))}")
-def test_each_new_field_makes_a_case_of_version_2(change):
+def test_each_new_field_is_written_in_the_newest_version(change):
     data = case_to_dict(changed(PLAIN, change))
-    assert (case_to_dict(PLAIN)["format_version"], data["format_version"]) == (1, 2)
+    assert data["format_version"] == 4
     assert case_from_dict(data) == changed(PLAIN, change)
 
 

@@ -113,10 +113,10 @@ def test_a_missing_standard_density_follows_the_temperature(sample):
     assert case.junctions[2].demand_mmbtu_per_h == pytest.approx((20 * MMBTU_PER_H * 0.8 / density,))
 
 
-def test_the_heating_value_can_be_set_and_an_odd_one_is_a_warning(sample):
+def test_the_heating_value_can_be_set_and_an_odd_one_is_refused(sample, refused):
     case = import_case(gas=sample("pipes.m"), heating_value=25).case
     assert case.junctions[2].demand_mmbtu_per_h == pytest.approx((10 * MMBTU_PER_H,))
-    assert "0.5 MJ/kg" in import_case(gas=sample("pipes.m", ("2.5e-8", "2.5e-6"))).warnings[0]
+    assert "0.5 MJ/kg" in refused(import_case, gas=sample("pipes.m", ("2.5e-8", "2.5e-6")))
 
 
 def test_a_comment_defines_the_columns(sample):
@@ -138,7 +138,7 @@ def test_every_other_component_is_modelled_or_named(sample):
     case = imported.case
     assert case.valves == (
         Station("1", "3", "4", 0.5, 0.9),
-        Station("valve-1", "3", "4", 0, 1),
+        Station("valve-1", "3", "4", 1, 1, reversible=True),
         Station("short_pipe-1", "3", "4", 1, 1),
     )
     assert case.pipes[2].resistance_bar2_h2_per_mmbtu2 == pytest.approx(
@@ -203,11 +203,11 @@ def test_link_faults_come_at_once(sample, samples, refused):
 
 
 def test_line_pack_is_the_pipes_volume_when_asked_for(samples):
-    steady, packed = (import_case(gas=samples / "pipes.m", line_pack=on) for on in (False, True))
+    steady, packed = (import_case(gas=samples / "pipes.m", line_pack=on) for on in (None, True))
     assert "(--line-pack)" in str(steady) and not steady.case.pipes[0].line_pack_mmbtu_per_bar
     kg_per_bar = [math.pi * d**2 / 4 * length * 1e5 / 350**2 for d, length in ((0.5, 50e3), (0.4, 20e3))]
     held = [pipe.line_pack_mmbtu_per_bar for pipe in packed.case.pipes]
-    assert held == pytest.approx([kg * MMBTU_PER_H / 3600 for kg in kg_per_bar])
+    assert held == pytest.approx([1.114 * kg * MMBTU_PER_H / 3600 for kg in kg_per_bar], rel=5e-3)
 
 
 @pytest.mark.parametrize(
@@ -215,7 +215,7 @@ def test_line_pack_is_the_pipes_volume_when_asked_for(samples):
 )
 def test_a_storage_is_a_supply_with_a_stock_of_working_gas(write, refused, units, per_unit, seconds):
     """A unit of stored gas is one of flow for `seconds`."""
-    text = SMALL.format(units=units, per_unit=per_unit, low=1, high=2, diameter=1, length=1, flow=1)
+    text = SMALL.format(units=units, per_unit=per_unit, low=1, high=2e5, diameter=1, length=1, flow=1)
     storage = "mgc.storage = [7 2 0 0 0 0 300 1000 {} 0 0 1 0 2 0 5]"
     case = import_case(gas=write("s.m", text + storage.format(0.8))).case
     flow, (stock,), supply = case.supplies[0].steps[0].up_to_mmbtu_per_h, case.stocks, case.supplies[1]
@@ -233,5 +233,12 @@ def test_a_storage_is_a_supply_with_a_stock_of_working_gas(write, refused, units
 )
 def test_compressor_fuel_is_read_where_the_file_gives_it(sample, column, value, share):
     more = f"];\n%column_names% {column}\nmgc.compressor_data = [{value}];"
-    (compressor,) = import_case(gas=sample("pipes.m", ("];\nend", more))).case.compressors
+    compressor, _ = import_case(gas=sample("pipes.m", ("];\nend", more))).case.compressors
     assert compressor.fuel_share == pytest.approx(share, rel=1e-3)
+
+
+def test_a_compressor_keeps_the_pressure_limits_that_can_bind(sample):
+    case = import_case(gas=sample("pipes.m", ("-50\t100", "-100\t100 4.5e6 7e6 3e6 7e6"))).case
+    assert [(c.reversible, c.inlet_min_bar, c.outlet_max_bar) for c in case.compressors] == [
+        (True, pytest.approx(45), None)
+    ]

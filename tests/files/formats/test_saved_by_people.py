@@ -66,9 +66,17 @@ def test_every_reader_decodes_alike(joined, samples, write, encoding):
     assert import_case(*files).case.with_hours(2) == joined
 
 
-def test_another_code_page_must_be_named(samples, write, refused):
+@pytest.mark.parametrize("name", ["Łódź", "±°²€", "東京", "Peña"])
+def test_utf_8_is_never_taken_for_a_code_page(samples, write, name):
+    table = write("u.csv", f"id;name\n1;{name}\n".encode())
+    for page in (None, "cp1250"):
+        assert import_case(samples / "grid.m", units=table, encoding=page).case.units[0].name == name
+
+
+def test_another_code_page_must_be_named(samples, write, refused, caplog):
     table = write("u.csv", "id,name\n1,Северная\n".encode("cp1251"))
-    assert "line 2: is not UTF-8" in refused(import_case, samples / "grid.m", units=table)
+    import_case(samples / "grid.m", units=table)
+    assert "u.csv: not UTF-8" in caplog.text and "--encoding" in caplog.text
     assert import_case(samples / "grid.m", units=table, encoding="cp1251").case.units[0].name == "Северная"
     assert "is unknown" in refused(import_case, samples / "grid.m", units=table, encoding="runes")
 

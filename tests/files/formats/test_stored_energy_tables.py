@@ -85,32 +85,19 @@ def test_a_battery_by_its_rating(read):
 
 def test_line_pack_follows_from_the_size(read):
     kg_per_bar = math.pi * 0.25**2 * 120e3 * 1e5 / 350**2
-    steady, packed = read().pipes[0], read(**more("case", "line_pack", "yes")).pipes[0]
+    steady, packed = read(**more("case", "line_pack", "no")).pipes[0], read().pipes[0]
     assert steady.line_pack_mmbtu_per_bar == 0
-    assert packed.line_pack_mmbtu_per_bar == pytest.approx(kg_per_bar * 52 / 1055.056)
+    # Z falls with pressure, so that a bar packs about an eighth more gas than at a constant Z.
+    assert packed.line_pack_mmbtu_per_bar == pytest.approx(1.125 * kg_per_bar * 52 / 1055.056, rel=3e-3)
     assert packed.resistance_bar2_h2_per_mmbtu2 == steady.resistance_bar2_h2_per_mmbtu2
-    both = read(**more("case", "line_pack", "yes"), **more("pipes", "resistance_bar2_h2_per_mmbtu2", "1e-5"))
+    both = read(**more("pipes", "resistance_bar2_h2_per_mmbtu2", "1e-5"))
     assert both.pipes[0].resistance_bar2_h2_per_mmbtu2 == 1e-5
     assert both.pipes[0].line_pack_mmbtu_per_bar == packed.line_pack_mmbtu_per_bar
 
 
-NARROW = {"pipes": TABLES["pipes"].replace("500", "200")}
-
-
-@pytest.mark.parametrize(
-    ("tables", "is_warned"),
-    [
-        ({}, False),
-        (NARROW, True),
-        ({"supplies": TABLES["supplies"].replace("9000", "2000")}, True),
-        (NARROW | {"case": "hours\n1"}, False),
-        (NARROW | more("case", "line_pack", "no"), False),
-        (NARROW | more("case", "line_pack", "yes"), False),
-    ],
-)
-def test_a_congested_case_without_line_pack_is_told_of_it(read, caplog, tables, is_warned):
-    read(**tables)
-    assert ("give line_pack = yes" in caplog.text) == is_warned
+def test_one_hour_has_line_pack_only_on_request(read):
+    for table, is_packed in (("hours\n1", False), ("hours,line_pack\n1,yes", True)):
+        assert bool(read(case=table).pipes[0].line_pack_mmbtu_per_bar) == is_packed
 
 
 @pytest.mark.parametrize(
@@ -146,11 +133,14 @@ def outage(row):
         (outage("pump,main,1,2"), "outages.csv, row 4, kind: 'pump' is unknown"),
         (outage("pipe,,1,2"), "outages.csv, row 4, component: is empty"),
         (outage("pipe,main,0,2"), "outages.csv, row 4, first_hour: 0 is not an hour of the case"),
-        (outage("pipe,main,1,31"), "outages.csv, row 4, last_hour: 31 is not an hour of the case"),
+        (outage("pipe,main,31,32"), "outages.csv, row 4, first_hour: 31 is not an hour of the case"),
         (outage("pipe,main,5,2"), "outages.csv, row 4, first_hour: 5 is above last_hour"),
         (outage("pipe,main,soon,2"), "outages.csv, row 4, first_hour: is 'soon'"),
         (outage("pipe,main,06:00,"), "row 4, first_hour: '06:00' could be hour 2 or 26"),
-        (outage("pipe,main,2025-01-21 04:00,"), "row 4, first_hour: '2025-01-21 04:00' is outside"),
+        (
+            outage("pipe,main,2025-01-21 03:00,2025-01-21 04:00"),
+            "row 4, last_hour: '2025-01-21 04:00' is outside",
+        ),
         (outage("pipe,main,1,2025-01-22"), "row 4, last_hour: '2025-01-22' could be the start or the end"),
         (outage("pipe,main,2025-01-21T12:00Z,"), "has a time zone"),
         (outage("pipe,main,12:00,") | {"case": "hours\n30"}, "the case does not say when it starts"),
@@ -197,8 +187,3 @@ def test_all_of_it_survives_a_round_trip(read, tmp_path_factory, form):
     )
     save_case(case, path := tmp_path_factory.mktemp("saved") / form)
     assert load_case(path) == case
-
-
-@pytest.mark.parametrize(("stress", "is_warned"), [(1.0, True), (0.05, False)])
-def test_congestion_is_told_at_the_scale_of_a_real_network(stress, is_warned):
-    assert bool(steady_state_doubts(load_case("winter8").stressed(stress, stress), "")) == is_warned

@@ -29,7 +29,6 @@ def test_each_default_is_listed_and_each_can_be_set(triple):
         "--bid-share",
         "--lost-load",
         "--gas-shed-price",
-        "--directions",
     )
     assert all(option in str(import_case(*triple)) for option in options)
     imported = import_case(
@@ -90,25 +89,32 @@ def test_a_plant_that_could_never_run_is_a_warning_and_fuel_can_be_added(triple)
     assert imported.case.units[1].bids[0].usd_per_mwh == pytest.approx(42 + 80)
 
 
-def test_directions_follow_the_flow_and_the_turns_are_counted(triple):
-    imported = import_case(*triple)
-    assert ends(imported.case.pipes) == [("2", "3"), ("3", "4")]
-    assert "turned 1 pipe " in str(imported)
-
-
-def test_listed_or_stated_directions_are_kept(triple, write, sample, refused):
-    stated = sample("pipes.m", ("];\nend", "];\n%column_names% flow_direction\nmgc.pipe_data = [0; 1];"))
-    table = write("ways.csv", "from_junction,to_junction\n4,3\n")
-    for gas, how in ((triple[1], "listed"), (triple[1], table), (stated, "flow")):
-        assert "junction '4'" in refused(import_case, triple[0], gas, triple[2], directions=how)
+def test_pipes_are_two_way_unless_a_direction_is_given(triple, write, sample):
+    stated = sample("pipes.m", ("];\nend", "];\n%column_names% flow_direction\nmgc.pipe_data = [0; -1];"))
+    table = write("ways.csv", "from_junction,to_junction\n3,4\n")
+    for gas, how, wanted in (
+        (triple[1], None, [("2", "both"), ("4", "both")]),
+        (triple[1], "flow", [("2", "forward"), ("3", "forward")]),
+        (triple[1], "listed", [("2", "forward"), ("4", "forward")]),
+        (triple[1], table, [("2", "both"), ("3", "forward")]),
+        (stated, None, [("2", "both"), ("3", "forward")]),
+    ):
+        pipes = import_case(triple[0], gas, triple[2], directions=how).case.pipes
+        assert [(pipe.from_junction, pipe.direction) for pipe in pipes] == wanted
 
 
 @pytest.mark.parametrize(("directionality", "ratio_max"), [(0, 1.4), (2, 1.0)])
-def test_a_turned_compressor_works_as_its_directionality_says(sample, directionality, ratio_max):
-    edits = ("1\t1\t2\t1\t1.4", "1\t2\t1\t1\t1.4"), ("-50\t100", f"-50\t100 0 0 0 0 1 0 {directionality}")
-    case = import_case(gas=sample("pipes.m", *edits)).case
-    assert (ends(case.compressors), case.compressors[0].ratio_max) == ([("1", "2")], ratio_max)
-    assert case.compressors[0].max_mmbtu_per_h == pytest.approx(50 * 50e6 / 293_071.07)
+def test_backward_a_compressor_works_as_its_directionality_says(sample, directionality, ratio_max):
+    edit = "-50\t100", f"-50\t100 0 0 0 0 1 0 {directionality}"
+    stations = import_case(gas=sample("pipes.m", edit)).case.arcs[2:]
+    assert (ends(stations), [s.ratio_max for s in stations]) == ([("1", "2"), ("2", "1")], [1.4, ratio_max])
+    assert stations[1].max_mmbtu_per_h == pytest.approx(50 * 50e6 / 293_071.07)
+
+
+@pytest.mark.parametrize(("line_pack", "is_packed"), [(None, True), (False, False)])
+def test_several_hours_have_line_pack_unless_it_is_declined(samples, line_pack, is_packed):
+    case = import_case(samples / "pypsa", samples / "pipes.m", line_pack=line_pack).case
+    assert [pipe.line_pack_mmbtu_per_bar > 0 for pipe in case.pipes] == [is_packed] * 2
 
 
 def test_a_table_changes_units_and_adds_others(joined):

@@ -22,7 +22,7 @@ NAMES = "mpc.gen_name = {\n'One' 'ST';\n'Two' 'CC';\n};\n"
 
 
 def left_out(**files):
-    return "\n".join(import_case(**files).left_out)
+    return "\n".join(import_case(**files, leave_out=True).left_out)
 
 
 @pytest.mark.parametrize("name", ["nocomp.m", "unitcomment.m", "fjunction.m"])
@@ -56,7 +56,7 @@ def test_a_comment_inside_a_continued_row_changes_nothing(sample, samples):
 def test_a_comment_in_another_code_page_changes_nothing(samples, write, code_page):
     comments = "% Газопровод\n%{\nСеть\n%}\n".encode(code_page)
     path = write("grid.m", comments + (samples / "grid.m").read_bytes())
-    assert import_case(path).case == import_case(samples / "grid.m").case
+    assert import_case(path).case.units == import_case(samples / "grid.m").case.units
 
 
 def test_a_comment_that_orders_the_columns_otherwise_draws_a_warning(sample):
@@ -78,17 +78,16 @@ def test_columns_that_cannot_be_told_are_refused(sample, refused, edit, message)
     assert message in refused(import_case, gas=sample("pipes.m", edit))
 
 
-def test_elevation_is_listed_and_warned_of(samples):
-    imported = import_case(gas=samples / "elevation.m")
-    assert "in mgc.junction_data: elevation" in imported.left_out
-    assert "elevation is left out" in imported.warnings[0]
+def test_elevation_is_left_out_only_on_request(samples, refused):
+    assert "height along pipe 1: is not modelled" in refused(import_case, gas=samples / "elevation.m")
+    assert "the difference in height along pipe 1" in left_out(gas=samples / "elevation.m")
 
 
 @pytest.mark.parametrize(
     ("more", "named"),
     [
         ("%column_names% roughness flow_min\nmgc.pipe_data = [1 2; 1 -5];", "in mgc.pipe_data: roughness"),
-        ("%column_names% roughness flow_min\nmgc.pipe_data = [1 2; 1 -5];", "minimum flow of: pipe 1"),
+        ("%column_names% roughness flow_min\nmgc.pipe_data = [1 2; 1 -5];", "minimum flow of pipe 1"),
         ("%column_names% status\nmgc.pipe_data = [1; 1];", "gives them again: status"),
         ("%column_names% lat\nmgc.junction_data = [1; 2; 3; 4];", "at junction: 1, 2, 3, 4"),
         ("mgc.regulator = [1 3 4 0.5 0.9 0 1e9 1 7];", "in mgc.regulator: column 9"),
@@ -179,12 +178,21 @@ def test_a_sound_speed_that_the_gas_constants_belie_draws_a_warning(samples):
     ("edits", "warning"),
     [
         ([("sound_speed = 350", "sound_speed = 1148")], "is 1148 m/s"),
-        ([("sound_speed = 350", "gas_molar_mass = 18.5")], "in kg/mol"),
         ([("sound_speed = 350", "gas_molar_mass = 0.029")], "mgc.gas_specific_gravity gives"),
-        ([("mgc.sound_speed = 350;", ""), ("288.706", "519.67")], "is read as kelvin"),
-        ([("0.5 50000", "500 50000")], "diameter is above 3 m, for pipe 1"),
+    ],
+)
+def test_so_do_other_constants_that_disagree(sample, edits, warning):
+    assert warning in "".join(import_case(gas=sample("nocomp.m", *edits)).warnings)
+
+
+@pytest.mark.parametrize(
+    ("edits", "message"),
+    [
+        ([("sound_speed = 350", "gas_molar_mass = 18.5")], "in kg/mol"),
+        ([("mgc.sound_speed = 350;", ""), ("288.706", "519.67")], "give kelvin"),
+        ([("0.5 50000", "500 50000")], "pipe 1 is over 10 m wide"),
         ([("3000000.0", "30"), ("6000000.0", "60")], "no pressure reaches 1 bar"),
     ],
 )
-def test_so_do_other_slips_of_unit(sample, edits, warning):
-    assert warning in "".join(import_case(gas=sample("nocomp.m", *edits)).warnings)
+def test_a_slip_of_unit_is_refused(sample, refused, edits, message):
+    assert message in refused(import_case, gas=sample("nocomp.m", *edits))

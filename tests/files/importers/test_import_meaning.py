@@ -58,8 +58,8 @@ def test_a_closed_pipe_carries_nothing_and_a_reversed_regulator_lowers_no_pressu
     assert "no supply reaches it" in message and "pipe 1, regulator 2 let no gas pass" in message
 
 
-def test_a_regulator_that_the_base_flow_turns_lowers_no_pressure_either(sample):
-    (valve,) = import_case(gas=sample("noflow.m", ("1 -1\n", "1 0\n"))).case.valves
+def test_a_two_way_regulator_lowers_no_pressure_backward(sample):
+    _, valve = import_case(gas=sample("noflow.m", ("1 -1\n", "1 0\n"))).case.valves
     assert (valve.from_junction, valve.ratio_min, valve.ratio_max) == ("2", 1, 1)
 
 

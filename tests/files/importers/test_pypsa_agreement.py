@@ -72,7 +72,6 @@ def random_network(seed):
         efficiency_store=0.9,
         efficiency_dispatch=[0.95, 0.85],
         state_of_charge_initial=[30, 0],
-        cyclic_state_of_charge=[False, True],
     )
     lake = {
         "p_min_pu": 0,
@@ -130,14 +129,15 @@ def test_pypsas_own_commitment_costs_the_same_here(solved, tmp_path, refused):
 
 def test_a_result_written_back_obeys_pypsas_physics_and_costs_the_same():
     network = random_network(2)
+    network.add("Store", "empty", bus="d", e_nom=30, e_min_pu=0.2)
+    network.add("Generator", "curved", bus="c", p_nom=80, marginal_cost={0.0: 0, 0.25: 10, 1.0: 20})
     imported = import_case(network)
-    assert "a cycle starts and ends at state_of_charge_initial, or half full" in imported.warnings[0]
     result = solve(imported.case, threads=1)
     write_to_pypsa(result, network)
 
     gens = network.generators
     cost = network.statistics.opex().sum()
-    assert cost == pytest.approx(result.schedule.costs.power, rel=1e-6)
+    assert [cost, network.objective] == pytest.approx([result.schedule.costs.power] * 2, rel=1e-6)
     assert network.generators_t.status.columns.tolist() == gens.index[gens.committable].tolist()
     leaving = pd.DataFrame(0.0, network.snapshots, network.buses.index)
     for static, dynamic in ((network.lines, network.lines_t), (network.transformers, network.transformers_t)):

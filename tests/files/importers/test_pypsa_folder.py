@@ -50,7 +50,7 @@ def test_older_and_resaved_folders_give_the_same_case(network):
     assert import_case(folder).case == case
 
 
-def test_what_is_not_modelled_is_listed_and_warned_of(network):
+def test_what_is_not_modelled_is_refused_or_left_out_on_request(network, refused):
     files = {
         "storage_units": "name,bus,p_nom,standing_loss,spill_cost,owner\nb,city,40,0.01,0,x\nc,city,5,0,0,",
         "links": "name,bus0,bus1,p_nom,bus2,active\nchp,north,city,5,city,True\nold,north,city,5,,False",
@@ -58,16 +58,18 @@ def test_what_is_not_modelled_is_listed_and_warned_of(network):
         "global_constraints": "name,constant\nco2,100",
         "carriers": "name\ncoal",
     }
-    imported = import_case(network(files))
-    assert imported.case.lines[0].limit_mw == 200
-    assert {warning.partition(": ")[2] for warning in imported.warnings} == {
-        "standing_loss is left out (storage unit b)",
-        "bus2 is left out (link chp)",
-        "s_max_pu varies by the hour, and its tightest value is taken (line tie)",
-        "global_constraints are left out",
+    named = {
+        "standing_loss of storage unit b",
+        "bus2 of link chp",
+        "the hourly s_max_pu of line tie",
+        "the table global_constraints",
     }
-    listed = {
-        "of storage_units: standing_loss, owner",
+    lines = refused(import_case, network(files)).splitlines()
+    assert {line.removeprefix("grid, ").partition(": is not modelled")[0] for line in lines} == named
+    imported = import_case(network(files), leave_out=True)
+    assert imported.case.lines[0].limit_mw == 200
+    listed = named | {
+        "of storage_units: owner",
         "what is not active: link old",
         "these files: carriers.csv",
     }
@@ -85,6 +87,7 @@ def test_what_is_not_modelled_is_listed_and_warned_of(network):
         ("loads-p_set", ",twon\n0,1\n1,2\n2,3", "column 2: 'twon' is unknown"),
         ("loads-p_set", ",town\n0,1\n1,2 MW\n2,3", "row 3, town: is '2 MW'"),
         ("loads-p_set", ",town\n0,1\n1,\n2,3", "loads-p_set.csv, load 'town', p_set: is nan in"),
+        ("generators", "name,bus,p_nom,p_min_pu,committable\nwind,city,9,40,True", "p_min_pu: is above"),
         ("lines", "name,bus0,bus1,s_nom\ntie,north,city,5", "line 'tie', x: is 0"),
         ("lines", "name,bus0,bus1,type\ntie,north,city,Al/St", "export_standard_types=True"),
         ("links", "name,bus0,bus1,efficiency\npump,north,city,3", "link 'pump', efficiency: is 3"),
@@ -105,3 +108,16 @@ def test_a_table_of_units_joins_it_to_a_gas_network(network, samples, write):
     case = import_case(network(), samples / "line.net", units=units, nomination=samples / "line.scn").case
     assert [plant.unit for plant in case.plants] == ["cc", "oil"]
     assert not any(unit.must_run for unit in case.units)
+
+
+def test_a_quoted_name_may_hold_the_delimiter(network):
+    files = {"loads": 'name,bus\n"Mill, north",city', "loads-p_set": ',"Mill, north"\n0,1\n1,2\n2,3'}
+    assert import_case(network(files)).case.buses[1].load_mw == (1, 2, 3)
+
+
+def test_a_capacity_that_was_not_built_is_not_used(network):
+    files = {
+        "storage_units": "name,bus,p_nom,p_nom_extendable\nb,city,50,True",
+        "loads-p": ",town\n0,1\n1,2\n2,3",
+    }
+    assert import_case(network(files), leave_out=True).case.units[-1].max_mw == 0
