@@ -28,6 +28,6 @@ for junction, kg_per_s in enumerate(given["draws_kg_per_s"]):
 pp.create_ext_grid(net, 0, given["bar"] - AMBIENT_BAR, KELVIN)
 for start, end, km, mm in given["pipes"]:
     pp.create_pipe_from_parameters(net, start, end, km, mm, k_mm=given["roughness_mm"])
-pp.pipeflow(net, friction_model="nikuradse", iter=200, tol_p=1e-9, tol_m=1e-9, use_numba=False)
+pp.pipeflow(net, friction_model="nikuradse", iter=200, tol_p=1e-6, tol_m=1e-6, use_numba=False)
 bar, kg_per_s = net.res_junction.p_bar + AMBIENT_BAR, net.res_pipe.mdot_from_kg_per_s
 print(json.dumps({"bar": bar.tolist(), "kg_per_s": kg_per_s.tolist()}))

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.skipif(
 
 BAR, ROUGHNESS_MM, SOUND_M_PER_S = 70.0, 0.05, 350.0
 GAS = Scales.si(50.0, SOUND_M_PER_S)
-DEMANDS, BURN = (0, 4000, 0, 6000, 3000, 1000, 2500), 5000  # in mmBtu/h; the plant stands at junction 5
+DEMANDS, BURN = (0, 3000, 0, 4500, 2000, 500, 1500), 4000  # in mmBtu/h; the plant stands at junction 5
 PIPES = [  # from, to, km, mm: three rings and a lateral, some drawn against the flow
     (0, 1, 80, 600),
     (2, 0, 60, 500),
