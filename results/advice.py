@@ -16,7 +16,10 @@ def is_wide(gap: float | None) -> bool:
 def next_steps(result: Result) -> list[str]:
     """Sentences for a run with no schedule, a wide gap or a wide certified gap. None for any other."""
     if result.options.get("given"):
-        return ["Solve with this commitment as --start, to find a valid one."] * (result.status == "invalid")
+        return {
+            "invalid": ["Solve with this commitment as --start, to find a valid one."],
+            "infeasible": ["Change the commitment where the causes point, or solve the case for a new one."],
+        }.get(result.status, [])
     if result.status == "infeasible":
         steps = ["Change the case where the causes point, and solve it again."] * bool(result.causes)
         if any(bus.lost_load_usd_per_mwh is None and any(bus.load_mw) for bus in result.case.buses):

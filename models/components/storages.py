@@ -89,8 +89,9 @@ class Storage(Component):
         x, ids, mw = model.x_p, table.ids, model.scale.mw
         initial, final = table.column("initial_mwh") / mw, table.column("final_mwh", np.nan) / mw
         least = np.where(np.isnan(final), initial, final) * (model.hour == model.hour[-1])
-        charge = x.add("charge", ids, 0, table.column("max_charge_mw") / mw)
-        discharge = x.add("discharge", ids, 0, table.column("max_discharge_mw") / mw)
+        size = ~model.case.is_out(table.name) / mw
+        charge = x.add("charge", ids, 0, table.column("max_charge_mw") * size)
+        discharge = x.add("discharge", ids, 0, table.column("max_discharge_mw") * size)
         level = x.add("storage_level", ids, least, np.maximum(table.column("max_mwh") / mw, least))
         terms(model.power_balance[table.positions("bus")], (1, discharge), (-1, charge))
         start = -initial * (model.hour == 0)

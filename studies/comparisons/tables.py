@@ -58,7 +58,7 @@ def _committed(case: Case, both: dict[str, Schedule | None]) -> pd.DataFrame:
 
 
 def _differences(case: Case, both: dict[str, Schedule | None]) -> pd.DataFrame:
-    """Each gas plant and hour that is on under one method only, has another fuel or bid, or has a loss.
+    """Each gas plant and hour that is on under one method only, has another fuel or output, or has a loss.
 
     A plant that burns no gas has bid 0, and is shown with the cap of its bid under the other method.
     """
@@ -71,12 +71,10 @@ def _differences(case: Case, both: dict[str, Schedule | None]) -> pd.DataFrame:
         for one, other in ((before, after), (after, before)):
             caps = price_caps(case, np.where(one.marginal_bid > 0, one.marginal_bid, other.marginal_bid))
             tables += [one.marginal_bid, one.output_mw[units], caps, one.zonal_gas_price[zones]]
-        # At the top of a bid, the same output can go under either of two marginal bids.
         moved = ~np.isclose(before.output_mw[units], after.output_mw[units], rtol=_SAME_SHARE, atol=_SAME_MW)
-        rebid = (before.marginal_bid != after.marginal_bid) & moved
         fuels = [plant_earnings(case, one)["fuel_in_use"] for one in (before, after)]
         tables += [loss, *fuels]
-        for plant, hour in np.argwhere((fuels[0] != fuels[1]) | rebid | (loss > 0)).tolist():
+        for plant, hour in np.argwhere((fuels[0] != fuels[1]) | moved | (loss > 0)).tolist():
             label = (case.plants[plant].unit, hour + 1, case.zones[zones[plant]].id)
             rows.append((*label, *(table[plant, hour] for table in tables)))
     names += ["loss", *(f"{method}_fuel_in_use" for method in METHODS)]

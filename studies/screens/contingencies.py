@@ -67,7 +67,7 @@ def _described(outage: Outage) -> str:
 
 
 def read_contingencies(source: Any, case: Case, encoding: str | None = None) -> list[Contingency]:
-    """Rows that share a `name` happen together. A row without one stands alone."""
+    """Rows that share a `name`, whatever its capitals, happen together. A row without one stands alone."""
     sheet, faults = _sheet(source, encoding), []
     records = SheetReader(sheet, _COLUMNS, faults, aliases=_ALIASES).records()
     settle_outages(records, Horizon(case.hours, case.start), faults)
@@ -78,12 +78,13 @@ def read_contingencies(source: Any, case: Case, encoding: str | None = None) -> 
         stresses = {name: record.values[name] for name in _STRESSES if name in record.values}
         parts = [*map(_described, outages), *(f"{n.replace('_', ' ')} {x:g}" for n, x in stresses.items())]
         name = record.values.get("name") or ", ".join(parts)
-        earlier = found.get(name, Contingency(name))
+        earlier = found.get(name.casefold(), Contingency(name))
         for column, factor in stresses.items():
             if factor < 0 or getattr(earlier, column) not in (1, factor):
                 problem = f"is {factor:g}" + ", but an earlier row of this name has another" * (factor >= 0)
                 faults.append(record.fault(column, problem, "give each contingency one factor, of 0 or more"))
-        found[name] = replace(earlier, outages=tuple(dict.fromkeys((*earlier.outages, *outages))), **stresses)
+        together = tuple(dict.fromkeys((*earlier.outages, *outages)))
+        found[name.casefold()] = replace(earlier, outages=together, **stresses)
     raise_any(faults)
     if not found:
         raise refusal(sheet.source, "", "has no rows", "add one for each outage or stress")

@@ -18,7 +18,7 @@ VERDICTS = {
     "failed": "could not be solved",
     "pending": "has not been run",
 }
-"""The worst that a contingency does, beyond what happens with nothing out. The gravest comes first."""
+"""The worst that happens under a contingency. The gravest comes first."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Outcome:
 
     The lists hold units: plants whose gas cannot be delivered, plants whose cap is broken, and units whose
     least output has nowhere to go. `is_emergency` says that the commitment was not dispatched as it stood.
+    `base_cost` is the cost with nothing out and the same measures.
     """
 
     load_shed_mwh: float = 0.0
@@ -39,6 +40,7 @@ class Outcome:
     gas_cost: float = 0.0
     is_emergency: bool = False
     cause: str = ""
+    base_cost: float | None = None
 
     @property
     def cost(self) -> float:
@@ -57,8 +59,8 @@ class Outcome:
     def verdict(self, base: Outcome) -> str:
         signs = (
             self.cause,
-            self.load_shed_mwh > base.load_shed_mwh + LEAST_SHED,
-            self.gas_shed_mmbtu > base.gas_shed_mmbtu + LEAST_SHED,
+            self.load_shed_mwh > LEAST_SHED,
+            self.gas_shed_mmbtu > LEAST_SHED,
             self.losing_gas or self.tripped,
             {*self.losing_money} - {*base.losing_money},
             True,
@@ -76,7 +78,7 @@ class Outcome:
             "plants_losing_money": len(self.losing_money),
             "loss_usd": self.loss_usd,
             "cost_usd": self.cost,
-            "extra_cost_usd": self.cost - base.cost,
+            "extra_cost_usd": self.cost - (base.cost if self.base_cost is None else self.base_cost),
             "emergency": self.is_emergency,
             **{name: ", ".join(getattr(self, name)) for name in ("losing_gas", "losing_money", "tripped")},
         }

@@ -125,7 +125,9 @@ def load_screening(folder: str | os.PathLike[str]) -> Screening:
 def read_outcome(node: Node) -> Outcome:
     read: dict[Any, Any] = {"float": Node.number, "bool": Node.flag, "str": Node.text}
     read["list[str]"] = lambda texts: list(texts.texts())
-    return Outcome(**{each.name: read[each.type](node[each.name]) for each in fields(Outcome)})
+    read["float | None"] = Node.number_or_none
+    stored = (each for each in fields(Outcome) if each.default is not None or each.name in node.mapping())
+    return Outcome(**{each.name: read[each.type](node[each.name]) for each in stored})
 
 
 def _contingency(node: Node) -> Contingency:

@@ -1,12 +1,12 @@
 """What becomes of a held commitment under one contingency.
 
-It is first dispatched exactly as it stands. If that is impossible, or sheds more than before, the operator
-takes emergency measures, short of starting a unit. `docs/evaluate.md` lists them.
+It is first dispatched exactly as it stands. If that is impossible, or sheds anything, the operator takes
+emergency measures, short of starting a unit. `docs/evaluate.md` lists them.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,6 @@ from ...benders.commitments import follower_with_free_bids, with_cheapest_bids
 from ...models import Case, Outage, Schedule
 from ...models.assembly.outages import Outages
 from ...models.commitment import encode
-from ...models.defaults import GAS_SHED_USD_PER_MMBTU
 from ...models.matrices import build_matrices
 from ...results.extraction import to_schedule
 from ...results.figures import broken_caps, losses, plant_units
@@ -26,10 +25,8 @@ from ...solvers.program import Flags, Floats, Ints, stacked
 from ...solvers.robust import solve_checked, solver_for
 from ...subproblems.subproblems import Subproblems
 from .contingencies import Contingency
+from .emergency import relieved
 from .outcomes import LEAST_SHED, Outcome
-
-LOST_LOAD_USD_PER_MWH = 10_000.0
-"""For shed load in a case that prices none."""
 
 _ROUNDS = 4  # of trips: one can leave another unit stranded, but no long chain has been seen
 _LEAST_SLACK = 1e-4  # scaled gas or power: less is the interior point's residue
@@ -38,44 +35,52 @@ _FIRM_GAS_WEIGHT = 10.0  # against 1 to 3 for a plant's gas: demand that may not
 
 @dataclass(frozen=True, eq=False)
 class Held:
-    """A case with its commitment, and what that sheds in each hour while nothing is out."""
+    """A case with its commitment, and the `schedule` of that while nothing is out."""
 
     case: Case
     alpha: float
-    on: Ints
-    marginal_bid: Ints
-    load_shed: Floats
-    gas_shed: Floats
+    schedule: Schedule
+    _emergency_costs: dict[bytes, float] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, case: Case, alpha: float, s: Schedule) -> Held:
-        return cls(
-            case, alpha, s.on, s.marginal_bid, s.shed_mw.sum(axis=0), s.gas_shed_mmbtu_per_h.sum(axis=0)
-        )
+    def emergency_cost(self, hours: Flags) -> float:
+        """With nothing out, and the emergency measures in these hours. They can save money by themselves."""
+        if (key := hours.tobytes()) not in self._emergency_costs:
+            s = self.schedule
+            found = _in_emergency(self, self.case, s.on, s.marginal_bid, hours, False)
+            self._emergency_costs[key] = (found or outcome_of(self.case, s)).cost
+        return self._emergency_costs[key]
 
 
 def respond(held: Held, contingency: Contingency) -> dict[str, Any]:
     """What a worker does. It answers with the outcome as plain data."""
     case = contingency.applied_to(held.case)
-    on = _without_those_out(case, held.on)
-    bids = held.marginal_bid * on[plant_units(case)]
+    on = _without_those_out(case, held.schedule.on)
+    bids = held.schedule.marginal_bid * on[plant_units(case)]
     subproblems = Subproblems(build_matrices(case), held.alpha, Clarabel())
     schedule = _dispatch(subproblems, encode(subproblems.matrices, on, bids))
-    hours = contingency.hours(case.hours) | (on != held.on).any(axis=0)
+    hours = contingency.hours(case.hours) | (on != held.schedule.on).any(axis=0)
     if schedule is not None:
-        short = schedule.shed_mw.sum(axis=0) > held.load_shed + LEAST_SHED
-        short |= schedule.gas_shed_mmbtu_per_h.sum(axis=0) > held.gas_shed + LEAST_SHED
-        as_it_stands = outcome_of(case, schedule)
-        other = _in_emergency(case, held.alpha, on, bids, hours | short, False) if short.any() else None
-        return vars(other if other is not None and other.sheds_less_than(as_it_stands) else as_it_stands)
+        return vars(after_dispatch(held, case, schedule, hours))
     for may_switch in (True, False)[: 1 + any(unit.stock for unit in case.units)]:  # a tank may be too small
-        if (found := _in_emergency(case, held.alpha, on, bids, hours, may_switch)) is not None:
-            return vars(found)
-    relieved = _relieved(case, np.ones_like(hours))
-    verdict = evaluate_commitment(relieved, on, bids, held.alpha, seconds=0)
+        if (found := _in_emergency(held, case, on, bids, hours, may_switch)) is not None:
+            return vars(replace(found, base_cost=held.emergency_cost(hours)))
+    case = relieved(case, np.ones_like(hours), held.schedule.pressure_bar[:, -1])
+    verdict = evaluate_commitment(case, on, bids, held.alpha, seconds=0)
     if verdict.status != "infeasible":
         raise ArithmeticError("the dispatch could not be solved")
     return vars(Outcome(cause=next(map(str, verdict.causes), "no dispatch meets the limits")))
+
+
+def after_dispatch(held: Held, case: Case, schedule: Schedule, hours: Flags | bool = False) -> Outcome:
+    """The schedule's outcome, or that of the emergency measures if they shed less."""
+    short = np.maximum(schedule.shed_mw.sum(axis=0), schedule.gas_shed_mmbtu_per_h.sum(axis=0)) > LEAST_SHED
+    as_it_stands = replace(outcome_of(case, schedule), base_cost=outcome_of(held.case, held.schedule).cost)
+    if not short.any():
+        return as_it_stands
+    other = _in_emergency(held, case, schedule.on, schedule.marginal_bid, hours | short, False)
+    if other is None or not other.sheds_less_than(as_it_stands):
+        return as_it_stands
+    return replace(other, base_cost=held.emergency_cost(hours | short))
 
 
 def outcome_of(case: Case, schedule: Schedule) -> Outcome:
@@ -107,36 +112,15 @@ def _dispatch(subproblems: Subproblems, z: Floats) -> Schedule | None:
     return to_schedule(subproblems.matrices, subproblems.alpha, answer, 0)
 
 
-def _relieved(case: Case, hours: Flags) -> Case:
-    """With no reserve held in these hours, nothing that must be taken, and a price on all demand."""
-
-    def lifted(profile: tuple[float, ...]) -> tuple[float, ...]:
-        return profile and tuple(np.where(hours, np.minimum(profile, 0), profile))
-
-    def priced(parts: Any, field: str, default: float) -> Any:
-        dearest = max((price for part in parts if (price := getattr(part, field))), default=default)
-        return [
-            part if getattr(part, field) is not None else replace(part, **{field: dearest}) for part in parts
-        ]
-
-    return replace(
-        case,
-        reserve_mw=lifted(case.reserve_mw),
-        renewables=[replace(source, min_mw=lifted(source.min_mw)) for source in case.renewables],
-        supplies=[replace(supply, min_mmbtu_per_h=0.0) for supply in case.supplies],
-        buses=priced(case.buses, "lost_load_usd_per_mwh", LOST_LOAD_USD_PER_MWH),
-        junctions=priced(case.junctions, "shed_usd_per_mmbtu", GAS_SHED_USD_PER_MMBTU),
-    )
-
-
 def _in_emergency(
-    case: Case, alpha: float, on: Ints, bids: Ints, hours: Flags, may_switch: bool
+    held: Held, case: Case, on: Ints, bids: Ints, hours: Flags, may_switch: bool
 ) -> Outcome | None:
     """Plants may leave their bids in `hours`. One that gets no gas trips, or if it may, switches its fuel."""
     own, firm = plant_units(case), [j.shed_usd_per_mmbtu is None for j in case.junctions]
     starved, stranded = np.zeros(len(own), dtype=bool), np.zeros(len(on), dtype=bool)
     for _ in range(_ROUNDS + 1):
-        subproblems = Subproblems(build_matrices(_relieved(case, hours)), alpha, Clarabel())
+        loose = relieved(case, hours, held.schedule.pressure_bar[:, -1])
+        subproblems = Subproblems(build_matrices(loose), held.alpha, Clarabel())
         m, free = subproblems.matrices, hours & (bids > 0)
         z = encode(m, on, bids)
         if (lacks := _least_relief(subproblems, z, free, firm)) is None:

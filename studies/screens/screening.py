@@ -12,18 +12,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...benders.commitments import Given
 from ...benders.locks import sole_use_of_folder
-from ...models import Case
+from ...files.formats.cases.migrations import fingerprint, fingerprints
+from ...models import Case, validate
 from ...models.faults import refusal
 from ...results.figures import conditions
+from ...results.result import Result
 from ..evaluation import evaluate
 from ..sweeps.executors import check_workers, working_on
-from ..sweeps.folder import fingerprint
-from .contingencies import read_contingencies, single_outages
+from .contingencies import Contingency, read_contingencies, single_outages
 from .outcomes import Outcome
 from .record import FILE, TABLE, Screening, load_screening, save_screening
-from .response import Held, outcome_of, respond
+from .response import Held, after_dispatch, respond
 
 _EVERY_SECONDS = 2.0  # what a killed screen loses
 _ANOTHER = "name another folder, or delete this one to start afresh"
@@ -51,26 +54,27 @@ def screen(
     sees each contingency that is run.
     """
     check_workers("screen", workers, scheduler)
-    base = evaluate(case, commitment, alpha, encoding=encoding)
+    validate(case)
     wanted = (
         single_outages(case) if contingencies is None else read_contingencies(contingencies, case, encoding)
     )
+    base, digest = _base(case, commitment, alpha, encoding, out)
     if base.schedule is None:
         why = next(map(str, base.causes), "the solver failed")
         problem = f"cannot be dispatched even with nothing out: {why}"
         raise refusal(
             base.options["commitment"], "", problem, "give a commitment that `evaluate` can dispatch"
         )
-    held = Held.of(case, base.alpha, base.schedule)
-    identity = repr((fingerprint(case), held.alpha, held.on.tolist(), held.marginal_bid.tolist()))
-    digest = hashlib.sha256(identity.encode()).hexdigest()
-    screening = Screening(conditions(case), digest, outcome_of(case, base.schedule), base.warnings)
+    held = Held(base.case, base.alpha, base.schedule)
+    held.emergency_cost(np.ones(case.hours, dtype=bool))  # once, and not in each worker
+    outcome = after_dispatch(held, held.case, held.schedule)
+    screening = Screening(conditions(held.case), digest, outcome, base.warnings)
     outcomes = screening.outcomes
 
     with ExitStack() as stack:
         if out is not None:
             stack.enter_context(sole_use_of_folder(out, "screen"))
-            outcomes |= _earlier(Path(out), digest)
+            outcomes |= _earlier(Path(out), digest, wanted)
         waiting = [each for each in wanted if not isinstance(outcomes.get(each), Outcome)]
         outcomes |= dict.fromkeys(waiting, "")
         answers = stack.enter_context(working_on(waiting, partial(respond, held), workers, scheduler))
@@ -87,7 +91,32 @@ def screen(
     return replace(screening, outcomes={each: outcomes[each] for each in wanted})
 
 
-def _earlier(folder: Path, digest: str) -> dict[Any, Any]:
+def _base(
+    case: Case, commitment: Given, alpha: float | None, encoding: str | None, out: Any
+) -> tuple[Result, str]:
+    """The evaluation with nothing out, and its digest. A screen stored before gas models stays `relaxed`."""
+    base = evaluate(case, commitment, alpha, encoding=encoding)
+    digest = _digest(fingerprint(case), base)
+    if (
+        out is not None
+        and (Path(out) / FILE).exists()
+        and (stored := load_screening(out).fingerprint) != digest
+    ):
+        for of_case, solved in fingerprints(case).items():
+            if solved != base.case:
+                base = evaluate(solved, commitment, alpha, encoding=encoding)
+            if _digest(of_case, base) == stored:
+                return base, stored
+    return base, digest
+
+
+def _digest(of_case: str, base: Result) -> str:
+    held = () if base.schedule is None else (base.schedule.on.tolist(), base.schedule.marginal_bid.tolist())
+    return hashlib.sha256(repr((of_case, base.alpha, *held)).encode()).hexdigest()
+
+
+def _earlier(folder: Path, digest: str, wanted: list[Contingency]) -> dict[Any, Any]:
+    """The folder's outcomes, less those whose name now stands for another contingency."""
     if not (folder / FILE).exists():
         if (folder / TABLE).exists():
             raise refusal(str(folder), "", f"holds a {TABLE}, but no {FILE}", _ANOTHER)
@@ -96,4 +125,7 @@ def _earlier(folder: Path, digest: str) -> dict[Any, Any]:
     if found.fingerprint != digest:
         problem = f"holds a screen of another case, commitment or alpha ({found.conditions})"
         raise refusal(str(folder), "", problem, _ANOTHER)
-    return found.outcomes
+    named = {each.name.casefold(): each for each in wanted}
+    return {
+        each: found.outcomes[each] for each in found.outcomes if named.get(each.name.casefold(), each) == each
+    }

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from fixtures.result_cases import town
 from ucgna.cli.main import main
-from ucgna.models import Bus, InputError, Line, Outage, Stock, save_case
+from ucgna.models import Bus, InputError, Line, Outage, Stock, Storage, save_case
 from ucgna.studies import evaluate, report, screen
 from ucgna.studies.screens.contingencies import Contingency, read_contingencies
 from ucgna.studies.screens.outcomes import Outcome
@@ -21,7 +21,7 @@ NO_STORE = town(pipe=2000, store=None, hours=2)
 
 
 def outcome(case, commitment, *outages, **stresses):
-    held = Held.of(case, 0.99, evaluate(case, commitment).schedule)
+    held = Held(case, 0.99, evaluate(case, commitment).schedule)
     return Outcome(**respond(held, Contingency("", outages, **stresses)))
 
 
@@ -79,9 +79,54 @@ def test_bids_and_reserve_are_released_only_to_shed_less():
     assert found.power_cost == pytest.approx((1500 + 5000 + 50) + (1500 + 2000))
 
 
+def with_island(far, **more):
+    return replace(CASE, buses=[*CASE.buses, far], lines=[Line("tie", "far", "bus", 1000)], **more)
+
+
+@pytest.mark.parametrize(("far", "shed"), [(Bus("far", shunt_mw=5), 10), (Bus("far", (-20, 7)), 7)])
+def test_an_island_loses_its_own_load_and_no_more(far, shed):
+    found = outcome(with_island(far), BOTH, Outage("line", "tie"))
+    assert (found.cause, found.load_shed_mwh) == ("", pytest.approx(shed, abs=1e-3))
+
+
 def test_what_no_measure_mends_is_named():
-    case = replace(CASE, buses=[*CASE.buses, Bus("far", shunt_mw=5)], lines=[Line("tie", "far", "bus", 1000)])
+    gas, oil = CASE.units
+    pump = replace(oil, bus="far", min_mw=-10, bids=[replace(oil.bids[0], up_to_mw=-5)])
+    case = with_island(Bus("far"), units=[gas, pump])
     assert "bus far lacks 5.000 MW" in outcome(case, BOTH, Outage("line", "tie")).cause
+
+
+def test_a_battery_keeps_no_end_level_in_an_emergency_and_the_base_gets_the_same_measure():
+    battery = Storage("battery", "far", 50, 50, 200, 200)
+    case = with_island(Bus("far", (20, 20), lost_load_usd_per_mwh=1000), storages=[battery])
+    found = outcome(case, BOTH, Outage("line", "tie"))
+    assert found.verdict(Outcome()) == "secure" and found.row(Outcome())["extra_cost_usd"] > 0
+
+
+@pytest.mark.parametrize("start", [None, 60])
+def test_a_full_pipe_gives_its_gas_in_an_emergency(start):
+    case = replace(
+        NO_STORE,
+        junctions=[replace(j, pressure_min_bar=30, initial_pressure_bar=start) for j in NO_STORE.junctions],
+        pipes=[replace(NO_STORE.pipes[0], line_pack_mmbtu_per_bar=500)],
+    )
+    assert outcome(case, GAS_ALONE, Outage("supply", "field")).verdict(Outcome()) == "secure"
+
+
+def test_a_base_that_sheds_is_never_secure():
+    case = with_island(Bus("far", (500, 500), lost_load_usd_per_mwh=1000))
+    table = screen(case, BOTH, pd.DataFrame({"kind": ["supply"], "component": ["store"]}), workers=1).table()
+    assert table.loc[1, ["verdict", "extra_cost_usd"]].tolist() == ["load_shed", pytest.approx(0, abs=0.1)]
+
+
+def test_a_name_stands_for_one_contingency_whatever_its_capitals_and_its_last_meaning(tmp_path):
+    both = pd.DataFrame({"name": ["storm", "Storm"], "kind": "unit", "component": ["gas", "oil"]})
+    (storm,) = screen(CASE, BOTH, both, out=tmp_path, workers=1).outcomes
+    assert len(storm.outages) == 2
+    screen(CASE, BOTH, both[1:], out=tmp_path, workers=1)
+    assert pd.read_csv(tmp_path / "screen.csv")[["contingency", "verdict"]].values.tolist() == [
+        ["Storm", "secure"]
+    ]
 
 
 def test_a_table_of_contingencies(tmp_path):
