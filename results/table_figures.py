@@ -48,19 +48,21 @@ def plant_earnings(case: Case, schedule: Schedule) -> dict[str, Any]:
 def pipe_loading(case: Case, schedule: Schedule) -> dict[str, Any]:
     """A pipe limits if it is full, or if gas gains in price along it: a wider one would then save money.
 
-    The second finds pipes in series, which share one pressure drop and so are full below their capacity.
+    All is taken along the flow. The second finds pipes in series, which share one pressure drop.
     """
     tail = rows_of(case, "junctions", [pipe.from_junction for pipe in case.pipes])
     head = rows_of(case, "junctions", [pipe.to_junction for pipe in case.pipes])
-    flow, capacity = schedule.pipe_mmbtu_per_h, _capacity(case, tail, head)
+    flow = np.abs(schedule.pipe_mmbtu_per_h)
+    is_used = flow > _FLOW * flow.max(initial=1.0)
+    is_back = is_used & (schedule.pipe_mmbtu_per_h < 0)
+    capacity = np.where(is_back, _capacity(case, head, tail), _capacity(case, tail, head))
     loading = np.divide(flow, capacity, out=np.full(flow.shape, np.nan), where=capacity > 0)
-    rise = schedule.gas_price[head] - schedule.gas_price[tail]
-    is_used = (flow > _FLOW * flow.max(initial=1.0)) | (capacity == 0)
+    rise = np.where(is_back, -1, 1) * (schedule.gas_price[head] - schedule.gas_price[tail])
     return {
         "capacity_mmbtu_per_h": capacity,
         "loading": loading,
         "price_rise": rise,
-        "limiting": (loading > 1 - _FLOW) | (is_used & (rise > _PRICE_RISE)),
+        "limiting": (loading > 1 - _FLOW) | ((is_used | (capacity == 0)) & (rise > _PRICE_RISE)),
     }
 
 

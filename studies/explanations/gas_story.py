@@ -64,21 +64,25 @@ def gas_changes(
 
 
 def arc_figures(case: Case, schedule: Schedule) -> tuple[list[str], Floats, Floats]:
-    """Each pipe and station's name, and by hour its flow and the rise in the gas price along it."""
+    """Each pipe and station's name, and by hour its flow and the rise in the gas price along that flow."""
     kinds = {"pipe": case.pipes, "compressor": case.compressors, "valve": case.valves}
     arcs = [arc for group in kinds.values() for arc in group]
     flow = np.vstack([getattr(schedule, f"{kind}_mmbtu_per_h") for kind in kinds])
     tail = rows_of(case, "junctions", [arc.from_junction for arc in arcs])
     head = rows_of(case, "junctions", [arc.to_junction for arc in arcs])
     names = [f"{kind} {arc.id}" for kind, group in kinds.items() for arc in group]
-    return names, flow, np.where(flow > NO_GAS, schedule.gas_price[head] - schedule.gas_price[tail], 0.0)
+    return (
+        names,
+        flow,
+        np.sign(flow) * (np.abs(flow) > NO_GAS) * (schedule.gas_price[head] - schedule.gas_price[tail]),
+    )
 
 
 def _arcs(case: Case, before: Schedule, after: Schedule, hour: int) -> Iterator[str]:
     """An arc is full when the gas in it gains in price: more would flow if it could."""
     (names, flow, new), (_, _, old) = arc_figures(case, after), arc_figures(case, before)
     rise = new[:, hour] - np.maximum(old[:, hour], 0.0)
-    rows = _largest(np.where(rise > CENT, rise * flow[:, hour], 0.0))
+    rows = _largest(np.where(rise > CENT, rise * np.abs(flow[:, hour]), 0.0))
     if filled := [names[row] for row in rows if old[row, hour] <= CENT]:
         yield f"fill {joined(filled, MOST_NAMES)}"
     if full := [names[row] for row in rows if old[row, hour] > CENT]:

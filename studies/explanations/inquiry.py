@@ -34,6 +34,8 @@ class Inquiry(Question):
     def cause(self) -> Cause:
         if outage := self.outage():
             return "outage", outage
+        if priced_out := self.priced_out():
+            return "gas_price", priced_out
         reason, why = self._tried()
         if reason != "not_optimal" and (spent := spent_backup(self)):
             return "stock", f"{why} {spent}"

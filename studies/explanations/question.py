@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...results.figures import plant_zones, rows_of
 from ..wording import MOST_NAMES, dollars, hours_text, joined, unit_name
 from .counterfactual import Trial, WhatIf
+from .gas_story import CENT
 from .merit_order import NO_POWER, PassedOver
 
 # A saving counts if it passes the solvers' error, as a share of the objective, and rounds to a dollar.
@@ -49,6 +51,25 @@ class Question:
         bar = "where that bid begins" if floor else "its minimum"
         short = f", against {max(floor, unit.min_mw):,.0f} MW, {bar}" * (available > 0)
         return f"An outage leaves it {available:,.0f} MW{short}."
+
+    def priced_out(self) -> str | None:
+        """If gas already costs more than any of its bids covers, and no store or backup fuel has a say."""
+        case, asked, bids = self.case, self.asked, self.what_if.matrices.bids
+        zone, backup = plant_zones(case)[asked.plant], case.plants[asked.plant].backup_usd_per_mwh
+        price, cap = (
+            self.before.zonal_gas_price[zone, asked.hour],
+            bids.caps[bids.plant == asked.plant, asked.hour].max(),
+        )
+        stocks = rows_of(case, "stocks", [supply.stock for supply in case.supplies if supply.stock])
+        is_reached = self.what_if.matrices.z.upper[bids.selected[bids.plant == asked.plant, asked.hour]].all()
+        if price <= cap + CENT or not is_reached or (self.before.stock_value[stocks] > CENT).any():
+            return None
+        if backup is not None and backup < asked.rival_price:
+            return None
+        return (
+            f"Gas in zone {case.zones[zone].id} already costs {price:,.2f} $/mmBtu, which is past its cap "
+            f"({cap:,.2f})."
+        )
 
     def added(self, trial: Trial) -> float:
         assert trial.schedule is not None

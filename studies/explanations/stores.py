@@ -17,7 +17,7 @@ from .question import Question
 
 Store = Literal["stock", "line_pack"]
 
-_MORE_LINE_PACK = 10
+_MORE_LINE_PACK = 2  # with far more, almost any plant could run
 
 
 def without_stocks(case: Case, names: Collection[str]) -> Case:
@@ -52,7 +52,7 @@ def spent_gas(question: Question, trial: Trial, hour: int) -> tuple[Store, str] 
     )
     if not what_if.under(replace(case, pipes=tuple(pipes))).trial(trial.plan).valid:
         return None
-    remedy = f"if the pipes held {_MORE_LINE_PACK} times as much, it could run"
+    remedy = "if the pipes held twice as much, it could run"
     return "line_pack", f"The line pack would be spent{_drawdown(after, hour)}: {remedy}."
 
 
