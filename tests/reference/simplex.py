@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from ucgna.models.checker.solving.linear import in_highs
 from ucgna.models.checker.solving.program import UNDIVIDED
 from ucgna.models.schedule import Floats, Ints
 
@@ -16,7 +17,6 @@ _TANGENT_ROUNDS = 200  # a round quarters a curve's error, so this is ample
 _IDLE_ROUNDS = 3  # in which only curves with no price were broken
 _NO_PRICE = 1e-7  # HiGHS's tolerance on duals
 _LEAST_DIVISOR = 1e-6  # keeps a tangent finite at the tip of a cone
-_SMALLEST_ENTRY = 1e-12  # HiGHS drops a smaller one, and by default any below 1e-9
 
 
 def vertex(program: Reduced, near: Floats | None) -> Found | None:
@@ -25,7 +25,8 @@ def vertex(program: Reduced, near: Floats | None) -> Found | None:
     Given a point `near` the optimum, only the optimal cost and duals are sought: a curve with no price may
     then stay broken.
     """
-    highs, linear = _model(program), program.linear
+    highs, linear = in_highs(program), program.linear
+    highs.setOptionValue("primal_feasibility_tolerance", FEASIBILITY)
     curves = np.arange(len(program.root))  # of each row after the linear ones
     if near is not None:
         curves = np.append(curves, _add_tangents(highs, program, near, curves))
@@ -44,24 +45,6 @@ def vertex(program: Reduced, near: Floats | None) -> Found | None:
             return Found(x, dual[:linear])
         curves = np.append(curves, _add_tangents(highs, program, x, broken))
     raise SolveError("the tangents did not reach the curves")
-
-
-def _model(lp: Reduced) -> Any:
-    import highspy
-
-    model = highspy.HighsLp()
-    model.num_row_, model.num_col_ = len(lp.floor), len(lp.cost)
-    model.col_cost_, model.col_lower_, model.col_upper_ = lp.cost, lp.lower, lp.upper
-    model.row_lower_, model.row_upper_ = lp.floor, lp.ceiling
-    entries: Any = model.a_matrix_
-    entries.format_ = highspy.MatrixFormat.kRowwise
-    entries.start_, entries.index_, entries.value_ = lp.matrix.indptr, lp.matrix.indices, lp.matrix.data
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("small_matrix_value", _SMALLEST_ENTRY)
-    highs.setOptionValue("primal_feasibility_tolerance", FEASIBILITY)
-    highs.passModel(model)
-    return highs
 
 
 def _is_solved(highs: Any) -> bool:

@@ -16,6 +16,7 @@ from ...schedule import Floats
 from .program import Program
 
 _STEP = 1e-2  # of a typical size: the solvers' unit, so that their tolerances come to 1e-9 of one
+_SMALLEST_ENTRY = 1e-12  # HiGHS drops a smaller one, and by default any below 1e-9
 _MOST_ITERATIONS, _MOST_PIVOTS = 300, 10  # the latter for each row and column: no method may cycle for ever
 
 
@@ -46,7 +47,8 @@ def solve(program: Program, usd: float) -> Solution | None:
     return None
 
 
-def _by_highs(solver: str, presolve: str, lp: _Scaled) -> Solution | None:
+def in_highs(lp: _Scaled) -> Any:
+    """A silent solver that holds the program."""
     import highspy
 
     model = highspy.HighsLp()
@@ -58,11 +60,17 @@ def _by_highs(solver: str, presolve: str, lp: _Scaled) -> Solution | None:
     entries.start_, entries.index_, entries.value_ = lp.matrix.indptr, lp.matrix.indices, lp.matrix.data
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("small_matrix_value", _SMALLEST_ENTRY)
+    highs.passModel(model)
+    return highs
+
+
+def _by_highs(solver: str, presolve: str, lp: _Scaled) -> Solution | None:
+    highs = in_highs(lp)
     highs.setOptionValue("solver", solver)
     highs.setOptionValue("presolve", presolve)
     highs.setOptionValue("ipm_iteration_limit", _MOST_ITERATIONS)
     highs.setOptionValue("simplex_iteration_limit", _MOST_PIVOTS * (len(lp.floor) + len(lp.cost)))
-    highs.passModel(model)
     highs.run()
     if highs.getModelStatus().name != "kOptimal":
         return None
