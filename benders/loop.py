@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from ..cuts.contracts import Candidate, CutFamily
+from ..cuts.no_good import NO_GOOD
 from ..solvers.protocols import MipResult
 from .branch_and_cut import BranchAndCut
 from .master import Master
@@ -13,6 +14,7 @@ from .run import Run
 from .separation import Separation
 from .tree import Tree
 
+_LAST_SECONDS = 1.0  # a solver that stops this near the time limit has met that, and no limit of its own
 _MOST_FAILURES = 3  # a master solver that has failed this often will not recover
 
 
@@ -49,15 +51,21 @@ class BendersLoop:
         """Returns once the gap is closed, the run must stop, or the master's own assumption is refuted."""
         run, last_was_valid = self._run, True
         while not run.finished and run.refuted.isdisjoint(self._master.assumptions):
-            tree = self._new_tree()
+            tree, before = self._new_tree(), (run.bound, run.subproblems.best)
             result = self._solve_master(tree, exactly=last_was_valid)
             tree.raise_bound(result.bound)
             if tree.is_exhausted:
                 return
-            if result.status != "optimal" or result.x is None or tree.is_done:
+            at_own_limit = result.status == "stopped" and not (tree.asked_to_stop or tree.is_done)
+            at_own_limit &= run.clock.left > _LAST_SECONDS
+            if result.x is None or tree.is_done or not (at_own_limit or result.status == "optimal"):
+                if at_own_limit and before == (run.bound, run.subproblems.best):
+                    run.stop("iteration_limit")
                 continue
             candidate = tree.evaluate(result.x)
-            self._separation.cut_off(candidate)
+            has_cut = any(entry.family != NO_GOOD for entry in self._separation.cut_off(candidate))
+            if at_own_limit and not has_cut and before == (run.bound, run.subproblems.best):
+                run.stop("iteration_limit")  # the solver's limit on nodes or work would stop it here again
             last_was_valid = candidate.evaluation is not None and candidate.evaluation.status == "valid"
             run.next_iteration()
 

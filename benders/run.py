@@ -6,7 +6,7 @@ import logging
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import TypeVar
@@ -23,12 +23,14 @@ from ..subproblems.subproblems import Subproblems
 from .bounds import Bounds, Proof
 from .cut_audit import CutAudit
 from .plan import Plan
+from .stopping import Rule
 
 T = TypeVar("T")
 
 _log = logging.getLogger("ucgna")
 
 _QUIET_SECONDS = 2.0  # a rising bound alone is reported no more often, which keeps the history short
+_SAMPLE_SECONDS = 0.5
 _CUTOFF_SHARE = 0.98  # of the gap: a bound at the cutoff must close the gap in spite of rounding
 
 
@@ -37,14 +39,13 @@ class Run:
 
     Objectives and bounds here are in the matrices' scale. `master` is None if the caller named none.
     `plan` decides which cut families and heuristics run. `assume_monotone_prices` is as given to `solve`.
-    `refuted` holds the assumptions that have misled the run, whose cuts it no longer uses.
     """
 
     def __init__(
         self,
         subproblems: Subproblems,
         master: MipSolver | None,
-        iteration_limit: int | None = None,
+        rules: Sequence[Rule] = (),
         callback: Callable[[Iteration], object] | None = None,
         assume_monotone_prices: bool | None = None,
     ) -> None:
@@ -59,14 +60,16 @@ class Run:
         self.iterations = 0
         self.earlier_seconds = 0.0
         self.lock = threading.RLock()
-        self._iteration_limit, self._callback = iteration_limit, callback
+        self._rules, self._callback = rules, callback
         self.audit = CutAudit(subproblems, self.bounds, self.warn)
         self.assume_monotone_prices = assume_monotone_prices
-        self.refuted: set[str] = set()
+        self.refuted = subproblems.refuted
         self.busy_threads = 0  # taken by heuristics
-        self._first_iteration = self._depth = self._shown = 0
+        self._earlier_iterations = self._depth = self._shown = 0
+        self._samples: list[Iteration] = []  # of `now`: the history that the stopping rules read
         self._showing = threading.RLock()
         subproblems.incumbent.on_valid.append(self._on_valid)
+        subproblems.incumbent.on_best.append(self._on_best)
 
     def spawn(self, work: Callable[[], T]) -> Future[T]:
         """Start `work` on another thread. It should return, or raise `Stopped`, once `clock.left` is 0.
@@ -92,14 +95,14 @@ class Run:
     def continue_history(self, history: list[Iteration], iterations: int, seconds: float) -> None:
         """Take over an earlier run's records, which the callback is not shown."""
         self.history, self._shown = history, len(history)
-        self.iterations, self.earlier_seconds = iterations, seconds
+        self.iterations, self._earlier_iterations, self.earlier_seconds = iterations, iterations, seconds
 
     def open_pool(self, base: Program, as_solution: Callable[[Evaluation], Floats] | None = None) -> CutPool:
         """The pool of cuts for this master. With `as_solution`, each is tested on the valid schedules met."""
         pool = CutPool(base.lower, base.upper, self.subproblems.auxiliary)
         with self.lock:
             pool.restore(self.saved_cuts)
-            self.pool, self._first_iteration = pool, self.iterations
+            self.pool = pool
             self.audit.watch(pool, as_solution)
         return pool
 
@@ -163,10 +166,10 @@ class Run:
             if rests_on & self.refuted:
                 return
             if value == best == math.inf and rests_on:  # `infeasible` may rest on no assumption
-                self._refute(rests_on)
+                self.refute(rests_on)
             else:
                 self.bounds.add(Proof(value, known, tuple(sorted(rests_on))))
-            self._check_bounds()
+            self._check_bounds(best)
             if (
                 not self.history
                 or self.earlier_seconds + self.clock.elapsed > self.history[-1].seconds + _QUIET_SECONDS
@@ -178,11 +181,26 @@ class Run:
         with self.changing():
             self.iterations += 1
             self.report()
-        limit = self._iteration_limit
-        if limit is not None and self.iterations - self._first_iteration >= limit:
-            self.stop("iteration_limit")
+        self.apply_rules()
         if self.clock.stop.is_set():
             raise Stopped
+
+    @property
+    def now(self) -> Iteration:
+        """The present state, without the cuts. Its seconds and its number count from this call's start."""
+        best, bound = self.in_dollars(self.subproblems.best_objective), self.in_dollars(self.bound)
+        return Iteration(self.iterations - self._earlier_iterations, self.clock.elapsed, bound, best)
+
+    def apply_rules(self) -> None:
+        """Stop the run if its gap is open and a stopping rule says so."""
+        history = [*self._samples, self.now]
+        if len(history) == 1 or history[-1].seconds > history[-2].seconds + _SAMPLE_SECONDS:
+            self._samples.append(history[-1])
+        stop = next(filter(None, (rule(history) for rule in self._rules)), None)
+        if stop is not None and not (self.proven or self.stopped_by):
+            self.stop(stop.status)
+            if stop.remark:
+                self.warn(stop.remark)
 
     def stop(self, status: Status) -> None:
         """End the run. The first status given stands."""
@@ -200,11 +218,11 @@ class Run:
         with self.changing():
             if self.clock.stop.is_set() and not final:
                 return
-            best, bound = self.in_dollars(self.subproblems.best_objective), self.in_dollars(self.bound)
+            now = self.now
             entries = self.pool.entries[:] if self.pool else self.saved_cuts
             cuts = dict(Counter(entry.family for entry in entries if not entry.withdrawn))
-            seconds = self.earlier_seconds + self.clock.elapsed
-            self.history.append(Iteration(self.iterations, seconds, bound, best, cuts))
+            seconds = self.earlier_seconds + now.seconds
+            self.history.append(Iteration(self.iterations, seconds, now.bound, now.best, cuts))
 
     def _show(self) -> None:
         """Each new record once, in order, and never two at a time."""
@@ -218,20 +236,27 @@ class Run:
                 if self._callback is not None and self._callback(record) is True:
                     self.stop("interrupted")
 
+    def refute(self, assumptions: Collection[str]) -> None:
+        """One of them is false. That on prices is suspected first, since a run can best do without it."""
+        with self.lock:
+            self.refuted |= {PRICES_NEVER_FALL} if PRICES_NEVER_FALL in assumptions else set(assumptions)
+            self.bounds.proofs = [p for p in self.bounds.proofs if self.refuted.isdisjoint(p.assumptions)]
+            self.audit.withdrawals += 1
+
     def _on_valid(self, evaluation: Evaluation) -> None:
         with self.changing():
             self.audit.test_on_schedule(evaluation)
-            self._check_bounds()
-            if evaluation is self.subproblems.best:
-                self.report()
+            self._check_bounds(evaluation.objective)
 
-    def _check_bounds(self) -> None:
-        for proof in self.bounds.withdraw_above(self.subproblems.best_objective):
-            self.warn("a bound passed the cost of a valid schedule, and was withdrawn")
-            self._refute(proof.assumptions) if proof.assumptions else self.stop("numerical_trouble")
+    def _on_best(self) -> None:
+        with self.changing():
+            self._check_bounds(self.subproblems.best_objective)
+            self.report()
 
-    def _refute(self, assumptions: Collection[str]) -> None:
-        """One of them is false. That on prices is suspected first, since a run can best do without it."""
-        self.refuted |= {PRICES_NEVER_FALL} if PRICES_NEVER_FALL in assumptions else set(assumptions)
-        self.bounds.proofs = [p for p in self.bounds.proofs if self.refuted.isdisjoint(p.assumptions)]
-        self.audit.withdrawals += 1
+    def _check_bounds(self, objective: float) -> None:
+        for proof in self.bounds.withdraw_above(objective):
+            if proof.assumptions:
+                self.refute(proof.assumptions)
+            else:
+                self.warn("a bound passed the cost of a valid schedule, and was withdrawn")
+                self.stop("numerical_trouble")

@@ -29,7 +29,9 @@ from ..subproblems.subproblems import Subproblems
 from .checkpoint import Checkpoint, continued_case
 from .commitments import Given, completed, loaded, remarks_on, stated_by
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen
+from .progress import ProgressBar
 from .run import Run
+from .stopping import IterationLimit, Rule, Stalled, TimeLimit
 from .strategies.contract import STRATEGIES, Strategy
 from .supervision import stopping_on_interrupts, supervise
 
@@ -60,12 +62,14 @@ def solve(
     start: Given | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     settings: Settings | None = None,
+    progress: bool = True,
 ) -> Result:
     """The cheapest schedule in which every gas plant's bid survives the gas price that it causes.
 
     The objective is `alpha * power cost + (1 - alpha) * gas cost`. A run that meets its `time_limit`
-    (seconds), or Ctrl-C, returns its best schedule. `master` is by default the strategy's own choice
-    of open solver, and `threads` is 2 where the process may use that many cores.
+    (seconds), or Ctrl-C, returns its best schedule. With no time limit it ends as `stalled` once it gains
+    too little to matter; `math.inf` lets it go on. `master` is by default the strategy's own choice of open
+    solver, and `threads` is 2 where the process may use that many cores.
 
     `assume_monotone_prices` lets price preprocessing assume that zonal prices never fall as plants burn
     more. Left at None, `paper` and `monolithic` assume it, and `default` assumes nothing. A gap that
@@ -74,6 +78,7 @@ def solve(
     returning True. `settings` holds the thresholds that choose among algorithms.
     `start` is a commitment of this case or a similar one, in any form that `evaluate` takes.
     `checkpoint` names a file that the run keeps up to date, and resumes from if it exists.
+    `progress` shows a bar in a terminal or a notebook, once the run has taken a few seconds.
     Bad input raises `InputError`.
     """
     check_alpha(alpha)
@@ -120,7 +125,11 @@ def solve(
         settings,
         max(gap, _SMALLEST_GAP),
     )
-    run = Run(subproblems, mip, iteration_limit, callback, assume_monotone_prices)
+    has_line_pack = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
+    searching = limit - has_line_pack * min(_POLISH_SHARE * limit, _MOST_POLISH_SECONDS)
+    rules: list[Rule] = [Stalled(settings.stall_seconds) if time_limit is None else TimeLimit(searching)]
+    rules += [] if iteration_limit is None else [IterationLimit(iteration_limit)]
+    run = Run(subproblems, mip, rules, callback, assume_monotone_prices)
     run.warnings += doubts(case)
     if case.gas_model != given.gas_model and case.pipes:
         run.warn("the checkpoint's run began under the relaxed gas model, and goes on under it")
@@ -143,18 +152,15 @@ def solve(
             if checkpoint is None
             else stack.enter_context(Checkpoint(checkpoint, run, given, method.name))
         )
-        has_line_pack = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
-        clock.limit = limit - has_line_pack * min(_POLISH_SHARE * limit, _MOST_POLISH_SECONDS)
+        clock.limit = searching
         stack.enter_context(stopping_on_interrupts(run))
-        out_of_time = supervise(run, work, saved)
+        supervise(run, work, saved, ProgressBar(limit, progress))
         clock.limit = limit
         options["master"] = run.master and run.master.name
-        return _result(run, out_of_time, options, saved is not None and saved.resumed, clashes)
+        return _result(run, options, saved is not None and saved.resumed, clashes)
 
 
-def _result(
-    run: Run, out_of_time: bool, options: dict[str, Any], resumed: bool, clashes: tuple[Cause, ...]
-) -> Result:
+def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cause, ...]) -> Result:
     subproblems, m = run.subproblems, run.subproblems.matrices
     with run.changing():
         if run.is_certified:  # the digits that an assumption adds to the bound are then of no use
@@ -162,11 +168,14 @@ def _result(
         run.report(final=True)
         best, last, assumptions = subproblems.best, run.history[-1], run.bounds.best.assumptions
         certified = run.in_dollars(min(run.bounds.certified, subproblems.best_objective))
-        status: Status = run.stopped_by or ("time_limit" if out_of_time else "numerical_trouble")
+        status: Status = run.stopped_by or "numerical_trouble"
         if run.proven and run.stopped_by != "numerical_trouble":
             status = "infeasible" if best is None else "optimal" if run.is_certified else "converged"
         history, warnings = tuple(run.history), tuple(run.warnings)
-    seconds = min(max(0 if run.stopped_by else run.clock.spare, _LEAST_POLISH_SECONDS), _MOST_POLISH_SECONDS)
+    seconds = min(
+        max(0 if run.stopped_by == "interrupted" else run.clock.spare, _LEAST_POLISH_SECONDS),
+        _MOST_POLISH_SECONDS,
+    )
     schedule = None if best is None else to_schedule(m, subproblems.alpha, best, seconds)
     return Result(
         status=status,

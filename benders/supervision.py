@@ -1,4 +1,4 @@
-"""What the calling thread does while a strategy works: the time limit, Ctrl-C and the checkpoint."""
+"""What the calling thread does while a strategy works: the stopping rules, Ctrl-C and the checkpoint."""
 
 from __future__ import annotations
 
@@ -6,50 +6,53 @@ import math
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager
 from typing import Any
 
 from .checkpoint import Checkpoint
+from .progress import ProgressBar
 from .run import Run
 
 _POLL_SECONDS = 0.05  # between looks at the clock and the gap: below what a user notices
 _GRACE_SECONDS = 1.5  # for which a stopped run waits for a plug-in that ignores the request to stop
-_PATIENCE_SECONDS = (
-    5.0  # a run that has not returned this long after Ctrl-C is stuck, and the next one raises
-)
+_ECHO_SECONDS = 0.1  # `timeout` signals a process and then its group: signals this close are one request
+_PATIENCE_SECONDS = 5.0  # after Ctrl-C: a run that has not returned by then is stuck
 # A master solver calls back at every node, and waits this long if another thread holds the interpreter.
 # Python's own 5 ms would be most of a small master's time.
 _SWITCH_SECONDS = 1e-4
 
+_last_interrupt = -math.inf  # in any solve of this process
 
-def supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None) -> bool:
-    """Do the work on another thread, so that no solver can hold this one up. Returns whether time ran out."""
+
+def supervise(run: Run, work: Callable[[], None], checkpoint: Checkpoint | None, bar: ProgressBar) -> None:
+    """Do the work on another thread, so that no solver can hold this one up."""
     usual_switch = sys.getswitchinterval()
     try:
         sys.setswitchinterval(min(usual_switch, _SWITCH_SECONDS))
         main = run.spawn(work)
         while wait([main], _POLL_SECONDS).not_done:
+            run.apply_rules()
             if run.finished or run.stopped_by:
                 break
+            bar.show(run.now)
             if checkpoint is not None:
                 checkpoint.save_if_due()
-    except KeyboardInterrupt:  # from the user's callback
-        run.stop("interrupted")
+        run.apply_rules()
     finally:
-        out_of_time = run.clock.spare <= 0
         run.clock.stop.set()
         if usual_switch > _SWITCH_SECONDS:
             sys.setswitchinterval(usual_switch)
         _wait_for_threads(run)
+        bar.close()
         if checkpoint is not None:
             checkpoint.save()
     for error in run.subproblems.pool.errors:
         if not isinstance(error, KeyboardInterrupt):
             raise error
         run.stop("interrupted")
-    return out_of_time
 
 
 def _wait_for_threads(run: Run) -> None:
@@ -66,20 +69,24 @@ def _wait_for_threads(run: Run) -> None:
 def stopping_on_interrupts(run: Run) -> Iterator[None]:
     """A signal whose handler raises `KeyboardInterrupt`, as Ctrl-C's does, stops the run in its place.
 
-    So none can come between a schedule and the result that holds it.
+    So none can come between a schedule and the result that holds it. But Ctrl-C raises as usual if it
+    follows another within 5 s, in this solve or the next: that ends a loop of solves.
     """
     before: dict[int, Any] = {}
     first = math.inf
 
     def handle(number: int, frame: Any) -> None:
+        global _last_interrupt
         nonlocal first
         try:
             before[number](number, frame)
         except KeyboardInterrupt:
-            first = min(first, run.clock.elapsed)
-            if run.clock.elapsed > first + _PATIENCE_SECONDS:
-                raise
             run.stopped_by = run.stopped_by or "interrupted"  # `run.stop` takes a lock that may be held here
+            first, since = min(first, now := time.monotonic()), math.inf
+            if before[number] is signal.default_int_handler:  # any other decides for itself what ends a loop
+                since, _last_interrupt = now - _last_interrupt, now
+            if now > first + _PATIENCE_SECONDS or _ECHO_SECONDS < since < _PATIENCE_SECONDS:
+                raise
 
     try:
         for number in signal.valid_signals():

@@ -32,7 +32,7 @@ class Tree:
         self._relaxation = with_cuts(run.subproblems, master, [entry.cut for entry in self._entries])
         self._bound, self._offered = -math.inf, None
         self._waiting: Floats | None = None  # the latest solution, to be evaluated from the time `_due`
-        self._due = 0.0
+        self._due, self.asked_to_stop = 0.0, False
 
     def solve(self, exactly: bool) -> MipResult:
         """To half of the run's gap if `exactly`, and otherwise only as closely as the open gap needs."""
@@ -49,7 +49,7 @@ class Tree:
             lazy=self._master.takes_lazy_cuts,
             better=self._unsent_incumbent,
             on_solution=self._on_solution,
-            on_progress=self._on_progress,
+            on_progress=self._must_stop,
         )
         with run.clock.timing("master"):
             result = self._master.solver.solve(self._relaxation.program, request)
@@ -94,6 +94,10 @@ class Tree:
         self._offered, x = best, self._relaxation.extended(whole[: self._relaxation.base_size])
         usable = np.isfinite(x).all() and self._relaxation.program.violation(x) < _START_VIOLATION
         return x if usable else None
+
+    def _must_stop(self, bound: float) -> bool:
+        self.asked_to_stop = self._on_progress(bound) or self.asked_to_stop
+        return self.asked_to_stop
 
     def _on_progress(self, bound: float) -> bool:
         if math.isfinite(bound):

@@ -33,7 +33,7 @@ def register(subparsers: Any) -> None:
     output = parser.add_argument_group("output")
     output.add_argument("--json", metavar="FILE", help="write the result file")
     output.add_argument("--csv", metavar="DIR", help="write the result's tables")
-    output.add_argument("--quiet", action="store_true", help="show the summary, but no live log")
+    output.add_argument("--quiet", action="store_true", help="show the summary, but no live log or bar")
     add_force(output)
     parser.set_defaults(run=_solve)
 
@@ -49,17 +49,26 @@ def register(subparsers: Any) -> None:
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    from ..benders import solve
+    from tqdm import tqdm
+
+    from ..benders import Iteration, solve
 
     require_outputs(arguments, "result")
     options = shared.parts(arguments) | shared.limits(arguments)
     case = shared.stressed_case(arguments)
     say(heading(case))
+    log = LiveLog(arguments.quiet)
+
+    def above_the_bar(record: Iteration) -> None:
+        with tqdm.external_write_mode():
+            log(record)
+
     result = solve(
         case,
         arguments.alpha,
         iteration_limit=arguments.iteration_limit,
-        callback=LiveLog(arguments.quiet),
+        callback=above_the_bar,
+        progress=not arguments.quiet,
         start=arguments.start,
         checkpoint=arguments.checkpoint,
         **options,

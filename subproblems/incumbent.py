@@ -18,12 +18,16 @@ _REMEMBERED_NUMBERS = 5_000_000  # 40 MB of answers, after which they are forgot
 
 
 class Incumbent:
-    """`best` is the cheapest valid schedule so far. Each of `on_valid` is called with every valid one."""
+    """`best` is the cheapest valid schedule so far.
+
+    Each of `on_valid` sees every valid schedule before it can become that, and each of `on_best` afterwards.
+    """
 
     def __init__(self, follower: Follower, clock: Clock) -> None:
         self.follower, self.clock, self.matrices = follower, clock, follower.matrices
         self.best: Evaluation | None = None
         self.on_valid: list[Callable[[Evaluation], None]] = []
+        self.on_best: list[Callable[[], None]] = []
         self._known: dict[bytes, Evaluation] = {}
         self._lock = threading.Lock()
 
@@ -44,13 +48,14 @@ class Incumbent:
             found = self.follower.evaluate(z, self.clock.left)
         if found.status == "failed":
             self.clock.check()
+        for watcher in self.on_valid if found.status == "valid" else ():
+            watcher(found)
         with self._lock:
             if len(self._known) * (len(found.x) + len(found.duals) + len(z)) > _REMEMBERED_NUMBERS:
                 self._known.clear()
             self._known[key] = found
             if found.status == "valid" and found.objective < self.best_objective:
                 self.best = found
-        if found.status == "valid":
-            for watcher in self.on_valid:
-                watcher(found)
+        for told in self.on_best if found is self.best else ():
+            told()
         return found

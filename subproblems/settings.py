@@ -17,6 +17,8 @@ class Settings(SolverSettings):
     A *decision* is a binary for a unit being on, for its fuel or for a bid. A *unit-hour* is one unit in
     one hour. Every number is finite and at least 0.
 
+    - `stall_seconds`: a run with no time limit goes on for at least this long after its last real gain.
+
     The root LP:
 
     - `root_rounds`: the most rounds of cuts on it, in strategy `default`.
@@ -61,6 +63,8 @@ class Settings(SolverSettings):
     - `annealing_least_units`: with fewer units, a run ends before the annealing loop has been compiled.
     - `annealing_most_entries`: annealing's tableau is dense, and may have this many entries.
     """
+
+    stall_seconds: float = 20.0
 
     root_rounds: int = 12
     paper_root_rounds: int = 150

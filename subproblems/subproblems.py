@@ -36,6 +36,7 @@ class Subproblems(Problem):
         super().__init__(matrices, alpha, settings or Settings(), gap)
         self.solver, self.clock, self.threads = solver, clock or Clock(), threads
         self.assume_monotone_prices = assume_monotone_prices
+        self.refuted: set[str] = set()  # the assumptions that have misled the run
         self.pool = Threads(self.clock, threads)
         self.gas = GasNetwork(matrices, solver, self.pool)
         self.follower = Follower(matrices, alpha, solver)

@@ -1,6 +1,8 @@
 """Every status, and that a run which stops early keeps its best schedule."""
 
 import json
+import math
+import os
 import signal
 import subprocess
 import sys
@@ -8,10 +10,10 @@ import threading
 from dataclasses import replace
 
 import pytest
-from engine import one_bus, relaxed, solved_tiny, unit
-from ucgna.benders import Default, solve
+from engine import NO_PRICE_CUTS, one_bus, relaxed, solved_tiny, unit
+from ucgna.benders import Default, Settings, solve, supervision
 from ucgna.models import InputError, check
-from ucgna.solvers import Highs, MipResult
+from ucgna.solvers import Highs, MipRequest, MipResult
 from ucgna.solvers.clock import Clock
 
 DEMO_OPTIMUM = 239_268.32
@@ -66,6 +68,31 @@ def test_the_time_limit_holds_against_a_master_that_ignores_it():
     assert result.status == "time_limit" and result.objective == pytest.approx(best.objective, rel=1e-4)
 
 
+def test_a_run_with_no_time_limit_ends_once_it_stalls():
+    class Stuck:
+        name = "stuck"
+
+        def solve(self, run):
+            run.prove(run.subproblems.best_objective / 2)
+            run.clock.stop.wait()
+
+    case = one_bus([10], unit("u", 10))
+    result = solve(case, strategy=Stuck(), start=solve(case), settings=Settings(stall_seconds=0.2))
+    assert (result.status, result.gap) == ("stalled", 0.5) and "at most $50" in result.warnings[0]
+
+
+@pytest.mark.parametrize("finds", [True, False])
+def test_a_master_s_own_limit_ends_the_run_and_keeps_its_bound(finds):
+    class Limited(Highs):
+        def solve(self, program, request):
+            found = super().solve(program, MipRequest())
+            return MipResult("stopped", found.x if finds else None, min(found.bound, 0.0))
+
+    case, best = solved_tiny(1, 0.999)
+    result = solve(case, 0.999, master=Limited(), strategy=NO_PRICE_CUTS, threads=1, time_limit=math.inf)
+    assert result.status == "iteration_limit" and 0 < result.bound < best.objective
+
+
 def test_a_master_that_keeps_failing():
     class Broken(Highs):
         def solve(self, program, request):
@@ -105,6 +132,28 @@ def test_ctrl_c_returns_the_best_schedule():
         finally:
             child.kill()
     assert child.returncode == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_second_ctrl_c_ends_a_loop_of_solves(monkeypatch):
+    class Interrupted:
+        name = "interrupted"
+
+        def solve(self, run):
+            threading.Event().wait(0.2)
+            os.kill(os.getpid(), signal.SIGINT)
+            run.clock.stop.wait()
+
+    monkeypatch.setattr(supervision, "_last_interrupt", -math.inf)
+    monkeypatch.setattr(supervision, "_PATIENCE_SECONDS", 600)
+    statuses, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            for _ in range(3):
+                statuses.append(solve(one_bus([10], unit("u", 10)), strategy=Interrupted()).status)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert statuses == ["interrupted"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
