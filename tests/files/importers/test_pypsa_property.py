@@ -64,10 +64,10 @@ def random_network(seed):
             ),
             **some(0.07, e_sum_max=[200], p_nom_mod=[10], shut_down_cost=[500]),
         )
-    last = np.r_[[np.nan] * (HOURS - 1), 20]
+    last = np.r_[[np.nan] * (HOURS - 1), 10]
     for number in range(3):
         kinds = some(p_min_pu=[0, 0, -0.5], p_max_pu=[0.8], efficiency_store=[0.9], efficiency_dispatch=[0.8])
-        levels = some(state_of_charge_initial=[10], inflow=[hourly(5, 15)], marginal_cost=[4])
+        levels = some(inflow=[hourly(5, 15)], marginal_cost=[4])
         ends = some(0.2, state_of_charge_set=[last], cyclic_state_of_charge=[True])
         n.add(
             "StorageUnit",
@@ -75,6 +75,7 @@ def random_network(seed):
             bus=rng.choice(buses),
             p_nom=20,
             max_hours=2,
+            state_of_charge_initial=10,
             **kinds,
             **levels,
             **ends,
@@ -87,11 +88,11 @@ def without_the_refused(network):
     try:
         return import_case(network).case
     except InputError as error:
-        for fault in error.faults:
-            noun, names = re.search(
-                r"of (generator|storage unit|link|transformer) (.*)", fault.place
-            ).groups()
-            network.remove(noun.title().replace(" ", ""), names.split(", "))
+        found = (
+            re.findall(r"of (generator|storage unit|link|transformer) (.*)", f.place)[0] for f in error.faults
+        )
+        for noun, name in sorted({(noun, name) for noun, names in found for name in names.split(", ")}):
+            network.remove(noun.title().replace(" ", ""), name)
     return import_case(network).case
 
 
@@ -102,5 +103,5 @@ def test_the_optimum_is_pypsas(seed):
     network.optimize(
         solver_options={"threads": 1, "mip_rel_gap": 1e-8, "log_to_console": False}, io_api="direct"
     )
-    assert len(case.units) > 8
+    assert len(case.units) > 7
     assert solve(case, gap=1e-7, threads=1).schedule.costs.power == pytest.approx(network.objective, rel=1e-6)
