@@ -1,6 +1,7 @@
 """The files that a release wrote open whole. `record.py` wrote them, with that release's code."""
 
 import json
+import math
 import shutil
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from losses import losses
+from oracle import best_valid
 from ucgna.benders import Default, Paper, load_result, solve
 from ucgna.cli.main import main
 from ucgna.models import check, load_case
@@ -137,7 +139,12 @@ def test_a_checkpoint_resumes_with_its_cuts_bound_and_schedule(release, strategy
             strategy.solve(run)
 
     result = solve(case, strategy=Watched(), checkpoint=path, threads=1, time_limit=120)
-    assert at_start["objective"] == pytest.approx(before["objective"], rel=1e-6)
+    # The releases let a start-up limit lapse in hour 1, for a unit that starts off with no initial_mw.
+    if any(u.startup_limit_mw and not u.initially_on and u.initial_mw is None for u in case.units):
+        assert before["objective"] * (1 - 1e-6) <= at_start["objective"] < math.inf
+        before["optimum"] = best_valid(result.case, result.alpha).objective
+    else:
+        assert at_start["objective"] == pytest.approx(before["objective"], rel=1e-6)
     if "price_cap" in before["cuts"]:  # those cuts assumed that prices never fall, and go with their bounds
         assert 0 < at_start["bound"] <= before["bound"] and not result.assumptions
     else:
