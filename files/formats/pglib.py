@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,8 +13,6 @@ from ...models.errors import Fault
 from ...models.faults import Notes, raise_any
 from .curves import BadCurve, Point, bids_from_points, is_near
 from .json_node import Node
-
-log = logging.getLogger(__name__)
 
 BUS = "system"
 """The one bus of a file that has no network."""
@@ -69,7 +66,7 @@ def is_pglib(data: dict[str, Any]) -> bool:
     return "thermal_generators" in data
 
 
-def parse_pglib(data: dict[str, Any], source: str, notes: Notes | None = None) -> UnitsFile:
+def parse_pglib(data: dict[str, Any], source: str, notes: Notes) -> UnitsFile:
     """Keys that are not read go to `notes`, or else to the log."""
     faults: list[Fault] = []
     top = Node(data, source, faults=faults, largest=limits.MAGNITUDE)
@@ -86,10 +83,7 @@ def parse_pglib(data: dict[str, Any], source: str, notes: Notes | None = None) -
     )
     raise_any(faults)
     if unread := ", ".join(dict.fromkeys(_unread(data, "", ""))):
-        if notes is None:
-            log.warning("%s: these keys are not part of pglib-uc, and are left out: %s", source, unread)
-        else:
-            notes.left_out.append(f"in {source}: {unread}")
+        notes.left_out.append(f"in {source}: {unread}")
     return UnitsFile(hours, demand, reserve, tuple(filter(None, thermals)), renewables)
 
 

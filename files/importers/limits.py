@@ -92,11 +92,9 @@ def spans(power: PowerFile, table: list[Record], notes: Notes) -> dict[str, Span
     notes.assumed.append(
         f"infinite limits lie beyond what {HEADROOM} times the load can reach: {listed(sizes)}"
     )
-    if unheld:
-        notes.warnings.append(
-            f"nothing in the file limits what generator {listed(unheld)} can trade with another that has an "
-            "infinite limit, so the cost may have no least value. Give them limits"
-        )
+    notes.omit(
+        "the trade that no limit holds, and that may leave the cost no least value, of generator", *unheld
+    )
     return found
 
 

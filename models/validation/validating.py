@@ -148,7 +148,7 @@ def _top_level(case: Case, field: Field) -> Iterator[Finding]:
             yield field.name, "holds something else", f"give a tuple or a list of {field.record.__name__}"
     elif field.kind != "record":
         yield from _typed(field, value, None)
-    if field.range and _is_number(value) and not field.allows(value):
+    if field.range and isinstance(value, int | float) and not field.allows(value):
         yield field.name, f"is {shown(value)}", f"give {field.range}"
 
 

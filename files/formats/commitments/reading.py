@@ -92,7 +92,7 @@ class _Rows:
         for row, unit in enumerate(case.units):
             for name in filter(None, (unit.id, unit.name)):
                 self._loose.setdefault(normalised(name), set()).add(row)
-        self._uncommitted = {part.id for part in (*case.renewables, *getattr(case, "storages", ()))}
+        self._uncommitted = {part.id for part in (*case.renewables, *case.storages)}
         self._closest = cache(lambda name: closest(name, self._ids))
         self.others: dict[str, None] = {}
 

@@ -76,15 +76,11 @@ def _sound_speed(file: MFile, notes: Notes, gravity: float, gas_constant: float,
             remedy = "give mgc.temperature in K, mgc.gas_molar_mass in kg/mol and mgc.R in J/(mol K)"
             raise refusal(file.source, "", problem, remedy)
         if "gas_specific_gravity" in file.fields and not _agree(molar_mass, gravity * _AIR_KG_PER_MOL):
-            notes.warnings.append(
-                f"mgc.gas_molar_mass is {molar_mass:g} kg/mol, but mgc.gas_specific_gravity gives "
-                f"{gravity * _AIR_KG_PER_MOL:.4g}. The first sets the sound speed"
-            )
+            problem = f"is {molar_mass:g}, but mgc.gas_specific_gravity gives {gravity * _AIR_KG_PER_MOL:.4g}"
+            raise refusal(file.source, "mgc.gas_molar_mass", problem, "mend one of them")
     elif not _agree(stated, implied):
-        notes.warnings.append(
-            f"mgc.sound_speed is {stated:g} m/s, but the gas constants give a sound speed of "
-            f"{implied:.4g} m/s. The first was used, and sets every pipe's capacity: mend it, or remove it"
-        )
+        problem = f"is {stated:g} m/s, but the gas constants give a sound speed of {implied:.4g} m/s"
+        raise refusal(file.source, "mgc.sound_speed", problem, "mend it or them, or remove it")
     return stated or implied
 
 

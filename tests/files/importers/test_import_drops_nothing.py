@@ -169,25 +169,11 @@ def test_directions_that_fit_no_arc_are_named(samples, write):
     assert "connection 9, which is no arc" in left_out(gas=samples / "pipes.m", directions=ways)
 
 
-def test_a_sound_speed_that_the_gas_constants_belie_draws_a_warning(samples):
-    (warning,) = import_case(gas=samples / "badspeed.m").warnings
-    assert "is 35 m/s, but the gas constants give a sound speed of 332.4 m/s" in warning
-
-
-@pytest.mark.parametrize(
-    ("edits", "warning"),
-    [
-        ([("sound_speed = 350", "sound_speed = 1148")], "is 1148 m/s"),
-        ([("sound_speed = 350", "gas_molar_mass = 0.029")], "mgc.gas_specific_gravity gives"),
-    ],
-)
-def test_so_do_other_constants_that_disagree(sample, edits, warning):
-    assert warning in "".join(import_case(gas=sample("nocomp.m", *edits)).warnings)
-
-
 @pytest.mark.parametrize(
     ("edits", "message"),
     [
+        ([("sound_speed = 350", "sound_speed = 1148")], "is 1148 m/s"),
+        ([("sound_speed = 350", "gas_molar_mass = 0.029")], "mgc.gas_specific_gravity gives"),
         ([("sound_speed = 350", "gas_molar_mass = 18.5")], "in kg/mol"),
         ([("mgc.sound_speed = 350;", ""), ("288.706", "519.67")], "give kelvin"),
         ([("0.5 50000", "500 50000")], "pipe 1 is over 10 m wide"),

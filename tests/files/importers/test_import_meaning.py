@@ -115,7 +115,8 @@ def test_two_open_limits_trade_as_far_as_the_network_allows(sample):
     imported = import_case(sample("inf_dcloss.m", *edits))
     assert imported.warnings == ()
     assert power_cost(imported.case) == pytest.approx(10 * 50_000 - 20 * (49_000 - 101))
-    assert "may have no least value" in str(import_case(sample("inf_dcloss.m", *edits[:2], NO_DC_LIMIT)))
+    endless = import_case(sample("inf_dcloss.m", *edits[:2], NO_DC_LIMIT), leave_out=True)
+    assert "no least value" in endless.left_out[0]
 
 
 def test_a_curved_cost_keeps_fine_chords_below_the_load(sample):
