@@ -70,7 +70,7 @@ class Separation:
             return new
         if candidate.evaluation.status == "failed":
             self._set_aside(z)
-        return new + self.pool.add(NO_GOOD, [no_good(self._subproblems.matrices, z)])
+        return new + self.pool.add(NO_GOOD, [no_good(self._subproblems.matrices.decisions, z)])
 
     def any_violated(self, entries: Sequence[Entry], candidate: Candidate) -> bool:
         x = candidate.padded(self._subproblems.auxiliary.end)

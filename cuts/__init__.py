@@ -9,8 +9,10 @@ from .contracts import Candidate, CutFamily
 from .follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from .follower.improving_direction import DirectionCuts
 from .gas_cost import GasCostCuts, HeatCurveCuts
+from .hour_closing import HourClosingCuts
 from .one_way import OneWayCuts
 from .paper.dual_splitting import ValidityCuts, ValueCuts
+from .price_box import PriceBoxCuts
 from .regime.regime_cuts import RegimeCuts
 
 __all__ = [
@@ -27,9 +29,11 @@ __all__ = [
     "Evaluation",
     "GasCostCuts",
     "HeatCurveCuts",
+    "HourClosingCuts",
     "HourCostCuts",
     "Linear",
     "OneWayCuts",
+    "PriceBoxCuts",
     "RegimeCuts",
     "Subproblems",
     "ValidityCuts",

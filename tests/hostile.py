@@ -124,3 +124,52 @@ def with_minimum(case, seed):
     least = rng.uniform(0.1, 0.6) * np.min(supplies[k].steps[0].up_to_mmbtu_per_h)
     supplies[k] = replace(supplies[k], min_mmbtu_per_h=least)
     return replace(case, supplies=tuple(supplies))
+
+
+def surplus_case(seed, hours=1, line_pack=False):
+    """contract --compressor--> spur --pipe--> city --pipe--> end, with gas forced in at the contract.
+
+    The forced gas uses up pressure that the end needs, so the price before the city is often negative. Gas
+    may also be offered at a negative price, or be more than the firm demand can take.
+    """
+    rng = np.random.default_rng([seed, 4])
+
+    def near(value, share=0.15):
+        return float(value * rng.uniform(1 - share, 1 + share))
+
+    names, swing = ["contract", "spur", "city", "end"], rng.uniform(0.85, 1.0, hours)
+    demand = {"spur": rng.choice([0, 0, 60]), "city": rng.choice([1500, 1500, 100]), "end": 900}
+    zones = dict(zip(names, rng.choice(["y", "z"], 4, p=[0.4, 0.6]).tolist(), strict=True))
+    junctions = tuple(
+        Junction(name, 30, 70, tuple((near(demand.get(name, 0)) * swing).tolist()), zone=zones[name])
+        for name in names
+    )
+    places = rng.choice(names, 3 if hours == 1 else 2, p=[0.1, 0.15, 0.6, 0.15]).tolist()
+    sizes = [near(130, 0.5) for _ in places]
+    plants = [
+        Unit(f"gas{k}", "a", (Bid(mw, near(45, 0.5)),), min_mw=mw * rng.choice([1.0, 0.5, 0.0]))
+        for k, mw in enumerate(sizes)
+    ]
+    oil = Unit("oil", "a", (Bid(400.0, near(90)),), initially_on=True, must_run=True)
+    packs = [near(8, 0.8) * line_pack for _ in range(2)]
+    offer, least = rng.choice([2.0, 2.0, 0.0, -3.0]), near(1000) * (rng.random() < 0.85)
+    return Case(
+        f"surplus-{seed}",
+        hours,
+        (Bus("a", tuple((near(270) * swing).tolist()), lost_load_usd_per_mwh=1000.0),),
+        (*plants, oil),
+        junctions=junctions,
+        pipes=(
+            Pipe("in", "spur", "city", near(2e-3), line_pack_mmbtu_per_bar=packs[0]),
+            Pipe("out", "city", "end", near(3e-3), line_pack_mmbtu_per_bar=packs[1]),
+        ),
+        compressors=(Station("c", "contract", "spur", 1.0, 1.3, fuel_share=rng.choice([0, 0.02, 0.1])),),
+        supplies=(
+            Supply("contract", "contract", (SupplyStep(2000.0, offer),), min_mmbtu_per_h=least),
+            Supply("well", "city", (SupplyStep(near(2000, 0.5), 2.0), SupplyStep(9000.0, near(7, 0.4)))),
+            Supply("lng", "end", (SupplyStep(5000.0, 12.0),)),
+        ),
+        zones=tuple(Zone(zone) for zone in sorted(set(zones.values()))),
+        plants=tuple(GasPlant(unit.id, place, 10.0) for unit, place in zip(plants, places, strict=True)),
+        gas_model="relaxed",
+    )

@@ -14,8 +14,10 @@ from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from ...cuts.follower.improving_direction import DirectionCuts
 from ...cuts.gas_cost import GasCostCuts, HeatCurveCuts
+from ...cuts.hour_closing import HourClosingCuts
 from ...cuts.one_way import OneWayCuts
 from ...cuts.preprocessing import PREPROCESSING, invalid_bids
+from ...cuts.price_box import PriceBoxCuts
 from ...cuts.regime.regime_cuts import RegimeCuts
 from ...heuristics.construction import Construction, FirstSchedule, HigherPrices
 from ...heuristics.contract import Heuristic, Workspace
@@ -43,6 +45,8 @@ _FAMILIES = (
     HourCostCuts(),
     ComplementarityCuts(),
     DirectionCuts(),
+    HourClosingCuts(),
+    PriceBoxCuts(),
 )
 _HEURISTICS = (
     FirstSchedule(),

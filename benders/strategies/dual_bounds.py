@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...cuts.paper.single_level import DualBounds
+from ...cuts.paper.single_level import Widenings
 from ...models.errors import Fault, InputError
 from ...subproblems.follower import Evaluation
 from ..run import Run
@@ -24,9 +24,16 @@ def check_settings(strategy: str, dual_bound: object, **counts: object) -> None:
         raise InputError(*faults)
 
 
-def watch_dual_bounds(run: Run, bounds: DualBounds) -> None:
-    def watch(evaluation: Evaluation) -> None:
-        if evaluation is run.subproblems.best and bounds.exclude(run.subproblems, evaluation):
-            run.warn(f"a schedule's duals passed the assumed bounds ({bounds.assumption}): raise dual_bound")
+def watched_bounds(run: Run, dual_bound: float | None) -> Widenings:
+    """A better schedule that the bounds would exclude refutes them, with all that was proven under them."""
+    subproblems, widenings = run.subproblems, Widenings(run.subproblems, dual_bound)
 
-    run.subproblems.incumbent.on_valid.append(watch)
+    def watch(evaluation: Evaluation) -> None:
+        is_better = evaluation.objective <= subproblems.best_objective
+        while is_better and (bounds := widenings.current) and bounds.exclude(subproblems, evaluation):
+            run.refute([bounds.assumption])
+
+    subproblems.incumbent.on_valid.append(watch)
+    if subproblems.best is not None:
+        watch(subproblems.best)
+    return widenings

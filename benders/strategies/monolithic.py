@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ...cuts.one_way import OneWayCuts
 from ...cuts.paper.single_level import DualBounds, single_level
 from ...cuts.preprocessing import PREPROCESSING, invalid_bids
 from ...heuristics.turn_off import recommit
@@ -11,7 +12,7 @@ from ...solvers import Scip, SolverUnavailable
 from ..loop import BendersLoop
 from ..master import Master
 from ..run import Run
-from .dual_bounds import check_settings, watch_dual_bounds
+from .dual_bounds import check_settings, watched_bounds
 
 
 @dataclass(frozen=True)
@@ -30,25 +31,29 @@ class Monolithic:
         check_settings(self.name, self.dual_bound, repair_rounds=self.repair_rounds)
 
     def solve(self, run: Run) -> None:
-        subproblems, m = run.subproblems, run.subproblems.matrices
+        widenings = watched_bounds(run, self.dual_bound)
+        while True:
+            bounds = widenings.current if run.subproblems.has_gas else None
+            run.saved_cuts = self._solve_under(run, bounds).pool.entries
+            if run.finished or bounds in (None, widenings.current):
+                return
+
+    def _solve_under(self, run: Run, bounds: DualBounds | None) -> BendersLoop:
+        subproblems, is_first = run.subproblems, run.pool is None
         solver = run.master = run.master or Scip()
-        bounds = DualBounds(m, subproblems.alpha, self.dual_bound)
-        if subproblems.has_gas:
-            program, assumptions = single_level(m, subproblems.alpha, bounds), (bounds.assumption,)
-            watch_dual_bounds(run, bounds)
-        else:
-            program, assumptions = m.commitment(subproblems.alpha), ()
+        m, alpha = subproblems.matrices, subproblems.alpha
+        program = single_level(m, alpha, bounds) if subproblems.has_gas else m.commitment(alpha)
         if len(program.cones) and not solver.cones:
             raise SolverUnavailable(
                 f"strategy monolithic has cones, which {solver.name} cannot take: use scip or gurobi"
             )
-        master = Master(program, solver, assumptions=assumptions, lazy=False)
-        loop = BendersLoop(run, master, [])
+        assumptions = () if bounds is None else (bounds.assumption,)
+        loop = BendersLoop(run, Master(program, solver, assumptions=assumptions, lazy=False), [OneWayCuts()])
         if self.preprocess:
-            loop.pool.add(
-                PREPROCESSING, invalid_bids(subproblems, subproblems.gas, subproblems.assume_monotone_prices)
-            )
-        if subproblems.has_gas:
+            assuming = subproblems.assume_monotone_prices
+            loop.pool.add(PREPROCESSING, invalid_bids(subproblems, subproblems.gas, assuming))
+        if subproblems.has_gas and is_first:
             with run.clock.timing("heuristics"):
                 recommit(subproblems, solver, self.repair_rounds)
         loop.close_gap()
+        return loop

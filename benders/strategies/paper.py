@@ -9,7 +9,6 @@ import numpy as np
 
 from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.paper.dual_splitting import ValidityCuts, ValueCuts
-from ...cuts.paper.single_level import DualBounds
 from ...cuts.preprocessing import PREPROCESSING, invalid_bids
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs
@@ -18,7 +17,7 @@ from ...subproblems.follower import Evaluation
 from ..loop import BendersLoop
 from ..master import Master
 from ..run import Run
-from .dual_bounds import check_settings, watch_dual_bounds
+from .dual_bounds import check_settings, watched_bounds
 
 
 @dataclass(frozen=True)
@@ -46,8 +45,8 @@ class Paper:
     def solve(self, run: Run) -> None:
         subproblems, m = run.subproblems, run.subproblems.matrices
         solver = run.master = run.master or Highs()
-        cost, bounds = subproblems.follower.program.cost, DualBounds(m, subproblems.alpha, self.dual_bound)
-        watch_dual_bounds(run, bounds)
+        cost = subproblems.follower.program.cost
+        watched_bounds(run, self.dual_bound)
         seen = 0
 
         def as_solution(evaluation: Evaluation) -> Floats:

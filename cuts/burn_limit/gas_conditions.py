@@ -96,6 +96,7 @@ class GasConditions:
 
         Where no gas passes, a dual may lie below the junction's price, which is an optimal dual too. So
         the prices obey one more rule: a junction with one feeder and no supply is no cheaper than it.
+        That is false after a compressor that burns gas, if the price is negative.
         """
         pricing, hours = gas.matrices.pricing, self.hours
         reached, is_open = pricing.is_reached[:, hours], pricing.is_open[:, hours]
@@ -109,6 +110,8 @@ class GasConditions:
         feeders = np.bincount(pricing.head[is_open.any(axis=1)], minlength=len(reached))
         has_one = (feeders == 1) & np.isposinf(pricing.source_price[:, hours]).all(axis=1)
         sole = is_open.all(axis=1) & has_one[pricing.head] & reached[pricing.tail, 0]
+        if "prices_not_negative" not in gas.matrices.traits:
+            sole &= ~gas.matrices.arcs.fuel_share.any(axis=1)
         rises = junctions[pricing.head[sole]] - junctions[pricing.tail[sole]]
         normals, prices = self._activity[:, : self._size].T, stacked([[zones], [junctions], [rises]])
         mu = identity(self._size)[:, np.tile(self._drop, 3)]

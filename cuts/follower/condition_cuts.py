@@ -69,7 +69,7 @@ class HourCostCuts:
     def unsuited(self, subproblems: Subproblems) -> str:
         if not 1 < subproblems.matrices.case.hours <= subproblems.settings.hour_cost_most_hours:
             return "the case has a single hour, or more than hour_cost_most_hours"
-        return "" if _has_small_hours(subproblems) else "an hour has more decisions than small_hour_decisions"
+        return "" if subproblems.has_small_hours else "an hour has more decisions than small_hour_decisions"
 
     def start(self, subproblems: Subproblems, *on_caps: ByHour | None) -> Separator:
         rounds: Iterator[list[Cut]] | None = None
@@ -159,11 +159,6 @@ def _no_gain(floor: float) -> float:
     return floor + 2 * GAP * abs(floor)
 
 
-def _has_small_hours(subproblems: Subproblems) -> bool:
-    m = subproblems.matrices
-    return len(m.decisions) <= subproblems.settings.small_hour_decisions * m.case.hours
-
-
 def _may_be_tight(
     subproblems: Subproblems, grid: ShiftFactors, master: Program, hour: int, cutoff: float
 ) -> list[Side] | None:
@@ -176,6 +171,6 @@ def _may_be_tight(
                 columns, weights = grid.limit(limit, hour)
                 if lp.admits(columns, sign * weights, sign * value - _NEAR_LIMIT, cutoff, clock.left):
                     sides.append((limit, sign))
-            if len(sides) > subproblems.settings.conditions_most_lines * _has_small_hours(subproblems):
+            if len(sides) > subproblems.settings.conditions_most_lines * subproblems.has_small_hours:
                 return None
     return sides

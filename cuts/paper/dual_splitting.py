@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import sparse
@@ -18,7 +19,7 @@ from ...subproblems.subproblems import Subproblems
 from ..contracts import Candidate, Separator
 from .core_point import CorePoint
 from .parametric import Parametric
-from .single_level import DualBounds, validity_problem
+from .single_level import DualBounds, Widenings, validity_problem
 
 _TOWARD_CORE = 1e-3  # near enough to z for the dual to stay optimal there, and above the solver's error
 _COVERED = 0.25  # a cut covers a decision if it gives it this share of its largest weight
@@ -125,21 +126,27 @@ class ValidityCuts:
     The left side is the value cut, which lies under v. The right side is a tangent of r, which is concave,
     so it lies over r. A valid z has v(z) <= r(z).
     `dual_bound` is the bound on the power duals in $/MWh; by default ten times the dearest offer.
+    It grows tenfold each time that the run refutes it.
     """
 
     dual_bound: float | None = None
     name: str = "validity"
 
     def start(self, subproblems: Subproblems) -> Separator:
-        value = value_problem(subproblems)
-        bounds = DualBounds(subproblems.matrices, subproblems.alpha, self.dual_bound)
-        validity = validity_problem(subproblems.matrices, subproblems.alpha, bounds)
-        elastic = validity.with_slack(shared=True)
+        value, widenings = value_problem(subproblems), Widenings(subproblems, self.dual_bound)
+
+        @cache
+        def problems(bounds: DualBounds) -> tuple[Parametric, Parametric]:
+            validity = validity_problem(subproblems.matrices, subproblems.alpha, bounds)
+            return validity, validity.with_slack(shared=True)
 
         def separate(candidate: Candidate) -> Iterator[Cut]:
-            evaluation = candidate.evaluation
+            evaluation, bounds = candidate.evaluation, widenings.current
             if evaluation is None or evaluation.status != "invalid" or not evaluation.is_convex:
                 return
+            if bounds is None:
+                return
+            validity, elastic = problems(bounds)
             z, result = evaluation.z, validity.solve(subproblems, evaluation.z)
             if result.status != "optimal":
                 for cut in elastic.slack_cut(subproblems, z):

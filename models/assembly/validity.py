@@ -84,7 +84,7 @@ def plant_bids(case: Case, units: UnitTable, leader: Leader, scale: Scale) -> Pl
 
 
 def price_ceiling(case: Case, bids: PlantBids) -> float:
-    """The big-M of the validity rows in $/mmBtu. Only strategies that solve with those rows rest on it."""
+    """The big-M of the validity rows as they are built, in $/mmBtu."""
     prices = [np.max(step.usd_per_mmbtu) for supply in case.supplies for step in supply.steps]
     dearest = column([*prices, *(j.shed_usd_per_mmbtu for j in case.junctions)], 0.0).max(initial=1.0)
     return float(max(_CEILING_OVER_DEAREST_GAS * dearest, bids.caps[np.isfinite(bids.caps)].max(initial=0.0)))
@@ -113,3 +113,15 @@ def add_validity(
     duals = Ref(balance.axis, balance.index.ravel()[weight.col])
     rows.put(block.index.ravel()[weight.row], duals, -scale.gas_price * weight.data)
     return rows.matrix(balance.axis), rows.matrix(z)
+
+
+def with_ceiling(
+    case: Case, bids: PlantBids, caps: sparse.csr_array, lower: Floats, ceiling: float
+) -> tuple[sparse.csr_array, Floats]:
+    """M and h of the validity rows, with a higher ceiling on the price of a zone whose plant is off."""
+    rise, is_capped = ceiling - price_ceiling(case, bids), np.isfinite(bids.caps)
+    rows = np.tile((bids.plant[:, None] * case.hours + np.arange(case.hours))[is_capped], 2)
+    columns = np.append(bids.selected[is_capped], bids.above[is_capped])
+    signs, exists = np.repeat([1.0, -1.0], is_capped.sum()), columns >= 0
+    marginal = sparse.csr_array((signs[exists], (rows[exists], columns[exists])), caps.shape)
+    return sparse.csr_array(caps - rise * marginal), lower - rise

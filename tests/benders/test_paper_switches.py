@@ -81,11 +81,21 @@ def test_the_optimum_is_the_same(switches):
 
 
 @pytest.mark.parametrize("strategy", [Paper, Monolithic])
-def test_a_dual_bound_that_is_too_low_is_reported(strategy):
+def test_a_dual_bound_that_is_too_low_is_widened(strategy):
     """Unit c stays off for its no-load cost, so the dual on its capacity is 29 $/MWh."""
     case = one_well([40], unit("gas", 30), unit("c", 1, no_load_usd_per_h=5000))
-    assert solve(case, strategy=strategy()).warnings == ()
-    assert any("raise dual_bound" in text for text in solve(case, strategy=strategy(dual_bound=0.1)).warnings)
+    runs = []
+
+    class Spy:
+        name = "spy"
+
+        def solve(self, run):
+            runs.append(run)
+            strategy(dual_bound=0.1).solve(run)
+
+    result = solve(case, strategy=Spy())
+    assert (result.objective, result.warnings) == (pytest.approx(solve(case).objective), ())
+    assert runs[0].refuted and runs[0].refuted.isdisjoint(result.assumptions) and result.gap < 1e-4
 
 
 @pytest.mark.parametrize(
