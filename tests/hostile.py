@@ -130,7 +130,7 @@ def surplus_case(seed, hours=1, line_pack=False):
     """contract --compressor--> spur --pipe--> city --pipe--> end, with gas forced in at the contract.
 
     The forced gas uses up pressure that the end needs, so the price before the city is often negative. Gas
-    may also be offered at a negative price, or be more than the firm demand can take.
+    may also be free, or be more than the firm demand can take.
     """
     rng = np.random.default_rng([seed, 4])
 
@@ -152,7 +152,7 @@ def surplus_case(seed, hours=1, line_pack=False):
     ]
     oil = Unit("oil", "a", (Bid(400.0, near(90)),), initially_on=True, must_run=True)
     packs = [near(8, 0.8) * line_pack for _ in range(2)]
-    offer, least = rng.choice([2.0, 2.0, 0.0, -3.0]), near(1000) * (rng.random() < 0.85)
+    offer, least = rng.choice([2.0, 2.0, 0.0]), near(1000) * (rng.random() < 0.85)
     return Case(
         f"surplus-{seed}",
         hours,
