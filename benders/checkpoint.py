@@ -23,6 +23,7 @@ from ..models.files import is_stream, require_writable, write_atomically
 from ..models.matrices import Matrices
 from ..subproblems.inequalities import PRICES_NEVER_FALL, last_column, sets_aside
 from .checkpoint_contents import Saved
+from .directions import WrongDirections
 from .locks import sole_use
 from .run import Run
 
@@ -43,6 +44,11 @@ def _layout(m: Matrices, earlier: bool = False) -> str:
     omitted = ("dc_reverse", "shut_arcs") if earlier else ()
     layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(s for s in sizes if s[1] and s[0] not in omitted)]
     return hashlib.sha256(json.dumps(layout).encode()).hexdigest()
+
+
+def _is_two_way(m: Matrices) -> bool:
+    """Whether the run has left the directions that the case states, and the cuts that rest on them."""
+    return m.two_way or m.stands_for is not None
 
 
 def _arrays(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -123,6 +129,7 @@ class Checkpoint:
         state = self._identity | {
             "seconds": run.earlier_seconds + run.clock.elapsed,
             "iterations": run.iterations,
+            "two_way": _is_two_way(run.subproblems.matrices),
             "assumptions": [proof.assumptions for proof in proofs],
             "history": [asdict(record) for record in history],
         }
@@ -146,7 +153,7 @@ class Checkpoint:
     def _read(self) -> Saved:
         try:
             return self._parse(_arrays(self._path))
-        except (InputError, PermissionError):
+        except (InputError, PermissionError, WrongDirections):
             raise
         except Exception as error:  # zipfile, zlib and NumPy raise a dozen classes on damaged bytes
             raise self._refusal("", "it is damaged, or is not a checkpoint", _START_AFRESH) from error
@@ -164,6 +171,10 @@ class Checkpoint:
                     key, f"it was written for another {key}", f"use the same {key}, or {_START_AFRESH}"
                 )
         z = encode(m, arrays["on"], arrays["marginal_bid"]) if "on" in arrays else None
+        if state.get("two_way", False) != _is_two_way(m):
+            if not _is_two_way(m):
+                raise WrongDirections
+            return Saved(z)
         if layout == _layout(m):
             return Saved.of(z, arrays, state, self._run.subproblems.auxiliary.first)
         if layout != _layout(m, earlier=True):

@@ -22,6 +22,7 @@ from ..subproblems.inequalities import PRICES_NEVER_FALL, sets_aside
 from ..subproblems.subproblems import Subproblems
 from .bounds import Bounds, Proof
 from .cut_audit import CutAudit
+from .directions import CHOSEN_DIRECTIONS, WrongDirections
 from .plan import Plan
 from .stopping import Rule
 
@@ -160,7 +161,8 @@ class Run:
             if any(entry.withdrawn for entry in used):
                 return
             known = 1 + max((entry.position for entry in used), default=-1)
-            rests_on = {*assumptions, *(entry.cut.assumes for entry in used)} - {""}
+            chosen = CHOSEN_DIRECTIONS if self.subproblems.matrices.stands_for else ""
+            rests_on = {*assumptions, chosen, *(entry.cut.assumes for entry in used)} - {""}
             best = self.subproblems.best_objective
             value = min(value, best) if any(sets_aside(entry.cut) for entry in used) else value
             if rests_on & self.refuted:
@@ -244,6 +246,10 @@ class Run:
             self.audit.withdrawals += 1
 
     def _on_valid(self, evaluation: Evaluation) -> None:
+        if evaluation.refutes_market:
+            raise WrongDirections(
+                min(evaluation, self.subproblems.best or evaluation, key=lambda e: e.objective)
+            )
         with self.changing():
             self.audit.test_on_schedule(evaluation)
             self._check_bounds(evaluation.objective)

@@ -24,10 +24,12 @@ from ..results.remarks import remarks
 from ..results.result import Cause, Result, Status
 from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock, Stopped
+from ..subproblems.follower import Evaluation
 from ..subproblems.settings import Settings
 from ..subproblems.subproblems import Subproblems
 from .checkpoint import Checkpoint, continued_case
-from .commitments import Given, completed, loaded, remarks_on, stated_by
+from .commitments import Given, Stated, completed, loaded, remarks_on, stated_by
+from .directions import WRONG_DIRECTIONS, WrongDirections, along_real_flow, require_directions
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen
 from .progress import ProgressBar
 from .run import Run
@@ -109,59 +111,70 @@ def solve(
         "assume_monotone_prices": assume_monotone_prices,
         "settings": asdict(settings),
     }
-    try:
-        # A checkpoint gives back its schedule however short the time.
-        with Clock(math.inf if checkpoint else limit + _ASSEMBLY_SECONDS - clock.elapsed).governing():
-            matrices = build_matrices(case)
-    except Stopped:
-        return Result("time_limit", case, alpha, None, None, None, clock.elapsed, options=options)
-    subproblems = Subproblems(
-        matrices,
-        alpha,
-        conic,
-        clock,
-        threads,
-        assume_monotone_prices is not False,
-        settings,
-        max(gap, _SMALLEST_GAP),
-    )
     has_line_pack = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
     searching = limit - has_line_pack * min(_POLISH_SHARE * limit, _MOST_POLISH_SECONDS)
-    rules: list[Rule] = [Stalled(settings.stall_seconds) if time_limit is None else TimeLimit(searching)]
-    rules += [] if iteration_limit is None else [IterationLimit(iteration_limit)]
-    run = Run(subproblems, mip, rules, callback, assume_monotone_prices)
-    run.warnings += doubts(case)
-    if case.gas_model != given.gas_model and case.pipes:
-        run.warn("the checkpoint's run began under the relaxed gas model, and goes on under it")
-    clashes = pressure_clashes(case)
 
-    def work() -> None:
-        if clashes:
-            return run.prove(math.inf)
-        if stated is not None:
-            first = subproblems.evaluate(completed(subproblems, stated, exact=False))
-            run.warnings += remarks_on(stated)
-            if first.status == "infeasible":
-                run.warnings.append(f"{stated.source} cannot be dispatched on this case; `evaluate` says why")
-            turn_off_violated(subproblems, first)
-        method.solve(run)
+    def run_on(two_way: bool | None, known: Evaluation | None = None) -> Result:
+        try:
+            # A checkpoint gives back its schedule however short the time.
+            with Clock(
+                math.inf if checkpoint or known else limit + _ASSEMBLY_SECONDS - clock.elapsed
+            ).governing():
+                matrices = build_matrices(case, two_way)
+                if matrices.two_way and getattr(method, "needs_convex_market", False):
+                    matrices = along_real_flow(matrices)
+        except Stopped:
+            return Result("time_limit", case, alpha, None, None, None, clock.elapsed, options=options)
+        assuming, closely = assume_monotone_prices is not False, max(gap, _SMALLEST_GAP)
+        subproblems = Subproblems(matrices, alpha, conic, clock, threads, assuming, settings, closely)
+        rules: list[Rule] = [Stalled(settings.stall_seconds) if time_limit is None else TimeLimit(searching)]
+        rules += [] if iteration_limit is None else [IterationLimit(iteration_limit)]
+        run = Run(subproblems, mip, rules, callback, assume_monotone_prices)
+        run.warnings += [*doubts(case), *[WRONG_DIRECTIONS] * bool(two_way)]
+        if case.gas_model != given.gas_model and case.pipes:
+            run.warn("the checkpoint's run began under the relaxed gas model, and goes on under it")
+        clashes = () if case.gas_model == "real" else pressure_clashes(matrices.case)
 
-    with ExitStack() as stack:
-        saved = (
-            None
-            if checkpoint is None
-            else stack.enter_context(Checkpoint(checkpoint, run, given, method.name))
-        )
-        clock.limit = searching
-        stack.enter_context(stopping_on_interrupts(run))
-        supervise(run, work, saved, ProgressBar(limit, progress))
-        clock.limit = limit
-        options["master"] = run.master and run.master.name
-        return _result(run, options, saved is not None and saved.resumed, clashes)
+        def work() -> None:
+            if clashes:
+                return run.prove(math.inf)
+            if stated is not None:
+                _start_from(run, stated)
+            require_directions(subproblems)
+            method.solve(run)
+
+        with ExitStack() as stack:
+            saved = (
+                stack.enter_context(Checkpoint(checkpoint, run, given, method.name)) if checkpoint else None
+            )
+            if known is not None:
+                subproblems.evaluate(known.z)
+            clock.limit = searching
+            stack.enter_context(stopping_on_interrupts(run))
+            supervise(run, work, saved, ProgressBar(limit, progress))
+            clock.limit = limit
+            options["master"] = run.master and run.master.name
+            return _result(run, options, saved is not None and saved.resumed, clashes)
+
+    try:
+        return run_on(None)
+    except WrongDirections as wrong:
+        clock.stop.clear()
+        clock.limit = math.inf  # the best schedule so far is kept however short the time
+        return run_on(True, wrong.best)
+
+
+def _start_from(run: Run, stated: Stated) -> None:
+    first = run.subproblems.evaluate(completed(run.subproblems, stated, exact=False))
+    run.warnings += remarks_on(stated)
+    if first.status == "infeasible":
+        run.warnings.append(f"{stated.source} cannot be dispatched on this case; `evaluate` says why")
+    turn_off_violated(run.subproblems, first)
 
 
 def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cause, ...]) -> Result:
     subproblems, m = run.subproblems, run.subproblems.matrices
+    case = (m.stands_for or m).case
     with run.changing():
         if run.is_certified:  # the digits that an assumption adds to the bound are then of no use
             run.bounds.proofs = [proof for proof in run.bounds.proofs if not proof.assumptions]
@@ -179,7 +192,7 @@ def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cau
     schedule = None if best is None else to_schedule(m, subproblems.alpha, best, seconds)
     return Result(
         status=status,
-        case=m.case,
+        case=case,
         alpha=subproblems.alpha,
         schedule=schedule,
         objective=None if best is None else run.in_dollars(best.objective),
@@ -187,7 +200,7 @@ def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cau
         causes=(clashes or diagnose(subproblems)) if status == "infeasible" else (),
         seconds=run.earlier_seconds + run.clock.elapsed,
         assumptions=assumptions,
-        warnings=warnings if schedule is None else (*warnings, *remarks(m.case, schedule)),
+        warnings=warnings if schedule is None else (*warnings, *remarks(case, schedule)),
         history=history,
         timings={work: run.clock.spent[work] for work in ("master", "subproblems", "cuts", "heuristics")},
         options=options,

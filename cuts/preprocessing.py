@@ -22,6 +22,8 @@ def invalid_bids(problem: Problem, gas: GasNetwork, assuming: bool) -> Iterator[
     for every cap that breaks at no burn, as it does if prices never fall as plants burn more.
     """
     m = problem.matrices
+    if "convex_market" not in m.traits:
+        return
     bids, idle, least = m.bids, np.zeros(len(gas.sites)), problem.least_prices
     for zone, hour in ((int(z), t) for z in np.unique(bids.zone) for t in range(m.case.hours)):
         caps, share = np.unique(bids.caps[bids.zone == zone, hour])[::-1], m.pricing.share[:, hour]

@@ -112,7 +112,7 @@ class HalfSpaces:
 
     def _prices(self, hours: Ints, burn: Floats, sale: Floats | None = None) -> _Prices:
         """No zone's price counts as high if the solver failed, or if the network needs more burn."""
-        point = self._subproblems.gas.price(self._block_of[int(hours[0])], burn, sale)
+        point = self._subproblems.markets[-1].price(self._block_of[int(hours[0])], burn, sale)
         slope = np.zeros(burn.shape) if point.status == "failed" else point.slope
         is_known = point.status == "priced" or (slope * burn).sum() > 0
         zonal = point.zonal_price

@@ -95,7 +95,7 @@ def northeast_case(hours: int | None = None) -> Case:
             )
             for bus in power.buses
         ),
-        units=_units(power.generators, donors.thermals),
+        units=_units(power.generators, donors.thermals, hours is None or hours == 1),
         lines=tuple(replace(line, angle_min_deg=None, angle_max_deg=None) for line in power.lines),
         junctions=tuple(
             replace(
@@ -161,14 +161,18 @@ def _kind(generator: Generator) -> str:
     return "combined cycle" if generator.comment.startswith("comb") else "turbine"
 
 
-def _units(generators: tuple[Generator, ...], thermals: tuple[Thermal, ...]) -> tuple[Unit, ...]:
+def _units(
+    generators: tuple[Generator, ...], thermals: tuple[Thermal, ...], is_snapshot: bool
+) -> tuple[Unit, ...]:
+    """A single hour is a snapshot of a running system, in which no unit is held to its start-up limit."""
     donors: dict[str, Thermal] = {}
     for kind in _POOLS:
         pool = sorted((t for t in thermals if _is_donor(t, kind)), key=lambda t: (t.unit.max_mw, t.unit.id))
         takers = sorted((g for g in generators if _kind(g) == kind), key=lambda g: (g.max_mw, int(g.id)))
         for rank, generator in enumerate(takers):
             donors[generator.id] = pool[(2 * rank + 1) * len(pool) // (2 * len(takers))]
-    return tuple(_borrowed(g, donors[g.id]) if g.id in donors else _plain(g) for g in generators)
+    units = (_borrowed(g, donors[g.id]) if g.id in donors else _plain(g) for g in generators)
+    return tuple(replace(unit, startup_limit_mw=None) if is_snapshot else unit for unit in units)
 
 
 def _is_donor(thermal: Thermal, kind: str) -> bool:

@@ -18,6 +18,7 @@ from .assembly.tables import Scale, UnitTable
 from .assembly.validity import PlantBids, add_validity, plant_bids
 from .case import Case
 from .components import KINDS
+from .orientation import is_two_way, one_way
 from .traits import traits_of
 
 
@@ -34,6 +35,9 @@ class Matrices:
     Each right-hand side is its rows' `lower`. A row with a finite `upper` is an equation or a range.
     Columns have bounds too, and lie in `heat_cones` (x_p) and `pipe_cones` (x_g), which read as in
     `Program`. All is in the units of `scale`, except the validity rows, which are in $/mmBtu.
+
+    The gas side is the paper's convex model, or with `two_way` a linear relaxation of the real network
+    that holds whichever way gas flows. The real network itself is not convex, and is not in any matrices.
     """
 
     case: Case
@@ -61,6 +65,10 @@ class Matrices:
     units: UnitTable
     warm_starts: Ints
     opposed: tuple[tuple[str, str], ...] = ()
+    two_way: bool = False
+    stands_for: Matrices | None = (
+        None  # the two-way matrices, if this market's directions were chosen for them
+    )
 
     def __repr__(self) -> str:
         names = ("L", "A", "B", "D_p", "D_g", "E", "M")
@@ -80,17 +88,22 @@ class Matrices:
     @cached_property
     def pricing(self) -> GasPricing:
         """How the duals of the gas balances become prices, also where no gas passes."""
-        return gas_pricing(self.case, Routes(self.case), self.x_g)
+        return gas_pricing(self.case, Routes(self.case, self.two_way), self.x_g)
 
     @cached_property
     def arcs(self) -> Arcs:
         """The pipes, compressors and valves as one table, in the users' units."""
         return Arcs(self.case)
 
+    @cached_property
+    def real(self) -> Matrices:
+        """The two-way matrices of the case, over whose x_g the real network's state is given."""
+        return self if self.two_way else self.stands_for or build_matrices(self.case, two_way=True)
+
     def pressure_bar(self, x_g: Floats) -> Floats:
-        """By junction and hour. The block `pressure` holds squared pressure, unless a pipe has line pack."""
+        """By junction and hour. The block `pressure` is squared in the convex model without line pack."""
         pressure = np.maximum(self.x_g.take(x_g, "pressure"), 0)
-        return (pressure if self.arcs.is_packed.any() else np.sqrt(pressure)) * self.scale.bar
+        return (pressure if self.two_way or self.arcs.is_packed.any() else np.sqrt(pressure)) * self.scale.bar
 
     def leader(self, alpha: float) -> Program:
         """The unit rules alone, over z."""
@@ -118,9 +131,15 @@ class Matrices:
         )
 
 
-def build_matrices(case: Case) -> Matrices:
-    """Assemble the matrices of a valid case."""
-    model = Assembly(case)
+def build_matrices(case: Case, two_way: bool | None = None) -> Matrices:
+    """Assemble the matrices of a valid case. They are `two_way` if it is real, and some direction is open.
+
+    Otherwise such an arc is given a direction, and `Matrices.case` shows which.
+    """
+    if two_way is None:
+        two_way = case.gas_model == "real" and any(map(is_two_way, case.arcs))
+    case = case if two_way else one_way(case)
+    model = Assembly(case, two_way)
     for kind in KINDS.values():
         kind.record.assemble(kind.of(case), model)
     scale, units, leader = model.scale, model.units, model.leader
@@ -158,4 +177,5 @@ def build_matrices(case: Case) -> Matrices:
         units=units,
         warm_starts=leader.warm_starts,
         opposed=tuple(model.opposed),
+        two_way=two_way,
     )

@@ -65,7 +65,8 @@ def _plain_gas_network(m: Matrices) -> bool:
     balance, sources = m.gas_rows.has_role("balance"), m.x_g.has_role("source")
     burn = np.isin(np.arange(len(m.x_p)), m.x_p["burn"])
     return (
-        _only(m.x_g, "source", "flow", "pressure")
+        not m.two_way
+        and _only(m.x_g, "source", "flow", "pressure")
         and _only(m.gas_rows, "balance", "minimum", "pressure")
         and _has_entries(_part(m.D_g, balance, sources), 1)
         and _has_entries(_part(m.D_g, balance, m.x_g.has_role("flow")), 2)
@@ -104,6 +105,7 @@ def _grid_hours_alike(m: Matrices) -> bool:
 
 
 _TRAITS: dict[str, tuple[Callable[[Matrices], bool], str]] = {
+    "convex_market": (lambda m: not m.two_way, "gas may flow either way, so no convex market sets its price"),
     "gas_hours_separate": (_gas_hours_separate, "stored gas links the hours"),
     "gas_hours_alike": (_gas_hours_alike, "the gas network is not the same program in every hour"),
     "lossless_arcs": (_lossless_arcs, "gas is used up on its way"),

@@ -30,18 +30,20 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation, second
     The choice is of the power prices to post, and of the most physical gas flows. With 0 the solver's own
     answer is taken.
     """
+    if evaluation.real is not None:
+        matrices, evaluation = matrices.real, evaluation.real
     m, z, deadline = with_directions_held(matrices, evaluation), evaluation.z, time.monotonic() + seconds
     x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
     x_p, x_g = np.clip(x_p, m.x_p.lower, m.x_p.upper), np.clip(x_g, m.x_g.lower, m.x_g.upper)
-    x_g = _in_balance(m, x_p, x_g, max(seconds, _LEAST_SECONDS))
+    x_g = x_g if m.two_way else _in_balance(m, x_p, x_g, max(seconds, _LEAST_SECONDS))
     y_p, y_g = np.split(evaluation.duals, [len(m.power_rows)])
     ranges = np.empty((0, 0))
     if seconds > 0:
         if posted := posted_duals(m, z, x_p, y_p / alpha, y_g / alpha, deadline):
             y_p, ranges = alpha * posted[0], posted[1]
-        x_g = on_the_equation(m, x_p, x_g, y_g / (1 - alpha), deadline)
+        x_g = x_g if m.two_way else on_the_equation(m, x_p, x_g, y_g / (1 - alpha), deadline)
     schedule = schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha))
-    if (at_a_loss := broken_caps(m.case, schedule)).any():
+    if not m.two_way and (at_a_loss := broken_caps(m.case, schedule)).any():
         program = Follower(m, alpha, Clarabel()).at(z)
         prices = GasPrices(m, alpha, program, evaluation.x, evaluation.duals)
         duals = prices.unweighted(

@@ -43,7 +43,9 @@ class Directions:
         reduced = program.cost - duals @ matrix
         size = np.maximum(np.abs(program.cost), 1.0)  # beside the cost of lost load, a small dual is noise
         lower, upper, reduced = _touched(x - program.lower, program.upper - x, reduced / size)
-        self.program = Program(self.duals @ matrix + reduced * size, matrix, row_lower, row_upper, lower, upper)
+        self.program = Program(
+            self.duals @ matrix + reduced * size, matrix, row_lower, row_upper, lower, upper
+        )
 
     def best_steps(self, entries: sparse.csr_array, cost: Floats, outcomes: Floats) -> Floats:
         """For each of these new columns alone: what the best step does when up to 1 of it may be used.

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .program import ONE, Floats, Ints, Program
 
@@ -28,14 +29,17 @@ class _Bounding:
 
 
 class Presolved:
-    """`program` is the smaller program; it means nothing if `infeasible`."""
+    """`program` is the smaller program; it means nothing if `infeasible`.
 
-    def __init__(self, original: Program) -> None:
+    It has these `rows` and `columns` of the original. A column of a cone stays, as do those to be `kept`.
+    """
+
+    def __init__(self, original: Program, kept: ArrayLike = ()) -> None:
         self._original = original
         self._lower, self._upper = original.lower.copy(), original.upper.copy()
         self._steps: list[_Bounding] = []
-        self._rows = np.ones(len(original.row_lower), dtype=bool)
-        self._in_cone = np.isin(np.arange(len(original.cost)), original.cones)
+        self._rows = np.isfinite(original.row_lower) | np.isfinite(original.row_upper)
+        self._is_kept = np.isin(np.arange(len(original.cost)), np.append(original.cones, kept))
         self.infeasible = False
         self._free = np.ones(len(original.cost), dtype=bool)
         self._values = np.zeros(len(original.cost))
@@ -43,11 +47,12 @@ class Presolved:
             if not self._tighten():
                 break
         self.program = self._remainder()
+        self.rows, self.columns = np.flatnonzero(self._rows), np.flatnonzero(self._free)
 
     def _fix(self) -> Floats:
         """Fix the columns whose bounds meet. Returns what they add to each row."""
         self.infeasible |= bool((self._lower > self._upper + _CROSSED).any())
-        self._free = (self._upper - self._lower > _SAME) | self._in_cone
+        self._free = (self._upper - self._lower > _SAME) | self._is_kept
         self._values = np.where(self._free, 0.0, self._lower)
         return self._original.matrix @ self._values
 
@@ -59,7 +64,7 @@ class Presolved:
         count = np.bincount(row_of[live], minlength=len(least))
         empty = self._rows & (count == 0)
         self.infeasible |= bool((empty & ((least > _CROSSED) | (most < -_CROSSED))).any())
-        single = live & (count[row_of] == 1) & ~self._in_cone[matrix.indices]
+        single = live & (count[row_of] == 1) & ~self._is_kept[matrix.indices]
         rows, columns, weights = (
             row_of[single],
             matrix.indices[single].astype(np.int64),

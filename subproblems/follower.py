@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -17,9 +18,12 @@ from ..solvers.robust import is_certified, solve_checked, solver_for
 from .gas_prices import GasPrices
 from .heat_curves import on_heat_curves
 from .one_way import OneWay, Solved, goes_both_ways
+from .real_follower import RealFollower
+from .real_network import is_cheaper
 from .validity import ValidityTest
 
 _MISSING_GAS_WORTH = 1e-6  # of the objective: less cannot make a bound pass a schedule's cost
+_WORST_FIRST = ("infeasible", "invalid", "failed", "valid")
 _OTHER_SETTINGS = (1, 2, 3)  # the solver's attempts after its first, fast one
 
 
@@ -32,6 +36,10 @@ class Evaluation:
     `gas_price` by junction and hour, in $/mmBtu. An idle junction's price may be above its dual.
     `is_convex` is False where the duals are only local: forced gas holds a plant on its heat curve, or the
     columns `closed` of x are held at 0 to keep a store or a line to one direction.
+
+    Under the real gas model, `real` is the answer on the real network, over `matrices.real`. Beside a convex
+    market the arrays above are the market's, `objective` is the real one, and both must find z valid. If the
+    real network does so and is the cheaper, that `refutes_market`: the stated directions are wrong.
     """
 
     status: Literal["valid", "invalid", "infeasible", "failed"]
@@ -44,11 +52,14 @@ class Evaluation:
     gas_price: Floats
     is_convex: bool = True
     closed: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    real: Evaluation | None = None
+    refutes_market: bool = False
 
     @property
     def broken(self) -> Flags:
         """By zone and hour: whether the price is above the lowest cap."""
-        return self.zonal_price > self.caps + PRICE_TOLERANCE
+        in_market = (self.zonal_price > self.caps + PRICE_TOLERANCE) & (not self.refutes_market)
+        return in_market if self.real is None else in_market | self.real.broken
 
     @property
     def broken_hours(self) -> Flags:
@@ -62,6 +73,17 @@ class Follower:
         self.solver = solver_for(self.program, solver)
         self.one_way = OneWay(matrices)
         self._balance = len(matrices.power_rows) + matrices.gas_rows.index("balance")
+        self.is_real = matrices.case.gas_model == "real" and len(matrices.x_g) > 0
+
+    @cached_property
+    def real(self) -> Follower:
+        """The follower of the case's two-way matrices."""
+        return self if self.matrices.two_way else Follower(self.matrices.real, self.alpha, self.solver)
+
+    @cached_property
+    def on_real_network(self) -> RealFollower:
+        """It solves the programs of `real`."""
+        return RealFollower(self.matrices.real, self.alpha)
 
     def at(self, z: Floats) -> Program:
         """The follower's program for this z, with the leader's cost as its offset."""
@@ -83,8 +105,35 @@ class Follower:
 
     def evaluate(self, z: Floats, time_limit: float = math.inf) -> Evaluation:
         """z is valid if some optimal dual keeps each zone's price within its lowest cap."""
-        m, deadline = self.matrices, time.monotonic() + time_limit
-        relaxed, caps = self.at(z), m.bids.zone_caps(z)
+        deadline = time.monotonic() + time_limit
+        if not self.is_real:
+            return self._in_market(z, deadline)
+        real = self.real._on_real_network(z, deadline)
+        if self.matrices.two_way:
+            return replace(real, real=real)
+        market = self._in_market(z, deadline)
+        is_stated = self.matrices.stands_for is None and market.status != "failed"
+        if is_stated and real.status == "valid" and is_cheaper(real.objective, market.objective):
+            return replace(
+                market, status=real.status, objective=real.objective, real=real, refutes_market=True
+            )
+        status = next(each for each in _WORST_FIRST if each in (real.status, market.status))
+        return replace(market, status=status, objective=real.objective, real=real)
+
+    def _on_real_network(self, z: Floats, deadline: float) -> Evaluation:
+        m, program, caps = self.matrices, self.at(z), self.matrices.bids.zone_caps(z)
+        tangent, found = self.on_real_network.solve(program, caps, deadline)
+        if found.status != "optimal":
+            return self.no_answer(found.status, z)
+        x, duals = found.x[: len(program.cost)], found.duals[: len(program.row_lower)]
+        price = m.pricing.prices(duals[self._balance] * m.scale.gas_price / (1 - self.alpha))
+        zonal, pairs = m.bids.zone_weight @ price, self.one_way.pairs.ravel()
+        status = "invalid" if (zonal > caps + PRICE_TOLERANCE).any() else "valid"
+        closed = pairs[tangent.upper[pairs] < program.upper[pairs]]
+        return Evaluation(status, z, found.objective, x, duals, zonal, caps, price, False, closed)
+
+    def _in_market(self, z: Floats, deadline: float) -> Evaluation:
+        m, relaxed, caps = self.matrices, self.at(z), self.matrices.bids.zone_caps(z)
 
         def solve(program: Program) -> Solved:
             return self.one_way.solve(program, lambda each: self._solve_in_balance(each, deadline), deadline)

@@ -118,9 +118,9 @@ class GasNetwork(GasBlocks):
     def breaks_cap(self, hour: int, burn: Floats, zone: int, cap: float) -> bool:
         """Whether it is proven that no optimal dual at this burn keeps the zone's price within the cap.
 
-        Where hours are linked, the burn of one hour proves nothing.
+        Where hours are linked, the burn of one hour proves nothing. Nor do a relaxation's prices.
         """
-        if len(self.blocks[0]) > 1:
+        if len(self.blocks[0]) > 1 or self.matrices.two_way:
             return False
         point = self.price(hour, burn)
         if point.status != "priced" or point.zonal_price[zone] <= cap + PRICE_TOLERANCE:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from ..models.matrices import Matrices
 from ..solvers.clock import Clock
 from ..solvers.program import Floats
@@ -11,6 +13,7 @@ from .follower import Evaluation, Follower
 from .gas import GasNetwork
 from .incumbent import Incumbent
 from .problem import Problem
+from .real_gas import RealGas
 from .settings import Settings
 from .threads import Threads
 
@@ -42,6 +45,12 @@ class Subproblems(Problem):
         self.follower = Follower(matrices, alpha, solver)
         self.incumbent = Incumbent(self.follower, self.clock)
         self.auxiliary = AuxiliaryColumns(len(self.cost))
+
+    @cached_property
+    def markets(self) -> tuple[GasNetwork, ...]:
+        """Where a burn's prices must keep to the caps: the convex market, the real network, or both."""
+        real = (RealGas(self.matrices.real, self.pool),) if self.follower.is_real else ()
+        return real if self.matrices.two_way else (self.gas, *real)
 
     @property
     def best(self) -> Evaluation | None:

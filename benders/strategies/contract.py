@@ -13,7 +13,10 @@ from .paper import Paper
 
 @runtime_checkable
 class Strategy(Protocol):
-    """`solve` should return once `run.finished` is true. It may be called for several runs."""
+    """`solve` should return once `run.finished` is true. It may be called for several runs.
+
+    One that works only on a convex gas market has a true attribute `needs_convex_market`.
+    """
 
     @property
     def name(self) -> str: ...

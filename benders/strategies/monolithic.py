@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ...cuts.one_way import OneWayCuts
 from ...cuts.paper.single_level import DualBounds, single_level
@@ -26,6 +27,7 @@ class Monolithic:
     repair_rounds: int = 8
     dual_bound: float | None = None
     name: str = "monolithic"
+    needs_convex_market: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         check_settings(self.name, self.dual_bound, repair_rounds=self.repair_rounds)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Paper:
     dual_bound: float | None = None
     name: str = "paper"
     extra_families: Sequence[CutFamily] = ()
+    needs_convex_market: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         check_settings(self.name, self.dual_bound, turn_off_every=self.turn_off_every, bundle=self.bundle)

@@ -39,7 +39,7 @@ class AbilityToPayCuts:
 
     only_linked: bool = False
     name: str = "ability_to_pay"
-    needs: ClassVar[tuple[str, ...]] = ("gas_cost",)
+    needs: ClassVar[tuple[str, ...]] = ("gas_cost", "convex_market")
 
     def unsuited(self, subproblems: Subproblems) -> str:
         if not subproblems.matrices.case.plants:

@@ -46,7 +46,7 @@ class BurnLimitCuts:
     """
 
     name: str = "burn_limit"
-    needs: ClassVar[tuple[str, ...]] = ("gas_hours_separate", "plain_gas_network")
+    needs: ClassVar[tuple[str, ...]] = ("convex_market", "gas_hours_separate", "plain_gas_network")
     uses: ClassVar[tuple[type, ...]] = (RegimeCuts,)
 
     def start(self, subproblems: Subproblems, regimes: RegimeSeparator | None = None) -> Separator:

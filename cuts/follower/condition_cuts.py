@@ -41,6 +41,7 @@ class ComplementarityCuts:
     """
 
     name: str = "complementarity"
+    needs: ClassVar[tuple[str, ...]] = ("convex_market",)
 
     def unsuited(self, subproblems: Subproblems) -> str:
         m = subproblems.matrices

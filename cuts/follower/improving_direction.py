@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -43,6 +44,7 @@ class DirectionCuts:
     """
 
     name: str = "direction"
+    needs: ClassVar[tuple[str, ...]] = ("convex_market",)
 
     def unsuited(self, subproblems: Subproblems) -> str:
         return has_no_price_floor(subproblems)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass
+from typing import ClassVar
 from weakref import WeakSet
 
 import numpy as np
@@ -32,6 +33,7 @@ class RegimeCuts:
     """
 
     name: str = "regime"
+    needs: ClassVar[tuple[str, ...]] = ("convex_market",)
 
     def unsuited(self, subproblems: Subproblems) -> str:
         return why_no_topology(subproblems.hour_by_hour.matrices)

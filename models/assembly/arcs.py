@@ -21,7 +21,7 @@ class Arcs:
     `of[table]` gives a table's rows. An array has a column for each hour only if it changes.
     The ratios bound outlet over inlet pressure, not squared; a pipe's are 0 and 1. A shut arc has a `limit`
     of 0, and no rule ties the pressures at its ends.
-    A bypassed compressor adds no pressure and burns no gas.
+    A bypassed compressor adds no pressure and burns no gas. On a real network every pipe `reverses`.
     """
 
     def __init__(self, case: Case) -> None:
@@ -40,7 +40,7 @@ class Arcs:
         self.is_shut: Flags = steady(self.limit <= 0)
 
         def field(name: str, otherwise: float) -> np.ndarray:
-            return column(getattr(arc, name, otherwise) for arc in self.items)
+            return column((getattr(arc, name, None) for arc in self.items), otherwise)
 
         self.resistance = field("resistance_bar2_h2_per_mmbtu2", 0.0)
         self.line_pack = field("line_pack_mmbtu_per_bar", 0.0)
@@ -48,6 +48,8 @@ class Arcs:
         self.ratio_min = np.minimum(field("ratio_min", 0.0), np.where(bypassed, 1.0, np.inf))
         self.ratio_max = np.where(bypassed, 1.0, field("ratio_max", 1.0))
         self.fuel_share = field("fuel_share", 0.0) * ~bypassed
+        self.inlet_min, self.outlet_max = field("inlet_min_bar", 0.0), field("outlet_max_bar", np.inf)
+        self.reverses: Flags = field("reversible", 1.0) > 0
 
     def ends(self, marked: Flags) -> Flags:
         """By junction and hour: whether an arc that is marked in that hour starts or ends there."""

@@ -42,6 +42,7 @@ Role = Literal[
     "pressure",  # pressures, and what ties them to each other and to the flows
     # gas rows
     "minimum",  # the least that a supply gives
+    "envelope",  # what the flow equation implies whichever way gas flows
     # power rows and gas rows
     "balance",
     # Anything else. No cut's proof has foreseen it, which `Matrices.traits` then says.

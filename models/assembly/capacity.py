@@ -34,7 +34,7 @@ def capacity_rows(matrices: Matrices) -> Rows:
     most = weight * np.where(weight > 0, m.x_p.most[column], m.x_p.least[column])
     needed = total @ rows.lower - np.bincount(rest.row[gives], most, len(hour))
 
-    at_start = np.maximum(units.available - units.startup, 0) * (units.has_initial | (hour > 0))
+    at_start = np.maximum(units.available - units.startup, 0)
     at_stop = np.maximum(units.available - units.before_stop, 0) * (units.min_up > 1) * (hour < hour[-1])
     columns = np.concatenate([m.z["on"], m.z["start"], np.roll(m.z["stop"], -1, axis=1)])
     weights = np.concatenate(np.broadcast_arrays(units.available, -at_start, -at_stop))

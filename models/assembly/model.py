@@ -57,12 +57,12 @@ class Table:
 class Assembly:
     """The matrices under construction. Each kind adds its blocks to the axes, in the units of `scale`."""
 
-    def __init__(self, case: Case) -> None:
-        self.case, self.scale, self.hour = case, scale_of(case), np.arange(case.hours)
+    def __init__(self, case: Case, two_way: bool = False) -> None:
+        self.case, self.scale, self.hour, self.two_way = case, scale_of(case), np.arange(case.hours), two_way
         self.z, self.x_p, self.x_g, self.leader_rows, self.power_rows, self.gas_rows = (
             AxisBuilder(case.hours) for _ in range(6)
         )
-        self.units, self.routes = UnitTable(case, self.scale), Routes(case)
+        self.units, self.routes = UnitTable(case, self.scale), Routes(case, two_way)
         self.arcs = self.routes.arcs
         has_gas = self.routes.is_reached[self.routes.plant_junction]
         self.leader = add_leader(self.z, self.leader_rows, case, self.units, has_gas, self.scale)
@@ -70,7 +70,7 @@ class Assembly:
         # Pairs of blocks of x_p that undo each other, such as charge and discharge: a schedule uses only one.
         self.opposed: list[tuple[str, str]] = []
         # Line pack is linear in the pressures themselves. Without it, their squares give the simpler cone.
-        self.pressure_power = 1 if self.arcs.is_packed.any() else 2
+        self.pressure_power = 1 if two_way or self.arcs.is_packed.any() else 2
 
     @property
     def power_balance(self) -> Ref:
@@ -93,9 +93,16 @@ class Assembly:
         """The flows of a table of arcs, which enter the balances, and the pressures at inlets and outlets."""
         own, pressure = self.arcs.of[table.name], self.pressure
         tail, head = self.arcs.tail[own], self.arcs.head[own]
-        flow = self.x_g.add(table.noun, table.ids, 0, self.routes.limit[own] / self.scale.mmbtu, role="flow")
-        terms(self.gas_balance[tail], (-1 - self.arcs.fuel_share[own], flow))
-        terms(self.gas_balance[head], (1, flow))
+        most, back = self.routes.limit[own] / self.scale.mmbtu, self.routes.goes_back[own]
+        least = np.where(back & (table.name == "pipes"), -most, 0.0)
+        flow = self.x_g.add(table.noun, table.ids, least, most, role="flow")
+        ways = [(flow, tail, head)]
+        if self.two_way and table.name != "pipes":  # fuel is drawn at the inlet, so each way has its column
+            backward = self.x_g.add(f"{table.noun}_backward", table.ids, 0, most, where=back, role="flow")
+            ways.append((backward, head, tail))
+        for columns, inlet, outlet in ways:
+            terms(self.gas_balance[inlet], (-1 - self.arcs.fuel_share[own], columns))
+            terms(self.gas_balance[outlet], (1, columns))
         return flow, pressure[tail], pressure[head]
 
 

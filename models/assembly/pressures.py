@@ -45,25 +45,27 @@ class Pressures:
     most: Floats
 
 
-def reduced_pressures(case: Case, arcs: Arcs) -> Pressures:
-    """By hour, or in one column if all hours have the same rules. A shut arc's rules count as implied."""
-    least = column(j.pressure_min_bar for j in case.junctions)
-    most = column(j.pressure_max_bar for j in case.junctions)
-    ratios = np.where(arcs.is_shut, 0.0, arcs.ratio_min), np.where(arcs.is_shut, np.inf, arcs.ratio_max)
-    by_hour = steady(np.vstack(np.broadcast_arrays(*ratios)))
+def reduced_pressures(case: Case, arcs: Arcs, is_untied: Flags) -> Pressures:
+    """By hour, or in one column if all hours have the same rules. An untied arc's rules count as implied."""
+    hours = np.ones(case.hours)
+    least = column(j.pressure_min_bar for j in case.junctions) * hours
+    most = column(j.pressure_max_bar for j in case.junctions) * hours
+    np.maximum.at(least, arcs.tail, np.where(is_untied, 0.0, arcs.inlet_min) * hours)
+    np.minimum.at(most, arcs.head, np.where(is_untied, np.inf, arcs.outlet_max) * hours)
+    ratios = np.where(is_untied, 0.0, arcs.ratio_min), np.where(is_untied, np.inf, arcs.ratio_max)
+    by_hour = steady(np.vstack([ratios[0] * hours, ratios[1] * hours, least, most]))
     patterns: dict[bytes, int] = {}
     pattern = [patterns.setdefault(hour.tobytes(), len(patterns)) for hour in by_hour.T]
-    found = [_reduced(arcs.tail, arcs.head, np.frombuffer(ratio), least, most) for ratio in patterns]
+    found = [_reduced(arcs.tail, arcs.head, np.frombuffer(rules)) for rules in patterns]
     tight, implied, least, most = (np.column_stack(part)[:, pattern] for part in zip(*found, strict=True))
     both, count = Rules(tight, implied), len(arcs.tail)
     return Pressures(both[count:], both[:count], least, most)
 
 
-def _reduced(
-    tail: Ints, head: Ints, ratios: Floats, least: Floats, most: Floats
-) -> tuple[Flags, Flags, Floats, Floats]:
+def _reduced(tail: Ints, head: Ints, rules: Floats) -> tuple[Flags, Flags, Floats, Floats]:
     """Which of one hour's floors, then ceilings, are tight and implied; and the junctions' limits."""
-    count, (ratio_min, ratio_max) = len(least), np.split(ratios, 2)
+    (ratio_min, ratio_max), (least, most) = (np.split(part, 2) for part in np.split(rules, [2 * len(tail)]))
+    count = len(least)
     # Each rule reads pressure[low] <= ratio * pressure[high]. One more node, at 1 bar, holds the limits.
     junction, one_bar = np.arange(count), np.full(count, count)
     low, high = (
@@ -71,17 +73,17 @@ def _reduced(
         np.concatenate([head, tail, one_bar, junction]),
     )
     with np.errstate(divide="ignore"):
-        ratio = np.concatenate([1 / ratio_min, ratio_max, most[:, 0], 1 / least[:, 0]])
+        ratio = np.concatenate([1 / ratio_min, ratio_max, most, 1 / least])
     is_rule = np.isfinite(ratio)
     tight, arcs = np.zeros(len(ratio), dtype=bool), 2 * len(tail)
-    tight[is_rule], pressure, group = _always_tight(low[is_rule], high[is_rule], ratio[is_rule], most[:, 0])
+    tight[is_rule], pressure, group = _always_tight(low[is_rule], high[is_rule], ratio[is_rule], most)
 
     is_fixed = group == group[count]
     implied = tight & is_fixed[low]
     implied[len(tail) : arcs] |= (ratio_min == ratio_max) & (ratio_min > 0)  # one equation stands for both
     rest = np.flatnonzero((tight & ~implied)[:arcs])
     implied[rest] = _closes_a_loop(low[rest], high[rest])
-    least, most = (np.where(is_fixed[:-1], pressure[:-1], side[:, 0]) for side in (least, most))
+    least, most = (np.where(is_fixed[:-1], pressure[:-1], side) for side in (least, most))
     return tight[:arcs], (implied | ~is_rule)[:arcs], least, most
 
 

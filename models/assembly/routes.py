@@ -35,6 +35,12 @@ def downstream_of(marked: Flags, tail: Ints, head: Ints, is_open: Flags) -> Flag
     return least_upstream(np.where(marked, 0.0, 1.0), tail, head, is_open) == 0
 
 
+def has_initial_pressures(case: Case) -> bool:
+    """Whether line pack starts from a given state. If not, the hour before the first is the last."""
+    ends = {pipe.from_junction for pipe in case.pipes if pipe.line_pack_mmbtu_per_bar}
+    return any(j.initial_pressure_bar is not None for j in case.junctions if j.id in ends)
+
+
 class Routes:
     """Arcs are those of `arcs`. Amounts are in mmBtu/h, by hour.
 
@@ -43,22 +49,23 @@ class Routes:
     `is_blocked` marks the pipes whose ends the pressure rules hold level, so that friction lets nothing pass.
     `is_filled` marks the pipes with line pack that gas can enter in some hour. No other's pack can change.
     `limit` is 0 where an arc is closed: by its own limit, by the pressures, or because no gas reaches it.
+    With `two_way`, gas may also go against the arcs that reverse, and no arc's pressure rules are counted on.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, two_way: bool = False) -> None:
         ids, hours = [junction.id for junction in case.junctions], case.hours
         arcs = self.arcs = Arcs(case)
-        self.tail, self.head = arcs.tail, arcs.head
+        self.tail, self.head, self.goes_back = arcs.tail, arcs.head, arcs.reverses & two_way
         self.plant_junction = positions(ids, (plant.junction for plant in case.plants))
         self.demand = profiles((j.demand_mmbtu_per_h for j in case.junctions), hours)
         self.is_custom = np.isin(np.arange(len(ids)), positions(ids, case.custom_junctions))[:, None]
         self._read_supplies(case, ids)
 
-        self.pressures = reduced_pressures(case, arcs)
+        self.pressures = reduced_pressures(case, arcs, arcs.is_shut | two_way)
         is_level = self.pressures.ceilings.is_tight & (arcs.resistance > 0)
         self.is_blocked = is_level[arcs.of["pipes"]].any(axis=1)
         limit = np.where(is_level, 0.0, arcs.limit) * np.ones(hours)
-        self.is_reached, self.is_filled = self._reach(limit > 0)
+        self.is_reached, self.is_filled = self._reach(limit > 0, two_way and has_initial_pressures(case))
         self.is_open = (limit > 0) & self.is_reached[self.tail]
         if not (self.is_filled.any() or self.is_custom.any()):
             # A bound is finite in all hours or in none, so that one solver can be kept for them all.
@@ -66,13 +73,17 @@ class Routes:
             closes = np.isinf(limit) & ~self.is_open.all(axis=1, keepdims=True)
             limit = np.where(closes, _LOOSE_LIMIT * all_gas, limit)
         self.limit = np.where(self.is_open, limit, 0.0)
+        if two_way:  # the real network settles every price itself
+            self.source_price = np.where(self.is_reached, -np.inf, np.inf)
 
-    def _reach(self, passable: Flags) -> tuple[Flags, Flags]:
+    def _reach(self, passable: Flags, starts_filled: bool) -> tuple[Flags, Flags]:
         """A pipe that gas can enter in some hour can give it back, at either end, whenever it is not shut."""
-        arcs, filled = self.arcs, np.zeros_like(self.arcs.is_packed)
+        arcs, filled = self.arcs, self.arcs.is_packed & starts_filled
+        ways = np.append(self.tail, self.head), np.append(self.head, self.tail)
+        is_way = np.vstack([passable, passable & self.goes_back])
         while True:
             sources = (self.source_price < np.inf) | arcs.ends(filled & ~arcs.is_shut)
-            reached = downstream_of(sources, self.tail, self.head, passable)
+            reached = downstream_of(sources, *ways, is_way)
             enters = arcs.is_packed & ~arcs.is_shut & reached[self.tail] & reached[self.head]
             if (filled == (now := np.asarray(enters.any(axis=1, keepdims=True)))).all():
                 return reached, filled

@@ -89,7 +89,7 @@ class UnitTable:
         self.min_down = np.maximum(column(u.min_down_hours for u in units), 1)
         self.was_on = column(u.initially_on for u in units)
         self.initial_hours = column(u.initial_hours for u in units)
-        initial = column((u.initial_mw for u in units), math.nan) / mw
+        initial = column((u.initial_mw if u.initially_on else 0.0 for u in units), math.nan) / mw
         self.has_initial = ~np.isnan(initial)
         self.initial = np.nan_to_num(initial - self.minimum) * self.was_on
 

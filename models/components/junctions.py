@@ -79,15 +79,17 @@ class Junction(Component):
     @classmethod
     def conflicts(cls, case: Case, sound: Sound) -> Iterator[Conflict]:
         sources = [*(str(supply.junction) for supply in case.supplies), *case.custom_junctions]
-        supplied = _reached(sources, ((str(arc.from_junction), str(arc.to_junction)) for arc in case.arcs))
+        ways = [(str(arc.from_junction), str(arc.to_junction)) for arc in case.arcs]
+        ways += [way[::-1] for way, arc in zip(ways[:], case.arcs, strict=True) if arc.may_reverse(case)]
+        supplied = _reached(sources, ways)
         burning = {plant.junction for plant in sound["plants"]}
         for junction in sound["junctions"]:
             needs_gas = junction.id in burning or any(junction.demand_mmbtu_per_h)
             if junction.id not in supplied and (needs_gas or junction.zone is not None):
                 need = "needs gas" if needs_gas else "counts toward its zone's price"
                 remedy = (
-                    "add a supply, or a pipe that leads to it; gas flows only from from_junction to "
-                    "to_junction, unless a table of pipes gives the direction 'unknown'"
+                    "add a supply, or a pipe that leads to it; a station that is not reversible passes gas "
+                    "only from from_junction, as does a relaxed model's pipe unless its direction is both"
                 )
                 yield "junctions", junction, ("", f"{need}, {UNREACHED}", remedy)
 
@@ -95,7 +97,7 @@ class Junction(Component):
     def assemble(cls, table: Table, model: Assembly) -> None:
         """At each junction: shed + what the other kinds give = demand."""
         demand = model.routes.demand / model.scale.mmbtu
-        most = np.inf if never_in_surplus(model.case) else demand
+        most = np.inf if never_in_surplus(model.case) and not model.two_way else demand
         balance = model.gas_rows.add("gas_balance", table.ids, demand, most, role="balance")
         # Every hour has the same columns, so that a dual of one hour is a dual of all.
         penalty = table.column("shed_usd_per_mmbtu") / model.scale.gas_price

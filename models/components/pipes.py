@@ -11,6 +11,7 @@ import numpy as np
 from ...solvers.program import ONE, Floats, Ints
 from ..assembly.blocks import Ref, terms
 from ..assembly.model import Answer, Assembly, Table
+from ..assembly.routes import has_initial_pressures
 from ..assembly.tables import column
 from ..faults import shown
 from ..record import Hourly, spec
@@ -27,19 +28,24 @@ from .kind import (
 if TYPE_CHECKING:
     from ..case import Case
 
+_TANGENTS = 3  # for each way: more hardly raise the bound
+
 
 @dataclass(frozen=True)
 class Pipe(Component):
-    """Gas flows one way, with `pressure_from² - pressure_to² >= resistance * flow²` (bar, mmBtu/h).
+    """It obeys the flow equation `pressure_from² - pressure_to² = resistance * flow * |flow|` (bar, mmBtu/h).
 
+    In the relaxed gas model gas flows one way, and the pressure may fall by more.
     It holds `line_pack_mmbtu_per_bar` times the mean of those pressures, which changes each hour by its
     inflow less its outflow. The flow is the mean of the two, and either of them may be negative.
     """
 
     id: str
-    from_junction: str = at_junction("gas flows only from this junction", "from")
+    from_junction: str = at_junction("a positive flow leaves this junction", "from")
     to_junction: str = at_junction("", "to")
-    resistance_bar2_h2_per_mmbtu2: float = spec("pressure from² − pressure to² ≥ resistance × flow²", least=0)
+    resistance_bar2_h2_per_mmbtu2: float = spec(
+        "pressure from² − pressure to² = resistance × flow × abs(flow)", least=0
+    )
     max_mmbtu_per_h: Hourly | None = flow_limit()
     line_pack_mmbtu_per_bar: float = spec(
         "the gas that it holds for each bar of mean pressure; 0 is the steady state", 0.0, least=0
@@ -56,6 +62,10 @@ class Pipe(Component):
         "outflow_mmbtu_per_h": "pipe_outflow_mmbtu_per_h",
         "line_pack_mmbtu": "line_pack_mmbtu",
     }
+
+    def may_reverse(self, case: Case) -> bool:
+        """Whether gas may pass from `to_junction`. No real pipe can forbid that."""
+        return self.direction == "both" or case.gas_model == "real"
 
     def faults(self) -> Iterator[Finding]:
         yield from two_ends(self, "from_junction", "to_junction")
@@ -75,21 +85,17 @@ class Pipe(Component):
     @classmethod
     def assemble(cls, table: Table, model: Assembly) -> None:
         flow, inlet, outlet = model.add_arcs(table)
-        model.pipe_cones = _add_friction(table, model, flow, inlet, outlet)
+        if model.two_way:
+            _add_envelope(table, model, flow, inlet, outlet)
+        else:
+            model.pipe_cones = _add_friction(table, model, flow, inlet, outlet)
         _add_line_pack(table, model, inlet, outlet)
 
     @classmethod
     def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        flow, packing, size = (
-            answer.gas("pipe"),
-            answer.gas("packing"),
-            table.column("line_pack_mmbtu_per_bar"),
-        )
-        if not size.any():
+        flow, packing, kept = answer.gas("pipe"), answer.gas("packing"), _held_at_first(table)
+        if not table.column("line_pack_mmbtu_per_bar").any():
             return {"pipe_mmbtu_per_h": flow}
-        # A pipe that never opens keeps what it had: with no initial pressures, the least that it can hold.
-        initial = _mean_at_ends(table, "initial_pressure_bar")
-        kept = size * np.where(np.isnan(initial), _mean_at_ends(table, "pressure_min_bar"), initial)
         return {
             "pipe_mmbtu_per_h": flow,
             "pipe_inflow_mmbtu_per_h": flow + packing / 2,
@@ -102,6 +108,38 @@ def _mean_at_ends(table: Table, name: str) -> Floats:
     """By pipe: the mean of a field of its two junctions; NaN if either has none."""
     values = column((getattr(junction, name) for junction in table.case.junctions), np.nan)
     return (values[table.positions("from_junction")] + values[table.positions("to_junction")]) / 2
+
+
+def _held_at_first(table: Table) -> Floats:
+    """In mmBtu; with no initial pressures, the least that it can hold. A pipe that never opens keeps it."""
+    initial = _mean_at_ends(table, "initial_pressure_bar")
+    bar = np.where(np.isnan(initial), _mean_at_ends(table, "pressure_min_bar"), initial)
+    return table.column("line_pack_mmbtu_per_bar") * bar
+
+
+def _add_envelope(table: Table, model: Assembly, flow: Ref, inlet: Ref, outlet: Ref) -> None:
+    """For each way: high >= cos(angle) * low + sin(angle) * loading, with loading = sqrt(resistance) * flow.
+
+    These are tangents of high = hypot(low, loading), which is the flow equation while gas goes that way.
+    While it goes back, high = cos(back) * low and loading = -sin(back) * low. The pressure limits bound
+    `back`, and a tangent holds there too once cos(angle) - sin(angle) * sin(back) <= cos(back).
+    """
+    arcs, own, limits = model.arcs, model.arcs.of[table.name], model.routes.pressures
+    root = np.sqrt(arcs.resistance[own]) * model.scale.mmbtu / model.scale.bar
+    ends = arcs.tail[own], arcs.head[own]
+    widest = [
+        np.arccos(np.minimum(limits.least[low] / limits.most[high], 1)) * (root > 0)
+        for high, low in (ends, ends[::-1])
+    ]
+    for way, sign, high, low, (ahead, back) in (
+        ("forward", 1, inlet, outlet, widest),
+        ("backward", -1, outlet, inlet, widest[::-1]),
+    ):
+        least = np.arccos(np.cos(back) / np.hypot(1, np.sin(back))) - np.arctan(np.sin(back))
+        for n, angle in enumerate(np.linspace(least, np.maximum(ahead, least), _TANGENTS)):
+            is_new = ~arcs.is_shut[own] & ((n == 0) | (ahead > least))
+            rows = model.gas_rows.add(f"pipe_{way}_{n}", table.ids, where=is_new, role="envelope")
+            terms(rows, (1, high), (-np.cos(angle), low), (-sign * np.sin(angle) * root, flow))
 
 
 def _add_friction(table: Table, model: Assembly, flow: Ref, inlet: Ref, outlet: Ref) -> Ints:
@@ -139,8 +177,9 @@ def _add_line_pack(table: Table, model: Assembly, inlet: Ref, outlet: Ref) -> No
     """line_pack = size * (inlet + outlet) / 2, and line_pack[t] = line_pack[t-1] + packing[t].
 
     Each end gives half of `packing`, which is the inflow less the outflow. A shut pipe keeps what it holds,
-    whatever the pressures at its junctions. With initial pressures a pipe ends no emptier than it began.
-    Without them, the hour before the first is the last.
+    whatever the pressures at its junctions. Without initial pressures, the hour before the first is the last.
+    With them, the pipes together end no emptier than they began, or than the case states. In the relaxed
+    model each pipe does so alone, unless the case states a level.
     """
     x, rows, ids, arcs, scale = model.x_g, model.gas_rows, table.ids, model.arcs, model.scale
     own = arcs.of[table.name]
@@ -148,12 +187,21 @@ def _add_line_pack(table: Table, model: Assembly, inlet: Ref, outlet: Ref) -> No
     is_open = packed & ~arcs.is_shut[own]
     initial = size * _mean_at_ends(table, "initial_pressure_bar")
     is_cycle = np.isnan(initial)
-    least = np.where(~is_cycle & (model.hour == model.hour[-1]), initial, -np.inf)
+    is_last, level, kept = model.hour == model.hour[-1], model.case.end_line_pack_mmbtu, _held_at_first(table)
+    if level is None and model.case.gas_model == "real" and has_initial_pressures(model.case):
+        level = kept.sum()
+    least = np.where(~is_cycle & is_last & (level is None), initial, -np.inf)
     within = [size * _mean_at_ends(table, name) for name in ("pressure_min_bar", "pressure_max_bar")]
     pack = x.add("line_pack", ids, least, where=packed, within=(within[0], within[1]))
     packing = x.add("packing", ids, -np.inf, where=is_open & model.routes.is_filled[own])
     for end in (arcs.tail[own], arcs.head[own]):
         terms(model.gas_balance[end], (-0.5, packing))
+
+    if level and packed.any():
+        end = rows.add(
+            "line_pack_end", ["all pipes"], (level - kept[~packed].sum()) / scale.mmbtu, where=is_last
+        )
+        terms(end, (1, pack))
 
     half = size * scale.bar / 2
     terms(rows.add("line_pack_pressure", ids, 0, 0, where=is_open), (half, inlet), (half, outlet), (-1, pack))

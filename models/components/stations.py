@@ -28,8 +28,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Station(Component):
-    """A compressor or control valve. Gas flows one way; the ratios bound outlet over inlet pressure.
+    """A compressor or control valve. The ratios bound outlet over inlet pressure.
 
+    Gas flows one way, unless it is `reversible`. On a real network it may close, and then ties no pressures.
     A compressor burns `fuel_share` of the gas that it delivers, and draws that at its inlet.
     """
 
@@ -57,6 +58,10 @@ class Station(Component):
         "fuel_mmbtu_per_h": "{noun}_fuel_mmbtu_per_h",
     }
 
+    def may_reverse(self, case: Case) -> bool:
+        """Whether gas may pass from `to_junction`."""
+        return self.reversible is True
+
     def faults(self) -> Iterator[Finding]:
         yield from two_ends(self, "from_junction", "to_junction")
         yield from ordered(self, "ratio_min", "ratio_max")
@@ -70,7 +75,10 @@ class Station(Component):
 
     @classmethod
     def assemble(cls, table: Table, model: Assembly) -> None:
-        """ratio_min * inlet <= outlet <= ratio_max * inlet, each to the `pressure_power`."""
+        """ratio_min * inlet <= outlet <= ratio_max * inlet, each to the `pressure_power`.
+
+        A station that may close ties nothing for certain, so two-way matrices have none of these rows.
+        """
         own, arcs, rules = model.arcs.of[table.name], model.arcs, model.routes.pressures
         _, inlet, outlet = model.add_arcs(table)
         least, most = (ratio[own] ** model.pressure_power for ratio in (arcs.ratio_min, arcs.ratio_max))
@@ -86,7 +94,9 @@ class Station(Component):
     @classmethod
     def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
         arcs, flow = answer.matrices.arcs, answer.gas(table.noun)
+        if answer.matrices.two_way:
+            flow = flow - answer.gas(f"{table.noun}_backward")
         found = {f"{table.noun}_mmbtu_per_h": flow}
         if table.column("fuel_share").any():
-            found[f"{table.noun}_fuel_mmbtu_per_h"] = arcs.fuel_share[arcs.of[table.name]] * flow
+            found[f"{table.noun}_fuel_mmbtu_per_h"] = arcs.fuel_share[arcs.of[table.name]] * np.abs(flow)
         return found

@@ -1,6 +1,17 @@
 import numpy as np
 import pytest
-from ucgna.models import Bus, Case, Junction, Pipe, Station, Supply, SupplyStep, base_flow, load_case, validate
+from ucgna.models import (
+    Bus,
+    Case,
+    Junction,
+    Pipe,
+    Station,
+    Supply,
+    SupplyStep,
+    base_flow,
+    load_case,
+    validate,
+)
 from ucgna.models.orientation import cheapest_first, is_two_way, one_way
 from ucgna.models.validation.plausibility import stalled_pipes
 
@@ -40,7 +51,9 @@ def test_given_flows_overrule_the_base_flow():
 @pytest.mark.parametrize(("source", "limits"), [("a", [None, 0]), ("c", [0, None])])
 def test_of_a_compressor_and_its_bypass_only_one_stays_open(is_reversible, source, limits):
     stations = [Station("up", "a", "b", 1, 2)], [Station("by", "b", "a", 1, 1, reversible=is_reversible)]
-    found = one_way(network("abc", source, pipes=[arc("b", "c")], compressors=stations[0], valves=stations[1]))
+    found = one_way(
+        network("abc", source, pipes=[arc("b", "c")], compressors=stations[0], valves=stations[1])
+    )
     validate(found)
     assert [station.max_mmbtu_per_h for station in found.arcs[1:]] == limits
 

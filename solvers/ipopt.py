@@ -1,0 +1,181 @@
+"""Ipopt, a local solver for programs whose equations hold signed squares. It comes in casadi's wheel."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .clock import check_clock, current_clock
+from .presolve import Presolved
+from .program import Floats, Program, identity, stacked
+from .protocols import ConicResult
+
+_SMOOTHING = 1e-8  # x·sqrt(x² + this) is within half of it of x·|x|, and has a slope at 0
+_OPTIONS: dict[str, Any] = {
+    "print_level": 0,
+    "sb": "yes",
+    "tol": 1e-8,
+    "constr_viol_tol": 1e-8,
+    "acceptable_tol": 1e-6,
+    "acceptable_constr_viol_tol": 1e-7,
+    "acceptable_iter": 5,
+    "max_iter": 120,
+    "bound_relax_factor": 0.0,
+    "warm_start_init_point": "yes",
+    # The matrices are well scaled already.
+    "nlp_scaling_method": "none",
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
+    "mumps_pivot_order": 5,
+    "min_refinement_steps": 0,
+}
+_CAREFUL = {"mumps_scaling": 77, "mumps_permuting_scaling": 7, "min_refinement_steps": 1, "max_iter": 400}
+
+
+def _starting(distance: float) -> dict[str, Any]:
+    """Options that move the start this far from its limits, with a barrier to match."""
+    pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
+    return {"mu_init": distance} | {f"warm_start_{name}": distance for name in pushes}
+
+
+# The quickest first, then those that cope with a worse start or worse conditioning.
+_ATTEMPTS = (
+    _starting(1e-4),
+    _starting(1e-2),
+    _starting(0.1) | {"mu_strategy": "adaptive"},
+    _starting(0.1) | _CAREFUL | {"bound_relax_factor": 1e-10},
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Curved:
+    """A linear `program` with the equations `linear @ x + squares @ (x * |x|) = 0`. It need not be convex.
+
+    Its duals run over the program's rows, and then over the equations.
+    """
+
+    program: Program
+    linear: sparse.csr_array
+    squares: sparse.csr_array
+
+    def tangent(self, x: Floats) -> Program:
+        """The linear program that agrees with this one at x, to first order."""
+        root = np.sqrt(x * x + _SMOOTHING)
+        side = self.squares @ (x**3 / root)
+        slopes = sparse.csr_array(self.linear + self.squares @ sparse.diags_array(root + x * x / root))
+        return self.program.with_rows(slopes, side, side)
+
+
+def solve_locally(curved: Curved, start: ConicResult, is_near: bool = False) -> ConicResult:
+    """A local optimum, sought from the solution and the duals of a similar program, which `is_near` or not.
+
+    Only limits that plainly contradict each other are `infeasible`: a local solver proves nothing.
+    """
+    program, nothing = curved.program, np.empty(0)
+    bent = np.union1d(curved.linear.indices, curved.squares.indices)
+    small = Presolved(program, kept=bent)
+    if small.infeasible:
+        return ConicResult("infeasible", nothing, nothing)
+    free, rows = small.columns, len(small.rows)
+    smaller = Curved(small.program, curved.linear[:, free], curved.squares[:, free])
+    x, duals = start.x[free], np.append(start.duals[small.rows], start.duals[len(program.row_lower) :])
+    # Ipopt moves each column off its bound by one amount, which is far too much for a dear one.
+    reduced = np.abs(small.program.cost - duals @ smaller.tangent(x).matrix)
+    unit = 1 / np.where(np.isin(free, bent), 1.0, np.maximum(reduced, 1.0))
+    smaller, near = replace(smaller, program=_in_units(small.program, unit)), (x / unit, duals)
+    for options in _ATTEMPTS[0 if is_near else 1 :]:
+        if found := _ipopt(smaller, *near, options):
+            x, duals = small.restore(found[0] * unit, found[1][:rows])
+            duals = np.append(duals, found[1][rows:])
+            return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)
+    return ConicResult("failed", nothing, nothing)
+
+
+def _in_units(program: Program, unit: Floats) -> Program:
+    """The same program over x / unit."""
+    matrix = sparse.csr_array(program.matrix @ sparse.diags_array(unit))
+    return replace(
+        program,
+        cost=program.cost * unit,
+        matrix=matrix,
+        lower=program.lower / unit,
+        upper=program.upper / unit,
+    )
+
+
+def _ipopt(
+    curved: Curved, start: Floats, prices: Floats, options: dict[str, Any]
+) -> tuple[Floats, Floats] | None:
+    """The solution and its duals. casadi only carries the matrices and their derivatives to Ipopt."""
+    import casadi
+
+    api: Any = casadi
+    program, none = curved.program, np.zeros(len(curved.linear.indptr) - 1)
+    rows, size, bent = len(program.row_lower), len(program.cost), np.unique(curved.squares.indices)
+    linear, squares, pick = (
+        api.DM(sparse.csc_matrix(matrix).sorted_indices())
+        for matrix in (
+            stacked([[program.matrix], [curved.linear]]),
+            stacked([[sparse.csr_array((rows, len(bent)))], [curved.squares[:, bent]]]),
+            identity(size)[bent],
+        )
+    )
+    x, cost, weight, duals = (api.MX.sym("v", length) for length in (size, size, 1, rows + len(none)))
+    v = pick @ x
+    root = api.sqrt(v * v + _SMOOTHING)
+    value = api.densify(linear @ x + squares @ (v * root))
+    jacobian = linear + squares @ (api.diag(root + v * v / root) @ pick)
+    bend = (squares.T @ duals) * v * (3 - v * v / root**2) / root
+    stop = _stop_class()()
+    settings = {
+        "grad_f": api.Function("gradient", [x, cost], [api.dot(cost, x), cost]),
+        "jac_g": api.Function("jacobian", [x, cost], [value, jacobian]),
+        "hess_lag": api.Function("hessian", [x, cost, weight, duals], [pick.T @ (api.diag(bend) @ pick)]),
+        "iteration_callback": stop,
+        "print_time": False,
+        "calc_lam_p": False,
+        "no_nlp_grad": True,
+        "show_eval_warnings": False,
+        "inputs_check": False,
+        "ipopt": _OPTIONS | options,
+    }
+    solver = api.nlpsol("network", "ipopt", {"x": x, "p": cost, "f": api.dot(cost, x), "g": value}, settings)
+    limits = {"lbg": np.append(program.row_lower, none), "ubg": np.append(program.row_upper, none)}
+    reduced = program.cost - prices @ curved.tangent(start).matrix
+    found = solver(
+        x0=start,
+        lam_g0=-prices,
+        lam_x0=-reduced,
+        p=program.cost,
+        lbx=program.lower,
+        ubx=program.upper,
+        **limits,
+    )
+    check_clock()
+    return (found["x"].full().ravel(), -found["lam_g"].full().ravel()) if solver.stats()["success"] else None
+
+
+@cache
+def _stop_class() -> Any:
+    """Ipopt asks it after each step whether the run has stopped. It takes none of the iterate."""
+    import casadi
+
+    class Stop(casadi.Callback):
+        def __init__(self) -> None:
+            super().__init__()
+            self.construct("stop", {})
+
+        def get_n_in(self, *_: Any) -> int:
+            return casadi.nlpsol_n_out()
+
+        def get_sparsity_in(self, *_: Any) -> Any:
+            return casadi.Sparsity(0, 0)
+
+        def eval(self, *_: Any) -> list[int]:
+            return [int((clock := current_clock()) is not None and clock.left <= 0)]
+
+    return Stop

@@ -1,0 +1,71 @@
+"""The real gas network's prices at a burn. They guide the search, and prove nothing."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ..models.matrices import Matrices
+from ..solvers.clarabel import Clarabel
+from ..solvers.program import Flags, Floats, Ints, identity
+from .gas import GasNetwork, GasPoint
+from .real_network import RealNetwork, State
+from .real_prices import posted_duals
+from .threads import Threads
+
+
+class RealGas(GasNetwork):
+    """Its matrices are two-way. The cost is not convex in the burn, so a point's `intercept` gives no cut.
+
+    Each solve starts from the block's last one, so another order of calls may find another local optimum.
+    """
+
+    def __init__(self, matrices: Matrices, pool: Threads | None = None) -> None:
+        super().__init__(matrices, Clarabel(), pool)
+        self._last: dict[int, State] = {}
+        self._networks: dict[int, RealNetwork] = {}
+
+    def network(self, block: int) -> RealNetwork:
+        """It solves the block's program, with any further columns."""
+        if block not in self._networks:
+            m, (rows, columns) = self.matrices, self.positions(block)
+            self._networks[block] = RealNetwork(
+                m, _places(rows, len(m.gas_rows)), _places(columns, len(m.x_g))
+            )
+        return self._networks[block]
+
+    def _price(self, block: int, burn: Floats, sale: Floats) -> GasPoint:
+        program, offered = self.at(block, burn), np.isfinite(sale).ravel()
+        size, network, hours = len(program.cost), self.network(block), self.blocks[block]
+        spread = sparse.csr_array(sparse.kron(self.zone_weight.T, identity(len(hours))))
+        cost, most = np.where(offered, sale.ravel() / self.price_unit, 0.0), np.where(offered, np.inf, 0.0)
+        program = program.with_columns(cost, 0, most, self.into_balances(spread, block))
+        state = network.solve(program, self._last.get(block))
+        if state.status == "failed" and block in self._last:
+            state = network.solve(program)
+        if state.status not in ("optimal", "short"):
+            unknown, nowhere = np.full(sale.shape, np.nan), np.full(len(self.blocks), -np.inf)
+            return GasPoint(
+                "failed", np.nan, nowhere, 0 * burn, 0 * self.demand[:, hours], unknown, unknown, burn
+            )
+        self._last[block], demand = state, self.demand[:, hours]
+        is_used: Flags = demand > 0
+        is_used[self.sites] |= burn > 0
+        balance = np.arange(demand.size).reshape(demand.shape)
+        duals = posted_duals(state, balance, self.zone_weight, is_used, lambda _: is_used & False)
+        dual, x = duals[balance] * state.unit, state.x[: len(program.cost)]
+        cost = float(state.tangent.cost @ state.x) * state.unit
+        intercept = np.where(
+            np.arange(len(self.blocks)) == block, cost - (dual[self.sites] * burn).sum(), -np.inf
+        )
+        price, bought = dual * self.price_unit, x[size:].reshape(sale.shape)
+        return GasPoint(
+            "priced", cost, intercept, dual[self.sites], price, self.zone_weight @ price, bought, x
+        )
+
+
+def _places(kept: Ints, size: int) -> Ints:
+    """By position on an axis: where it stands among the kept ones, or -1."""
+    places = np.full(size, -1)
+    places[kept] = np.arange(len(kept))
+    return places
