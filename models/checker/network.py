@@ -134,6 +134,12 @@ class Network:
         network.offer = np.where(self._ends_of(self._packed & moves), -np.inf, self.offer)
         return network
 
+    def without(self, dry: Flags) -> Network:
+        """With these junctions counted among those that no gas can reach."""
+        network = copy.copy(self)
+        network.reached = self.reached & ~dry
+        return network
+
     def with_cut_off(self, price: Floats) -> Floats:
         """Where no gas can come, the price is that of shedding, or without demand the rest of the zone's."""
         price = np.where(self.reached, price, self.cut_off_price)

@@ -57,7 +57,7 @@ class Prices:
         yield from self._other_violations(duals)
         dual = self._price("gas_price", duals)
         low, high = self._real_range(dual, is_raised) if is_real else self._relaxed_range(dual)
-        cut_off = self._network.with_cut_off(self._gas)
+        reached, cut_off = self._network.reached, self._network.with_cut_off(self._gas)
         low = np.where(reached, low, np.where(self._is_zoned | (cut_off > 0), cut_off, -np.inf))
         high = np.where(reached, high, np.where(self._is_zoned, cut_off, np.inf))
         yield from self._gauge("gas_price").within("gas_price", self._gas, low, high)
@@ -95,17 +95,19 @@ class Prices:
         """An unused junction's price is what one more mmBtu would cost, which is the highest of its duals.
 
         It is too low if it can rise while no other price falls, and too high if nothing draws it up so far.
+        If it can rise without end, no gas can reach the junction while the stations stay as they are.
         """
         low, high, gauge = dual, dual, self._gauge("gas_price")
         far = _FAR * max(np.abs(self._gas).max(), tables.supply_steps(self._case).price.max(initial=1.0))
-        if (counted := is_unused & self._is_zoned).any():
-            held = self._pull("gas_price", self._network.reached & ~is_unused, self._network.reached, dual)
-            more = self._pull("gas_price", 0.0, _WEAK**2 * counted, far)
-            most = self._gas_duals([*self._others, held, more])
-            is_dry = most > far / 2  # no more can come, so it must at least be as dear as what could feed it
-            fed_at = self._network.cheapest(np.where(is_dry & is_unused, -np.inf, dual))[0]
-            low = np.where(counted, np.maximum(np.where(is_dry, fed_at, most), dual), dual)
-            high = np.maximum(high, np.where(counted, most, dual))
+        if is_unused.any():
+            reached = self._network.reached
+            held = self._pull("gas_price", reached & ~is_unused, reached, dual)
+            most = self._gas_duals(
+                [*self._others, held, self._pull("gas_price", 0.0, _WEAK**2 * is_unused, far)]
+            )
+            self._network = self._network.without(is_unused & (most > far / 2))
+            high = np.where(is_unused, np.maximum(most, dual), dual)
+            low = np.where(self._is_zoned, high, dual)
         doubted = is_unused & (gauge.excess(self._gas, high=high) > 0)
         while doubted.any():
             high = np.where(

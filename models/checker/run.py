@@ -10,6 +10,7 @@ import numpy as np
 from ..case import Case
 from ..defaults import ALPHA
 from ..faults import refusal, shown
+from ..orientation import one_way
 from ..schedule import Schedule
 from ..validation.validating import check_alpha, validate
 from . import economics, form
@@ -37,6 +38,8 @@ def check(case: Case, schedule: Schedule, alpha: float = ALPHA) -> list[Violatio
     if not isinstance(schedule, Schedule):
         remedy = "give the schedule of a result that has one: result.schedule"
         raise refusal("check", "schedule", f"{shown(schedule)} is not a schedule", remedy)
+    if case.gas_model == "relaxed":  # its schedules are for the directions that a solve starts by choosing
+        case = one_way(case)
     checkers = checkers_of(case)
     if malformed := list(form.array_violations(case, schedule, checkers)):
         return malformed

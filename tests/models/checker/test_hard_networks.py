@@ -15,7 +15,7 @@ SAMPLES = Path(__file__).parents[2] / "files" / "samples"
 
 
 def test_the_solver_and_the_checker_agree_on_pipes_beside_a_compressor():
-    case = load_case(SAMPLES / "beside_a_compressor.json")
+    case = replace(load_case(SAMPLES / "beside_a_compressor.json"), gas_model="relaxed")
     result = solve(case, threads=1)
     assert result.status == "optimal" and check(case, result.schedule) == []
     assert result.objective == pytest.approx(best_valid(case).objective, rel=1e-6)

@@ -7,6 +7,7 @@ import pytest
 from engine import one_well, unit
 from real_oracle import random_mesh, real_schedule, with_gas_prices
 from ucgna.models import Junction, Pipe, Station, Supply, SupplyStep, check
+from ucgna.results.verdict import evaluate_commitment
 
 
 def rules(case, schedule):
@@ -156,11 +157,11 @@ def test_a_spur_beside_a_kink_may_cost_its_feeders_price_or_that_of_the_next_ste
     assert found == [{"gas_price"}, set(), set(), {"gas_price"}]
 
 
-def test_a_junction_behind_a_closed_station_cannot_pull_its_zone_down():
+def test_a_junction_behind_a_closed_station_leaves_its_zones_price_as_it_is():
     case = network(Junction("s", 75, 80, zone="z"), valves=(Station("v", "j", "s", 0.5, 1.0),))
     schedule = real_schedule(case, {"v": 0})
     found = [rules(case, with_gas_prices(case, schedule, [6, usd])) for usd in (0, 6, 130)]
-    assert found == [{"gas_price"}, set(), set()]
+    assert found == [{"gas_price"}, set(), {"gas_price"}]
 
 
 @pytest.mark.parametrize(
@@ -174,3 +175,14 @@ def test_a_junction_behind_a_closed_station_cannot_pull_its_zone_down():
 def test_a_broken_cap_is_found_even_under_a_shaded_price(bid, stated, broken):
     case = replace(WELL_AT_MINIMUM, units=(unit("gas", bid),))
     assert rules(case, with_gas_prices(case, real_schedule(case), [6, stated])) == broken
+
+
+@pytest.mark.parametrize("line_pack", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_engine_finds_the_same_cost_and_prices_on_a_mesh(seed, line_pack):
+    case = random_mesh(seed, 3, line_pack)
+    expected = real_schedule(case)
+    found = evaluate_commitment(case, expected.on, expected.marginal_bid, 0.99).schedule
+    assert found.costs.gas == pytest.approx(expected.costs.gas, rel=1e-4)
+    assert found.gas_price == pytest.approx(expected.gas_price, rel=1e-3)
+    assert check(case, found) == []
