@@ -52,6 +52,7 @@ def inputs_of(arguments: argparse.Namespace) -> tuple[Case, Any]:
         # A case file may have been saved with stresses in it, which the result's then include.
         own, solved = case.adjustments, given.case.adjustments
         defaults = {name: getattr(solved, name) / (getattr(own, name) or 1) for name in defaults}
+        defaults["gas_model"] = given.case.gas_model
         defaults["bid_share"] = None if solved.bid_share == own.bid_share else solved.bid_share
         if arguments.hours is None and (given.case.hours < case.hours or case.hours == 1):
             case = case.with_hours(given.case.hours)

@@ -21,7 +21,6 @@ _NEVER_NEGATIVE = (
     "shed_mw",
     "shed_mmbtu_per_h",
     "pressure_bar",
-    "flow_mmbtu_per_h",
     "charge_mw",
     "discharge_mw",
     "level_mwh",
@@ -49,7 +48,8 @@ def require_possible_schedule(root: Node, case: Case, schedule: Schedule) -> Non
                 remedy = f"give {lawful}, as the unit is on" if on else "give 0, as the unit is off"
                 root["units"][plant.unit]["marginal_bid"].items()[hour].wrong(remedy)
     for group, named in figures(case, schedule).items():
-        for name in set(named) & set(_NEVER_NEGATIVE) if KINDS[group] in BUILT_IN else ():
+        one_way = ["flow_mmbtu_per_h"] * (case.gas_model == "relaxed" or group == "supplies")
+        for name in set(named) & {*_NEVER_NEGATIVE, *one_way} if KINDS[group] in BUILT_IN else ():
             for row, hour in np.argwhere(named[name] < -_ROUNDING).tolist():
                 root[group][ids(case, group)[row]][name].items()[hour].wrong("give 0 or more")
 

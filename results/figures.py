@@ -134,18 +134,19 @@ def _inlet_pressures(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
     inlet = schedule.pressure_bar[rows_of(case, "junctions", [pipe.from_junction for pipe in case.pipes])]
     outlet = schedule.pressure_bar[rows_of(case, "junctions", [pipe.to_junction for pipe in case.pipes])]
     resistance = np.array([pipe.resistance_bar2_h2_per_mmbtu2 for pipe in case.pipes]).reshape(-1, 1)
-    needed = np.sqrt(outlet**2 + resistance * schedule.pipe_mmbtu_per_h**2)
+    flow = schedule.pipe_mmbtu_per_h
+    needed = np.sqrt(np.maximum(outlet**2 + resistance * flow * np.abs(flow), 0.0))
     return inlet, np.where(is_open(case)[: len(case.pipes)], needed, inlet)
 
 
 def weymouth_slack(case: Case, schedule: Schedule) -> Floats:
-    """By pipe and hour: `pressure_from² - pressure_to² - resistance * flow²`, in bar². 0 if it is shut."""
+    """By pipe and hour: `pressure_from² - pressure_to² - resistance * flow * |flow|`, in bar². 0 if it is shut."""
     inlet, needed = _inlet_pressures(case, schedule)
     return inlet**2 - needed**2
 
 
 def weymouth_error(case: Case, schedule: Schedule) -> Floats:
-    """The same in bar: `pressure_from - sqrt(pressure_to² + resistance * flow²)`."""
+    """The same in bar: how far `pressure_from` is above the pressure that the flow needs."""
     inlet, needed = _inlet_pressures(case, schedule)
     return inlet - needed
 
@@ -182,4 +183,5 @@ def conditions(case: Case) -> str:
     parts += [f"gas stress {adjusted.gas_stress:g}"] * (adjusted.gas_stress != 1)
     if adjusted.bid_share is not None:
         parts.append(f"bid share {adjusted.bid_share:g}")
+    parts += ["relaxed gas model"] * (case.gas_model == "relaxed" and bool(case.junctions))
     return ", ".join(parts)

@@ -26,11 +26,10 @@ _MOST_PIPES = 10  # that get a warning each; the rest share one
 
 
 def remarks(case: Case, schedule: Schedule, pressures: bool = True) -> list[str]:
-    """The warnings that follow from a schedule's own numbers. None of them takes a solve."""
-    return [
-        *(_off_the_equation(case, schedule) if pressures else ()),
-        *_backwards(case, schedule),
-    ]
+    """The warnings that follow from a schedule's own numbers. Only the relaxed gas model has any."""
+    if case.gas_model != "relaxed":
+        return []
+    return [*(_off_the_equation(case, schedule) if pressures else ()), *_backwards(case, schedule)]
 
 
 def notes(case: Case, schedule: Schedule) -> list[str]:

@@ -11,6 +11,7 @@ from typing import Any
 from ..files.formats.json_node import Node
 from ..files.formats.text import read_json
 from ..models import Case, Violation, check, load_case
+from ..models.orientation import one_way
 from ..results.reader import read_result, read_schedule
 from ..results.result import Result
 from ..results.writer import plain, schedule_to_dict
@@ -29,11 +30,12 @@ class Verification:
 
 
 def verify(case_name: str, path: str | os.PathLike[str], encoding: str | None = None) -> Verification:
-    """Check the file's schedule, and the figures that follow from it, on the case under its stresses."""
+    """Check the file's schedule, and the figures that follow from it, on the case as it was solved."""
     root = Node(read_json(path), str(path))
     stored = read_result(root, to_check=True)
     root = root["gas_aware"] if "gas_aware" in root.mapping() else root
-    case = _as_solved(case_name, root["stresses"], encoding)
+    case = replace(_as_solved(case_name, root["stresses"], encoding), gas_model=stored.case.gas_model)
+    case = one_way(case) if case.gas_model == "relaxed" else case
     schedule = read_schedule(root, case, to_check=True)
     result = replace(stored, case=case, schedule=schedule)
     violations = []

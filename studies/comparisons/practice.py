@@ -72,7 +72,7 @@ def current_practice(case: Case, alpha: float, **options: Any) -> Practice:
 
 def _off_the_equation(case: Case, schedule: Schedule) -> Iterator[str]:
     error = weymouth_error(case, schedule).max(initial=0.0)
-    if error > WEYMOUTH_TOLERANCE_BAR:
+    if case.gas_model == "relaxed" and error > WEYMOUTH_TOLERANCE_BAR:
         yield f"under current practice, pressure falls by up to {error:,.2f} bar more than friction explains"
 
 
