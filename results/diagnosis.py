@@ -11,18 +11,26 @@ from ..cuts.contracts import Candidate
 from ..cuts.gas_cost import GasCostCuts, HeatCurveCuts
 from ..cuts.one_way import OneWayCuts
 from ..cuts.relaxation import Relaxation
-from ..models.assembly.blocks import BINARY_THRESHOLD
 from ..models.commitment import rounded
-from ..models.matrices import Matrices
 from ..solvers import Highs, MipRequest
 from ..solvers.clock import Clock, Stopped
-from ..solvers.program import Floats
-from ..subproblems.follower import Evaluation
+from ..subproblems.delivery import delivery
+from ..subproblems.follower import Evaluation, Follower
 from ..subproblems.inequalities import AnyCut
 from ..subproblems.subproblems import Subproblems
-from .clashes import pressure_clashes
+from .extraction import dispatched
 from .result import Cause
-from .shortfalls import GAP, largest, least_slack, missing_gas, power_shortfalls, violated_rows
+from .shortfalls import (
+    GAP,
+    clashing_pressures,
+    commitment_shortfalls,
+    gas_shortfalls,
+    largest,
+    least_slack,
+    power_shortfalls,
+    violated_rows,
+)
+from .verdict import invalid_bids
 
 _SECONDS = 30.0  # the verdict is already known, so its causes get only a short search
 _CUT_ROUNDS = 40  # ends the search for a deliverable schedule if the cuts tail off
@@ -63,22 +71,14 @@ def _power_network(subproblems: Subproblems) -> Iterator[Cause]:
 
 
 def _pressures(subproblems: Subproblems) -> Iterator[Cause]:
-    yield from pressure_clashes(subproblems.matrices.case)
-
-
-def gas_shortfalls(subproblems: Subproblems, burn: Floats, why: str, surplus: bool = True) -> Iterator[Cause]:
-    """Where the pipelines cannot deliver a burn (by site and hour), or with `surplus` leave gas over."""
-    for block, hours in enumerate(subproblems.gas.blocks if subproblems.has_gas else ()):
-        point = subproblems.gas.price(block, burn[:, hours])
-        if point.status == "short":
-            lacking = point.bought if surplus else np.maximum(point.bought, 0.0)
-            yield from missing_gas(subproblems.matrices, lacking, hours, why)
+    yield from clashing_pressures(subproblems.matrices)
 
 
 def _gas_demand(subproblems: Subproblems) -> Iterator[Cause]:
     """Demand that cannot be met. A surplus is no cause yet, as plants might burn it."""
-    idle = np.zeros((len(subproblems.gas.sites), subproblems.matrices.case.hours))
-    return gas_shortfalls(subproblems, idle, "even with no gas plant on", surplus=False)
+    gas = delivery(subproblems.matrices, subproblems.pool)
+    idle = np.zeros((len(gas.sites), subproblems.matrices.case.hours))
+    return gas_shortfalls(gas, idle, "even with no gas plant on", surplus=False)
 
 
 def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
@@ -89,6 +89,7 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
     m, base = subproblems.matrices, subproblems.dispatch_master()
     separators = [family.start(subproblems) for family in (HeatCurveCuts(), GasCostCuts(), OneWayCuts())]
     cuts: list[AnyCut] = []
+    z = np.empty(0)
     for _ in range(_CUT_ROUNDS):
         program = Relaxation(base, cuts).program
         x = Highs().solve(program, MipRequest(subproblems.clock.left, GAP)).x
@@ -96,28 +97,25 @@ def _coupling(subproblems: Subproblems) -> Iterator[Cause]:
             found = least_slack(subproblems, program, np.arange(len(base.row_lower), len(program.row_lower)))
             if found is not None:
                 burn = subproblems.gas.site_burn(found[0])
-                yield from gas_shortfalls(subproblems, burn, "for the fuel that the load needs")
+                yield from gas_shortfalls(subproblems.gas, burn, "for the fuel that the load needs")
             return
-        evaluation = subproblems.evaluate(rounded(m, x))
+        evaluation = subproblems.evaluate(z := rounded(m, x))
         if evaluation.status == "invalid":
-            lead = "the networks allow a schedule, but bid validity leaves none: in the cheapest, "
-            yield from (replace(cause, text=lead + cause.text) for cause in invalid_bids(m, evaluation))
+            yield from _invalid_bids(subproblems.follower, evaluation)
             return
-        cuts += [
-            cut for separate in separators for cut in separate(Candidate(x[: len(base.cost)], evaluation))
-        ]
+        candidate = Candidate(x[: len(base.cost)], evaluation)
+        if not (new := [cut for separate in separators for cut in separate(candidate)]):
+            break  # the cuts know only a relaxation of a real network
+        cuts += new
+    if subproblems.follower.is_real:
+        own = Subproblems(m.real, subproblems.alpha, subproblems.solver, subproblems.clock)
+        yield from commitment_shortfalls(own, z)
 
 
-def invalid_bids(m: Matrices, evaluation: Evaluation) -> Iterator[Cause]:
-    """Each plant and hour whose zone's price is above the cap of its marginal bid."""
-    bids = m.bids
-    excess = (evaluation.zonal_price[bids.zone] - bids.caps) * (
-        bids.marginal(evaluation.z) > BINARY_THRESHOLD
-    )
-    for bid, hour in np.argwhere((excess > 0) & evaluation.broken[bids.zone]):
-        unit, zone = m.case.plants[bids.plant[bid]].unit, m.case.zones[bids.zone[bid]].id
-        text = (
-            f"zone {zone}'s price in hour {hour + 1} is {excess[bid, hour]:,.4f} $/mmBtu "
-            f"above the cap of unit {unit} ({bids.caps[bid, hour]:,.4f})"
-        )
-        yield Cause("bid_validity", unit, int(hour) + 1, float(excess[bid, hour]), "$/mmBtu", text)
+def _invalid_bids(follower: Follower, evaluation: Evaluation) -> Iterator[Cause]:
+    """At the real network's prices if those break a cap, and otherwise at the convex market's."""
+    is_real = evaluation.real is not None and evaluation.real.status == "invalid"
+    _, schedule = dispatched(follower.real if is_real else follower, evaluation.z)
+    lead = "the networks allow a schedule, but bid validity leaves none: in the cheapest, "
+    for cause in invalid_bids(follower.matrices.case, schedule) if schedule else ():
+        yield replace(cause, text=lead + cause.text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 
@@ -42,16 +43,29 @@ def to_schedule(matrices: Matrices, alpha: float, evaluation: Evaluation, second
         if posted := posted_duals(m, z, x_p, y_p / alpha, y_g / alpha, deadline):
             y_p, ranges = alpha * posted[0], posted[1]
         x_g = x_g if m.two_way else on_the_equation(m, x_p, x_g, y_g / (1 - alpha), deadline)
-    schedule = schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha))
-    if not m.two_way and (at_a_loss := broken_caps(m.case, schedule)).any():
-        program = Follower(m, alpha, Clarabel()).at(z)
-        prices = GasPrices(m, alpha, program, evaluation.x, evaluation.duals)
-        duals = prices.unweighted(
-            at_a_loss * schedule.marginal_bid, schedule.power_price[m.units.bus[m.units.plant_unit]]
-        )
-        plain = schedule_of(m, z, x_p, x_g, y_p / alpha, duals[len(y_p) :] / (1 - alpha))
-        schedule = plain if broken_caps(m.case, plain).any() else schedule
-    return replace(schedule, power_price_range=ranges)
+    return replace(schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha)), power_price_range=ranges)
+
+
+def dispatched(
+    follower: Follower, z: Floats, seconds: float = 0.0, time_limit: float = math.inf
+) -> tuple[Evaluation, Schedule | None]:
+    """Any commitment on the follower's own network. A price past a cap is made free of alpha."""
+    m, alpha = follower.matrices, follower.alpha
+    found, (program, optimum) = follower.optimum(z, time_limit)
+    if found.status not in ("valid", "invalid"):
+        return found, None
+    schedule = to_schedule(m, alpha, found, seconds)
+    if not (at_a_loss := broken_caps(m.case, schedule)).any():
+        return found, schedule
+    prices, power_price = GasPrices(m, alpha, program, optimum.x, optimum.duals), schedule.power_price
+    duals = prices.unweighted(at_a_loss * schedule.marginal_bid, power_price[m.units.bus[m.units.plant_unit]])
+    x_p, x_g = np.split(found.x, [len(m.x_p)])
+    y_p, y_g = np.split(duals[: len(found.duals)], [len(m.power_rows)])
+    other = schedule_of(m, z, x_p, x_g, y_p / alpha, y_g / (1 - alpha))
+    plain = replace(
+        schedule, **{name: other.figure(name) for name in ("gas_price", "zonal_gas_price", "stock_value")}
+    )
+    return found, plain if broken_caps(m.case, plain).any() else schedule
 
 
 def with_directions_held(m: Matrices, evaluation: Evaluation) -> Matrices:

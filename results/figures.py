@@ -140,7 +140,7 @@ def _inlet_pressures(case: Case, schedule: Schedule) -> tuple[Floats, Floats]:
 
 
 def weymouth_slack(case: Case, schedule: Schedule) -> Floats:
-    """By pipe and hour: `pressure_from² - pressure_to² - resistance * flow * |flow|`, in bar². 0 if it is shut."""
+    """By pipe and hour: `p_from² - p_to² - resistance * flow * |flow|`, in bar². 0 if it is shut."""
     inlet, needed = _inlet_pressures(case, schedule)
     return inlet**2 - needed**2
 

@@ -8,17 +8,18 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..models.case import Case
-from ..models.matrices import build_matrices
 from ..models.schedule import PRICE_TOLERANCE, Floats, Schedule
-from ..solvers import Clarabel
+from ..subproblems.delivery import RealDelivery, delivery
+from ..subproblems.follower import own_matrices
 from ..subproblems.gas import GasNetwork, first_break
 from .figures import plant_zones
 
 # The search ends within this share of the answer, or this many mmBtu/h: finer than any nomination.
 _RESOLUTION, _FINEST_MMBTU = 1e-3, 0.01
+# Where stored gas links the hours, each trial solves them all. This bounds the columns times the figures.
+_MOST_LINKED_WORK = 20_000
 
 
 class _Unpriced(Exception):
@@ -29,27 +30,26 @@ def zone_headroom(case: Case, schedule: Schedule) -> dict[str, Any]:
     """By zone and hour: the lowest cap of a plant that burns gas, whose it is, and the room below it.
 
     The extra gas is burnt at that plant's junction, while every other burn stays. The room ends where
-    the zone's price passes the cap, or where the network cannot deliver. NaN where no plant has a cap.
-    The room is also NaN where the gas network links the hours: each trial would solve them all.
+    the zone's price passes the cap, or where the network cannot deliver. NaN where no plant has a cap,
+    and on a large network whose hours are linked.
     """
     shape = len(case.zones), case.hours
     lowest, room = np.full(shape, np.nan), np.full(shape, np.nan)
     unit, junction = np.full(shape, None, object), np.full(shape, None, object)
     caps = np.where(schedule.marginal_bid > 0, schedule.price_cap, np.inf)
     if np.isfinite(caps).any():
-        m = build_matrices(case)
-        gas, zones = GasNetwork(m, Clarabel()), np.array(plant_zones(case))
+        m = own_matrices(case)
+        gas, zones = delivery(m), np.array(plant_zones(case))
         burn = gas.by_site(schedule.burn_mmbtu_per_h / m.scale.mmbtu)
+        is_affordable = len(gas.blocks) == case.hours or len(m.x_g) * room.size <= _MOST_LINKED_WORK
         for zone, hour in np.ndindex(shape):
             within = np.where(zones == zone, caps[:, hour], np.inf)
             plant = int(within.argmin())
             if math.isfinite(cap := float(within[plant])):
                 lowest[zone, hour] = cap
                 unit[zone, hour], junction[zone, hour] = case.plants[plant].unit, case.plants[plant].junction
-                if len(gas.blocks) < case.hours:
-                    continue
-                site, finest = int(gas.site_of_plant[plant]), _FINEST_MMBTU / m.scale.mmbtu
-                room[zone, hour] = _room(gas, hour, burn[:, hour], site, zone, cap, finest) * m.scale.mmbtu
+                if is_affordable:
+                    room[zone, hour] = _room(gas, burn, (int(gas.site_of_plant[plant]), hour), zone, cap)
     return {
         "lowest_cap": lowest,
         "lowest_cap_unit": unit,
@@ -58,25 +58,33 @@ def zone_headroom(case: Case, schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def _room(gas: GasNetwork, hour: int, burn: Floats, site: int, zone: int, cap: float, finest: float) -> float:
+def _room(gas: GasNetwork, burn: Floats, place: tuple[int, int], zone: int, cap: float) -> float:
+    """In mmBtu/h. `burn` is by site and hour, and `place` is one of each."""
+    block, mmbtu = min(place[1], len(gas.blocks) - 1), gas.matrices.scale.mmbtu
+    hours, one = gas.blocks[block], np.zeros(burn.shape)
+    one[place] = 1.0
+    burn, one, hour = burn[:, hours], one[:, hours], place[1] - hours[0]
+
     @cache
     def fits(extra: float) -> bool:
-        more = burn + extra * (np.arange(len(burn)) == site)
-        if gas.price(hour, more).status == "failed":
+        if (point := gas.price(block, burn + extra * one)).status == "failed":
             raise _Unpriced
-        return not gas.breaks_cap(hour, more, zone, cap)
+        return point.status == "priced" and point.zonal_price[zone, hour] <= cap + PRICE_TOLERANCE
 
     try:
-        return _last_that_fits(fits, _bought_at(gas, hour, burn, site, cap + PRICE_TOLERANCE), finest)
+        guess = _bought_at(gas, block, burn, one, cap + PRICE_TOLERANCE)
+        return _last_that_fits(fits, guess, _FINEST_MMBTU / mmbtu) * mmbtu
     except _Unpriced:
         return math.nan
 
 
-def _bought_at(gas: GasNetwork, hour: int, burn: Floats, site: int, price: float) -> float:
-    """The extra burn at which the site's own price passes `price`. Its zone's often does so with it."""
-    draw = sparse.csr_array(([-1.0], ([gas.sites[site]], [0])), (len(gas.demand), 1))
-    cost = np.array([-price / gas.price_unit])
-    found = gas.solve(gas.at(hour, burn).with_columns(cost, 0, np.inf, gas.into_balances(draw, hour)))
+def _bought_at(gas: GasNetwork, block: int, burn: Floats, one: Floats, price: float) -> float:
+    """The extra burn at which its junction's own price passes `price`. Its zone's often does so with it."""
+    draw = np.zeros((len(gas.demand), burn.shape[1]))
+    draw[gas.sites] = -one
+    cost, entries = np.array([-price / gas.price_unit]), gas.into_balances(draw.reshape(-1, 1), block)
+    program = gas.at(block, burn).with_columns(cost, 0, np.inf, entries)
+    found = gas.solve_block(block, program) if isinstance(gas, RealDelivery) else gas.solve(program)
     return max(float(found.x[-1]), 0.0) if found.status == "optimal" else 0.0
 
 

@@ -11,16 +11,17 @@ import numpy as np
 from ..models.case import Case
 from ..models.checker.commitment import commitment_violations
 from ..models.commitment import encode
-from ..models.matrices import Matrices, build_matrices
-from ..models.schedule import Floats, Ints, Schedule
+from ..models.matrices import Matrices
+from ..models.schedule import Ints, Schedule
 from ..solvers import Clarabel
+from ..subproblems.follower import own_matrices
 from ..subproblems.subproblems import Subproblems
 from .clashes import pressure_clashes
-from .extraction import to_schedule
+from .extraction import dispatched
 from .figures import broken_caps, losses, margins, plant_zones
 from .remarks import remarks
 from .result import Cause, Result, Status
-from .shortfalls import largest, least_slack, missing_gas, power_shortfalls
+from .shortfalls import commitment_shortfalls, largest
 
 _RULES = {
     "outage": "is on in hour {hour}, when it is out of service",
@@ -47,17 +48,20 @@ def evaluate_commitment(
     The status is `valid` or `invalid` with a schedule, and `infeasible` or `numerical_trouble` without.
     `seconds` is the most to spend on choosing among optimal pressures and prices.
     """
-    started, m = time.monotonic(), matrices or build_matrices(case)
+    started, m = time.monotonic(), matrices or own_matrices(case)
+    case = m.case
     status: Status = "infeasible"
-    schedule, causes = None, tuple(_broken_rules(m, on, marginal_bid)) or pressure_clashes(case)
+    schedule, causes = (
+        None,
+        tuple(_broken_rules(m, on, marginal_bid)) or pressure_clashes(case) * (not m.two_way),
+    )
     if not causes:
         subproblems, z = Subproblems(m, alpha, Clarabel()), encode(m, on, marginal_bid)
-        found = subproblems.follower.evaluate(z)
+        found, schedule = dispatched(subproblems.follower, z, seconds)
         status = "numerical_trouble" if found.status == "failed" else found.status
-        if found.status in ("valid", "invalid"):
-            schedule = to_schedule(m, alpha, found, seconds)
-            causes = tuple(_invalid_bids(case, schedule))
-        elif causes := largest(_shortfalls(subproblems, z)):
+        if schedule is not None:
+            causes = tuple(invalid_bids(case, schedule))
+        elif causes := largest(commitment_shortfalls(subproblems, z)):
             status = "infeasible"
     # Without time for it no pressures were sought, so nothing is known of the Weymouth equation.
     said = () if schedule is None else remarks(case, schedule, pressures=seconds > 0)
@@ -89,21 +93,7 @@ def _broken_rules(m: Matrices, on: Ints, marginal_bid: Ints) -> Iterator[Cause]:
         yield Cause("gas_network", plant.unit, hour + 1, 1.0, "h", text)
 
 
-def _shortfalls(subproblems: Subproblems, z: Floats) -> list[Cause]:
-    """What the power side lacks, or if it lacks nothing, the least gas that any dispatch lacks."""
-    m = subproblems.matrices
-    fixed = m.commitment(subproblems.alpha).relaxed().with_fixed(np.arange(len(z)), z)
-    if causes := list(power_shortfalls(subproblems, fixed)):
-        return causes
-    balances = len(m.power_rows) + m.gas_rows["gas_balance"]
-    found = least_slack(subproblems, subproblems.follower.at(z), balances.ravel())
-    if found is None:
-        return []
-    why = "at the least burn that this commitment allows"
-    return list(missing_gas(m, found[1].reshape(balances.shape), range(m.case.hours), why))
-
-
-def _invalid_bids(case: Case, schedule: Schedule) -> Iterator[Cause]:
+def invalid_bids(case: Case, schedule: Schedule) -> Iterator[Cause]:
     excess, lost, zones = -margins(case, schedule), losses(case, schedule), plant_zones(case)
     for hour, row in np.argwhere(broken_caps(case, schedule).T).tolist():
         unit, size = case.plants[row].unit, float(excess[row, hour])

@@ -6,12 +6,12 @@ from ..benders.commitments import Given, completed, loaded, remarks_on, stated_b
 from ..models.case import Case
 from ..models.commitment import decode
 from ..models.defaults import ALPHA
-from ..models.matrices import build_matrices
 from ..models.validation.plausibility import doubts
 from ..models.validation.validating import check_alpha, validate
 from ..results.result import Result
 from ..results.verdict import evaluate_commitment
 from ..solvers import Clarabel
+from ..subproblems.follower import own_matrices
 from ..subproblems.subproblems import Subproblems
 
 
@@ -35,7 +35,7 @@ def evaluate(
     check_alpha(alpha)
     validate(case)
     stated = stated_by(given, case, encoding)
-    matrices = build_matrices(case)
+    matrices = own_matrices(case)
     on, marginal_bid = decode(matrices, completed(Subproblems(matrices, alpha, Clarabel()), stated))
     warnings = (*doubts(case), *remarks_on(stated))
     options = {"commitment": stated.source}

@@ -11,11 +11,12 @@ import numpy as np
 from ..models import Schedule
 from ..models.components import KINDS
 from ..models.extraction import schedule_of
+from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE, Floats
 from ..results.figures import plant_zones
 from ..results.weymouth import on_the_equation
+from ..subproblems.delivery import RealDelivery, delivery
 from ..subproblems.gas import GasPoint
-from ..subproblems.subproblems import Subproblems
 
 _BOUGHT = 1e-6  # gas, in the matrices' scale, that is more than an interior point leaves behind
 
@@ -23,8 +24,9 @@ _BOUGHT = 1e-6  # gas, in the matrices' scale, that is more than an interior poi
 class PricedGas:
     """Prices the burn of a schedule, for each block of hours that stored gas links."""
 
-    def __init__(self, subproblems: Subproblems) -> None:
-        self.matrices, self.gas = subproblems.matrices, subproblems.gas
+    def __init__(self, matrices: Matrices) -> None:
+        self.gas = delivery(matrices)
+        self.matrices = self.gas.matrices
         self._zones = np.array(plant_zones(self.matrices.case), int)
 
     def site_burn(self, schedule: Schedule) -> Floats:
@@ -45,6 +47,8 @@ class PricedGas:
         caps = np.where(burns, schedule.price_cap[:, hours], np.inf)
         if first.status != "priced" or (first.zonal_price[self._zones] <= caps + PRICE_TOLERANCE).all():
             return first
+        if isinstance(gas, RealDelivery):
+            return gas.answer(block, burn, self._lowest_caps(schedule)[:, hours])[0]
         sale = np.full(first.zonal_price.shape, np.inf)
         in_turn = (sorted(set(zip(own.tolist(), self._zones.tolist(), strict=True))) for own in caps.T)
         for turn in zip_longest(*in_turn, fillvalue=(np.inf, 0)):
@@ -68,7 +72,7 @@ class PricedGas:
         """
         m = self.matrices
         (x, y, unpriced), x_p = self._solved(schedule, kindest), np.zeros(len(m.x_p))
-        if seconds and np.isfinite(unpriced).all():
+        if seconds and not m.two_way and np.isfinite(unpriced).all():
             x_p[m.x_p["burn"]] = schedule.burn_mmbtu_per_h / m.scale.mmbtu
             x = on_the_equation(m, x_p, x, y, time.monotonic() + seconds)
         found = schedule_of(m, np.zeros(len(m.z)), x_p, x, np.zeros(len(m.power_rows)), y)
@@ -90,16 +94,26 @@ class PricedGas:
         )
         return replace(schedule, costs=costs, custom={**schedule.custom, **custom}, **figures)
 
+    def _lowest_caps(self, schedule: Schedule) -> Floats:
+        """By zone and hour."""
+        caps = np.full((len(self.matrices.case.zones), self.matrices.case.hours), np.inf)
+        np.minimum.at(caps, self._zones, np.where(schedule.marginal_bid > 0, schedule.price_cap, np.inf))
+        return caps
+
     def _solved(self, schedule: Schedule, kindest: bool) -> tuple[Floats, Floats, Floats]:
         """x_g, its duals, and by hour 0, or NaN where there are none."""
         m, gas, burn = self.matrices, self.gas, self.site_burn(schedule)
         x, y, unpriced = np.zeros(len(m.x_g)), np.zeros(len(m.gas_rows)), np.full(m.case.hours, np.nan)
-        choose = self.kindest_point if kindest else self.point
+        choose, caps = self.kindest_point if kindest else self.point, self._lowest_caps(schedule)
         for block, hours in enumerate(gas.blocks):
-            if (point := choose(schedule, block)).status != "priced":
+            rows, columns = gas.positions(block)
+            if isinstance(gas, RealDelivery):
+                point, duals = gas.answer(block, burn[:, hours], caps[:, hours])
+                if point.status == "priced":
+                    x[columns], y[rows], unpriced[hours] = point.x, duals, 0.0
                 continue
-            if (found := gas.solve(gas.at(block, burn[:, hours]))).status == "optimal":
-                rows, columns = gas.positions(block)
+            point, found = choose(schedule, block), gas.solve(gas.at(block, burn[:, hours]))
+            if point.status == "priced" and found.status == "optimal":
                 x[columns], y[rows], unpriced[hours] = found.x, found.duals, 0.0
                 y[rows[: point.junction_price.size]] = point.junction_price.ravel() / gas.price_unit
         return np.clip(x, m.x_g.lower, m.x_g.upper), y, unpriced

@@ -10,7 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..models.matrices import Matrices
+from ..models.case import Case
+from ..models.matrices import Matrices, build_matrices
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Flags, Floats, Ints, Program
 from ..solvers.protocols import ConicResult, ConicSolver
@@ -66,6 +67,11 @@ class Evaluation:
         return np.asarray(self.broken.any(axis=0))
 
 
+def own_matrices(case: Case) -> Matrices:
+    """Those on which a given commitment is judged: of the real network alone, if that is the case's model."""
+    return build_matrices(case, case.gas_model == "real" and bool(case.junctions))
+
+
 class Follower:
     def __init__(self, matrices: Matrices, alpha: float, solver: ConicSolver) -> None:
         self.matrices, self.alpha = matrices, alpha
@@ -107,11 +113,11 @@ class Follower:
         """z is valid if some optimal dual keeps each zone's price within its lowest cap."""
         deadline = time.monotonic() + time_limit
         if not self.is_real:
-            return self._in_market(z, deadline)
-        real = self.real._on_real_network(z, deadline)
+            return self._in_market(z, deadline)[0]
+        real = self.real._on_real_network(z, deadline)[0]
         if self.matrices.two_way:
             return replace(real, real=real)
-        market = self._in_market(z, deadline)
+        market = self._in_market(z, deadline)[0]
         is_stated = self.matrices.stands_for is None and market.status != "failed"
         if is_stated and real.status == "valid" and is_cheaper(real.objective, market.objective):
             return replace(
@@ -120,19 +126,36 @@ class Follower:
         status = next(each for each in _WORST_FIRST if each in (real.status, market.status))
         return replace(market, status=status, objective=real.objective, real=real)
 
-    def _on_real_network(self, z: Floats, deadline: float) -> Evaluation:
+    def optimum(self, z: Floats, time_limit: float = math.inf) -> tuple[Evaluation, Solved]:
+        """On these matrices' own network alone, with the convex or tangent program that has those duals."""
+        return (self._on_real_network if self.matrices.two_way else self._in_market)(
+            z, time.monotonic() + time_limit
+        )
+
+    def solve(self, program: Program, time_limit: float = math.inf) -> ConicResult:
+        """A program of `at`, with other costs or further columns, on these matrices' own network."""
+        if not self.matrices.two_way:
+            return solve_checked(solver_for(program, self.solver), program, time_limit)
+        no_caps = self.matrices.bids.zone_caps(np.zeros(len(self.matrices.z)))
+        _, found = self.on_real_network.solve(program, no_caps, time.monotonic() + time_limit)
+        return replace(found, x=found.x[: len(program.cost)], duals=found.duals[: len(program.row_lower)])
+
+    def _on_real_network(self, z: Floats, deadline: float) -> tuple[Evaluation, Solved]:
         m, program, caps = self.matrices, self.at(z), self.matrices.bids.zone_caps(z)
         tangent, found = self.on_real_network.solve(program, caps, deadline)
         if found.status != "optimal":
-            return self.no_answer(found.status, z)
+            return self.no_answer(found.status, z), (program, found)
         x, duals = found.x[: len(program.cost)], found.duals[: len(program.row_lower)]
         price = m.pricing.prices(duals[self._balance] * m.scale.gas_price / (1 - self.alpha))
         zonal, pairs = m.bids.zone_weight @ price, self.one_way.pairs.ravel()
         status = "invalid" if (zonal > caps + PRICE_TOLERANCE).any() else "valid"
         closed = pairs[tangent.upper[pairs] < program.upper[pairs]]
-        return Evaluation(status, z, found.objective, x, duals, zonal, caps, price, False, closed)
+        return Evaluation(status, z, found.objective, x, duals, zonal, caps, price, False, closed), (
+            tangent,
+            found,
+        )
 
-    def _in_market(self, z: Floats, deadline: float) -> Evaluation:
+    def _in_market(self, z: Floats, deadline: float) -> tuple[Evaluation, Solved]:
         m, relaxed, caps = self.matrices, self.at(z), self.matrices.bids.zone_caps(z)
 
         def solve(program: Program) -> Solved:
@@ -140,21 +163,22 @@ class Follower:
 
         program, first = on_heat_curves(m, relaxed, solve)
         if first.status != "optimal":
-            return self.no_answer(first.status, z)
+            return self.no_answer(first.status, z), (program, first)
         test = ValidityTest(m, self.alpha, program, first, caps)
         status, result = test.decide(self.solver, deadline)
         x = first.x if goes_both_ways(self.one_way.pairs, result.x).any() else result.x
-        duals = GasPrices(m, self.alpha, program, x, result.duals).without_free_fall()[
-            : len(relaxed.row_lower)
-        ]
+        result = replace(
+            result, x=x, duals=GasPrices(m, self.alpha, program, x, result.duals).without_free_fall()
+        )
+        duals, closed = result.duals[: len(relaxed.row_lower)], np.flatnonzero(program.upper < relaxed.upper)
         price = test.gas_price(duals)
         zonal = m.bids.zone_weight @ price
         if status == "valid" and (zonal > caps + PRICE_TOLERANCE).any():
             status = "invalid"
-        closed = np.flatnonzero(program.upper < relaxed.upper)
-        return Evaluation(
+        found = Evaluation(
             status, z, result.objective, x, duals, zonal, caps, price, program is relaxed, closed
         )
+        return found, (program, result)
 
     def _solve_in_balance(self, program: Program, deadline: float) -> ConicResult:
         """An optimum whose gas balances hold in sum too, if any of the solver's settings finds one.

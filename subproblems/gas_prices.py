@@ -53,7 +53,7 @@ class GasPrices:
         No market would pay that. Here a plant with room in its marginal `bid` (from 1, or 0 for no say)
         offers the worth of the power that more gas would make. Both arrays are by plant and hour.
         """
-        m, plant_of = self._matrices, Routes(self._matrices.case).plant_junction
+        m, plant_of = self._matrices, Routes(self._matrices.case, self._matrices.two_way).plant_junction
         output = (m.x_p.take(self._x_p, "above_minimum") + m.units.minimum) * m.scale.mw
         offer = np.full(self._price.shape, -np.inf)
         for row, hour in np.argwhere(bid):

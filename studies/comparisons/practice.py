@@ -16,14 +16,12 @@ import numpy as np
 
 from ...benders import solve
 from ...models import Bid, Case, Schedule
-from ...models.matrices import build_matrices
 from ...models.schedule import Floats, Ints
-from ...results.diagnosis import gas_shortfalls
 from ...results.figures import WEYMOUTH_TOLERANCE_BAR, ids, plant_units, weymouth_error
 from ...results.result import Cause, Status
+from ...results.shortfalls import gas_shortfalls
 from ...results.table_figures import on_backup
-from ...solvers import Clarabel
-from ...subproblems.subproblems import Subproblems
+from ...subproblems.follower import own_matrices
 from ..explanations.merit_order import bid_of, bid_prices
 from ..priced_gas import PricedGas
 from ..wording import hours_text
@@ -54,16 +52,16 @@ def current_practice(case: Case, alpha: float, **options: Any) -> Practice:
     practice = Practice(blind.status, blind.gap, blind.schedule, blind.causes, blind.warnings)
     if blind.schedule is None or not case.plants:
         return practice
-    subproblems = Subproblems(build_matrices(case), alpha, Clarabel())
-    priced = PricedGas(subproblems)
+    priced = PricedGas(own_matrices(case))
+    case = priced.matrices.case
     schedule = after_switching(priced, _with_plants(case, blind.schedule))
     schedule = _with_fuel_bills(case, offered, priced.with_gas(schedule, _PRESSURE_SECONDS))
     schedule = _with_tanks(case, offered, blind.schedule, schedule)
     why = "for the fuel that current practice burns"
-    short = tuple(gas_shortfalls(subproblems, priced.site_burn(schedule), why))
+    short = tuple(gas_shortfalls(priced.gas, priced.site_burn(schedule), why))
     failed = tuple(
         f"the gas solver could not price {hours_text(hours.tolist())}"
-        for hours in subproblems.gas.blocks
+        for hours in priced.gas.blocks
         if np.isnan(schedule.gas_price[0, hours[0]]) and not any(c.hour - 1 in hours for c in short)
     )
     warnings = (*practice.warnings, *failed, *_off_the_equation(case, schedule))

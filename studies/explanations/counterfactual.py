@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from ...models import Case, Schedule, build_matrices
 from ...models.commitment import encode
 from ...models.extraction import schedule_of
 from ...models.schedule import Floats, Ints
-from ...results.extraction import to_schedule
+from ...results.extraction import dispatched
 from ...results.figures import broken_caps
+from ...results.shortfalls import least_missing_gas
 from ...solvers import Clarabel, Highs, MipRequest
-from ...solvers.robust import solve_checked
-from ...subproblems.follower import Evaluation, Follower
+from ...subproblems.follower import Follower, own_matrices
+from ...subproblems.real_network import is_cheaper
 from ...subproblems.subproblems import Subproblems
 from ..priced_gas import PricedGas
 from .gas_story import newly_broken
@@ -65,7 +65,7 @@ class WhatIf:
 
     def __init__(self, case: Case, alpha: float, schedule: Schedule, deadline: float) -> None:
         self.case, self.alpha, self.schedule, self.deadline = case, alpha, schedule, deadline
-        self.matrices = build_matrices(case)
+        self.matrices = own_matrices(case)
         self._program = self.matrices.commitment(1.0)
         self.is_linked = "gas_hours_separate" not in self.matrices.traits
 
@@ -104,12 +104,15 @@ class WhatIf:
         return None if x is None else self._read(asked, x)
 
     def trial(self, plan: Plan) -> Trial:
-        found = self._evaluate(plan)
+        z = encode(self.matrices, plan.on, plan.marginal_bid)
+        found, schedule = dispatched(self._subproblems.follower, z, time_limit=self._left())
         if found.status == "failed":
             raise Undecided
-        if found.status == "infeasible":
+        if schedule is None:
             return Trial(plan, False, None)
-        schedule = to_schedule(self.matrices, self.alpha, found, seconds=0.0)
+        saves = schedule.costs.weighted(self.alpha) < self.schedule.costs.weighted(self.alpha)
+        if found.status == "valid" and saves and (market := self._refused_by_market(z, found.objective)):
+            return Trial(plan, False, market)
         was_invalid = broken_caps(self.case, self.schedule).any()
         no_worse = was_invalid and not newly_broken(self.case, self.schedule, schedule).any()
         return Trial(plan, found.status == "valid" or bool(no_worse), schedule)
@@ -122,17 +125,10 @@ class WhatIf:
     def missing_gas(self, plan: Plan) -> Floats:
         """By junction and hour: the least gas, in mmBtu/h, that would have to appear for the plan to run."""
         m = self.matrices
-        program = self._follower.at(encode(m, plan.on, plan.marginal_bid))
-        rows = len(m.power_rows) + m.gas_rows["gas_balance"]
-        ones, size = np.ones(rows.size), len(program.cost)
-        gifts = sparse.csr_array(
-            (ones, (rows.ravel(), np.arange(rows.size))), (len(program.row_lower), rows.size)
-        )
-        elastic = replace(program, cost=np.zeros(size), offset=0.0).with_columns(ones, 0, np.inf, gifts)
-        found = solve_checked(Clarabel(), elastic, self._left())
-        if found.status != "optimal":
+        missing = least_missing_gas(self._subproblems, encode(m, plan.on, plan.marginal_bid))
+        if missing is None:
             raise Undecided
-        return found.x[size:].reshape(rows.shape) * m.scale.mmbtu
+        return np.maximum(missing, 0.0) * m.scale.mmbtu
 
     @cached_property
     def blind_cost(self) -> float:
@@ -143,15 +139,19 @@ class WhatIf:
         return float(self._program.cost @ x) * self.matrices.scale.usd
 
     @cached_property
-    def _follower(self) -> Follower:
-        return Follower(self.matrices, self.alpha, Clarabel())
+    def _subproblems(self) -> Subproblems:
+        return Subproblems(self.matrices, self.alpha, Clarabel())
 
     @cached_property
     def _priced_gas(self) -> PricedGas:
-        return PricedGas(Subproblems(self.matrices, self.alpha, Clarabel()))
+        return PricedGas(self.matrices)
 
-    def _evaluate(self, plan: Plan) -> Evaluation:
-        return self._follower.evaluate(encode(self.matrices, plan.on, plan.marginal_bid), self._left())
+    def _refused_by_market(self, z: Floats, objective: float) -> Schedule | None:
+        """Where a real case states all directions, `solve` asks that the convex market's prices hold too."""
+        if not self.matrices.two_way or (m := build_matrices(self.case)).two_way:
+            return None
+        found, schedule = dispatched(Follower(m, self.alpha, Clarabel()), z, time_limit=self._left())
+        return schedule if found.status == "invalid" and not is_cheaper(objective, found.objective) else None
 
     def _left(self) -> float:
         if (left := self.deadline - time.monotonic()) <= 0:

@@ -16,13 +16,12 @@ from ...benders.commitments import follower_with_free_bids, with_cheapest_bids
 from ...models import Case, Outage, Schedule
 from ...models.assembly.outages import Outages
 from ...models.commitment import encode
-from ...models.matrices import build_matrices
-from ...results.extraction import to_schedule
+from ...results.extraction import dispatched
 from ...results.figures import broken_caps, losses, plant_units
 from ...results.verdict import evaluate_commitment
 from ...solvers import Clarabel
 from ...solvers.program import Flags, Floats, Ints, stacked
-from ...solvers.robust import solve_checked, solver_for
+from ...subproblems.follower import own_matrices
 from ...subproblems.subproblems import Subproblems
 from .contingencies import Contingency
 from .emergency import relieved
@@ -56,7 +55,7 @@ def respond(held: Held, contingency: Contingency) -> dict[str, Any]:
     case = contingency.applied_to(held.case)
     on = _without_those_out(case, held.schedule.on)
     bids = held.schedule.marginal_bid * on[plant_units(case)]
-    subproblems = Subproblems(build_matrices(case), held.alpha, Clarabel())
+    subproblems = Subproblems(own_matrices(case), held.alpha, Clarabel())
     schedule = _dispatch(subproblems, encode(subproblems.matrices, on, bids))
     hours = contingency.hours(case.hours) | (on != held.schedule.on).any(axis=0)
     if schedule is not None:
@@ -106,10 +105,7 @@ def _without_those_out(case: Case, on: Ints) -> Ints:
 
 def _dispatch(subproblems: Subproblems, z: Floats) -> Schedule | None:
     """The unit rules are not tested, since a trip may cut a unit's time on short."""
-    answer = subproblems.follower.evaluate(z)
-    if answer.status not in ("valid", "invalid"):
-        return None
-    return to_schedule(subproblems.matrices, subproblems.alpha, answer, 0)
+    return dispatched(subproblems.follower, z)[1]
 
 
 def _in_emergency(
@@ -120,7 +116,7 @@ def _in_emergency(
     starved, stranded = np.zeros(len(own), dtype=bool), np.zeros(len(on), dtype=bool)
     for _ in range(_ROUNDS + 1):
         loose = relieved(case, hours, held.schedule.pressure_bar[:, -1])
-        subproblems = Subproblems(build_matrices(loose), held.alpha, Clarabel())
+        subproblems = Subproblems(own_matrices(loose), held.alpha, Clarabel())
         m, free = subproblems.matrices, hours & (bids > 0)
         z = encode(m, on, bids)
         if (lacks := _least_relief(subproblems, z, free, firm)) is None:
@@ -177,7 +173,7 @@ def _least_relief(
     program = replace(program, cost=cost, offset=0.0).with_columns(
         np.append(weight[units.plant_unit][on_gas], weight[on]), 0, np.append(most_gas, most_power), entries
     )
-    found = solve_checked(solver_for(program, subproblems.solver), program)
+    found = subproblems.follower.solve(program)
     if found.status != "optimal":
         return None
     no_gas, no_outlet = np.zeros_like(on_gas), np.zeros_like(on)
