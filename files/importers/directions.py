@@ -10,7 +10,7 @@ from typing import Any
 from ...models.components import Pipe, Station
 from ...models.errors import Fault
 from ...models.faults import Notes, listed, raise_any, refusal, shown
-from ...models.orientation import directed
+from ...models.orientation import directed, is_two_way
 from ...models.structure import Field
 from ..formats.gas_network import Arc, bypass
 from ..formats.json_node import Node
@@ -36,7 +36,12 @@ def arc_tables(arcs: list[Arc], options: Options, notes: Notes) -> dict[str, Any
             compresses = arc.kind == "compressor" and not is_bypass
             table = "pipes" if isinstance(part, Pipe) else "compressors" if compresses else "valves"
             tables[table].append(part)
-    if shut := [part.id for parts in tables.values() for part in parts if part.max_mmbtu_per_h == 0]:
+    parts = [part for table in tables.values() for part in table]
+    if len(parts) > len(arcs) and not any(map(is_two_way, parts)):
+        # In a case that states every direction, a station and its bypass would both be held open.
+        tables["pipes"] = [directed(pipe, 0) for pipe in tables["pipes"]]
+        notes.assumed.append("pipes are two-way, so that stations can be bypassed (--directions listed)")
+    if shut := [part.id for part in parts if part.max_mmbtu_per_h == 0]:
         notes.warnings.append(f"the gas file's flow limits let nothing pass {listed(shut)} in that direction")
     return tables
 

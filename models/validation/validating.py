@@ -107,9 +107,7 @@ def _findings(case: Case, source: str, unread: set[str]) -> Iterator[tuple[str, 
             yield from ((table, owner, finding) for finding in found)
     for cls in dict.fromkeys(TABLES.values()):
         for table, item, finding in cls.conflicts(case, sound):
-            is_two_way = any(getattr(a, "direction", "") == "both" for a in case.arcs)
-            if not (is_two_way and finding[1].endswith("no supply reaches it")):
-                yield table, owners[table, id(item)], finding
+            yield table, owners[table, id(item)], finding
 
 
 @cache

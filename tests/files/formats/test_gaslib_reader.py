@@ -1,6 +1,7 @@
 """GasLib networks and nominations, against values worked out in SI units."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from ucgna import solve
@@ -164,3 +165,13 @@ def test_the_published_sample_serves_its_nomination(data, tmp_path):
     assert (main(["import", *files]), main(["import", *files, "--leave-out"])) == (2, 0)
     costs = solve(load_case(out), threads=1).schedule.costs
     assert costs.gas == pytest.approx(3 * 40_000 * 36_454.367 / 1055.056, rel=1e-6)
+
+
+@pytest.mark.parametrize("gas_model", ["real", "relaxed"])
+def test_a_compressor_works_beside_its_bypass(samples, write, gas_model):
+    """The well's 60 bar drive less than the 391 that the station's 65 do."""
+    net = samples / "gaslib" / "compressor.net"
+    text = net.read_text().replace('Required="0"', 'Required="1"').replace('"-5000"', '"0"')
+    case = import_case(gas=write("c.net", text), nomination=net.with_suffix(".scn")).case
+    shed = solve(replace(case, gas_model=gas_model), threads=1).schedule.gas_shed_mmbtu_per_h.sum()
+    assert len(case.valves) == 1 and 600 - shed / MMBTU_PER_1000_M3 == pytest.approx(391, abs=0.6)
