@@ -106,11 +106,7 @@ def test_sound_cases_pass():
         ("junctions", {"pressure_min_bar": 80}, "80 is above pressure_max_bar, 70"),
         ("junctions", {"demand_mmbtu_per_h": (1, -1)}, "is -1 in hour 2"),
         ("pipes", {"resistance_bar2_h2_per_mmbtu2": -1}, "is -1"),
-        (
-            "pipes",
-            {"from_junction": "town", "to_junction": "well"},
-            "junction 'town': needs gas, but no supply",
-        ),
+        ("pipes", {"direction": "back"}, "direction: is 'back'"),
         ("compressors", {"ratio_min": 2}, "2 is above ratio_max"),
         ("supplies", {"steps": (SupplyStep(10, -3),)}, "usd_per_mmbtu: is -3"),
         ("supplies", {"min_mmbtu_per_h": 2000}, "2000 is above the maximum"),
@@ -163,3 +159,9 @@ def test_alpha_lies_strictly_between_0_and_1(alpha):
     check_alpha(0.5)
     with pytest.raises(InputError, match=r"alpha: .* is outside \(0, 1\)"):
         check_alpha(alpha)
+
+
+def test_only_the_relaxed_model_refuses_a_pipe_that_is_drawn_backwards():
+    case = changed("pipes", from_junction="town", to_junction="well")
+    (fault,) = faults(replace(case, gas_model="relaxed"))
+    assert "junction 'town': needs gas, but no supply" in fault and not faults(case)
