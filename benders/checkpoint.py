@@ -22,6 +22,7 @@ from ..models.errors import Fault, InputError
 from ..models.files import is_stream, require_writable, write_atomically
 from ..models.matrices import Matrices
 from ..subproblems.inequalities import PRICES_NEVER_FALL, last_column, sets_aside
+from ..subproblems.one_way import opposed_columns
 from .checkpoint_contents import Saved
 from .directions import WrongDirections
 from .locks import sole_use
@@ -44,6 +45,18 @@ def _layout(m: Matrices, earlier: bool = False) -> str:
     omitted = ("dc_reverse", "shut_arcs") if earlier else ()
     layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(s for s in sizes if s[1] and s[0] not in omitted)]
     return hashlib.sha256(json.dumps(layout).encode()).hexdigest()
+
+
+def _version_1_holds(m: Matrices) -> bool:
+    """Whether the cuts in a file of version 1 are true of this case.
+
+    Their makers let stores go both ways and start-up limits lapse in hour 1, and misjudged compressor fuel
+    at a negative price.
+    """
+    lapsed = any(u.startup_limit_mw and not u.initially_on and u.initial_mw is None for u in m.case.units)
+    return not (lapsed or len(opposed_columns(m))) and bool(
+        m.traits & {"lossless_arcs", "prices_not_negative"}
+    )
 
 
 def _is_two_way(m: Matrices) -> bool:
@@ -175,13 +188,13 @@ class Checkpoint:
             if not _is_two_way(m):
                 raise WrongDirections
             return Saved(z)
-        if layout == _layout(m):
-            return Saved.of(z, arrays, state, self._run.subproblems.auxiliary.first)
-        if layout != _layout(m, earlier=True):
+        if layout not in (_layout(m), _layout(m, earlier=True)):
             problem = "its cuts are for the columns of another version of ucgna"
             raise self._refusal("layout", problem, _START_AFRESH)
+        if layout == _layout(m) and (int(arrays["format_version"]) > 1 or _version_1_holds(m)):
+            return Saved.of(z, arrays, state, self._run.subproblems.auxiliary.first)
         self._run.warn(
-            "the checkpoint is of an older model of shut arcs or DC lines, so only its schedule is kept"
+            "the checkpoint's cuts are of an older model of this case, so only its schedule is kept"
         )
         return Saved(z)
 
@@ -194,10 +207,8 @@ class Checkpoint:
         banned = None if may_assume and not has_corners else PRICES_NEVER_FALL
         with run.changing():
             status = "valid" if saved.z is None else run.subproblems.evaluate(saved.z).status
-            if status not in ("valid", "invalid"):
-                raise self._refusal("on", "its schedule is not valid for this case", _START_AFRESH)
-            if is_lost := status == "invalid":  # the file's writer judged it by an older rule
-                run.warn("the checkpoint's schedule breaks a price cap, and was dropped")
+            if is_lost := status != "valid":  # the file's writer judged it by an older rule
+                run.warn("the checkpoint's schedule is not valid for this case, and was dropped")
             run.saved_cuts = saved.cuts
             for entry in saved.cuts:
                 entry.withdrawn |= entry.cut.assumes == banned or (is_lost and sets_aside(entry.cut))

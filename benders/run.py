@@ -239,9 +239,17 @@ class Run:
                     self.stop("interrupted")
 
     def refute(self, assumptions: Collection[str]) -> None:
-        """One of them is false. That on prices is suspected first, since a run can best do without it."""
+        """One of them is false. The one that a run can best do without is suspected first."""
         with self.lock:
-            self.refuted |= {PRICES_NEVER_FALL} if PRICES_NEVER_FALL in assumptions else set(assumptions)
+            suspect = min(
+                assumptions, key=lambda each: (each == CHOSEN_DIRECTIONS, each != PRICES_NEVER_FALL)
+            )
+            self.refuted.add(suspect)
+            if suspect == CHOSEN_DIRECTIONS:
+                self.warn(
+                    "this strategy needs a direction for each pipe, and those chosen failed: use default"
+                )
+                self.stop("numerical_trouble")
             self.bounds.proofs = [p for p in self.bounds.proofs if self.refuted.isdisjoint(p.assumptions)]
             self.audit.withdrawals += 1
 

@@ -8,14 +8,16 @@ the master needs as many rounds as one hour has patterns, not as many as the day
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
 
 from ..models.matrices import Matrices
-from ..solvers.program import Floats, Ints
+from ..solvers.highs import Highs
+from ..solvers.program import Floats, Program
+from ..solvers.protocols import MipRequest
 from ..subproblems.follower import Evaluation
 from ..subproblems.incumbent import Incumbent
 from ..subproblems.inequalities import Cut, Linear, row
@@ -23,8 +25,10 @@ from ..subproblems.problem import Problem
 from ..subproblems.subproblems import Subproblems
 from .contracts import Candidate, Separator
 from .no_good import no_good
+from .relaxation import Relaxation
 
-_MARGIN = 1e-7  # the share of an hour's cost that is given up for the follower's error
+_MARGIN = 1e-7  # the share of an hour's cost that is given up for the solvers' errors
+_SECONDS = 1.0  # for one hour's least cost; a bound that is cut short still holds
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,9 @@ class HourClosingCuts:
         d >= 1                                          if the pattern is invalid, or has no dispatch
         the follower's cost in the hour >= f - (f - least) d    if it costs f (Laporte and Louveaux 1993)
 
-    They need no convexity, and no fact about prices. Other families do better where they apply, so a
-    pattern is cut only when the master returns to it.
+    Each hour's own least cost under these cuts is a cut too, or the master would branch on all hours at once.
+    They need no convexity, and no fact about prices. Other families do better where they apply, so an
+    hour's cuts begin only when the master returns to one of its patterns.
     """
 
     name: str = "hour_closing"
@@ -74,39 +79,68 @@ class _Separator:
         self._least = problem.least_hour_costs()
         self._met: set[tuple[int, bytes]] = set()
         self._judged: set[tuple[int, bytes]] = set()
+        self._cuts: list[list[Cut]] = [[] for _ in range(m.case.hours)]
 
     def __call__(self, candidate: Candidate) -> Iterator[Cut]:
-        found, problem = candidate.evaluation, self._problem
+        found, problem, master = candidate.evaluation, self._problem, None
         if found is None or found.status == "failed":
             return
-        m, hours = problem.matrices, problem.matrices.case.hours
         costs = problem.hour_costs(found) if np.isfinite(found.objective) else None
-        for hour in range(hours):
-            own: Ints = self._binaries[m.z.hour[self._binaries] == hour]
+        for hour, known in enumerate(self._cuts):
+            own = self._binaries[self._hour[self._binaries] == hour]
             differs, pattern = no_good(own, found.z), (hour, np.rint(found.z[own]).astype(bool).tobytes())
-            if pattern not in self._met:
+            if not known and pattern not in self._met:
                 self._met.add(pattern)
                 continue
-            is_suspect = found.status != "valid" and (costs is None or found.broken_hours[hour])
-            if is_suspect and pattern not in self._judged and self._is_ruled_out(found, pattern):
-                yield differs
-            elif costs is not None:
-                yield from self._cost_cut(candidate.x, hour, float(costs[hour]), differs)
-
-    def _cost_cut(self, x: Floats, hour: int, cost: float, differs: Cut) -> Iterator[Cut]:
-        columns = np.flatnonzero(self._hour == hour)
-        form, cost = Linear(columns, self._cost[columns]), cost - _MARGIN * (1 + abs(cost))
-        if form(x) < cost - self._problem.tolerance(cost):
-            room = max(cost - self._least[hour], 0.0)
-            yield row(cost - room * (1 - differs.lower), (1, form), (room, differs.form), sets_aside=True)
+            cut = differs if self._is_ruled_out(found, pattern) else None
+            if cut is None and costs is not None:
+                cut = self._cost_cut(candidate.x, hour, float(costs[hour]), differs)
+            if cut is not None:
+                known.append(cut)
+                yield cut
+                if candidate.relaxation is not None:
+                    master = master or candidate.relaxation()
+                    yield from self._least_cost(master, hour)
 
     def _is_ruled_out(self, found: Evaluation, pattern: tuple[int, bytes]) -> bool:
-        """Whether the pattern spoils a schedule that is valid in every other hour."""
-        best, clock = self._incumbent.best, self._incumbent.clock
-        if best is None:
+        """A cap that breaks is tested with the other hours' caps lifted, since their prices may be in doubt.
+
+        Where some hour has no dispatch, the pattern is tried among the incumbent's other hours.
+        """
+        best, clock, hour = self._incumbent.best, self._incumbent.clock, pattern[0]
+        if found.status == "invalid" and found.broken_hours[hour]:
+            z = found.z
+        elif found.status == "infeasible" and best is not None:
+            z = np.where(self._problem.matrices.z.hour == hour, found.z, best.z)
+        else:
+            return False
+        if pattern in self._judged:
             return False
         self._judged.add(pattern)
         clock.check()
-        z = np.where(self._problem.matrices.z.hour == pattern[0], found.z, best.z)
         with clock.timing("subproblems"):
-            return self._incumbent.follower.evaluate(z, clock.left).status in ("invalid", "infeasible")
+            answer = self._incumbent.follower.evaluate(z, clock.left, np.arange(len(self._cuts)) == hour)
+        return answer.status in ("invalid", "infeasible")
+
+    def _cost_cut(self, x: Floats, hour: int, cost: float, differs: Cut) -> Cut | None:
+        columns = np.flatnonzero(self._hour == hour)
+        form, cost = Linear(columns, self._cost[columns]), cost - _MARGIN * (1 + abs(cost))
+        if form(x) >= cost - self._problem.tolerance(cost):
+            return None
+        room = max(cost - self._least[hour], 0.0)
+        return row(cost - room * (1 - differs.lower), (1, form), (room, differs.form), sets_aside=True)
+
+    def _least_cost(self, master: Program, hour: int) -> Iterator[Cut]:
+        """Without start-ups, and over the master's rows that hold no column of another hour."""
+        own, others = np.flatnonzero(self._hour == hour), np.flatnonzero(self._hour != hour)
+        own = np.setdiff1d(own, np.flatnonzero(self._problem.matrices.z.has_role("start")))
+        rows, cost = np.flatnonzero(np.diff(master.matrix[:, others].indptr) == 0), 0 * master.cost
+        cost[own] = master.cost[own]
+        sides = {"row_lower": master.row_lower[rows], "row_upper": master.row_upper[rows]}
+        alone = Relaxation(replace(master, cost=cost, matrix=master.matrix[rows], **sides), self._cuts[hour])
+        request = MipRequest(min(self._incumbent.clock.left, _SECONDS), self._problem.gap / 10)
+        found = Highs().solve(alone.program.with_fixed(others, np.zeros(len(others))), request)
+        if found.status == "infeasible":
+            yield Cut(Linear([]), 1.0, sets_aside=True)
+        elif np.isfinite(found.bound):
+            yield Cut(Linear(own, cost[own]), found.bound - _MARGIN * (1 + abs(found.bound)), sets_aside=True)

@@ -35,7 +35,7 @@ class PriceBoxCuts:
     """
 
     name: str = "price_box"
-    needs: ClassVar[tuple[str, ...]] = ("gas_hours_separate",)
+    needs: ClassVar[tuple[str, ...]] = ("convex_market", "gas_hours_separate")
 
     def start(self, subproblems: Subproblems) -> Separator:
         problem, gas = subproblems, subproblems.gas

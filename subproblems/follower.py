@@ -109,15 +109,16 @@ class Follower:
         nothing, gas_price = np.empty(0), np.full(self._balance.shape, np.nan)
         return Evaluation(status, z, math.inf, nothing, nothing, np.full_like(caps, np.nan), caps, gas_price)
 
-    def evaluate(self, z: Floats, time_limit: float = math.inf) -> Evaluation:
-        """z is valid if some optimal dual keeps each zone's price within its lowest cap."""
+    def evaluate(self, z: Floats, time_limit: float = math.inf, hours: Flags | bool = True) -> Evaluation:
+        """z is valid if some optimal dual keeps each zone's price within its lowest cap, in these `hours`."""
         deadline = time.monotonic() + time_limit
+        caps = np.where(hours, self.matrices.bids.zone_caps(z), np.inf)
         if not self.is_real:
-            return self._in_market(z, deadline)[0]
-        real = self.real._on_real_network(z, deadline)[0]
+            return self._in_market(z, caps, deadline)[0]
+        real = self.real._on_real_network(z, caps, deadline)[0]
         if self.matrices.two_way:
             return replace(real, real=real)
-        market = self._in_market(z, deadline)[0]
+        market = self._in_market(z, caps, deadline)[0]
         is_stated = self.matrices.stands_for is None and market.status != "failed"
         if is_stated and real.status == "valid" and is_cheaper(real.objective, market.objective):
             return replace(
@@ -129,7 +130,7 @@ class Follower:
     def optimum(self, z: Floats, time_limit: float = math.inf) -> tuple[Evaluation, Solved]:
         """On these matrices' own network alone, with the convex or tangent program that has those duals."""
         return (self._on_real_network if self.matrices.two_way else self._in_market)(
-            z, time.monotonic() + time_limit
+            z, self.matrices.bids.zone_caps(z), time.monotonic() + time_limit
         )
 
     def solve(self, program: Program, time_limit: float = math.inf) -> ConicResult:
@@ -140,8 +141,8 @@ class Follower:
         _, found = self.on_real_network.solve(program, no_caps, time.monotonic() + time_limit)
         return replace(found, x=found.x[: len(program.cost)], duals=found.duals[: len(program.row_lower)])
 
-    def _on_real_network(self, z: Floats, deadline: float) -> tuple[Evaluation, Solved]:
-        m, program, caps = self.matrices, self.at(z), self.matrices.bids.zone_caps(z)
+    def _on_real_network(self, z: Floats, caps: Floats, deadline: float) -> tuple[Evaluation, Solved]:
+        m, program = self.matrices, self.at(z)
         tangent, found = self.on_real_network.solve(program, caps, deadline)
         if found.status != "optimal":
             return self.no_answer(found.status, z), (program, found)
@@ -155,8 +156,8 @@ class Follower:
             found,
         )
 
-    def _in_market(self, z: Floats, deadline: float) -> tuple[Evaluation, Solved]:
-        m, relaxed, caps = self.matrices, self.at(z), self.matrices.bids.zone_caps(z)
+    def _in_market(self, z: Floats, caps: Floats, deadline: float) -> tuple[Evaluation, Solved]:
+        m, relaxed = self.matrices, self.at(z)
 
         def solve(program: Program) -> Solved:
             return self.one_way.solve(program, lambda each: self._solve_in_balance(each, deadline), deadline)

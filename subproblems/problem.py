@@ -118,26 +118,26 @@ class Problem:
     def _by_hour(self, gas_cost: Floats) -> Floats:
         return np.bincount(self.matrices.x_g.hour, gas_cost, len(self.columns.gas_cost)).astype(float)
 
-    def _follower_costs(self, on_power: Floats, on_gas: Floats) -> Floats:
+    def _follower_costs(self, m: Matrices, on_power: Floats, on_gas: Floats) -> Floats:
         """By hour, from unweighted costs by column."""
-        m, hours = self.matrices, self.matrices.case.hours
+        hours = m.case.hours
         power, gas = np.bincount(m.x_p.hour, on_power, hours), np.bincount(m.x_g.hour, on_gas, hours)
         return self.alpha * power.astype(float) + (1 - self.alpha) * gas
 
     def least_hour_costs(self) -> Floats:
         """By hour: a floor under the follower's cost. Only offers at negative prices take it below zero."""
         m = self.matrices
-        return self._follower_costs(_least_cost(m.c_p, m.x_p), _least_cost(m.c_g, m.x_g))
+        return self._follower_costs(m, _least_cost(m.c_p, m.x_p), _least_cost(m.c_g, m.x_g))
 
     def least_follower_cost(self) -> float:
         """A floor under the follower's cost, whatever is committed."""
         return float(self.least_hour_costs().sum())
 
     def hour_costs(self, evaluation: Evaluation) -> Floats:
-        """The follower's cost in each hour."""
-        m = self.matrices
-        x_p, x_g = np.split(evaluation.x, [len(m.x_p)])
-        return self._follower_costs(m.c_p * x_p, m.c_g * x_g)
+        """The follower's cost in each hour, on the real network if the case has that."""
+        m = self.matrices if evaluation.real is None else self.matrices.real
+        x_p, x_g = np.split((evaluation.real or evaluation).x, [len(m.x_p)])
+        return self._follower_costs(m, m.c_p * x_p, m.c_g * x_g)
 
     def as_master_solution(self, evaluation: Evaluation) -> Floats:
         """The follower's answer in the master's columns, without the auxiliary ones."""

@@ -30,7 +30,7 @@ CASES = {
 def assert_solves(name, **options):
     seed, alpha, shape = CASES[name]
     case, best = solved_tiny(seed, alpha, **shape)
-    result = solve(case, alpha, gap=1e-5, **{"threads": 1} | options)
+    result = solve(case, alpha, gap=1e-5, **{"threads": 1 + seed % 2} | options)
     assert result.status == ("converged" if result.assumptions else "optimal")
     assert result.warnings == tuple(doubts(case))
     assert options.get("strategy", "default") != "default" or result.assumptions == ()
@@ -60,7 +60,7 @@ def test_gurobi_finds_it_in_the_undecomposed_model():
     assert result.status == "converged" and result.objective == pytest.approx(best_valid(case).objective)
 
 
-@pytest.mark.parametrize("name", ["even weights", "two pockets", "kink", "two hours"])
+@pytest.mark.parametrize("name", ["even weights", "two pockets", "kink", "three hours"])
 def test_it_is_found_on_two_threads(name):
     assert_solves(name, threads=2)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from engine import subproblems_of
 from families import removed_by
-from hostile import meshed_case, throttled_case, with_minimum
+from hostile import meshed_case, surplus_case, throttled_case, with_minimum
 from tiny import tiny_case, with_cold_snap, with_compressor_fuel, with_idle_junctions, with_outages
 from ucgna.cuts import BurnLimitCuts, Candidate, RegimeCuts
 from ucgna.cuts.burn_limit.gas_conditions import GasConditions, alike_hours
@@ -23,6 +23,7 @@ NETWORKS = {
     "idle junctions": (lambda seed: with_idle_junctions(tiny_case(seed, pockets=2), seed), range(2)),
     "hourly data": (lambda seed: with_cold_snap(tiny_case(seed, hours=2, pockets=2), seed), range(2)),
     "compressor fuel": (lambda seed: with_compressor_fuel(tiny_case(seed, pockets=2), seed), range(2)),
+    "negative prices": (surplus_case, (10, 15, 62, 68)),
     "outages": (lambda seed: with_outages(tiny_case(seed, hours=2, pockets=2), seed), range(2)),
 }
 

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from engine import enumerated_tiny, evaluated, one_well, subproblems_of, unit
 from families import frugal_solution
+from hostile import surplus_case, throttled_case
 from oracle import enumerate_schedules
 from tiny import tiny_case
-from ucgna.cuts import Candidate, DirectionCuts, GasCostCuts, HeatCurveCuts
+from ucgna.cuts import Candidate, DirectionCuts, GasCostCuts, HeatCurveCuts, PriceBoxCuts
 from ucgna.cuts.paper.dual_splitting import ValidityCuts, ValueCuts
 from ucgna.cuts.preprocessing import invalid_bids
 from ucgna.models import Bid
@@ -127,3 +128,18 @@ def test_preprocessing_on_tiny_networks():
         assert not any(cut.assumes for cut in invalid_bids(subproblems, subproblems.gas, False))
         made += len(cuts)
     assert made
+
+
+def test_price_boxes_keep_every_valid_schedule_whichever_way_prices_move():
+    removed = 0
+    for case in (*map(throttled_case, (2, 23, 27)), *map(surplus_case, (10, 15, 62, 68))):
+        subproblems = subproblems_of(case)
+        found = [evaluated(subproblems, o.on, o.marginal_bid) for o in enumerate_schedules(case)]
+        valid = [subproblems.as_master_solution(e) for e in found if e.status == "valid"]
+        separate = PriceBoxCuts().start(subproblems)
+        for evaluation in [e for e in found if e.status == "invalid"][:4]:
+            candidate = Candidate(subproblems.as_master_solution(evaluation), evaluation)
+            cuts = [*separate(candidate), *separate(candidate)]
+            assert_kept(cuts, valid)
+            removed += any(cut.violation(candidate.x) > 1e-5 for cut in cuts)
+    assert removed >= 8

@@ -142,15 +142,16 @@ def test_a_checkpoint_resumes_with_its_cuts_bound_and_schedule(release, strategy
     # The releases let a start-up limit lapse in hour 1, for a unit that starts off with no initial_mw.
     if any(u.startup_limit_mw and not u.initially_on and u.initial_mw is None for u in case.units):
         assert before["objective"] * (1 - 1e-6) <= at_start["objective"] < math.inf
+        assert at_start["bound"] is None and any("only its schedule is kept" in w for w in result.warnings)
         before["optimum"] = best_valid(result.case, result.alpha).objective
     else:
         assert at_start["objective"] == pytest.approx(before["objective"], rel=1e-6)
-    if "price_cap" in before["cuts"]:  # those cuts assumed that prices never fall, and go with their bounds
-        assert 0 < at_start["bound"] <= before["bound"] and not result.assumptions
-    else:
-        assert at_start["bound"] == pytest.approx(before["bound"], rel=1e-6)
-    fewer = {family for family, count in before["cuts"].items() if result.cuts.get(family, 0) < count}
-    assert fewer <= {"regime", "price_cap", "preprocessing"}  # cuts on auxiliary columns are made anew
+        if "price_cap" in before["cuts"]:  # they assumed that prices never fall, and go with their bounds
+            assert 0 < at_start["bound"] <= before["bound"] and not result.assumptions
+        else:
+            assert at_start["bound"] == pytest.approx(before["bound"], rel=1e-6)
+        fewer = {family for family, count in before["cuts"].items() if result.cuts.get(family, 0) < count}
+        assert fewer <= {"regime", "price_cap", "preprocessing"}  # cuts on auxiliary columns are made anew
     assert result.status == ("converged" if strategy.name == "paper" else "optimal")
     assert not check(result.case, result.schedule)
     assert result.objective == pytest.approx(before["optimum"], rel=2e-4)
