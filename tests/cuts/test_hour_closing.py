@@ -23,7 +23,7 @@ def at_loads(case, *factors):
 
 
 @pytest.mark.parametrize(
-    "case", [throttled_case(27), surplus_case(15), surplus_case(62)], ids=lambda c: c.name
+    "case", [throttled_case(27), surplus_case(15), surplus_case(5)], ids=lambda c: c.name
 )
 def test_the_optimum_is_the_sum_of_the_hours_own(case):
     factors = (1.0, 0.9, 0.95, 1.02)
