@@ -26,7 +26,7 @@ from ..solvers.protocols import ConicResult
 from ..subproblems.follower import Follower, own_matrices
 from ..subproblems.one_way import closing, lesser
 from .curvature import hessian, settled
-from .limits import AT_LIMIT, Limit, limits
+from .limits import AT_LIMIT, Limit, first_equation, limits
 from .table_files import rounded
 
 _TRICKLE = 1e-9  # mmBtu/h
@@ -72,7 +72,7 @@ def _savings(m: Matrices, whole: Program, found: ConicResult, every: list[Limit]
     )
     curves = int(np.isin(whole.cones[:, 0], m.heat_cones).sum())
     directions = Directions(whole, found.x, found.duals, curves)
-    program, count = directions.program, len(place)
+    program, count, rows = directions.program, len(place), len(whole.row_lower)
 
     def picked(marked: Flags, size: int) -> sparse.csr_array:
         """One unit of the matrices' scale is a far better size for the solver than one of the users'."""
@@ -90,7 +90,13 @@ def _savings(m: Matrices, whole: Program, found: ConicResult, every: list[Limit]
         degree * (directions.duals @ entries), size, out=np.zeros(count), where=abs(size) > AT_LIMIT
     )
     outcomes = np.hstack([costs, costs @ copies + response[:, through] * worth])
-    return -directions.best_steps(entries, program.cost @ copies, outcomes) * np.abs(amount) * m.scale.usd
+    # Gas cannot decline a wider pipe, which in a loop can raise the cost.
+    forced = np.isin(place, np.arange(first_equation(m, rows), rows)) & ~is_column & m.two_way
+    return (
+        -directions.best_steps(entries, program.cost @ copies, outcomes, forced)
+        * np.abs(amount)
+        * m.scale.usd
+    )
 
 
 def _rows(case: Case, limit: Limit, saved: Floats) -> Iterator[tuple[Any, ...]]:

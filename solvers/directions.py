@@ -47,14 +47,16 @@ class Directions:
             self.duals @ matrix + reduced * size, matrix, row_lower, row_upper, lower, upper
         )
 
-    def best_steps(self, entries: sparse.csr_array, cost: Floats, outcomes: Floats) -> Floats:
+    def best_steps(self, entries: sparse.csr_array, cost: Floats, outcomes: Floats, forced: Flags) -> Floats:
         """For each of these new columns alone: what the best step does when up to 1 of it may be used.
 
+        Those that are `forced` must be used in full, even at a loss.
         `outcomes` has a row for each thing to measure, and a column for each old column and then each new
         one. The result has the same rows and a column for each new one, which is NaN if the solver failed.
         """
         size, found = len(self.program.cost), np.zeros((len(outcomes), len(cost)))
-        gains = np.flatnonzero(cost - self.duals @ entries < -_NO_GAIN)  # one dual that shows none is proof
+        reduced = cost - self.duals @ entries  # one dual that shows no gain is proof
+        gains = np.flatnonzero((reduced < -_NO_GAIN) | (forced & (reduced > _NO_GAIN)))
         whole = self.program.with_columns(cost[gains], 0.0, 1.0, entries[:, gains])
         outcomes = np.hstack([outcomes[:, :size], outcomes[:, size + gains]])
         for columns, part in _parts(whole, np.arange(len(whole.cost)) >= size):
@@ -62,9 +64,10 @@ class Directions:
             model = HighsModel(part.with_fixed(new, np.zeros(len(new))), {"presolve": "off"})
             measures, zero = outcomes[:, columns], np.zeros(1)
             for place in new[:, None]:
-                model.bound(place, zero, zero + 1)
-                solved, which = model.run() == "kOptimal", gains[columns[place[0]] - size]
-                if not solved or model.highs.getObjectiveValue() < -_NO_GAIN:
+                which = gains[columns[place[0]] - size]
+                model.bound(place, zero + forced[which], zero + 1)
+                solved = model.run() == "kOptimal"
+                if not solved or abs(model.highs.getObjectiveValue()) > _NO_GAIN:
                     found[:, which] = (
                         measures @ np.array(model.highs.getSolution().col_value) if solved else np.nan
                     )

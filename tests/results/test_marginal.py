@@ -32,7 +32,7 @@ def raised(result, kind, component, limit, hour, by):
         return np.array(by_hour(value, case.hours)) + by * (np.arange(case.hours) == hour - 1)
 
     if limit == "friction":
-        flow = result.schedule.pipe_mmbtu_per_h[row, hour - 1]
+        flow = abs(result.schedule.pipe_mmbtu_per_h[row, hour - 1])
         changes = {"resistance_bar2_h2_per_mmbtu2": part.resistance_bar2_h2_per_mmbtu2 / (1 + by / flow) ** 2}
     elif limit == "up_to_mmbtu_per_h":
         *steps, last = part.steps
@@ -173,3 +173,30 @@ def test_the_split_between_power_and_gas_follows_the_curvature(model):
             less, more = (all_on(raised(result, *place, step)).schedule.costs for step in (-by, by))
             nudged = (less.power - more.power) / (2 * by), (less.gas - more.gas) / (2 * by)
             assert (row.power_usd, row.gas_usd) == pytest.approx(nudged, rel=0.02, abs=0.05), (seed, place)
+
+
+def meshed(seed):
+    """Two loops, with pipes drawn either way round, and in some a compressor that runs backward."""
+    rng, back = np.random.default_rng(seed), seed % 3 == 0
+    towns = [Junction(name, 30, 70, (rng.uniform(300, 1500),), zone="z") for name in "abc"]
+    pipes = [
+        Pipe(ends, *ends[:: rng.choice([1, -1])], rng.uniform(2e-4, 2e-3), rng.choice([700, 5000]))
+        for ends in ("ha", "hb", "ab", "bc", "ac")
+    ]
+    return replace(
+        indifferent_plant("real", seed),
+        junctions=(Junction("w", 30, 50), Junction("h", 30, 70), *towns),
+        pipes=pipes,
+        compressors=(Station("k", *("hw" if back else "wh"), 1, 1.3, fuel_share=0.02, reversible=back),),
+        supplies=(Supply("field", "w", (SupplyStep(9000, 2),)), Supply("lng", "c", (SupplyStep(900, 9),))),
+        plants=(GasPlant("gas", "b", 10.0, 0.01 * (seed % 2)),),
+    )
+
+
+def test_values_hold_on_real_meshes_where_a_wider_pipe_can_cost_money():
+    values = []
+    for seed in range(3):
+        result = all_on(meshed(seed))
+        assert_as_nudged(result, by=0.1)
+        values += result.marginal_values().value_usd.tolist()
+    assert min(values) < -1 < 1 < max(values)

@@ -108,4 +108,4 @@ def test_registered_kinds_are_compared_and_drawn(tmp_path):
         assert losses(case, practice(case)).sum() == 0
         report(compare(case, time_limit=60, threads=1), tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text("utf-8")
-    assert "<h2>Toy gas stores</h2>" in page and "<h2>Toy batteries</h2>" in page
+    assert ">Toy gas stores</h2>" in page and ">Toy batteries</h2>" in page
