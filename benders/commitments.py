@@ -26,7 +26,6 @@ from ..results.reader import load_result
 from ..results.result import Result
 from ..solvers import Highs, MipRequest
 from ..solvers.program import Flags, Floats, Ints, Program, stacked
-from ..solvers.robust import solve_checked, solver_for
 from ..subproblems.subproblems import Subproblems
 
 if TYPE_CHECKING:
@@ -204,7 +203,7 @@ def with_cheapest_bids(subproblems: Subproblems, z: Floats, free: Flags) -> Floa
     on, marginal = decode(m, z)
     free = free & (marginal > 0)
     program = follower_with_free_bids(subproblems, z, free)
-    found = solve_checked(solver_for(program, subproblems.solver), program, clock.left)
+    found = subproblems.follower.solve(program, clock.left)
     if found.status == "optimal":
         above = m.x_p.take(found.x, "above_minimum")[m.units.plant_unit]
         z = encode(m, on, np.where(free, _bids_reached(m, above - _INTO_BID), marginal))
