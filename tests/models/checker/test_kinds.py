@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from engine import one_well, unit
+from engine import one_bus, one_well, unit
+from toys import ToyBattery, ToyBatteryChecker, registered
 from ucgna.benders import load_result
 from ucgna.models import (
     Bus,
@@ -177,3 +178,26 @@ def test_a_shut_arc_separates_the_pressures_at_its_ends():
     assert check(case, schedule) == []
     opened = replace(case, valves=(replace(case.valves[0], max_mmbtu_per_h=(0.0, 5.0)),))
     assert ("pressure_ratio", 2) in {(v.rule, v.hour) for v in check(opened, schedule)}
+
+
+class UnnamedBatteryChecker(ToyBatteryChecker):
+    """None of its columns is a figure of the schedule."""
+
+    def add_to(self, model):
+        super().add_to(model)
+        del model.named["toy_mw"]
+
+
+@pytest.mark.parametrize("kind", [ToyBatteryChecker, UnnamedBatteryChecker])
+def test_a_registered_kind_that_is_held_back_is_caught_whether_or_not_it_names_its_columns(kind):
+    with registered():
+        checker.CHECKERS["toy_batteries"] = kind
+        case, small = (
+            one_bus(
+                [50, 140], unit("cheap", 10), unit("dear", 50), toy_batteries=[ToyBattery("b", "a", mw, 50)]
+            )
+            for mw in (30, 20)
+        )
+        assert check(case, all_on(case).schedule) == []
+        (found,) = check(case, all_on(small).schedule)
+        assert (found.rule, found.size) == ("dispatch_optimal", pytest.approx(0.99 * 10 * 40, rel=1e-4))
