@@ -31,6 +31,8 @@ class OneWayCuts:
             if candidate.evaluation is None:
                 return
             for pair in pairs[goes_both_ways(pairs, candidate.x)]:
-                yield Disjunction(tuple(AtMost(Linear([k]), 0.0, m.x_p.upper[k - len(m.z)]) for k in pair))
+                yield Disjunction(
+                    tuple(AtMost(Linear([k]), 0.0, m.x_p.upper[k - len(m.z)]) for k in pair.tolist())
+                )
 
         return separate

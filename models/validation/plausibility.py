@@ -15,6 +15,7 @@ from ..assembly.arcs import Arcs
 from ..case import Adjustments, Case
 from ..components import Unit, by_hour
 from ..faults import listed
+from ..orientation import one_way
 
 PERFECT_HEAT_RATE = 3.412
 """mmBtu/MWh of a plant that wastes nothing."""
@@ -48,7 +49,7 @@ def stalled_pipes(case: Case) -> list[str]:
 
 def doubts(case: Case) -> Iterator[str]:
     """Where a valid case probably does not do what its author meant."""
-    if stalled := stalled_pipes(case):
+    if case.gas_model == "relaxed" and (stalled := stalled_pipes(one_way(case))):
         yield f"pipe {listed(stalled)}: {STALLED[0]}. Remedy: {STALLED[1]}"
     if case.units and not any(any(bus.load_mw) or bus.shunt_mw for bus in case.buses):
         yield "no bus has any load: give load_mw"

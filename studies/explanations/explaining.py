@@ -77,9 +77,8 @@ def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], i
     what_if, found = WhatIf(result.case, result.alpha, result.schedule, deadline), []
     for _, asked in sorted(queue, key=lambda item: item[0]):
         answer = _answer(what_if, asked)
-        if answer.reason == "unknown" and time.monotonic() >= deadline:
-            break
-        found.append((asked.hour, asked.plant, answer))
+        if answer.reason != "unknown" or time.monotonic() < deadline:  # some answers take no solve
+            found.append((asked.hour, asked.plant, answer))
     return [answer for *_, answer in sorted(found, key=lambda item: item[:2])], len(questions) - len(found)
 
 
