@@ -54,14 +54,11 @@ class Question:
 
     def priced_out(self) -> str | None:
         """If gas already costs more than any of its bids covers, and no store or backup fuel has a say."""
-        case, asked, bids = self.case, self.asked, self.what_if.matrices.bids
+        case, asked, m, bids = self.case, self.asked, self.what_if.matrices, self.what_if.matrices.bids
         zone, backup = plant_zones(case)[asked.plant], case.plants[asked.plant].backup_usd_per_mwh
-        price, cap = (
-            self.before.zonal_gas_price[zone, asked.hour],
-            bids.caps[bids.plant == asked.plant, asked.hour].max(),
-        )
+        own, price = bids.plant == asked.plant, self.before.zonal_gas_price[zone, asked.hour]
+        cap, is_reached = bids.caps[own, asked.hour].max(), m.z.upper[bids.selected[own, asked.hour]].all()
         stocks = rows_of(case, "stocks", [supply.stock for supply in case.supplies if supply.stock])
-        is_reached = self.what_if.matrices.z.upper[bids.selected[bids.plant == asked.plant, asked.hour]].all()
         if price <= cap + CENT or not is_reached or (self.before.stock_value[stocks] > CENT).any():
             return None
         if backup is not None and backup < asked.rival_price:

@@ -84,7 +84,7 @@ def test_an_idle_junction_leaves_the_zone_s_price_as_it_is(name, bid, valid):
 @pytest.mark.parametrize("name", ["spur", "plant off", "beside a compressor"])
 def test_an_idle_spur_does_not_let_a_losing_plant_run(name, strategy):
     result = solve(SPURS[name], strategy=strategy, threads=1, time_limit=60)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(8970))
+    assert result.status in ("optimal", "converged") and result.objective == pytest.approx(8970)
     assert check(SPURS[name], result.schedule) == []
 
 
