@@ -55,16 +55,13 @@ class GasCostCuts:
 
     γ̂ is the master's burn, and the follower's. There is one cut for each hour, or one for all where stored
     gas links them. An undeliverable γ̂ gives the same with the gas missing for G, and 0 for the cost.
-    With `across_hours`, where the hours are alike, every dual is a cut for every hour. Those wait in the
-    pool until they are broken.
+    Where the hours are alike, every dual is a cut for every hour, which is made once it is broken.
     """
 
-    across_hours: bool = True
     name: str = "gas_cost"
 
     def start(self, subproblems: Subproblems) -> Separator:
         problem, gas = subproblems, subproblems.gas
-        across_hours = self.across_hours and gas.is_alike
         priced: list[GasPoint] = []
 
         def shared(x: np.ndarray) -> Iterator[Cut]:
@@ -85,9 +82,9 @@ class GasCostCuts:
                 for block, point in enumerate(gas.price_blocks(gas.site_burn(x))):
                     cuts = broken_gas_cut(problem, gas, point, block, candidate.x)
                     yield from cuts
-                    if across_hours and cuts and point.status == "priced":
+                    if gas.is_alike and cuts and point.status == "priced":
                         priced.append(point)
-                    if across_hours and point.status == "short":
+                    if gas.is_alike and point.status == "short":
                         served = np.flatnonzero(np.isfinite(point.intercept))
                         yield from (gas_cut(problem, gas, point, int(hour)) for hour in served)
 

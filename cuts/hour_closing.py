@@ -8,7 +8,7 @@ the master needs as many rounds as one hour has patterns, not as many as the day
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -24,6 +24,7 @@ from ..subproblems.inequalities import Cut, Linear, row
 from ..subproblems.problem import Problem
 from ..subproblems.subproblems import Subproblems
 from .contracts import Candidate, Separator
+from .follower.hour_alone import one_hour
 from .no_good import no_good
 from .relaxation import Relaxation
 
@@ -74,7 +75,7 @@ class _Separator:
             incumbent,
             np.union1d(m.decisions, m.B.indices),
         )
-        self._hour = np.concatenate([m.z.hour, m.x_p.hour, np.arange(m.case.hours)])
+        self._hour = problem.hour
         self._cost = np.where(np.arange(len(self._hour)) < len(m.z), 0.0, problem.cost)
         self._least = problem.least_hour_costs()
         self._met: set[tuple[int, bytes]] = set()
@@ -88,7 +89,10 @@ class _Separator:
         costs = problem.hour_costs(found) if np.isfinite(found.objective) else None
         for hour, known in enumerate(self._cuts):
             own = self._binaries[self._hour[self._binaries] == hour]
-            differs, pattern = no_good(own, found.z), (hour, np.rint(found.z[own]).astype(bool).tobytes())
+            differs, pattern = (
+                no_good(own.astype(np.int64), found.z),
+                (hour, np.rint(found.z[own]).astype(bool).tobytes()),
+            )
             if not known and pattern not in self._met:
                 self._met.add(pattern)
                 continue
@@ -131,16 +135,16 @@ class _Separator:
         return row(cost - room * (1 - differs.lower), (1, form), (room, differs.form), sets_aside=True)
 
     def _least_cost(self, master: Program, hour: int) -> Iterator[Cut]:
-        """Without start-ups, and over the master's rows that hold no column of another hour."""
-        own, others = np.flatnonzero(self._hour == hour), np.flatnonzero(self._hour != hour)
-        own = np.setdiff1d(own, np.flatnonzero(self._problem.matrices.z.has_role("start")))
-        rows, cost = np.flatnonzero(np.diff(master.matrix[:, others].indptr) == 0), 0 * master.cost
-        cost[own] = master.cost[own]
-        sides = {"row_lower": master.row_lower[rows], "row_upper": master.row_upper[rows]}
-        alone = Relaxation(replace(master, cost=cost, matrix=master.matrix[rows], **sides), self._cuts[hour])
-        request = MipRequest(min(self._incumbent.clock.left, _SECONDS), self._problem.gap / 10)
-        found = Highs().solve(alone.program.with_fixed(others, np.zeros(len(others))), request)
+        """Without start-ups, which the hour alone could always avoid."""
+        problem, cost = self._problem, self._problem.cost.copy()
+        cost[np.flatnonzero(problem.matrices.z.has_role("start"))] = 0.0
+        alone = one_hour(problem, Relaxation(master, self._cuts[hour]).program, hour, cost)
+        found = Highs().solve(alone, MipRequest(min(self._incumbent.clock.left, _SECONDS), problem.gap / 10))
         if found.status == "infeasible":
             yield Cut(Linear([]), 1.0, sets_aside=True)
         elif np.isfinite(found.bound):
-            yield Cut(Linear(own, cost[own]), found.bound - _MARGIN * (1 + abs(found.bound)), sets_aside=True)
+            yield Cut(
+                Linear(np.arange(len(alone.cost)), alone.cost),
+                found.bound - _MARGIN * (1 + abs(found.bound)),
+                sets_aside=True,
+            )

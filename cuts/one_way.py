@@ -19,7 +19,6 @@ class OneWayCuts:
     """
 
     name: str = "one_way"
-    valid_when: str = "always: every schedule obeys it"
 
     def unsuited(self, subproblems: Subproblems) -> str:
         return "" if len(master_pairs(subproblems.matrices)) else "no storage or two-way DC line has losses"
@@ -32,7 +31,7 @@ class OneWayCuts:
                 return
             for pair in pairs[goes_both_ways(pairs, candidate.x)]:
                 yield Disjunction(
-                    tuple(AtMost(Linear([k]), 0.0, m.x_p.upper[k - len(m.z)]) for k in pair.tolist())
+                    tuple(AtMost(Linear([k]), 0.0, float(m.x_p.upper[k - len(m.z)])) for k in pair.tolist())
                 )
 
         return separate

@@ -69,6 +69,12 @@ class Problem:
         return np.concatenate([alpha * m.c_z, alpha * m.c_p, np.full(len(self.columns.gas_cost), 1 - alpha)])
 
     @cached_property
+    def hour(self) -> Ints:
+        """The hour of each of those columns."""
+        m = self.matrices
+        return np.concatenate([m.z.hour, m.x_p.hour, np.arange(len(self.columns.gas_cost))])
+
+    @cached_property
     def grid(self) -> ShiftFactors | None:
         """None for a grid whose injections do not determine its angles."""
         try:

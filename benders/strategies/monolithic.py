@@ -8,12 +8,18 @@ from typing import ClassVar
 from ...cuts.one_way import OneWayCuts
 from ...cuts.paper.single_level import DualBounds, single_level
 from ...cuts.preprocessing import PREPROCESSING, invalid_bids
+from ...cuts.price_box import PriceBoxCuts
 from ...heuristics.turn_off import recommit
 from ...solvers import Scip, SolverUnavailable
 from ..loop import BendersLoop
 from ..master import Master
 from ..run import Run
 from .dual_bounds import check_settings, watched_bounds
+
+_FAMILIES = (
+    OneWayCuts(),
+    PriceBoxCuts(),
+)  # for what the program leaves out, or its solver's tolerances let by
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Monolithic:
                 f"strategy monolithic has cones, which {solver.name} cannot take: use scip or gurobi"
             )
         assumptions = () if bounds is None else (bounds.assumption,)
-        loop = BendersLoop(run, Master(program, solver, assumptions=assumptions, lazy=False), [OneWayCuts()])
+        loop = BendersLoop(run, Master(program, solver, assumptions=assumptions, lazy=False), _FAMILIES)
         if self.preprocess:
             assuming = subproblems.assume_monotone_prices
             loop.pool.add(PREPROCESSING, invalid_bids(subproblems, subproblems.gas, assuming))

@@ -18,6 +18,7 @@ from ...solvers.program import Floats, Program
 from ...solvers.protocols import MipRequest, MipResult
 from ...subproblems.auxiliary import AuxiliaryColumns
 from ...subproblems.inequalities import Cut, Linear
+from ...subproblems.problem import Problem
 from ...subproblems.shift_factors import ShiftFactors
 from ...subproblems.subproblems import Subproblems
 from ..burn_limit.burn_limits import BurnLimitSeparator
@@ -46,6 +47,22 @@ class Branch:
     sides: Sequence[Side] = ()
 
 
+def one_hour(problem: Problem, master: Program, hour: int, cost: Floats) -> Program:
+    """The relaxation of the master for this hour, with the hour's part of `cost` as its objective."""
+    uses, distance = sparse.csr_array(abs(master.matrix[:, : len(cost)])), np.abs(problem.hour - hour)
+    is_owned = row_owners(problem.matrices, master) >= 0
+    rows = np.flatnonzero(np.where(is_owned, uses @ (distance > 1), uses @ (distance > 0)) == 0)
+    alone = replace(
+        master,
+        cost=np.append(cost * (distance == 0), np.zeros(len(master.cost) - len(cost))),
+        matrix=master.matrix[rows],
+        row_lower=master.row_lower[rows],
+        row_upper=master.row_upper[rows],
+    )
+    far = np.flatnonzero(distance > 1)
+    return alone.with_fixed(far, np.zeros(len(far)))
+
+
 class HoursAlone:
     """`x` starts as a solution of the `master`. Each hour's part is then the last solution of that hour.
 
@@ -62,7 +79,7 @@ class HoursAlone:
     ) -> None:
         m, self._on_caps, self._limits = subproblems.matrices, on_caps, PowerLimits(subproblems)
         self._subproblems, self.grid, self._master, self.x = subproblems, grid, master, x.copy()
-        self._hour = np.concatenate([m.z.hour, m.x_p.hour, np.arange(m.case.hours)])
+        self._hour = subproblems.hour
         # Any linear form's least value gives a cut. Dearer lost load would drown the gas cost in its row.
         self._cost = np.minimum(master.cost[: len(self._hour)], (1 - subproblems.alpha) / LEAST_WEIGHT / 2)
         self._cost[np.flatnonzero(m.z.has_role("start"))] = 0.0
@@ -75,20 +92,9 @@ class HoursAlone:
         return Linear(own, self._cost[own])
 
     def program(self, hour: int) -> Program:
-        subproblems, size, cuts = self._subproblems, len(self._hour), self._cuts[:]
-        program = Relaxation(subproblems.auxiliary.extend(self._master), cuts).program
-        uses, distance = sparse.csr_array(abs(program.matrix[:, :size])), np.abs(self._hour - hour)
-        is_owned = row_owners(subproblems.matrices, program) >= 0
-        rows = np.flatnonzero(np.where(is_owned, uses @ (distance > 1), uses @ (distance > 0)) == 0)
-        alone = replace(
-            program,
-            cost=np.append(self._cost * (distance == 0), np.zeros(len(program.cost) - size)),
-            matrix=program.matrix[rows],
-            row_lower=program.row_lower[rows],
-            row_upper=program.row_upper[rows],
-        )
-        far = np.flatnonzero(distance > 1)
-        return alone.with_fixed(far, np.zeros(len(far)))
+        cuts = self._cuts[:]
+        program = Relaxation(self._subproblems.auxiliary.extend(self._master), cuts).program
+        return one_hour(self._subproblems, program, hour, self._cost)
 
     def least_cost(
         self,

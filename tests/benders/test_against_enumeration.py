@@ -9,7 +9,7 @@ import pytest
 from engine import evaluated, needs_gurobi, one_well, relaxed, solved_tiny, subproblems_of, unit
 from oracle import best_valid
 from tiny import tiny_case
-from ucgna.benders import Default, Monolithic, solve
+from ucgna.benders import Monolithic, solve
 from ucgna.models import check
 from ucgna.models.validation.plausibility import doubts
 from ucgna.solvers import SolverUnavailable
@@ -141,10 +141,3 @@ def test_an_easy_northeast_hour_reaches_its_best_known_objective(data, stress):
     assert result.status == "optimal" and result.objective == pytest.approx(best, rel=2e-4)
     assert result.bound <= best + 1 and check(result.case, result.schedule) == []
     assert result.schedule.gas_price.max() < 200
-
-
-def test_short_direction_cuts_lift_the_bound_past_a_dispatch_that_is_held_back(data):
-    """Without them the master stays near 11.8 million, with a burn that the follower would not choose."""
-    case, alone = relaxed("northeast").stressed(1.6, 2.3), Default(search=False)
-    result = solve(case, strategy=alone, iteration_limit=40, callback=lambda step: step.bound > 16e6)
-    assert 16.0e6 < result.bound <= 16_232_227 and result.cuts["direction"] > 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 from engine import DEAR_AT_NO_BURN, PROVEN, one_well, solved_tiny, unit
+from hostile import throttled_case
 from oracle import best_valid
 from ucgna.benders import Default, solve
 from ucgna.benders.bounds import Bounds, Proof
@@ -157,3 +158,20 @@ def test_a_badly_scaled_case_is_still_solved(strategy, spoil):
     result = solve(case, strategy=strategy, threads=1)
     assert max(record.bound or 0 for record in result.history) <= optimum * (1 + 2e-6)
     assert result.status in PROVEN[strategy] and result.objective == pytest.approx(optimum, rel=1e-4)
+
+
+@pytest.mark.parametrize("strategy", ["paper", "monolithic"])
+def test_infeasible_rests_on_no_assumption(strategy):
+    """The only unit must run, and firm demand prices its gas out."""
+    case = one_well([40], unit("gas", 30), demand=600.0)
+    result = solve(case, strategy=strategy, threads=1, iteration_limit=50)
+    assert (result.status, result.assumptions) == ("infeasible", ())
+
+
+@pytest.mark.parametrize("strategy", ["paper", "monolithic"])
+def test_no_schedule_under_chosen_directions_is_not_called_infeasible(strategy):
+    case = replace(throttled_case(6), gas_model="real")
+    buses = [replace(case.buses[0], load_mw=(1e4,))]
+    case = replace(case, buses=buses, pipes=[replace(pipe, direction="both") for pipe in case.pipes])
+    result = solve(case, strategy=strategy, threads=1, iteration_limit=50)
+    assert result.status == "numerical_trouble" and "use default" in result.warnings[-1]

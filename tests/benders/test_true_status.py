@@ -32,7 +32,7 @@ def test_a_case_in_which_burning_lowers_a_price(strategy, name):
 
 RIGHT = {
     "burn_limit_fuel": (17_908.75, ["default"]),
-    "price_assumption": (17_995.51, ["default", "paper"]),
+    "price_assumption": (17_995.51, ["default", "paper", "monolithic"]),
     "monolithic_dual_bound": (15_254.40, ["default", "paper", "monolithic"]),
     "paper_dual_bound": (281_143.00, ["default", "paper", "monolithic"]),
     "no_close": (146_178.88, ["default"]),

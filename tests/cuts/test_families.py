@@ -50,7 +50,7 @@ def assert_kept(cuts, solutions):
 
 @pytest.mark.parametrize(
     "family",
-    [GasCostCuts(), GasCostCuts(across_hours=False), HeatCurveCuts(), DirectionCuts()],
+    [GasCostCuts(), HeatCurveCuts(), DirectionCuts()],
     ids=repr,
 )
 def test_a_family_of_the_default_strategy(family):
