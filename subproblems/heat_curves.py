@@ -17,7 +17,7 @@ from .one_way import Solved
 
 _ON_CURVE = 1e-7  # a squared output this near its cone is on the heat-rate curve
 _SAME_COST = 1e-7  # as a share: two certified solves of one optimum differ by less
-_MOST_SOLVES = 400  # enough for a day in which one plant must burn forced gas
+_MOST_STEPS = 700  # enough for a day in which one plant must burn forced gas
 _LEAST_SPLIT = 0.02  # of a range, so that each split shrinks it
 
 
@@ -82,20 +82,25 @@ def _branch_and_bound(m: Matrices, program: Program, solve: Callable[[Program], 
     output, order = m.heat_cones[:, 0], itertools.count()
     nodes: list[tuple[float, int, Floats, Floats, Solved]] = []
     ranges = [(np.zeros(len(output)), _most_output(m)[np.nonzero(m.x_p["plant_output"] >= 0)[0]])]
-    while next(order) < _MOST_SOLVES:
-        for low, high in ranges:
+    while next(order) < _MOST_STEPS:
+        if ranges:
+            low, high = ranges.pop()
             held, result = solve(program.with_rows(_chords(m, program, low + high), low * high))
-            if result.status == "failed":
-                return held, result
             if result.status == "optimal":
                 heapq.heappush(nodes, (result.objective, next(order), low, high, (held, result)))
+            elif result.status == "failed":  # a range that is barely feasible has halves that are clearer
+                ranges += _parted(low, high, (low + high) / 2, int((high - low).argmax()))
+            continue
         if not nodes:
             return program, ConicResult("infeasible", np.empty(0), np.empty(0))
         _, _, low, high, (held, result) = heapq.heappop(nodes)
-        off = _off_curve(m, result)
+        off, least = _off_curve(m, result), _LEAST_SPLIT * (high - low)
         if off.max() <= 0:
             return held, result
-        worst, least = np.arange(len(off)) == off.argmax(), _LEAST_SPLIT * (high - low)
-        split = np.clip(result.x[output], low + least, high - least)
-        ranges = [(low, np.where(worst, split, high)), (np.where(worst, split, low), high)]
+        ranges = _parted(low, high, np.clip(result.x[output], low + least, high - least), int(off.argmax()))
     return program, ConicResult("failed", np.empty(0), np.empty(0))
+
+
+def _parted(low: Floats, high: Floats, split: Floats, curve: int) -> list[tuple[Floats, Floats]]:
+    own = np.arange(len(low)) == curve
+    return [(low, np.where(own, split, high)), (np.where(own, split, low), high)]
