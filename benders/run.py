@@ -174,6 +174,7 @@ class Run:
             self._check_bounds(best)
             if (
                 not self.history
+                or self.history[-1].bound is None
                 or self.earlier_seconds + self.clock.elapsed > self.history[-1].seconds + _QUIET_SECONDS
             ):
                 self.report()

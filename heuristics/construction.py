@@ -67,9 +67,7 @@ class Construction:
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
         if not is_huge(workspace.subproblems):
-            relaxed = workspace.lowest = yield from workspace.price_limits.solve(
-                workspace.price_limits.lowest()
-            )
+            relaxed = workspace.lowest = yield from workspace.price_limits.cheapest()
             yield from _round(workspace, relaxed, _CLOSE)
         elif workspace.root is not None:
             idle = workspace.parts.master.half_spaces.idle_prices

@@ -13,7 +13,7 @@ from ..solvers.program import Floats, Ints
 from ..subproblems.follower import Evaluation
 from ..subproblems.subproblems import Subproblems
 from .annealing import HourModel, Planes
-from .half_spaces import HalfSpace
+from .half_space import HalfSpace
 
 _WIDE = 1e6  # stands for no bound, since the tableau needs finite ones
 _NO_CAP = 1e30  # finite, so that the compiled loop compares numbers

@@ -49,7 +49,7 @@ class Neighbourhoods:
         turns, failures = cycle(shapes), 0
         while (best := subproblems.best) is not None:
             kind = _LIMITS[failures // len(shapes) % len(_LIMITS)]
-            x, limits = subproblems.as_master_solution(best), _limits(workspace, best, kind)
+            x, limits = parts.master.start_from(best), _limits(workspace, best, kind)
             changed = np.zeros(hours, dtype=bool)
             until = clock.elapsed + _SOLVES_PER_EVALUATION * parts.evaluation_seconds
             while True:

@@ -107,7 +107,7 @@ class Parts:
         m, hours = self._subproblems.matrices, np.asarray(free.any(axis=0))
         self._subproblems.clock.check()
         program, whole = self.master.program(free, limits, x)
-        upper, beside = program.upper.copy(), self._subproblems.columns.burn[:, ~hours]
+        upper, beside = program.upper.copy(), self._subproblems.columns.burn[:, ~hours | limits.cuts_only]
         upper[beside] = x[beside] + ERROR  # no half-space guards those hours
         held = np.zeros(len(whole), dtype=bool)
         held[len(m.z) : len(m.z) + len(m.x_p)] = ~widened(hours, MARGIN_HOURS)[m.x_p.hour]
@@ -144,7 +144,11 @@ class Parts:
                 return x
             expected = np.where(broken, self.master.expected_after(x, self.master.tops), limits.expected)
             margin = float(np.clip(2 * limits.margin, *_MARGINS))
-            limits = replace(limits, expected=np.maximum(expected, limits.expected), margin=margin)
+            # In linked hours a burn that moves elsewhere breaks a cap there, so a second try only cuts.
+            cuts_only = self._is_linked and limits.margin > 0
+            limits = replace(
+                limits, expected=np.maximum(expected, limits.expected), margin=margin, cuts_only=cuts_only
+            )
             hours, units = broken.copy(), self._units_to_mend(x)
             while left and broken.any():
                 now = broken & (np.arange(len(broken)) < broken.argmax() + _MENDED_TOGETHER)

@@ -17,15 +17,16 @@ from ..cuts.relaxation import as_rows
 from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Rows, identity, stacked
 from ..solvers.protocols import ConicResult
-from .half_spaces import HalfSpace
+from .half_space import HalfSpace
 from .neighbourhood import ERROR, by_block, hour_of_columns
 from .restricted_master import RestrictedMaster
 
 _PROHIBITIVE = 100.0  # times the dearest column: more than shedding a plant's whole output costs
 _MOST_ROUNDS = 8  # of half-spaces for one set of limits: later ones move the burn by little
-_MOST_EXTRA_ROUNDS = 32  # linked hours get one more each, since each may need a limit of its own
 _LEAST_PACE = 3e-4  # as a share of the cost, per second: where rounds change it by less, mending is quicker
 _RENEWALS = 2  # how often, for one set of limits, half-spaces that have proved too strict are learnt anew
+_LEVELS = np.linspace(0, 0.9, 7)  # quantiles of the caps
+_TRIAL_ROUNDS = 1  # of half-spaces, to compare levels
 _STEP = 0.05  # the least share by which a limit rises; neighbourhoods make the finer choices
 _ZERO = 1e-7  # an LP's error
 
@@ -70,6 +71,37 @@ class PriceLimits:
         """The limits that ban only the bids that lose money at no burn."""
         return self._lowest_caps(self._master.half_spaces.idle_prices)
 
+    def cheapest(self) -> Generator[None, None, Relaxed | None]:
+        """The solution under the best of a few levels of price, for each block of hours.
+
+        At a level, each zone's limit is what its price comes to if gas is on sale there at that level. From
+        the middle one, the levels are tried upwards and then downwards, each for as long as some hour gains.
+        """
+        lowest, bids, half_spaces = self.lowest(), self._subproblems.matrices.bids, self._master.half_spaces
+        blind = self._solve_lp(lowest)
+        yield
+        if blind.status != "optimal":
+            return None
+        burn, used = self._burn_of(blind.x), bids.zone_caps(blind.x[: self._size], ERROR)
+        prices = half_spaces.prices_at(burn)
+        passed = bids.caps[(bids.caps >= lowest[bids.zone]) & (bids.caps < prices[bids.zone])]
+        if not (prices > used).any() or not len(passed):
+            return (yield from self.solve(lowest))
+        levels = np.unique(np.quantile(passed, _LEVELS, method="lower"))
+        limits, least, middle = lowest, np.full(len(prices.T), np.inf), len(levels) // 2
+        for ladder in (levels[middle:], levels[:middle][::-1]):
+            for level in ladder:
+                field = np.minimum(half_spaces.prices_at(burn, level), level)
+                for hours in self._subproblems.gas.blocks:  # one low limit would hold down all linked hours
+                    field[:, hours] = field[:, hours].max(axis=1, keepdims=True)
+                trial = yield from self._learn(
+                    np.maximum(self._lowest_caps(field), lowest), least, _TRIAL_ROUNDS
+                )
+                if trial is None or not (gains := trial.cost < least).any():
+                    break
+                limits, least = np.where(gains, trial.prices, limits), np.where(gains, trial.cost, least)
+        return (yield from self.solve(limits))
+
     def solve(
         self, least: Floats, to_beat: Floats | None = None, kept: Floats | None = None
     ) -> Generator[None, None, Relaxed | None]:
@@ -82,28 +114,30 @@ class PriceLimits:
         kept = np.full(self._size, np.nan) if kept is None else kept
         fixed = decisions[~np.isnan(kept[decisions])]
         self._lp.bound(fixed, kept[fixed], kept[fixed])
-        found = yield from self._learn(least, np.inf if to_beat is None else to_beat)
+        found = yield from self._learn(least, np.inf if to_beat is None else to_beat, _MOST_ROUNDS)
         self._lp.bound(fixed, base.lower[fixed], base.upper[fixed])
         return found
 
-    def _learn(self, prices: Floats, to_beat: Floats | float) -> Generator[None, None, Relaxed | None]:
+    def _learn(
+        self, prices: Floats, to_beat: Floats | float, rounds: int
+    ) -> Generator[None, None, Relaxed | None]:
         """A limit that binds, but protects no bid that the LP uses, rises at once: that costs nothing."""
         subproblems, half_spaces = self._subproblems, self._master.half_spaces
         found, renewals, before, began = None, _RENEWALS, np.inf, 0.0
-        for round_ in range(_MOST_ROUNDS + min(len(subproblems.gas.blocks[0]), _MOST_EXTRA_ROUNDS)):
+        for round_ in range(rounds + 1):
             result = self._solve_lp(prices)
             yield
             if result.status != "optimal":
                 return None
             x, cost = result.x[: self._size], self._cost_by_block(result.x)
-            burn = np.maximum(result.x[self._burn], 0).reshape(-1, prices.shape[1])
+            burn = self._burn_of(result.x)
             used = subproblems.matrices.bids.zone_caps(x, ERROR)
             binding = [
                 p for p, row in zip(self._planes, self._rows, strict=True) if result.duals[row] > _ZERO
             ]
             found = Relaxed(x, prices, cost, self._past(prices, binding))
             change, seconds = abs(result.objective - before), subproblems.clock.elapsed - began
-            if change < _LEAST_PACE * abs(result.objective) * seconds:
+            if round_ == rounds or change < _LEAST_PACE * abs(result.objective) * seconds:
                 return found
             before, began = result.objective, subproblems.clock.elapsed
             if round_ & (round_ + 1) == 0 and np.isinf(to_beat).all():  # ever more rarely
@@ -120,6 +154,10 @@ class PriceLimits:
                 return replace(found, prices=higher, higher=np.maximum(found.higher, higher))
             renewals -= 1
         return found
+
+    def _burn_of(self, x: Floats) -> Floats:
+        """The counted burn, by site and hour."""
+        return np.maximum(x[self._burn], 0).reshape(-1, self._subproblems.matrices.case.hours)
 
     def _solve_lp(self, prices: Floats) -> ConicResult:
         bids = self._subproblems.matrices.bids

@@ -18,9 +18,11 @@ from ..cuts.pool import CutPool
 from ..cuts.relaxation import as_rows
 from ..models.assembly.blocks import BINARY_THRESHOLD
 from ..solvers.program import Flags, Floats, Ints, Program, Rows, identity, stacked, widened
+from ..subproblems.follower import Evaluation
 from ..subproblems.inequalities import Cut, Linear
 from ..subproblems.subproblems import Subproblems
-from .half_spaces import HalfSpace, HalfSpaces
+from .half_space import HalfSpace
+from .half_spaces import HalfSpaces
 
 _AT_TOP = 1e-5  # as a share: a burn this near the top of its bid is at the top
 
@@ -31,13 +33,14 @@ class Limits:
 
     `prices` are by zone and hour. The half-spaces that keep to them hold whatever bids are marginal, which
     makes the LP tight; the others hold only while a bid needs them. A bid may not be marginal where it is
-    `banned`. Each half-space is drawn in by the share `margin`.
+    `banned`. Each half-space is drawn in by the share `margin`. With `cuts_only`, no plant may burn more.
     """
 
     expected: Floats
     prices: Floats
     banned: Flags
     margin: float = 0.0
+    cuts_only: bool = False
 
 
 class RestrictedMaster:
@@ -52,6 +55,7 @@ class RestrictedMaster:
         m = subproblems.matrices
         self.subproblems, self.base, self._pool = subproblems, base, pool
         self._costs = {family.name: family.start(subproblems) for family in costs}
+        self._tangents: list[Cut] = []  # of the real gas cost, at the last schedule that was improved on
         self.half_spaces = HalfSpaces(subproblems)
         self.tops = np.repeat(subproblems.burn_at_top()[:, None], m.case.hours, axis=1)
         columns = identity(len(base.cost) + 1)[:, :-1]  # row -1 is empty
@@ -65,12 +69,28 @@ class RestrictedMaster:
         return [cut for cut in cuts if isinstance(cut, Cut)]
 
     def with_costs(self, program: Program) -> Program:
-        costs = as_rows(self.cost_cuts(), len(program.cost))
+        costs = as_rows(self.cost_cuts() + self._tangents, len(program.cost))
         return program.with_rows(costs.matrix, costs.lower)
 
     def cut_costs(self, x: Floats) -> None:
         for name, separate in self._costs.items():
             self._pool.add(name, separate(Candidate(x[: len(self.base.cost)])))
+
+    def start_from(self, schedule: Evaluation) -> Floats:
+        """The schedule in the master's columns. Cuts underrate a real network, so its cost gets a tangent."""
+        problem, real = self.subproblems, schedule.real
+        x = problem.as_master_solution(schedule)
+        if real is not None:
+            m, gas, columns = problem.matrices.real, problem.gas, problem.columns
+            x[columns.gas_cost] = np.bincount(m.x_g.hour, m.c_g * real.x[len(m.x_p) :])
+            price, self._tangents = real.gas_price[gas.sites[gas.site_of_plant]] / gas.price_unit, []
+            for hours in gas.blocks:
+                form = Linear(
+                    np.append(columns.burn[:, hours], columns.gas_cost[hours]),
+                    np.append(-price[:, hours], np.ones(len(hours))),
+                )
+                self._tangents.append(Cut(form, float(form.weights @ x[form.columns])))
+        return x
 
     def by_plant(self, weights: Floats) -> sparse.csr_array:
         """Times x, it gives the weight of each plant's marginal bid, by plant and then hour."""

@@ -12,7 +12,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ..models.matrices import Matrices
-from ..solvers.program import ONE, Floats, Program, identity, stacked
+from ..solvers.program import Floats, Program, identity, stacked
+from ..solvers.sensitivity import cone_hessian
 from .limits import first_equation
 
 _FLAT = 1e-7  # curvature given to every column, so that of moves that tie outright the shortest is taken
@@ -22,16 +23,13 @@ _LEAST_DIVISOR = 1e-9
 
 def hessian(m: Matrices, program: Program, x: Floats, duals: Floats) -> sparse.csr_array:
     """Of the Lagrangian. `duals` run over the program's rows, and then its cones, as `b - a² / c >= 0`."""
-    rows = len(program.row_lower)
-    if m.two_way:  # each term of the last rows is the tangent of a signed square, but for a squared output
-        slopes = duals[(first := first_equation(m, rows)) :] @ program.matrix[first:]
-        slopes[m.heat_cones[:, 1]] = 0.0
-        return sparse.csr_array(sparse.diags_array(-slopes * x / (x * x + _LEAST_DIVISOR)))
-    a, _, c = np.append(x, 1.0)[program.cones.T]
-    c, ends = np.maximum(c, _LEAST_DIVISOR), program.cones[:, [0, 2]]
-    weights, real = np.column_stack([np.ones(len(a)), -a / c]), ends != ONE
-    bend = sparse.csr_array((weights[real], (np.nonzero(real)[0], ends[real])), (len(a), len(x)))
-    return sparse.csr_array(bend.T @ sparse.diags_array(2 * duals[rows:] / c) @ bend)
+    if not m.two_way:
+        return cone_hessian(program, x, duals)
+    # Each term of the last rows is the tangent of a signed square, but for a squared output.
+    first = first_equation(m, len(program.row_lower))
+    slopes = duals[first:] @ program.matrix[first:]
+    slopes[m.heat_cones[:, 1]] = 0.0
+    return sparse.csr_array(sparse.diags_array(-slopes * x / (x * x + _LEAST_DIVISOR)))
 
 
 def settled(steps: Program, hessian: sparse.csr_array, outcomes: Floats) -> tuple[Floats, Floats]:

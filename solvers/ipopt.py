@@ -42,13 +42,9 @@ def _starting(distance: float) -> dict[str, Any]:
     return {"mu_init": distance} | {f"warm_start_{name}": distance for name in pushes}
 
 
-# The quickest first, then those that cope with a worse start or worse conditioning.
-_ATTEMPTS = (
-    _starting(1e-4),
-    _starting(1e-2),
-    _starting(0.1) | {"mu_strategy": "adaptive"},
-    _starting(0.1) | _CAREFUL | {"bound_relax_factor": 1e-10},
-)
+_NEAR, _FAR, _FARTHER = _starting(1e-4), _starting(1e-2), _starting(0.1) | {"mu_strategy": "adaptive"}
+_LAST_RESORT = _starting(0.1) | _CAREFUL | {"bound_relax_factor": 1e-10}
+_ROUGH = {"tol": 1e-4, "compl_inf_tol": 1e-6, "constr_viol_tol": 1e-4, "dual_inf_tol": 1e-3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +65,18 @@ class Curved:
         slopes = sparse.csr_array(self.linear + self.squares @ sparse.diags_array(root + x * x / root))
         return self.program.with_rows(slopes, side, side)
 
+    def curvature(self, optimum: ConicResult) -> Floats:
+        """The diagonal of the Lagrangian's Hessian."""
+        x, duals = optimum.x, optimum.duals[len(self.program.row_lower) :]
+        return -2 * (duals @ self.squares) * x / np.sqrt(x * x + _SMOOTHING)
 
-def solve_locally(curved: Curved, start: ConicResult, is_near: bool = False) -> ConicResult:
+
+def solve_locally(
+    curved: Curved, start: ConicResult, is_near: bool = False, rough: bool = False
+) -> ConicResult:
     """A local optimum, sought from the solution and the duals of a similar program, which `is_near` or not.
 
+    A `rough` one has about four digits, and takes half of the time.
     Only limits that plainly contradict each other are `infeasible`: a local solver proves nothing.
     """
     program, nothing = curved.program, np.empty(0)
@@ -87,8 +91,8 @@ def solve_locally(curved: Curved, start: ConicResult, is_near: bool = False) -> 
     reduced = np.abs(small.program.cost - duals @ smaller.tangent(x).matrix)
     unit = 1 / np.where(np.isin(free, bent), 1.0, np.maximum(reduced, 1.0))
     smaller, near = replace(smaller, program=_in_units(small.program, unit)), (x / unit, duals)
-    for options in _ATTEMPTS[0 if is_near else 1 :]:
-        if found := _ipopt(smaller, *near, options):
+    for options in (*[_NEAR] * is_near, *((_FARTHER, _FAR) if rough else (_FAR, _FARTHER)), _LAST_RESORT):
+        if found := _ipopt(smaller, *near, options | _ROUGH if rough else options):
             x, duals = small.restore(found[0] * unit, found[1][:rows])
             duals = np.append(duals, found[1][rows:])
             return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)

@@ -14,9 +14,11 @@ from scipy import sparse
 from ..models.matrices import Matrices
 from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.clock import Clock
+from ..solvers.directions import Directions
 from ..solvers.program import Floats, Ints, Program, identity, stacked, width
 from ..solvers.protocols import ConicResult, ConicSolver, Preparable
 from ..solvers.robust import is_certified, solve_checked
+from ..solvers.sensitivity import cone_hessian, dual_slopes
 from .gas_blocks import GasBlocks
 from .threads import Threads
 
@@ -50,6 +52,18 @@ class GasPoint:
         """The same point of a block of one hour, without the axis for hours."""
         names = ("slope", "junction_price", "zonal_price", "bought")
         return replace(self, **{name: getattr(self, name)[:, 0] for name in names})
+
+
+@dataclass(frozen=True, eq=False)
+class Rationed:
+    """A `burn` by site and hour, and its prices in $/mmBtu.
+
+    `slopes(places)` says for each zone and hour listed how its price rises with that burn.
+    """
+
+    burn: Floats
+    zonal_price: Floats
+    slopes: Callable[[Ints], Floats]
 
 
 def first_break(
@@ -148,6 +162,46 @@ class GasNetwork(GasBlocks):
         with self.clock.timing("subproblems"):
             result = self._solve_prepared(shape, program)
             return result if result.status == "optimal" else self.solve(program)
+
+    def rationed(self, block: int, burn: Floats, offers: Floats) -> Rationed | None:
+        """The state if each site goes without the gas that is dearer than its offer, in $/mmBtu."""
+        self.clock.check()
+        with self.clock.timing("subproblems"):
+            size, found = len(self.at(block, burn).cost), self._rationed(block, burn, offers)
+        if found is None:
+            return None
+        point, near, hessian = found
+        withheld, unit = size + np.arange(burn.size), float(np.abs(point.slope).mean()) or 1.0
+
+        def slopes(places: Ints) -> Floats:
+            draws = np.zeros((len(places), *point.junction_price.shape))
+            draws[np.arange(len(places)), :, places[:, 1]] = self.zone_weight[places[:, 0]]
+            rise = dual_slopes(
+                near, hessian, withheld, draws.reshape(len(places), point.junction_price.size), unit
+            )
+            return rise.reshape(draws.shape)[:, self.sites] * self.price_unit
+
+        return Rationed(burn - point.x[withheld].reshape(burn.shape), point.zonal_price, slopes)
+
+    def _withholding(self, block: int, burn: Floats, offers: Floats) -> Program:
+        """The block's program, and then a column by site and hour for the gas that it goes without."""
+        places = np.arange(self.demand[:, self.blocks[block]].size).reshape(-1, burn.shape[1])
+        entries = self.into_balances(identity(places.size)[:, places[self.sites].ravel()], block)
+        cost, most = (
+            np.where(np.isfinite(offers), each, 0.0).ravel() for each in (offers / self.price_unit, burn)
+        )
+        return self.at(block, burn).with_columns(cost, 0, most, entries)
+
+    def _rationed(self, block: int, burn: Floats, offers: Floats) -> tuple[GasPoint, Directions, Any] | None:
+        """The point, the directions from it, and its Lagrangian's Hessian."""
+        result = self.solve(program := self._withholding(block, burn, offers))
+        if result.status != "optimal":
+            return None
+        point, near = (
+            self._point("priced", block, burn, result, burn),
+            Directions(program, result.x, result.duals, 0),
+        )
+        return point, near, cone_hessian(program, result.x, near.duals)
 
     def _price(self, block: int, burn: Floats, sale: Floats) -> GasPoint:
         program, offered = self.at(block, burn), np.isfinite(sale)

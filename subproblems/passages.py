@@ -9,6 +9,7 @@ from ..models.matrices import Matrices
 from ..solvers.program import Flags, Floats, Ints, identity, stacked
 
 _IDLE = 1e-6  # in the matrices' scale: less is the flow, or the broken tie, that an interior point leaves
+_PAYS = 1e-3  # as a share of a typical gas price: less is not worth another solve
 _WORTH = 1e-5  # as a share of a typical gas price: a smaller dual is the solver's error
 
 
@@ -53,11 +54,23 @@ class Passages:
 
     def undecided(self, is_open: Flags) -> Flags:
         """Its group is open both ways, and the way matters for the pressures."""
-        return is_open & self._facing(is_open) & (self._in_group(is_open & ~self._is_level) > 0)
+        has_choice = self._facing(is_open) | (self._in_group(is_open & self._is_level) > 0)
+        return is_open & has_choice & (self._in_group(is_open & ~self._is_level) > 0)
 
     def floor(self, is_open: Flags) -> Floats:
         """The ties' lower limits. They hold only once the way is decided."""
         return np.where(is_open & ~self.undecided(is_open), self._floor, -np.inf).ravel()
+
+    def _is_idle(self, x: Floats, reduced: Floats) -> Flags:
+        """An interior point stays off 0 by about its gap over the reduced cost."""
+        flow = x[self.flow]
+        passing = np.minimum(flow, abs(self._in_group(self._sign * flow)))
+        return passing <= np.clip(reduced[self.flow], _IDLE, _IDLE**0.5)
+
+    def wanted(self, is_open: Flags, x: Floats, reduced: Floats) -> Flags:
+        """The closed ones that gas would pay to pass, and against which none flows."""
+        flowing = is_open & ~self._is_idle(x, reduced)
+        return ~is_open & ~self._facing(flowing) & (reduced[self.flow] < -_PAYS)
 
     def next_states(self, is_open: Flags, x: Floats, duals: Floats, reduced: Floats) -> Flags:
         """Which to open next, from an optimum x, its ties' duals and its columns' reduced costs.
@@ -65,18 +78,17 @@ class Passages:
         A group takes the way that gas went, without its bypass. A passage closes if its ties cannot be met,
         or if it is idle and they cost something. One opens where gas would pay to pass, and its ties are met.
         """
-        flow = x[self.flow]
-        net = self._sign * self._in_group(self._sign * flow)
+        net = self._sign * self._in_group(self._sign * x[self.flow])
         if (undecided := self.undecided(is_open)).any():
             ahead = net + _IDLE * self._sign > 0
             is_bypass = self._is_level & (self._in_group(ahead & ~self._is_level) > 0)
             return is_open & (~undecided | (ahead & ~is_bypass))
         sides = (self.ties @ x[: self.ties.shape[1]]).reshape(self._floor.shape)
-        is_met, is_idle = (sides >= self._floor - _IDLE).all(axis=0), np.minimum(flow, abs(net)) <= _IDLE
+        is_met, is_idle = (sides >= self._floor - _IDLE).all(axis=0), self._is_idle(x, reduced)
         # Ties may press against each other, so only their net force on the group's pressures counts.
-        together = identity(len(flow))[np.tile(self._group, len(self._floor))].T
+        together = identity(len(net))[np.tile(self._group, len(self._floor))].T
         force = abs(sparse.csr_array(together @ sparse.diags_array(duals) @ self.ties)).sum(axis=1)
-        opens = ~is_open & is_met & ~self._facing(is_open & ~is_idle) & (reduced[self.flow] < -_WORTH)
+        opens = is_met & self.wanted(is_open, x, reduced)
         closes = is_open & is_idle & ((force[self._group] > _WORTH) | ~is_met)
         closes |= is_open & ~is_met & ~np.isin(self._hour, self._hour[closes])
         return opens | (is_open & ~closes & ~self._facing(opens))

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
 from ..models.matrices import Matrices
 from ..solvers.clarabel import Clarabel
+from ..solvers.directions import Directions
 from ..solvers.program import Flags, Floats, Ints, identity
 from .gas import GasNetwork, GasPoint
 from .real_network import RealNetwork, State
@@ -20,9 +24,10 @@ class RealGas(GasNetwork):
     Each solve starts from the block's last one, so another order of calls may find another local optimum.
     """
 
-    def __init__(self, matrices: Matrices, pool: Threads | None = None) -> None:
+    def __init__(self, matrices: Matrices, pool: Threads | None = None, rough: bool = False) -> None:
         super().__init__(matrices, Clarabel(), pool)
         self._last: dict[int, State] = {}
+        self._rough = rough
         self._networks: dict[int, RealNetwork] = {}
 
     def network(self, block: int) -> RealNetwork:
@@ -30,14 +35,27 @@ class RealGas(GasNetwork):
         if block not in self._networks:
             m, (rows, columns) = self.matrices, self.positions(block)
             self._networks[block] = RealNetwork(
-                m, _places(rows, len(m.gas_rows)), _places(columns, len(m.x_g))
+                m, _places(rows, len(m.gas_rows)), _places(columns, len(m.x_g)), self._rough
             )
         return self._networks[block]
 
-    def _price(self, block: int, burn: Floats, sale: Floats) -> GasPoint:
-        program, offered = self.at(block, burn), np.isfinite(sale).ravel()
+    def _rationed(self, block: int, burn: Floats, offers: Floats) -> tuple[GasPoint, Directions, Any] | None:
+        no_sale = np.full((len(self.zone_weight), burn.shape[1]), np.inf)
+        if (point := self._price(block, burn, no_sale, offers)).status != "priced":
+            return None
+        state = self._last[block]
+        tangent = replace(state.tangent, cost=state.tangent.cost * state.unit)
+        near = Directions(tangent, state.x, state.duals * state.unit, 0)
+        return point, near, sparse.diags_array(state.curvature * state.unit)
+
+    def _price(self, block: int, burn: Floats, sale: Floats, offers: Floats | None = None) -> GasPoint:
+        """Every program has all the columns for offers and sales, so that it can start from the last."""
+        program = self._withholding(block, burn, np.full(burn.shape, np.inf) if offers is None else offers)
         size, network, hours = len(program.cost), self.network(block), self.blocks[block]
-        spread = sparse.csr_array(sparse.kron(self.zone_weight.T, identity(len(hours))))
+        spread, offered = (
+            sparse.csr_array(sparse.kron(self.zone_weight.T, identity(len(hours)))),
+            np.isfinite(sale).ravel(),
+        )
         cost, most = np.where(offered, sale.ravel() / self.price_unit, 0.0), np.where(offered, np.inf, 0.0)
         program = program.with_columns(cost, 0, most, self.into_balances(spread, block))
         state = network.solve(program, self._last.get(block))
@@ -54,7 +72,7 @@ class RealGas(GasNetwork):
         balance = np.arange(demand.size).reshape(demand.shape)
         duals = posted_duals(state, balance, self.zone_weight, is_used, lambda _: is_used & False)
         dual, x = duals[balance] * state.unit, state.x[: len(program.cost)]
-        cost = float(state.tangent.cost @ state.x) * state.unit
+        cost = state.cost * state.unit
         intercept = np.where(
             np.arange(len(self.blocks)) == block, cost - (dual[self.sites] * burn).sum(), -np.inf
         )

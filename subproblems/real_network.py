@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -15,7 +16,7 @@ from ..solvers.program import Flags, Floats, Ints, Program, identity, stacked, w
 from ..solvers.protocols import ConicResult
 from .passages import Passages
 
-_MISSING = 1e-6  # in the matrices' scale: less is what an interior point leaves behind
+_MISSING = 1e-5  # in the matrices' scale: less is what an interior point leaves behind
 _OVER_GAS, _OVER_POWER = 100.0, 10.0  # the price of missing gas, over the dearest cost on each side
 _TYPICAL = 0.1  # the quantile of the gas costs that counts as 1: most of them are prices of shedding
 _LOOSE = 10.0  # times all the gas of an hour: a limit on a flow that never binds
@@ -39,6 +40,17 @@ class State:
     unit: float
     far: float  # the price of missing gas, in `unit`
     is_open: Flags  # by passage
+    curvature: Floats  # the Lagrangian's Hessian, which is diagonal
+
+    @property
+    def cost(self) -> float:
+        """In `unit`, with what is missing. Infinite if there is no answer."""
+        return float(self.tangent.cost @ self.x) if len(self.x) else math.inf
+
+    @property
+    def reduced(self) -> Floats:
+        """The columns' reduced costs."""
+        return self.tangent.cost - self.duals @ self.tangent.matrix
 
     def result(self, program: Program) -> ConicResult:
         """Over the columns and rows of the program that was given, and in its costs."""
@@ -54,11 +66,11 @@ class RealNetwork:
     """It solves programs that hold the gas side of two-way matrices, or some hours of it, and anything else.
 
     `rows` and `columns` say where each gas row and each column of x_g stands in those programs, or are -1.
-    Their cones are the plants' heat curves, which here hold as equations.
+    Their cones are the plants' heat curves, which here hold as equations. A `rough` answer has four digits.
     """
 
-    def __init__(self, m: Matrices, rows: Ints, columns: Ints) -> None:
-        self._m, self._columns = m, np.append(columns, -1)
+    def __init__(self, m: Matrices, rows: Ints, columns: Ints, rough: bool = False) -> None:
+        self._m, self._columns, self._rough = m, np.append(columns, -1), rough
         self.balance = _present(rows[m.gas_rows.index("balance")])
         self._envelope = _present(np.append(rows, -1)[m.gas_rows.index("envelope")])
         sources = m.x_g.has_role("source")
@@ -73,24 +85,41 @@ class RealNetwork:
         passages = Passages(self._m, self._columns, size)
         curved, unit, far = self._curved(program, passages)
         whole, is_open = curved.program, np.ones(len(passages.flow), dtype=bool)
-        best, ties = State("failed", np.empty(0), np.empty(0), whole, unit, far, is_open), slice(rows, None)
+        best, ties = (
+            State("failed", np.empty(0), np.empty(0), whole, unit, far, is_open, np.empty(0)),
+            slice(rows, None),
+        )
         if like is not None:
             found, is_open = ConicResult("optimal", like.x, like.duals * like.unit / unit), like.is_open
+            is_open = is_open | passages.wanted(is_open, like.x, like.reduced)
         elif (found := self._relaxed(curved, program, passages.floor(is_open))).status != "optimal":
             return replace(best, status=found.status)
+        may_reopen = like is None
         for attempt in range(_MOST_ROUNDS):
             row_lower, upper = whole.row_lower.copy(), whole.upper.copy()
             row_lower[ties], upper[passages.flow[~is_open]] = passages.floor(is_open), 0.0
             curved = replace(curved, program=replace(whole, row_lower=row_lower, upper=upper))
-            if (found := solve_locally(curved, found, is_near=attempt > 0)).status != "optimal":
+            if (found := solve_locally(curved, found, attempt > 0, self._rough)).status != "optimal":
                 break
-            x, tangent = found.x, curved.tangent(found.x)
-            if not passages.undecided(is_open).any():
-                status = "short" if x[size:].max(initial=0.0) > _MISSING else "optimal"
-                best = State(status, x, found.duals, tangent, unit, far, is_open)
-            reduced, pressing = whole.cost - found.duals @ tangent.matrix, found.duals[rows : len(row_lower)]
-            before, is_open = is_open, passages.next_states(is_open, x, pressing, reduced)
-            if (before == is_open).all():
+            status = "short" if found.x[size:].max(initial=0.0) > _MISSING else "optimal"
+            state = State(
+                status,
+                found.x,
+                found.duals,
+                curved.tangent(found.x),
+                unit,
+                far,
+                is_open,
+                curved.curvature(found),
+            )
+            if not passages.undecided(is_open).any() and not is_cheaper(best.cost, state.cost):
+                best = state
+            is_open = passages.next_states(
+                is_open, state.x, state.duals[rows : len(row_lower)], state.reduced
+            )
+            if may_reopen and (is_open == state.is_open).all():  # the pressures may move to meet their ties
+                is_open, may_reopen = is_open | passages.wanted(is_open, state.x, state.reduced), False
+            if (is_open == state.is_open).all():
                 break
         return best
 
@@ -137,9 +166,9 @@ class RealNetwork:
         return sparse.csr_array((weights, (np.tile(np.arange(len(pipe)), 3), columns)), (len(pipe), size))
 
 
-def is_cheaper(real: float, market: float) -> bool:
-    """Whether a cost on the real network is under the market's by more than the solvers' errors."""
-    return real + _SAME_COST * (1 + abs(real)) < market
+def is_cheaper(one: float, other: float) -> bool:
+    """Whether one cost is under the other by more than the solvers' errors."""
+    return one + _SAME_COST * (1 + abs(one)) < other
 
 
 def _present(positions: Ints) -> Ints:

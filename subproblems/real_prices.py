@@ -10,10 +10,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from ..solvers.directions import Directions
 from ..solvers.highs import WarmLp
-from ..solvers.program import Flags, Floats, Ints
+from ..solvers.program import Flags, Floats, Ints, identity
 from .real_network import State
 
 _ROUNDING = 1e-10  # of a cost
@@ -33,7 +34,11 @@ def posted_duals(
     # Only the change in the equations' duals is sought, so that a free column costs exactly nothing.
     known = np.where(steps.row_lower == steps.row_upper, directions.duals, 0.0)
     cost = steps.cost - known @ steps.matrix
-    lp = WarmLp(replace(steps, cost=np.where(np.abs(cost) > _ROUNDING, cost, 0.0)))
+    steps, back = (
+        replace(steps, cost=np.where(np.abs(cost) > _ROUNDING, cost, 0.0)),
+        len(cost) + np.arange(len(rows)),
+    )
+    lp = WarmLp(steps.with_columns(-known[rows], 0.0, 0.0, sparse.csr_array(identity(len(known))[rows].T)))
 
     def solved(otherwise: Floats) -> Floats:
         """A junction that no gas reaches, and that wants none, leaves its zone's mean as it is."""
@@ -50,5 +55,5 @@ def posted_duals(
     if not less.any():
         return highest
     # Gas is given back for nothing, so no price falls under 0. It outweighs all the steps up together.
-    lp.bound_rows(rows[less], np.full(less.sum(), -_MORE * balance.size), more[less])
+    lp.bound(back[less], np.zeros(less.sum()), np.full(less.sum(), _MORE * (1 + balance.size)))
     return solved(highest)

@@ -126,7 +126,6 @@ class _DefaultRun:
         if not is_large(self._subproblems):  # the root's cuts can take long, so the search is told now
             uncut = self._loop.solve_root(0).x
             workspace.breaks_caps = uncut is not None and bool(past_caps(self._subproblems.gas, uncut).any())
-        self._give_turn()
         root = self._loop.solve_root(self._subproblems.settings.root_rounds, self._give_turn).x
         if root is not None:
             workspace.root = root[: self._subproblems.auxiliary.first]

@@ -1,0 +1,64 @@
+"""Half-spaces for many hours at once, from a few gas solves.
+
+Let each plant go without the gas that is dearer than an offer, and set the offers so that the zones' prices
+meet their caps. What is left is a burn on the boundary of the valid ones, in all zones and hours. There the
+slope of each price gives a tangent.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..models.schedule import PRICE_TOLERANCE
+from ..solvers.program import Flags, Floats
+from ..subproblems.gas import GasNetwork, Rationed
+from .half_space import JUMP, NEGLIGIBLE, PRECISION, HalfSpace
+
+_UNDER = 3e-3  # as a share of a cap: by this a tangent stays clear of a sliding price, which curves
+_GAIN = 2.0  # a zone's price follows its plants' offers only in part
+_WITHHELD = 1e-4  # of a zone's burn: less is the error of a rough solve
+_ALIKE = 0.95  # the cosine between two normals of which one will do
+
+
+def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats) -> list[HalfSpace]:
+    """The burn is by site and the block's hours, and the caps by zone and likewise."""
+    hours, point, zone_of = (
+        gas.blocks[block],
+        gas.price(block, burn),
+        gas.zone_weight[:, gas.sites].argmax(axis=0),
+    )
+    broken = point.zonal_price > caps + PRICE_TOLERANCE / 2
+    if not broken.any():
+        return []
+    finite = np.where(np.isfinite(caps), caps, 0.0)
+    target, in_zone = finite - _UNDER * np.abs(finite), gas.zone_weight[:, gas.sites] > 0
+
+    def pressing(edge: Rationed) -> Flags:
+        is_short = in_zone @ (burn - edge.burn) > _WITHHELD * (in_zone @ burn)
+        return np.isfinite(caps) & (is_short | (edge.zonal_price > caps))
+
+    if (edge := gas.rationed(block, burn, caps[zone_of])) is None:
+        return []
+    offers = caps + _GAIN * (target - edge.zonal_price) * pressing(edge)
+    edge = gas.rationed(block, burn, offers[zone_of]) or edge
+    broken &= pressing(edge)
+    places, planes = np.argwhere(broken)[np.argsort(-(in_zone @ (burn - edge.burn))[broken])], []
+    for (zone, hour), slope in zip(places, np.maximum(edge.slopes(places), 0.0), strict=True):
+        if (side := (slope * burn).sum()) <= 0:
+            continue
+        room, at_edge = target[zone, hour] - edge.zonal_price[zone, hour], (slope * edge.burn).sum()
+        share = max(at_edge + min(room, room / 2, (side - at_edge) / 2), 0.0) * (1 - PRECISION) / side
+        weights = np.where(slope > NEGLIGIBLE * slope.max(), slope / slope.max(), 0.0)
+        plane = next((other for other in planes if _cosine(other.weights, weights) > _ALIKE), None)
+        if plane is None:
+            slides, nowhere = side * PRECISION < JUMP * abs(caps[zone, hour]), np.full(caps.shape, -np.inf)
+            plane = HalfSpace(
+                hours, weights, share * float((weights * burn).sum()), nowhere, hours[:0], slides
+            )
+            planes.append(plane)
+        plane.caps[zone, hour], plane.main_hours = caps[zone, hour], np.union1d(plane.main_hours, hours[hour])
+    return planes
+
+
+def _cosine(one: Floats, other: Floats) -> float:
+    return float((one * other).sum() / np.linalg.norm(one) / np.linalg.norm(other))
