@@ -6,9 +6,9 @@ import argparse
 import logging
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
-from .terminal import complain
+from .terminal import above_the_bar, complain
 
 _BAD_INPUT, _FAILED = 2, 3  # 1 is no schedule, and 3 a fault of ours
 
@@ -55,6 +55,7 @@ def _refuse(error: Exception) -> int:
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            complain(f"warning: {record.getMessage()}")
+            with above_the_bar() if record.name == "ucgna" else nullcontext():  # a run's own logger
+                complain(f"warning: {record.getMessage()}")
         elif record.name.startswith("ucgna.models"):
             complain(f"note: {record.getMessage()}")

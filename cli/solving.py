@@ -49,25 +49,17 @@ def register(subparsers: Any) -> None:
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    from tqdm import tqdm
-
-    from ..benders import Iteration, solve
+    from ..benders import solve
 
     require_outputs(arguments, "result")
     options = shared.parts(arguments) | shared.limits(arguments)
     case = shared.stressed_case(arguments)
     say(heading(case))
-    log = LiveLog(arguments.quiet)
-
-    def above_the_bar(record: Iteration) -> None:
-        with tqdm.external_write_mode():
-            log(record)
-
     result = solve(
         case,
         arguments.alpha,
         iteration_limit=arguments.iteration_limit,
-        callback=above_the_bar,
+        callback=LiveLog(arguments.quiet),
         progress=not arguments.quiet,
         start=arguments.start,
         checkpoint=arguments.checkpoint,

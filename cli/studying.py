@@ -73,7 +73,9 @@ def _compare(arguments: argparse.Namespace) -> int:
     options = shared.parts(arguments) | shared.limits(arguments)
     case = shared.stressed_case(arguments)
     say(f"{conditions(case)}: solving by current practice, then aware of gas")
-    comparison = compare(case, arguments.alpha, callback=LiveLog(arguments.quiet), **options)
+    comparison = compare(
+        case, arguments.alpha, callback=LiveLog(arguments.quiet), progress=not arguments.quiet, **options
+    )
     _show_comparison(comparison)
     save_all(
         [

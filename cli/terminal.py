@@ -10,7 +10,7 @@ import sys
 import textwrap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from .signals import finish_despite_a_signal
@@ -97,6 +97,13 @@ def progress(quiet: bool) -> Iterator[Callable[[object, int, int], None]]:
         yield advance
 
 
+def above_the_bar() -> AbstractContextManager[None]:
+    """Lines written in this context do not run into a progress bar."""
+    from tqdm import tqdm
+
+    return tqdm.external_write_mode()
+
+
 class LiveLog:
     """A line for each better schedule, marked with a star, and otherwise at most one a second.
 
@@ -114,7 +121,8 @@ class LiveLog:
             finish_despite_a_signal()
         is_news = last is None or record.best != last.best or record.seconds >= last.seconds + _LOG_SECONDS
         if not self._quiet and (is_final or is_news):
-            self._show(record)
+            with above_the_bar():
+                self._show(record)
 
     def _show(self, record: Iteration) -> None:
         if self._last is None:

@@ -194,7 +194,7 @@ def _labelled(argument: str, given: Any, label: Callable[[Any], str]) -> dict[st
 
 def _run(case: Case, **options: Any) -> dict[str, Any]:
     try:
-        result = solve(case, **options)
+        result = solve(case, progress=False, **options)
     except SolverUnavailable as error:
         return {"status": "unavailable", "note": str(error)}
     except Exception as error:

@@ -74,4 +74,6 @@ def _values(name: str, given: Any) -> list[float]:
 
 def solve_point(case: Case, options: dict[str, Any], point: Point) -> dict[str, Any]:
     """What a worker does. It answers with the comparison as plain data."""
-    return comparison_to_dict(compare(point.applied_to(case), point.alpha, **with_plugins(options)))
+    return comparison_to_dict(
+        compare(point.applied_to(case), point.alpha, progress=False, **with_plugins(options))
+    )

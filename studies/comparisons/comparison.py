@@ -126,6 +126,7 @@ def compare(
     threads: int | None = None,
     assume_monotone_prices: bool | None = None,
     callback: Callable[[Iteration], object] | None = None,
+    progress: bool = True,
 ) -> Comparison:
     """Solve `case` by current practice, and aware of gas. The arguments are those of `solve`.
 
@@ -133,6 +134,7 @@ def compare(
     """
     require_gas(case)
     shared: dict[str, Any] = {"time_limit": time_limit, "gap": gap, "master": master, "threads": threads}
+    shared["progress"] = progress
     practice = current_practice(case, alpha, **shared)
     if practice.status == "interrupted":
         raise KeyboardInterrupt
