@@ -9,10 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from ..solvers.program import Floats, Ints, Program, shifted, stacked
+from .assembly import gas, pipes, power, stocks
 from .assembly.arcs import Arcs
 from .assembly.blocks import Axis, AxisBuilder
 from .assembly.idle import GasPricing, gas_pricing
-from .assembly.model import Assembly
+from .assembly.model import Assembly, Table
 from .assembly.routes import Routes
 from .assembly.tables import Scale, UnitTable
 from .assembly.validity import PlantBids, add_validity, plant_bids
@@ -20,6 +21,22 @@ from .case import Case
 from .components import KINDS
 from .orientation import is_two_way, one_way
 from .traits import traits_of
+
+_BUILT_IN = {
+    "units": power.assemble_units,
+    "buses": power.assemble_buses,
+    "renewables": power.assemble_renewables,
+    "dc_lines": power.assemble_dc_lines,
+    "lines": power.assemble_lines,
+    "junctions": gas.assemble_junctions,
+    "supplies": gas.assemble_supplies,
+    "compressors": gas.assemble_stations,
+    "valves": gas.assemble_stations,
+    "pipes": pipes.assemble_pipes,
+    "plants": power.assemble_plants,
+    "storages": power.assemble_storages,
+    "stocks": stocks.assemble_stocks,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,7 +158,7 @@ def build_matrices(case: Case, two_way: bool | None = None) -> Matrices:
     case = case if two_way else one_way(case)
     model = Assembly(case, two_way)
     for kind in KINDS.values():
-        kind.record.assemble(kind.of(case), model)
+        _BUILT_IN.get(kind.table, kind.record.assemble)(Table(case, kind), model)
     scale, units, leader = model.scale, model.units, model.leader
     z, x_p, x_g = model.z, model.x_p, model.x_g
     leader_rows, power_rows, gas_rows = model.leader_rows, model.power_rows, model.gas_rows

@@ -32,8 +32,12 @@ def run_imports(node):
             yield from run_imports(child)
 
 
-def imported_by(name, modules):
-    for node in run_imports(ast.parse(modules[name].read_text(encoding="utf-8"))):
+def all_imports(tree):
+    return (node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom))
+
+
+def imported_by(name, modules, imports=run_imports):
+    for node in imports(ast.parse(modules[name].read_text(encoding="utf-8"))):
         for alias in node.names:
             path = tuple(filter(None, f"{getattr(node, 'module', None) or ''}.{alias.name}".split(".")))
             if level := getattr(node, "level", 0):
@@ -68,6 +72,14 @@ def cycles(root):
 
 def test_nothing_in_the_package_imports_in_a_circle():
     assert cycles(Path(ucgna.__file__).parent) == []
+
+
+def test_the_records_need_nothing_of_the_assembly_even_for_types():
+    modules, needed = modules_of(Path(ucgna.__file__).parent), [("models", "case")]
+    for name in needed:
+        needed += set(imported_by(name, modules, all_imports)) - set(needed)
+    assert ("models", "components", "pipes") in needed
+    assert [name for name in needed if name[1] in ("assembly", "matrices", "extraction", "checker")] == []
 
 
 @pytest.mark.parametrize(

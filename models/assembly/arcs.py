@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...solvers.program import Flags
+from ..case import Case
 from .tables import column, hourly, positions, steady
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 _NOUNS = {"pipes": "pipe", "compressors": "compressor", "valves": "valve"}
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...solvers.program import Flags, Floats
+from ..case import Case
 from .tables import Scale, column, positions, steady
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 
 class LineTable:

@@ -14,18 +14,15 @@ are never idle. A feeder's price counts without compressor fuel on the way, and 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from ...solvers.program import Flags, Floats, Ints
+from ..case import Case
 from .blocks import Axis
 from .routes import Routes, downstream_of, least_upstream
 from .tables import column, positions
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 _NO_FLOW = 1e-5  # in the matrices' scale: less is what an interior point leaves behind
 

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...solvers.program import Flags, Floats, Ints
+from ..case import Case
 from ..errors import Fault, InputError
 from .blocks import ABSENT, AxisBuilder, Ref, terms
 from .minimum_times import add_minimum_times
 from .tables import Scale, UnitTable, column
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 _ROUNDING = 1e-9  # of scaled output: limits that are equal but for rounding count as equal
 _MOST_WARM_STARTS = 10_000_000  # columns: a master with more would not fit in memory

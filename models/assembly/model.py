@@ -1,34 +1,28 @@
-"""What a kind of component works with: its own table, the matrices under construction, and their answer."""
+"""What a kind of component works with: its own table, and the matrices under construction."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import fields
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...solvers.program import Floats, Ints, no_cones
+from ..case import Case
+from ..components import Kind
 from .blocks import AxisBuilder, Ref, terms
 from .leader import add_leader
 from .routes import Routes
 from .tables import UnitTable, column, hourly, positions, scale_of
 
-if TYPE_CHECKING:
-    from ..case import Case
-    from ..matrices import Matrices
 
-_ZERO_TOLERANCE = 1e-8  # in the matrices' scale: the conic solver's accuracy
-
-
-@dataclass(frozen=True)
 class Table:
     """The components of one kind in a case. Their fields come as arrays with a row for each, unscaled."""
 
-    case: Case
-    name: str
-    noun: str
-    record: Any
+    def __init__(self, case: Case, kind: Kind) -> None:
+        self.case, self.name, self.noun = case, kind.table, kind.noun
+        self.record: Any = kind.record
 
     @property
     def items(self) -> tuple[Any, ...]:
@@ -104,40 +98,3 @@ class Assembly:
             terms(self.gas_balance[inlet], (-1 - self.arcs.fuel_share[own], columns))
             terms(self.gas_balance[outlet], (1, columns))
         return flow, pressure[tail], pressure[head]
-
-
-@dataclass(frozen=True, eq=False)
-class Answer:
-    """The follower's answer at a commitment z. The duals y_p and y_g are free of alpha.
-
-    `figures` holds the commitment, as `on` and `marginal_bid`, and what earlier kinds have extracted.
-    """
-
-    matrices: Matrices
-    z: Floats
-    x_p: Floats
-    x_g: Floats
-    y_p: Floats
-    y_g: Floats
-    figures: dict[str, Any] = field(default_factory=dict)
-
-    def power(self, block: str) -> Floats:
-        """A block of x_p by component and hour, in MW or MWh."""
-        return self.matrices.x_p.take(self.x_p, block) * self.matrices.scale.mw
-
-    def gas(self, block: str) -> Floats:
-        """A block of x_g by component and hour, in mmBtu/h or mmBtu."""
-        return self.matrices.x_g.take(self.x_g, block) * self.matrices.scale.mmbtu
-
-    def power_price(self, block: str) -> Floats:
-        """The duals of a block of power rows, in $/MWh."""
-        m = self.matrices
-        return m.power_rows.take(self.y_p, block) * m.scale.usd / m.scale.mw
-
-    def gas_price(self, block: str) -> Floats:
-        """The duals of a block of gas rows, in $/mmBtu."""
-        return self.matrices.gas_rows.take(self.y_g, block) * self.matrices.scale.gas_price
-
-    def without_dust(self, values: Floats, scale: float) -> Floats:
-        """An interior point never quite reaches zero, and no user should read that as shed load."""
-        return np.where(values < _ZERO_TOLERANCE * scale, 0.0, values)

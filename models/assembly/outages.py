@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...solvers.program import Flags
-
-if TYPE_CHECKING:
-    from ..case import Case
-    from ..components import Unit
+from ..case import Case
+from ..components import Unit
 
 _ROUNDING_MW = 1e-9  # a ramp that just reaches the available output is in time
 

@@ -8,18 +8,15 @@ left out: a facial reduction (Borwein and Wolkowicz 1981).
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...solvers.program import Flags, Floats, Ints
+from ..case import Case
 from .arcs import Arcs
 from .tables import column, steady
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 _SAME = 1e-10  # relative: far above rounding, and far below a drop in pressure that would drive any gas
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...solvers.program import Flags, Floats, Ints
+from ..case import Case
 from .arcs import Arcs
 from .pressures import reduced_pressures
 from .tables import column, hourly, positions, profiles
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 _LOOSE_LIMIT = 2.0  # times all the gas there is: a limit on an arc that never binds
 

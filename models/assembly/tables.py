@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...solvers.program import Floats, Ints
+from ..case import Case
 from ..record import Hourly, Profile, by_hour
 from .outages import Outages
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,13 @@ and Watson (2020): every term in `start` and `stop` only strengthens the relaxat
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ...solvers.program import ONE, Floats, Ints
+from ..case import Case
 from .blocks import AxisBuilder, Ref, terms
 from .leader import Leader
 from .tables import Scale, UnitTable, column, profiles
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 _MOST_RAMP_HOURS = 48  # the terms for later hours only strengthen, and would grow with the horizon
 

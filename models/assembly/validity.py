@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from ...solvers.program import Floats, Ints
+from ..case import Case
 from .blocks import BINARY_THRESHOLD, AxisBuilder, Ref, terms
 from .idle import GasPricing
 from .leader import Leader
 from .tables import Scale, UnitTable, column, positions
-
-if TYPE_CHECKING:
-    from ..case import Case
 
 # Prices pass the cost of shedding when several mmBtu must be shed to bring one more to a plant.
 _CEILING_OVER_DEAREST_GAS = 10.0

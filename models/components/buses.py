@@ -4,18 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
-import numpy as np
-
-from ..assembly.blocks import terms
-from ..assembly.model import Answer, Assembly, Table
 from ..record import Profile, spec
-from .kind import (
-    Component,
-    Finding,
-    ordered,
-)
+from .kind import Component, Finding, ordered
 
 
 @dataclass(frozen=True)
@@ -50,21 +42,3 @@ class Bus(Component):
 
     def faults(self) -> Iterator[Finding]:
         yield from ordered(self, "angle_min_deg", "angle_max_deg")
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        """At each bus: output + shed + what the other kinds give = load."""
-        units, load = model.units, table.hourly("load_mw") / model.scale.mw
-        needed = load + table.column("shunt_mw") / model.scale.mw
-        balance = model.power_rows.add("power_balance", table.ids, needed, needed, role="balance")
-        terms(balance[units.bus], (units.minimum, model.leader.on), (1, model.x_p["above_minimum"]))
-        value = table.column("lost_load_usd_per_mwh")
-        sheds = (load > 0) & np.isfinite(value)
-        terms(balance, (1, model.x_p.add("power_shed", table.ids, 0, load, value, sheds, role="injection")))
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        return {
-            "shed_mw": answer.without_dust(answer.power("power_shed"), answer.matrices.scale.mw),
-            "power_price": answer.power_price("power_balance"),
-        }

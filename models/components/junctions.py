@@ -4,26 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-import numpy as np
-
-from ...solvers.program import Floats
-from ..assembly.blocks import terms
-from ..assembly.gas import never_in_surplus
-from ..assembly.idle import GasPricing
-from ..assembly.model import Answer, Assembly, Table
-from ..assembly.routes import least_upstream
 from ..defaults import GAS_SHED_USD_PER_MMBTU
 from ..record import Profile, spec
-from .kind import (
-    ROUNDING,
-    Component,
-    Conflict,
-    Finding,
-    Sound,
-    ordered,
-)
+from .kind import ROUNDING, Component, Conflict, Finding, Sound, ordered
 
 if TYPE_CHECKING:
     from ..case import Case
@@ -80,7 +65,7 @@ class Junction(Component):
     def conflicts(cls, case: Case, sound: Sound) -> Iterator[Conflict]:
         sources = [*(str(supply.junction) for supply in case.supplies), *case.custom_junctions]
         ways = [(str(arc.from_junction), str(arc.to_junction)) for arc in case.arcs]
-        ways += [way[::-1] for way, arc in zip(ways[:], case.arcs, strict=True) if arc.may_reverse(case)]
+        ways += [(str(arc.to_junction), str(arc.from_junction)) for arc in case.arcs if arc.may_reverse(case)]
         supplied = _reached(sources, ways)
         burning = {plant.junction for plant in sound["plants"]}
         for junction in sound["junctions"]:
@@ -92,28 +77,6 @@ class Junction(Component):
                     "only from from_junction, as does a relaxed model's pipe unless its direction is both"
                 )
                 yield "junctions", junction, ("", f"{need}, {UNREACHED}", remedy)
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        """At each junction: shed + what the other kinds give = demand."""
-        demand = model.routes.demand / model.scale.mmbtu
-        most = np.inf if never_in_surplus(model.case) and not model.two_way else demand
-        balance = model.gas_rows.add("gas_balance", table.ids, demand, most, role="balance")
-        # Every hour has the same columns, so that a dual of one hour is a dual of all.
-        penalty = table.column("shed_usd_per_mmbtu") / model.scale.gas_price
-        sheds = np.isfinite(penalty) & (demand > 0).any(axis=1, keepdims=True)
-        shed = model.x_g.add("gas_shed", table.ids, 0, np.maximum(demand, 0), penalty, sheds, role="source")
-        terms(balance, (1, shed))
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        m = answer.matrices
-        pricing = m.pricing.given(answer.x_g)
-        return {
-            "gas_price": _priced_by_dearest_use(pricing, pricing.prices(answer.gas_price("gas_balance"))),
-            "gas_shed_mmbtu_per_h": answer.without_dust(answer.gas("gas_shed"), m.scale.mmbtu),
-            "pressure_bar": m.pressure_bar(answer.x_g),
-        }
 
 
 @dataclass(frozen=True)
@@ -131,16 +94,6 @@ class Zone(Component):
         for zone in sound["zones"]:
             if zone.id not in named:
                 yield "zones", zone, ("", "has no junctions, and so no price", "give it one, or remove it")
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        return {"zonal_gas_price": answer.matrices.bids.zone_weight @ answer.figures["gas_price"]}
-
-
-def _priced_by_dearest_use(pricing: GasPricing, price: Floats) -> Floats:
-    """Outside all zones, a junction that no gas can reach shows the dearest price that it could sell at."""
-    unpriced = ~pricing.is_reached & ~pricing.takes_gas & (pricing.member.sum(axis=0) == 0)[:, None]
-    return -least_upstream(-price, pricing.head, pricing.tail, unpriced[pricing.tail])
 
 
 def _reached(starts: Iterable[str], arcs: Iterable[tuple[str, str]]) -> set[str]:

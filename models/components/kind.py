@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from ..assembly.model import Answer, Assembly, Table
 from ..record import Frozen, Hourly, by_hour, spec
 
 if TYPE_CHECKING:
@@ -48,12 +47,12 @@ class Component(Frozen):
         return self
 
     @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        """Add the table's columns and rows. It is called for an empty table too."""
+    def assemble(cls, table: Any, model: Any) -> None:
+        """Add the columns and rows of a registered kind's `Table` to the `Assembly`, even if it is empty."""
 
     @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        """The table's arrays for the schedule, by component and hour, in the users' units."""
+    def extract(cls, table: Any, answer: Any) -> dict[str, Any]:
+        """A registered kind's arrays from the `Answer`, by component and hour, in the users' units."""
         return {}
 
 
@@ -71,9 +70,6 @@ class Kind:
     def figures(self) -> dict[str, str]:
         """The record's, in which `{noun}` stands for this table's."""
         return {name: field.format(noun=self.noun) for name, field in self.record.figures.items()}
-
-    def of(self, case: Case) -> Table:
-        return Table(case, self.table, self.noun, self.record)
 
 
 def at_bus(help: str = "", *aliases: str) -> Any:

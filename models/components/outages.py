@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from ...solvers.program import Flags
-from ..assembly.tables import positions
 from ..faults import listed, shown
 from ..record import spec
 from .kind import (
@@ -96,7 +95,7 @@ class Outage(Component):
 def hours_out(case: Case, table: str, shut: bool) -> Flags:
     out = np.zeros((len(getattr(case, table)), case.hours), dtype=bool)
     if own := [o for o in case.outages if TABLE_OF[o.kind] == table and (o.shut or not shut)]:
-        rows = positions([item.id for item in getattr(case, table)], (outage.component for outage in own))
-        for row, outage in zip(rows, own, strict=True):
-            out[row, outage.first_hour - 1 : outage.last_hour] = True
+        row = {item.id: row for row, item in enumerate(getattr(case, table))}
+        for outage in own:
+            out[row[outage.component], outage.first_hour - 1 : outage.last_hour] = True
     return out

@@ -6,19 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
-from ..assembly.blocks import BINARY_THRESHOLD, terms
-from ..assembly.model import Answer, Assembly, Table
-from ..assembly.units import heat_rate
 from ..record import spec
-from .kind import (
-    Component,
-    Conflict,
-    Finding,
-    Sound,
-    at_junction,
-)
+from .kind import Component, Conflict, Finding, Sound, at_junction
 
 if TYPE_CHECKING:
     from ..case import Case
@@ -85,39 +74,3 @@ class GasPlant(Component):
                 yield "plants", plant, ("junction", problem, "give that junction a zone")
             if plant.unit in units and units[plant.unit].min_mw < 0:
                 yield "units", units[plant.unit], ("min_mw", "is negative in a gas plant", "give 0 or more")
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        """The burn leaves the junction. On backup fuel, `backup_output` replaces the fills."""
-        terms(model.gas_balance[model.routes.plant_junction], (-1, model.x_p["burn"]))
-        units, rows, on_backup = model.units, model.power_rows, model.leader.on_backup
-        ids, own = [plant.unit for plant in table.items], units.plant_unit
-        span = units.span[own]
-        dual = units.has_backup & (span > 0)
-        output = model.x_p.add(
-            "backup_output",
-            ids,
-            0,
-            np.inf,
-            units.backup_price,
-            dual,
-            role="offer",
-            owner=own,
-            within=(0, span),
-        )
-        terms(rows.add("backup_limit", ids, where=dual, role="unit"), (span, on_backup), (-1, output))
-        terms(rows["output"][own], (1, output))
-        terms(rows["plant_reserve"][own], (span, on_backup))
-        terms(rows["fuel"], (-heat_rate(model.case, model.scale), output))
-        terms(rows["plant_output"], (-1, output))
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        m, on_gas = answer.matrices, answer.figures["marginal_bid"] > 0
-        caps = np.zeros(on_gas.shape)
-        np.add.at(
-            caps, m.bids.plant, np.where(m.bids.marginal(answer.z) > BINARY_THRESHOLD, m.bids.caps, 0.0)
-        )
-        output = answer.figures["output_mw"][m.units.plant_unit]
-        burn = [plant.burn(mw) for plant, mw in zip(table.items, output, strict=True)]
-        return {"burn_mmbtu_per_h": np.reshape(burn, on_gas.shape) * on_gas, "price_cap": caps}

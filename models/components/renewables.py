@@ -4,18 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from ..assembly.blocks import terms
-from ..assembly.model import Answer, Assembly, Table
 from ..record import Profile, spec
-from .kind import (
-    ROUNDING,
-    Component,
-    Finding,
-    at_bus,
-    each_hour,
-)
+from .kind import ROUNDING, Component, Finding, at_bus, each_hour
 
 
 @dataclass(frozen=True)
@@ -36,13 +28,3 @@ class Renewable(Component):
             if low > high + ROUNDING:
                 yield "min_mw", f"{low:g} is above max_mw, {high:g},{when}", "mend one of them"
                 return
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        least, most = (table.hourly(name) / model.scale.mw for name in ("min_mw", "max_mw"))
-        output = model.x_p.add("renewable", table.ids, least, most, role="injection")
-        terms(model.power_balance[table.positions("bus")], (1, output))
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        return {"renewable_mw": answer.power("renewable")}

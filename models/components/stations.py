@@ -4,23 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
-import numpy as np
-
-from ..assembly.blocks import terms
-from ..assembly.model import Answer, Assembly, Table
 from ..record import Hourly, spec
-from .kind import (
-    Component,
-    Conflict,
-    Finding,
-    Sound,
-    at_junction,
-    flow_limit,
-    ordered,
-    two_ends,
-)
+from .kind import Component, Conflict, Finding, Sound, at_junction, flow_limit, ordered, two_ends
 
 if TYPE_CHECKING:
     from ..case import Case
@@ -72,31 +59,3 @@ class Station(Component):
             if valve.fuel_share > 0:
                 remedy = "give 0, or list it among the compressors"
                 yield "valves", valve, ("fuel_share", "is given, but a valve burns no fuel", remedy)
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        """ratio_min * inlet <= outlet <= ratio_max * inlet, each to the `pressure_power`.
-
-        A station that may close ties nothing for certain, so two-way matrices have none of these rows.
-        """
-        own, arcs, rules = model.arcs.of[table.name], model.arcs, model.routes.pressures
-        _, inlet, outlet = model.add_arcs(table)
-        least, most = (ratio[own] ** model.pressure_power for ratio in (arcs.ratio_min, arcs.ratio_max))
-        for side, rule, is_fixed, parts in (
-            ("min", rules.floors[own], least == most, ((1, outlet), (-least, inlet))),
-            ("max", rules.ceilings[own], False, ((most, inlet), (-1, outlet))),
-        ):
-            name, slack = f"{table.noun}_ratio_{side}", np.where(rule.is_tight | is_fixed, 0, np.inf)
-            terms(
-                model.gas_rows.add(name, table.ids, 0, slack, where=~rule.is_implied, role="pressure"), *parts
-            )
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        arcs, flow = answer.matrices.arcs, answer.gas(table.noun)
-        if answer.matrices.two_way:
-            flow = flow - answer.gas(f"{table.noun}_backward")
-        found = {f"{table.noun}_mmbtu_per_h": flow}
-        if table.column("fuel_share").any():
-            found[f"{table.noun}_fuel_mmbtu_per_h"] = arcs.fuel_share[arcs.of[table.name]] * np.abs(flow)
-        return found

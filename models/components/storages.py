@@ -4,22 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
-import numpy as np
-
-from ..assembly.blocks import terms
-from ..assembly.model import Answer, Assembly, Table
 from ..record import spec
-from .kind import (
-    ROUNDING,
-    Component,
-    Conflict,
-    Finding,
-    Sound,
-    at_bus,
-    ordered,
-)
+from .kind import ROUNDING, Component, Conflict, Finding, Sound, at_bus, ordered
 
 if TYPE_CHECKING:
     from ..case import Case
@@ -82,31 +70,3 @@ class Storage(Component):
             return self
         later = self._fullest(before.hours) - self._fullest(after.hours)
         return replace(self, final_mwh=max(self.final_mwh - max(later, 0.0), 0.0))
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        """level[t] = level[t-1] + charge_efficiency * charge[t] - discharge[t] / discharge_efficiency."""
-        x, ids, mw = model.x_p, table.ids, model.scale.mw
-        initial, final = table.column("initial_mwh") / mw, table.column("final_mwh", np.nan) / mw
-        least = np.where(np.isnan(final), initial, final) * (model.hour == model.hour[-1])
-        size = ~model.case.is_out(table.name) / mw
-        charge = x.add("charge", ids, 0, table.column("max_charge_mw") * size)
-        discharge = x.add("discharge", ids, 0, table.column("max_discharge_mw") * size)
-        level = x.add("storage_level", ids, least, np.maximum(table.column("max_mwh") / mw, least))
-        terms(model.power_balance[table.positions("bus")], (1, discharge), (-1, charge))
-        start = -initial * (model.hour == 0)
-        balance = model.power_rows.add("storage_balance", ids, start, start)
-        terms(balance, (1, level.earlier(1)), (-1, level), (table.column("charge_efficiency"), charge))
-        terms(balance, (-1 / table.column("discharge_efficiency"), discharge))
-        model.opposed.append(("charge", "discharge"))
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        if not table.items:
-            return {}
-        net = answer.power("discharge") - answer.power("charge")
-        return {
-            "charge_mw": np.maximum(-net, 0.0),
-            "discharge_mw": np.maximum(net, 0.0),
-            "storage_mwh": answer.power("storage_level"),
-        }

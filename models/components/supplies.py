@@ -4,21 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
-import numpy as np
-
-from ..assembly.blocks import terms
-from ..assembly.model import Answer, Assembly, Table
 from ..record import Frozen, Hourly, spec
-from .kind import (
-    ROUNDING,
-    Component,
-    Finding,
-    at_junction,
-    each_hour,
-    staircase,
-)
+from .kind import ROUNDING, Component, Finding, at_junction, each_hour, staircase
 
 
 @dataclass(frozen=True)
@@ -78,25 +67,3 @@ class Supply(Component):
                 problem = f"{self.min_mmbtu_per_h:g} is above the maximum, {most:g}{when}"
                 yield "min_mmbtu_per_h", problem, "lower it, or extend the last step"
                 break
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        """The steps enter the balances, and sum to at least the minimum. Injection is with the stocks."""
-        routes, scale = model.routes, model.scale
-        ids = [f"{supply.id}/{n}" for supply in table.items for n in range(1, len(supply.steps) + 1)]
-        size, price = routes.step_size / scale.mmbtu, routes.step_price / scale.gas_price
-        step = model.x_g.add("supply_step", ids, 0, size, price, role="source")
-        terms(model.gas_balance[routes.step_junction], (1, step))
-        least = routes.supply_minimum / scale.mmbtu
-        minimum = model.gas_rows.add("supply_minimum", table.ids, least, where=least > 0, role="minimum")
-        terms(minimum[routes.step_supply], (1, step))
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        given = np.zeros((len(table.items), table.case.hours))
-        owner = np.repeat(np.arange(len(given)), [len(supply.steps) for supply in table.items])
-        np.add.at(given, owner, answer.gas("supply_step"))
-        if not table.column("max_injection_mmbtu_per_h").any():
-            return {"supply_mmbtu_per_h": given}
-        net = given - answer.gas("injection")
-        return {"supply_mmbtu_per_h": np.maximum(net, 0.0), "injection_mmbtu_per_h": np.maximum(-net, 0.0)}

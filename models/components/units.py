@@ -1,23 +1,13 @@
-"""Units and their bids. The many rows of their rules are in `assembly/leader.py` and `assembly/units.py`."""
+"""Units and their bids."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
-import numpy as np
-
-from ..assembly.model import Answer, Assembly, Table
-from ..assembly.units import add_units
 from ..record import Frozen, Hourly, Profile, spec
-from .kind import (
-    ROUNDING,
-    Component,
-    Finding,
-    at_bus,
-    staircase,
-)
+from .kind import ROUNDING, Component, Finding, at_bus, staircase
 
 
 @dataclass(frozen=True)
@@ -168,18 +158,3 @@ class Unit(Component):
             problem = f"{mw:g} is outside the output limits, {least:g} to {self.max_mw:g}"
             remedy = "give an output within them; a derated unit's maximum goes in available_mw"
             yield "initial_mw", problem, remedy
-
-    @classmethod
-    def assemble(cls, table: Table, model: Assembly) -> None:
-        model.heat_cones = add_units(
-            model.x_p, model.power_rows, model.case, model.units, model.leader, model.scale
-        )
-
-    @classmethod
-    def extract(cls, table: Table, answer: Answer) -> dict[str, Any]:
-        m, on = answer.matrices, answer.figures["on"]
-        above = np.clip(m.x_p.take(answer.x_p, "above_minimum"), 0, m.units.span)
-        return {
-            "output_mw": on * (m.units.minimum + above) * m.scale.mw,
-            "reserve_mw": on * answer.power("reserve"),
-        }
