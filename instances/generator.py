@@ -8,7 +8,8 @@ from numbers import Integral, Real
 import numpy as np
 
 from ..models.case import Case
-from ..models.errors import Fault, InputError
+from ..models.errors import Fault
+from ..models.faults import raise_any
 from ..models.schedule import Floats
 from .generator_gas import with_gas_network
 from .generator_power import draw_fleet, draw_grid
@@ -20,26 +21,14 @@ from .winter_power import LOST_LOAD_USD_PER_MWH, draw_market, draw_weather, draw
 _LEAST = {"seed": 0, "buses": 3, "units": 4, "junctions": 6, "hours": 1}
 
 
-class _DefaultSize(int):
-    """A size that the caller did not give, which the families winter and mesh take from the seed."""
-
-
-class _DefaultShare(float):
-    """The same for a share."""
-
-
-_BUSES, _UNITS, _JUNCTIONS = map(_DefaultSize, (36, 91, 146))
-_CONGESTION = _DefaultShare(0.6)
-
-
 def generate_case(
     seed: int,
     *,
-    buses: int = _BUSES,
-    units: int = _UNITS,
-    junctions: int = _JUNCTIONS,
+    buses: int | None = None,
+    units: int | None = None,
+    junctions: int | None = None,
     hours: int = 24,
-    congestion: float = _CONGESTION,
+    congestion: float | None = None,
     family: str = "pockets",
     line_pack: bool | None = None,
 ) -> Case:
@@ -49,6 +38,7 @@ def generate_case(
     trunks with compressors meet at a hub that has LNG, as in the case `winter8`. In the family `mesh`,
     several entries feed rings of two-way pipes, which store gas if `line_pack` is true. In those two, the
     seed picks each size that is not given, and `congestion`. By default, odd seeds of `mesh` have line pack.
+    `pockets` has 36 buses, 91 units, 146 junctions and a congestion of 0.6, unless they are given.
 
     `congestion` narrows the pipelines. At 0 they carry every plant's full burn, and at 1 none of it at the
     peak. There is always a valid schedule: power load can be shed, every gas plant is free to be off, and
@@ -58,9 +48,10 @@ def generate_case(
     faults = [
         Fault("generate_case", name, f"{count!r} is not usable", f"give a whole number from {_LEAST[name]}")
         for name, count in counts.items()
-        if not isinstance(count, Integral) or count < _LEAST[name]
+        if not (isinstance(count, Integral) and count >= _LEAST[name])
+        and (count is not None or name in ("seed", "hours"))
     ]
-    if not (isinstance(congestion, Real) and 0 <= congestion <= 1):
+    if congestion is not None and not (isinstance(congestion, Real) and 0 <= congestion <= 1):
         faults.append(Fault("generate_case", "congestion", f"{congestion!r} is not usable", "give 0 to 1"))
     if family not in ("pockets", "winter", "mesh"):
         remedy = "give pockets, winter or mesh"
@@ -68,15 +59,20 @@ def generate_case(
     if line_pack not in (None, False, family == "mesh"):
         remedy = "give True or False for the family mesh, or leave it out"
         faults.append(Fault("generate_case", "line_pack", f"{line_pack!r} is not usable", remedy))
-    if faults:
-        raise InputError(*faults)
+    raise_any(faults)
     if family == "pockets":
-        return _pockets_case(seed, buses, units, junctions, hours, congestion)
+        congestion = 0.6 if congestion is None else congestion
+        return _pockets_case(seed, buses or 36, units or 91, junctions or 146, hours, congestion)
     return _cold_case(family, seed, (buses, units, junctions), hours, congestion, line_pack)
 
 
 def _cold_case(
-    family: str, seed: int, given: tuple[int, ...], hours: int, congestion: float, line_pack: bool | None
+    family: str,
+    seed: int,
+    given: tuple[int | None, ...],
+    hours: int,
+    congestion: float | None,
+    line_pack: bool | None,
 ) -> Case:
     """The families winter and mesh, which have one kind of power system."""
     is_mesh = family == "mesh"
@@ -85,9 +81,7 @@ def _cold_case(
     ).spawn(6)
     (fewest, most), severities = ((20, 44), (0.45, 0.9)) if is_mesh else ((12, 28), (0.68, 1.0))
     drawn, severity = sizes.integers([6, 24, fewest], [17, 51, most + 1]).tolist(), sizes.uniform(*severities)
-    buses, units, junctions = (
-        other if isinstance(size, _DefaultSize) else size for size, other in zip(given, drawn, strict=True)
-    )
+    buses, units, junctions = (size or other for size, other in zip(given, drawn, strict=True))
     load_shape, gas_shape = draw_weather(weather, hours)
     market = draw_market(for_market)
     if is_mesh:
@@ -105,7 +99,7 @@ def _cold_case(
         renewables=draw_wind(weather, fleet, buses, hours),
         reserve_mw=(reserve,) * hours if reserve else (),
     )
-    congestion = severity if isinstance(congestion, _DefaultShare) else congestion
+    congestion = severity if congestion is None else congestion
     network = for_gas, power, market, fleet.heat_rate, junctions, gas_shape, congestion
     if is_mesh:
         return with_mesh(*network, seed % 2 == 1 if line_pack is None else line_pack)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -13,31 +14,20 @@ from ..models.faults import refusal, shown
 from ..models.structure import TABLES
 from ..models.validation.plausibility import slips_of_unit
 from ..models.validation.validating import check_size, validate
-from .demo import demo_case
-from .demo_cold_snap import cold_snap_case
 from .northeast import northeast_case
 from .rts24 import rts24_case, rts24_line_pack_case
-from .winter8 import winter8_case, winter8_five_days_case, winter8_offers_case
-from .winter8_stored import winter8_stored_case, winter8_week_case
 
 log = logging.getLogger(__name__)
 
-_TABLES = Path(__file__).with_name("tables")
-_FIXED_DAYS = {
-    "demo": demo_case,
-    "rts24": rts24_case,
-    "demo-cold-snap": cold_snap_case,
-    "winter8": winter8_case,
-    "winter8-offers": winter8_offers_case,
-    "winter8-five-days": winter8_five_days_case,
-    "winter8-stored": winter8_stored_case,
-    "winter8-week": winter8_week_case,
-    "rts24-line-pack": rts24_line_pack_case,
-    "albion": partial(read_case, _TABLES / "albion-cold", None),
-    "albion-cold": partial(read_case, _TABLES / "albion-cold", None),
-    "albion-three-days": partial(read_case, _TABLES / "albion-three-days", None),
+_FIXED_DAYS: dict[str, Callable[[], Case]] = {
+    path.stem: partial(read_case, path) for path in Path(__file__).with_name("tables").glob("[!.]*")
 }
-BUILT_IN = ("demo", "northeast", *(name for name in _FIXED_DAYS if name != "demo"))
+_FIXED_DAYS |= {
+    "albion": _FIXED_DAYS["albion-cold"],
+    "rts24": rts24_case,
+    "rts24-line-pack": rts24_line_pack_case,
+}
+BUILT_IN = tuple(sorted([*_FIXED_DAYS, "northeast"]))
 
 
 def load_case(

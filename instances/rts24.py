@@ -26,7 +26,7 @@ from ..models.components import (
     Unit,
     Zone,
 )
-from ..models.orientation import directed
+from ..models.orientation import directed, peak_demand
 from .rts24_files import Rows, published_tables
 
 # The authors' model.
@@ -174,13 +174,6 @@ def _steps(row: dict[str, str]) -> Iterator[SupplyStep]:
 
 def _oriented(case: Case, supply: dict[str, float]) -> Case:
     """Directions from a base flow at peak demand and full output: the listed ones cut off three junctions."""
-    demand = {junction.id: max(junction.demand_mmbtu_per_h, default=0.0) for junction in case.junctions}
-    sizes = {unit.id: unit.max_mw for unit in case.units}
-    for plant in case.plants:
-        demand[plant.junction] += plant.heat_rate_mmbtu_per_mwh * sizes[plant.unit]
-    turned = list(map(directed, case.arcs, orient(case.arcs, [0] * len(case.arcs), supply, demand)))
-    return replace(
-        case,
-        pipes=tuple(arc for arc in turned if isinstance(arc, Pipe)),
-        compressors=tuple(arc for arc in turned if isinstance(arc, Station)),
-    )
+    ways = orient(case.arcs, [0] * len(case.arcs), supply, peak_demand(case))
+    turned = list(map(directed, case.arcs, ways))
+    return replace(case, pipes=turned[: len(case.pipes)], compressors=turned[len(case.pipes) :])

@@ -49,7 +49,7 @@ def one_way(case: Case, flows: Sequence[float] | np.ndarray | None = None) -> Ca
             free[first] = directed(arcs[first], 0)
     kept = sorted(set(range(len(arcs))) - {position for group in groups for position in group[1:]})
     free = [free[position] for position in kept]
-    demand = _peak_demand(case)
+    demand = peak_demand(case)
     supply = dict.fromkeys(case.custom_junctions, 0.0)
     supply |= cheapest_first(case.junctions, free, case.supplies, demand)
     signs = None
@@ -89,7 +89,7 @@ def _from(inlet: str, group: Sequence[Pipe | Station]) -> Iterator[Pipe | Statio
         yield replace(arc, max_mmbtu_per_h=0.0) if arc.from_junction != inlet or (tie and works) else arc
 
 
-def _peak_demand(case: Case) -> dict[str, float]:
+def peak_demand(case: Case) -> dict[str, float]:
     """By junction, with every plant at full output: directions matter most when gas is short."""
     demand = {junction.id: max(junction.demand_mmbtu_per_h, default=0.0) for junction in case.junctions}
     tops = {unit.id: unit.max_mw for unit in case.units}
