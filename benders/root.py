@@ -10,9 +10,10 @@ import numpy as np
 from ..cuts.pool import Entry
 from ..cuts.relaxation import Relaxation, as_rows
 from ..cuts.unit_pricing import fixes_units, gains_if_free, with_held
-from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats
 from ..solvers.protocols import ConicResult
+from ..subproblems.lazy_lines import Watch
+from ..subproblems.lazy_lp import LazyLp
 from .lagrangian_fixing import SelfSchedules
 from .master import Master, with_cuts
 from .run import Run
@@ -40,8 +41,9 @@ class Root:
         if master.has_dispatch and fixes_units(run.subproblems):
             self._fixings = map(SelfSchedules(m, run.clock).settled, _PRICE_MARGINS)
             self._on, self._off = next(self._fixings)
+        self._lines = Watch.of_master(run.subproblems) if master.has_dispatch else Watch(None, (0, 0))
         self.program = with_cuts(run.subproblems, master, []).program
-        self.lp = WarmLp(with_held(m, self.program, self._on, self._off))
+        self.lp = LazyLp(with_held(m, self.program, self._on, self._off), self._lines)
         self.x: Floats | None = None
         self._add(run.usable(separation.pool.entries))
 
@@ -63,7 +65,7 @@ class Root:
             else:
                 on, off = next(self._fixings, (False, False))
             self._on, self._off = self._on & on, self._off & off
-            self.lp = WarmLp(with_held(m, self.program, self._on, self._off))
+            self.lp = LazyLp(with_held(m, self.program, self._on, self._off), self._lines)
         run.report()
 
     def _cut(self, rounds: int) -> ConicResult:

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..solvers.highs import HighsLp
 from ..solvers.program import Floats
+from ..subproblems.lazy_lines import Watch
+from ..subproblems.lazy_lp import LazyConic
 from ..subproblems.subproblems import Subproblems
 from .contract import Stage, Workspace
 from .neighbourhood import ERROR, by_block, in_doubt, is_huge, widened
@@ -48,7 +50,8 @@ class FirstSchedule:
         bids = subproblems.matrices.bids
         prices = np.full((len(bids.zone_weight), subproblems.matrices.case.hours), np.inf)
         gas_free = base.with_fixed(bids.selected.ravel(), base.lower[bids.selected.ravel()])
-        result = HighsLp().solve(gas_free, subproblems.clock.left, _INTERIOR_POINT)
+        solver = LazyConic(HighsLp(), Watch.of_master(subproblems))
+        result = solver.solve(gas_free, subproblems.clock.left, _INTERIOR_POINT)
         if result.status == "optimal":
             yield from _round(workspace, Relaxed(result.x, prices, np.empty(0), prices), _ROUGH)
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import sparse
 from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipResult, MipSolver
+from ..subproblems.lazy_lines import Watch
 from .neighbourhood import ERROR
 
 
@@ -34,11 +36,18 @@ def is_solution(program: Program, x: Floats) -> bool:
     return part.program.violation(own) < ERROR and off_integer < ERROR
 
 
-def lp_optimum(program: Program, time_limit: float) -> Floats | None:
-    """The solution of the linear relaxation, if it has one."""
-    part = _FreePart(program)
-    result = WarmLp(part.program).solve(time_limit)
-    return part.whole(result.x) if result.status == "optimal" else None
+def lp_optimum(program: Program, time_limit: float, lines: Watch | None = None) -> Floats | None:
+    """The solution of the linear relaxation, if it has one. `lines` hides a large grid's idle limits."""
+    deadline = time.monotonic() + time_limit
+    while True:
+        reduction = lines.reduce(program) if lines and lines.is_large else None
+        part = _FreePart(reduction.program if reduction else program)
+        result = WarmLp(part.program).solve(deadline - time.monotonic())
+        if result.status != "optimal":
+            return None
+        x = part.whole(result.x)
+        if not (lines and reduction and lines.add_passed(reduction, x := reduction.with_angles(x))):
+            return x
 
 
 class FreeColumnsOnly:

@@ -16,6 +16,7 @@ from ..models.matrices import Matrices
 from ..solvers.directions import Directions
 from ..solvers.highs_model import HighsModel
 from ..solvers.program import Flags, Floats, Ints, Program
+from ..subproblems.lazy_lines import Watch
 from .price_parts import islands, loads
 
 _NO_LOAD = 1e-3  # the weight of a bus with no load, beside a mean of 1: it only settles that bus's own price
@@ -35,7 +36,7 @@ def posted_duals(
     rows, taken, balance = m.power_rows, m.B @ z, m.power_rows["power_balance"]
     limits = rows.lower - taken, rows.upper - taken, m.x_p.lower, m.x_p.upper
     power = Program(m.c_p - gas_duals @ m.D_p, m.A, *limits, cones=m.heat_cones)
-    market = _Market(Directions(power, x_p, y_p, len(m.heat_cones)), balance, deadline)
+    market = _Market(Directions(power, x_p, y_p, len(m.heat_cones)), balance, Watch.of_follower(m), deadline)
     load = loads(m.case)
     weight = load / max(load.mean(), _NO_LOAD) + _NO_LOAD
     weight *= 1 + _TILT * (np.arange(load.size) * _GOLDEN % 1).reshape(load.shape)
@@ -60,21 +61,31 @@ class _NoAnswer(Exception):
 class _Market:
     """The directions of the power side, with leave to trade at every bus at a price beyond all others."""
 
-    def __init__(self, directions: Directions, balance: Ints, deadline: float) -> None:
+    def __init__(self, directions: Directions, balance: Ints, lines: Watch, deadline: float) -> None:
         program, count = directions.program, balance.size
         self._balance, self._deadline, self._first = balance, deadline, directions.duals[balance].ravel()
         self._far = _OPEN_END * max(np.abs(program.cost).max(initial=1.0), np.abs(self._first).max())
         places = np.tile(balance.ravel(), 2), np.arange(2 * count)
         trade = sparse.csr_array((np.repeat([1.0, -1.0], count), places), (len(program.row_lower), 2 * count))
         self._trade = len(program.cost) + np.arange(2 * count)
-        self._model = HighsModel(program.with_columns(np.full(2 * count, self._far), 0.0, np.inf, trade), {})
+        program = program.with_columns(np.full(2 * count, self._far), 0.0, np.inf, trade)
+        self._reduction = lines.reduce_exactly(program)
+        self._program = self._reduction.program if self._reduction else program
+        self._model = HighsModel(self._program, {})
 
     def is_open(self, duals: Floats) -> Flags:
         return np.abs(duals[self._balance]) > self._far / 2
 
     def duals(self, more_load: Floats, closed: bool = False) -> Floats:
         """With `closed`, a price that has no limit in the direction asked stays at the solver's own."""
-        self._model.bound_rows(self._balance.ravel(), more_load.ravel(), more_load.ravel())
+        program, more = self._program, more_load.ravel()
+        if self._reduction:
+            shift = self._reduction.shift(more)
+            self._model.bound_rows(
+                np.arange(len(shift)), program.row_lower + shift, program.row_upper + shift
+            )
+        else:
+            self._model.bound_rows(self._balance.ravel(), more, more)
         duals = self._solve()
         while closed and (held := np.flatnonzero(self.is_open(duals))).size:
             both = np.append(held, self._balance.size + held)
@@ -87,4 +98,5 @@ class _Market:
         self._model.set("time_limit", highs.getRunTime() + max(self._deadline - time.monotonic(), 0.0))
         if self._model.run() != "kOptimal":
             raise _NoAnswer
-        return np.array(highs.getSolution().row_dual)
+        duals = np.array(highs.getSolution().row_dual)
+        return self._reduction.whole_duals(duals) if self._reduction else duals

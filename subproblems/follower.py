@@ -18,6 +18,8 @@ from ..solvers.protocols import ConicResult, ConicSolver
 from ..solvers.robust import is_certified, solve_checked, solver_for
 from .gas_prices import GasPrices
 from .heat_curves import on_heat_curves
+from .lazy_lines import Watch
+from .lazy_lp import LazyConic
 from .one_way import OneWay, Solved, goes_both_ways
 from .real_follower import RealFollower
 from .real_network import is_cheaper
@@ -76,7 +78,8 @@ class Follower:
     def __init__(self, matrices: Matrices, alpha: float, solver: ConicSolver) -> None:
         self.matrices, self.alpha = matrices, alpha
         self.program = matrices.follower(alpha)
-        self.solver = solver_for(self.program, solver)
+        self._given, self._lines = solver, Watch.of_follower(matrices)
+        self.solver = LazyConic(solver_for(self.program, solver), self._lines)
         self.one_way = OneWay(matrices)
         self._balance = len(matrices.power_rows) + matrices.gas_rows.index("balance")
         self.is_real = matrices.case.gas_model == "real" and len(matrices.x_g) > 0
@@ -84,7 +87,7 @@ class Follower:
     @cached_property
     def real(self) -> Follower:
         """The follower of the case's two-way matrices."""
-        return self if self.matrices.two_way else Follower(self.matrices.real, self.alpha, self.solver)
+        return self if self.matrices.two_way else Follower(self.matrices.real, self.alpha, self._given)
 
     @cached_property
     def on_real_network(self) -> RealFollower:
@@ -136,7 +139,8 @@ class Follower:
     def solve(self, program: Program, time_limit: float = math.inf) -> ConicResult:
         """A program of `at`, with other costs or further columns, on these matrices' own network."""
         if not self.matrices.two_way:
-            return solve_checked(solver_for(program, self.solver), program, time_limit)
+            solver = LazyConic(solver_for(program, self._given), self._lines)
+            return solve_checked(solver, program, time_limit)
         no_caps = self.matrices.bids.zone_caps(np.zeros(len(self.matrices.z)))
         _, found = self.on_real_network.solve(program, no_caps, time.monotonic() + time_limit)
         return replace(found, x=found.x[: len(program.cost)], duals=found.duals[: len(program.row_lower)])

@@ -1,76 +1,139 @@
-"""A master solver that sees the grid through shift factors, and only the limits that solutions approach."""
+"""The grid's limits that solutions have approached, and a master solver that is shown only those."""
 
 from __future__ import annotations
 
 import math
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..models.matrices import Matrices
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipResult, MipSolver
-from .problem import Problem
+from .reduction import Reduction
 from .shift_factors import ShiftFactors
 
+if TYPE_CHECKING:
+    from .problem import Problem
+
+LARGE_GRID = 100
+"""Past this many buses an LP is quicker by shift factors too, and their rows may grow in proportion."""
+
 _WATCHED_LOADING = 0.9  # a limit used this far in one solution is likely to be passed in the next
-_PASSED = 1e-6  # the MIP solvers' feasibility tolerance
+_PASSED = 1e-7  # the LP solvers' feasibility tolerance
+_NEW_PER_HOUR = 8  # limits in one round: the worst few often relieve the rest
 _NEAR_BOUND = 0.05  # as a share: a dearer solution says little of the limits that the optimum will meet
+
+
+class Watch:
+    """The limits that are `watched`, by limit and hour, for programs laid out as `Reduction` describes."""
+
+    def __init__(self, grid: ShiftFactors | None, first: tuple[int, int], growth: float = 1.0) -> None:
+        self._grid, self._first = grid, first
+        buses = len(grid.island) if grid else 0
+        self.is_large = buses > LARGE_GRID
+        self._growth = growth * max(buses / max(LARGE_GRID, 1), 1.0)
+        self.watched: Flags = np.zeros((len(grid.upper), grid.hours) if grid else (0, 0), dtype=bool)
+
+    @classmethod
+    def of_master(cls, problem: Problem) -> Watch:
+        """For the dispatch master, and any program made from that by adding rows and columns."""
+        m = problem.matrices
+        grid = problem.grid if m.case.lines else None
+        return cls(grid, (len(m.z), len(m.leader_rows)), problem.settings.shift_factor_growth)
+
+    @classmethod
+    def of_follower(cls, matrices: Matrices) -> Watch:
+        """For programs that begin with x_p and the power rows."""
+        try:
+            return cls(ShiftFactors(matrices) if len(matrices.case.buses) > LARGE_GRID else None, (0, 0))
+        except RuntimeError:
+            return cls(None, (0, 0))
+
+    def reduce(self, program: Program) -> Reduction | None:
+        """None if the program is better solved with its angles."""
+        if self._grid is None:
+            return None
+        watched = self.watched.copy()
+        return Reduction(self._grid, program, self._first, watched) if self._fits(program) else None
+
+    def reduce_exactly(self, program: Program) -> Reduction | None:
+        """With all the limits that the program has, which are few in one of `Directions`."""
+        if self._grid is not None:
+            self.watched = Reduction(self._grid, program, self._first, self.watched).is_limited
+        return self.reduce(program)
+
+    def _fits(self, program: Program) -> bool:
+        """Whether the watched limits' rows, each as long as all its hour's injections, are few enough."""
+        assert self._grid is not None
+        grid, entries = self._grid, np.diff(program.matrix.indptr)
+        injections = entries[self._first[1] + grid.balance].sum() - grid.entries
+        return self.watched.sum() * injections / grid.hours <= self._growth * program.matrix.nnz
+
+    def add_passed(self, reduction: Reduction, x: Floats) -> bool:
+        """Watch the hidden limits that x passes by most. False if it passes none."""
+        excess = reduction.excess(x)
+        passed = excess > _PASSED
+        if len(excess) > _NEW_PER_HOUR and passed.any():
+            passed &= excess >= np.partition(excess, -_NEW_PER_HOUR, axis=0)[-_NEW_PER_HOUR]
+        self.watched |= passed
+        return bool(passed.any())
+
+    def add_near(self, x: Floats) -> None:
+        """Watch the limits that a master's solution is near. Where rows are short, do so in every hour."""
+        if (grid := self._grid) is None:
+            return
+        flows = grid.flows(x)
+        for sign, limit in ((1, grid.upper[:, None]), (-1, grid.lower[:, None])):
+            margin = (1 - _WATCHED_LOADING) * np.abs(np.where(np.isfinite(limit), limit, 0))
+            near = sign * (flows - limit) >= -margin
+            self.watched |= near if self.is_large else near.any(axis=1, keepdims=True)
 
 
 class LazyLines:
     """It wraps a solver of dispatch masters, and solves again whenever a solution passes a hidden limit.
 
     Each solve is of a relaxation, so its bounds hold. Only solutions within every limit are passed on.
-    The solver gets the program as it is if it takes lazy cuts, or if the grid has no one set of factors.
+    A solver that takes lazy cuts gets the program as it is.
     """
 
     def __init__(self, solver: MipSolver, problem: Problem) -> None:
-        m, self._solver = problem.matrices, solver
+        self._solver, self.lines = solver, Watch.of_master(problem)
         self.name, self.lazy_cuts, self.cones = solver.name, solver.lazy_cuts, solver.cones
-        is_suited = m.case.lines and "grid_hours_alike" in m.traits and not solver.lazy_cuts
-        grid = self._grid = problem.grid if is_suited else None
-        self._most_growth = problem.settings.shift_factor_growth
-        self._watched: Flags = np.zeros(len(grid.upper) if grid else 0, dtype=bool)
 
     def watch(self, x: Floats) -> None:
-        """From now on the master holds each limit that x is near, in every hour: the next is often alike."""
-        if (grid := self._grid) is None:
-            return
-        flows = grid.flows(x)
-        for sign, limit in ((1, grid.upper[:, None]), (-1, grid.lower[:, None])):
-            margin = (1 - _WATCHED_LOADING) * np.abs(np.where(np.isfinite(limit), limit, 0))
-            self._watched |= (sign * (flows - limit) >= -margin).any(axis=1)
+        self.lines.add_near(x)
 
     def solve(self, program: Program, request: MipRequest) -> MipResult:
-        grid, deadline, bound = self._grid, time.monotonic() + request.time_limit, -math.inf
+        deadline, bound = time.monotonic() + request.time_limit, -math.inf
         while True:
-            request, watched = replace(request, time_limit=deadline - time.monotonic()), self._watched.copy()
-            if grid is None or grid.entries_of(program, watched) > self._most_growth * program.matrix.nnz:
+            reduction = None if self.lazy_cuts else self.lines.reduce(program)
+            request = replace(request, time_limit=deadline - time.monotonic())
+            if reduction is None:
                 return self._solver.solve(program, request)
-            result, again = self._solve_reduced(grid, program, request, watched)
+            result, again = self._solve_reduced(reduction, request)
             bound = max(bound, result.bound)
             if not again:
                 return replace(result, bound=bound)
             if time.monotonic() >= deadline or request.on_progress(bound):
                 return MipResult("stopped", result.x, bound)
 
-    def _solve_reduced(
-        self, grid: ShiftFactors, program: Program, request: MipRequest, watched: Flags
-    ) -> tuple[MipResult, bool]:
-        """The result with a solution of `program`, or none; and whether a hidden limit spoiled it."""
-        passed = []
+    def _solve_reduced(self, reduction: Reduction, request: MipRequest) -> tuple[MipResult, bool]:
+        """The result with a solution of the whole program, or none; and whether a hidden limit spoiled it."""
+        passed, program = [], reduction.program
         kept: list[Floats | None] = [None]
         proven = -math.inf
 
         def within_limits(reduced: Floats, bound: float = math.inf) -> Floats | None:
-            x = grid.with_angles(program, reduced)
-            if (grid.excess(x)[~watched] <= _PASSED).all():
+            x = reduction.with_angles(reduced)
+            if (reduction.excess(x) <= _PASSED).all():
                 return x
             cost = program.cost @ x + program.offset
             if cost - bound <= _NEAR_BOUND * abs(cost):
                 self.watch(x)
-                passed.append(True)
+                passed.append(self.lines.add_passed(reduction, x))
             return None
 
         def on_solution(reduced: Floats) -> None:
@@ -84,7 +147,7 @@ class LazyLines:
             return request.on_progress(bound) or bool(passed)
 
         def without_angles(x: Floats | None) -> Floats | None:
-            return None if x is None else grid.without_angles(x)
+            return None if x is None else reduction.without_angles(x)
 
         inner = replace(
             request,
@@ -93,7 +156,7 @@ class LazyLines:
             on_solution=on_solution,
             on_progress=on_progress,
         )
-        result = self._solver.solve(grid.reduced(program, watched), inner)
+        result = self._solver.solve(program, inner)
         x = None if result.x is None else within_limits(result.x)
         done = result.status in ("infeasible", "failed") or (result.status == "optimal" and x is not None)
         return replace(result, x=kept[-1] if x is None else x), bool(passed) and not done

@@ -1,8 +1,6 @@
-"""The grid without its angles: how each limited flow moves with the buses' injections."""
+"""How the grid's angles, and so its flows, move with the buses' injections."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -10,102 +8,93 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from ..models.matrices import Matrices
-from ..solvers.program import Flags, Floats, Ints, Program, identity, stacked
+from ..solvers.program import Flags, Floats, Ints, identity, stacked, width
 
 _NO_FACTOR = 1e-10  # a shift factor below this is what is left of terms that cancel
+_MOST_NUMBERS = 4_000_000  # in one dense solve
 
 
 class ShiftFactors:
-    """The grid's limits are those on lines, then those on buses' angles. They are the same in every hour.
+    """A *place* is a bus in an hour. `balance` has the power row of each, and `angles` the columns of x_p of
+    those that are `free`: all but the references. Each line of `islands` sums one island in one hour.
 
-    It works on the dispatch master, and on any program made from that by adding rows and columns.
-    Raises `RuntimeError` if susceptances of both signs leave the angles undetermined.
+    The *limits* are the power rows `lines`, then the columns `bounded`. Both are by hour, and -1 where a
+    line is out or a bus is a reference. `island`, `lower`, `upper` and `factors` are those of the first hour.
+    Raises `RuntimeError` if the injections do not determine the angles.
     """
 
     def __init__(self, matrices: Matrices) -> None:
-        m, rows = matrices, matrices.power_rows
-        self._free: Flags = m.x_p["angle"][:, 0] >= 0
-        angles, lines = m.x_p["angle"][self._free], rows["line_limit"][rows["line_limit"][:, 0] >= 0]
-        self._angles: Ints = len(m.z) + angles
-        self._balance: Ints = len(m.leader_rows) + rows["power_balance"]
-        self._line_rows: Ints = len(m.leader_rows) + lines
-        network = sparse.csr_array(m.A[rows["power_balance"][:, 0]][:, angles[:, 0]])
-        self._factors = splu(sparse.csc_array(network[self._free])) if len(angles) else None
-        self.island: Ints = connected_components(abs(network) @ abs(network).T, directed=False)[1]
+        m, rows, angle = matrices, matrices.power_rows, matrices.x_p["angle"]
+        self._first_column, self.hours = len(m.z), m.case.hours
+        self.free: Flags = angle.ravel() >= 0
+        self.angles: Ints = angle.ravel()[self.free]
+        self.balance: Ints = rows["power_balance"].ravel()
+        network = sparse.csr_array(m.A[self.balance][:, self.angles])
+        self.entries = network.nnz  # of angles in the balances
+        count, self._island = connected_components(abs(network) @ abs(network).T, directed=False)
+        self.islands = sparse.csr_array(identity(count)[self._island].T)
+        self.island: Ints = np.unique(self._island[:: self.hours], return_inverse=True)[1]
+        if (abs(self.islands @ network).data > _NO_FACTOR * abs(network).data.max(initial=1.0)).any():
+            raise RuntimeError("the flows do not cancel over an island")
+        self._factors = splu(sparse.csc_array(network[self.free])) if len(self.angles) else None
 
-        least, most = m.x_p.lower[angles[:, 0]], m.x_p.upper[angles[:, 0]]
-        bounded = np.flatnonzero(np.isfinite(least) | np.isfinite(most))
-        self._limits = stacked([[m.A[lines[:, 0]][:, angles[:, 0]]], [identity(len(angles))[bounded]]])
-        self.lower = np.append(rows.lower[lines[:, 0]], least[bounded])
-        self.upper = np.append(rows.upper[lines[:, 0]], most[bounded])
+        least, most = np.append(m.x_p.lower, -np.inf)[angle], np.append(m.x_p.upper, np.inf)[angle]
+        is_bounded = (np.isfinite(least) | np.isfinite(most)).any(axis=1)
+        self.lines: Ints = rows["line_limit"][(rows["line_limit"] >= 0).any(axis=1)]
+        self.bounded: Ints = angle[is_bounded]
+        self.lower = np.append(np.append(rows.lower, -np.inf)[self.lines[:, 0]], least[is_bounded, 0])
+        self.upper = np.append(np.append(rows.upper, np.inf)[self.lines[:, 0]], most[is_bounded, 0])
+        self._flows = stacked(
+            [[picking(self.lines.ravel(), len(rows)) @ m.A], [picking(self.bounded.ravel(), len(m.x_p))]]
+        )
 
     def limit(self, index: int, hour: int) -> tuple[Ints, Floats]:
         """The master's columns and weights of one limited flow."""
-        row = sparse.csr_array(self._limits[[index]])
-        return self._angles[row.indices, hour], np.asarray(row.data, dtype=float)
+        row = sparse.csr_array(self._flows[[index * self.hours + hour]])
+        return self._first_column + row.indices.astype(np.int64), np.asarray(row.data, dtype=float)
 
     def flows(self, x: Floats) -> Floats:
-        """By limit and hour."""
-        return self._limits @ x[self._angles]
-
-    def excess(self, x: Floats) -> Floats:
-        """By limit and hour: how far the flow is past it."""
-        flows = self.flows(x)
-        return np.maximum(flows - self.upper[:, None], self.lower[:, None] - flows)
-
-    def entries_of(self, program: Program, watched: Flags) -> float:
-        """About how many entries the rows of these limits have in the reduced program."""
-        return float(watched.sum() * self._injections(program).nnz)
+        """By limit and hour, for a solution of the master."""
+        x_p = x[self._first_column :][: width(self._flows)]
+        return (self._flows @ x_p).reshape(-1, self.hours)
 
     def factors(self, limits: Ints) -> Floats:
         """By limit and bus: the rise in the flow for power put in there, and taken out at the reference."""
-        return self._by_bus(self._limits[limits])
+        over_angles = sparse.csr_array(self._flows[limits * self.hours][:, self.angles])
+        return self.cancelling(over_angles)[:, :: self.hours].toarray()
 
-    def _by_bus(self, over_angles: sparse.csr_array) -> Floats:
-        dense = over_angles.toarray()
-        factors = np.zeros((len(dense), len(self._free)))
-        if self._factors is not None and len(dense):
-            factors[:, self._free] = -self._factors.solve(dense.T, "T").T
-        return np.where(np.abs(factors) > _NO_FACTOR, factors, 0.0)
+    def cancelling(self, over_angles: sparse.csr_array) -> sparse.csr_array:
+        """For each of these rows, by place: the multiples of the balances that take its angles out of it.
 
-    def _injections(self, program: Program) -> sparse.csr_array:
-        """The balances without their angles, by bus within each hour."""
-        others = sparse.diags_array((~np.isin(np.arange(len(program.cost)), self._angles)).astype(float))
-        return sparse.csr_array(program.matrix[self._balance.T.ravel()] @ others)
-
-    def reduced(self, program: Program, watched: Flags) -> Program:
-        """A relaxation with the angles at 0: one balance for each island, and the `watched` limits."""
-        hours, columns = self._balance.shape[1], np.arange(len(program.cost))
-        kept = np.setdiff1d(np.arange(len(program.row_lower)), np.append(self._balance, self._line_rows))
-        matrix, injections = program.matrix[kept], self._injections(program)
-        load = program.row_lower[self._balance.T.ravel()]
-        with_angles = np.flatnonzero(np.diff(sparse.csr_array(matrix[:, self._angles.ravel()]).indptr))
-        by_hour = [self._by_bus(matrix[with_angles][:, self._angles[:, t]]) for t in range(hours)]
-        placed = identity(len(kept))[with_angles].T @ sparse.csr_array(np.hstack(by_hour))
-        islands = self.island == np.unique(self.island)[:, None]
-        one_hour = sparse.csr_array(np.vstack([islands, self.factors(np.flatnonzero(watched))]))
-        grid = sparse.csr_array(sparse.kron(identity(hours), one_hour))
-        sides = [
-            np.append(own[kept], np.tile(np.append(np.zeros(len(islands)), limit[watched]), hours))
-            + np.append(placed @ load, grid @ load)
-            for own, limit in ((program.row_lower, self.lower), (program.row_upper, self.upper))
-        ]
-        others = sparse.diags_array((~np.isin(columns, self._angles)).astype(float))
-        whole = stacked([[matrix @ others + placed @ injections], [grid @ injections]])
-        angles = self._angles.ravel()
-        return replace(program, matrix=whole, row_lower=sides[0], row_upper=sides[1]).with_fixed(
-            angles, np.zeros(len(angles))
+        Islands and hours do not touch, so one solve serves a row in each of them.
+        """
+        entries, shape = sparse.coo_array(over_angles), (len(over_angles.indptr) - 1, len(self.free))
+        found = sparse.csr_array(shape)
+        if self._factors is None or not entries.nnz:
+            return found
+        places, island = np.flatnonzero(self.free), self._island[self.free].astype(np.int64)
+        pairs, pair = np.unique(island[entries.col] * shape[0] + entries.row, return_inverse=True)
+        islands, rows = np.divmod(pairs, shape[0])
+        turn = np.arange(len(pairs)) - np.searchsorted(islands, islands)
+        sides = sparse.csc_array(
+            (np.negative(entries.data), (entries.col, turn[pair])), (len(places), turn.max() + 1)
         )
+        step = max(_MOST_NUMBERS // len(places), 1)
+        for first in range(0, turn.max() + 1, step):
+            solved = self._factors.solve(sides[:, first : first + step].toarray(), "T")
+            at, late = np.nonzero(np.abs(solved) > _NO_FACTOR)
+            row = rows[np.searchsorted(islands, island[at]) + first + late]
+            found = found + sparse.csr_array((solved[at, late], (row, places[at])), shape)
+        return found
 
-    def without_angles(self, x: Floats) -> Floats:
-        x = x.copy()
-        x[self._angles] = 0.0
-        return x
+    def angles_for(self, missing: Floats) -> Floats:
+        """The angles whose flows bring each place what it is missing."""
+        return np.empty(0) if self._factors is None else self._factors.solve(missing[self.free])
 
-    def with_angles(self, program: Program, x: Floats) -> Floats:
-        """A solution of the reduced program, with the angles that its injections cause."""
-        x = self.without_angles(x)
-        if self._factors is not None:
-            rows = self._balance[self._free]
-            x[self._angles] = self._factors.solve((program.row_lower - program.matrix @ x)[rows])
-        return x
+
+def picking(indices: Ints, size: int) -> sparse.csr_array:
+    """A row for each index, with a 1 in that column. That of -1 is empty."""
+    real = indices >= 0
+    return sparse.csr_array(
+        (np.ones(real.sum()), indices[real], np.append(0, real.cumsum())), (len(real), size)
+    )
