@@ -15,15 +15,12 @@ from .program import Floats, Program, identity, stacked
 from .protocols import ConicResult
 
 _SMOOTHING = 1e-8  # x·sqrt(x² + this) is within half of it of x·|x|, and has a slope at 0
+_BARRIER = 1e-4  # the first pass ends at this
+_ANCHOR = 0.05  # the curvature that the second pass adds round the first one's answer, in the cost's unit
 _OPTIONS: dict[str, Any] = {
     "print_level": 0,
     "sb": "yes",
-    "tol": 1e-8,
-    "constr_viol_tol": 1e-8,
-    "acceptable_tol": 1e-6,
-    "acceptable_constr_viol_tol": 1e-7,
-    "acceptable_iter": 5,
-    "max_iter": 120,
+    "max_iter": 100,
     "bound_relax_factor": 0.0,
     "warm_start_init_point": "yes",
     # The matrices are well scaled already.
@@ -33,18 +30,37 @@ _OPTIONS: dict[str, Any] = {
     "mumps_pivot_order": 5,
     "min_refinement_steps": 0,
 }
+_QUICK = {"mu_strategy": "adaptive", "mu_min": 1e-10, "mumps_pivtol": 1e-9, "perturb_always_cd": "yes"}
 _CAREFUL = {"mumps_scaling": 77, "mumps_permuting_scaling": 7, "min_refinement_steps": 1, "max_iter": 400}
+_ROUGH = {
+    "mu_target": _BARRIER,
+    "tol": 1e-3,
+    "compl_inf_tol": 1e-3,
+    "dual_inf_tol": 1e-3,
+    "acceptable_iter": 0,
+}
+_EXACT = {
+    "tol": 1e-9,
+    "constr_viol_tol": 1e-8,
+    "acceptable_iter": 3,
+    "acceptable_tol": 1e-6,
+    "acceptable_constr_viol_tol": 1e-7,
+    "acceptable_compl_inf_tol": 2e-7,
+}
 
 
-def _starting(distance: float) -> dict[str, Any]:
-    """Options that move the start this far from its limits, with a barrier to match."""
+def _starting(distance: float, barrier: float) -> dict[str, Any]:
+    """Options that move the start this far from its limits."""
     pushes = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
-    return {"mu_init": distance} | {f"warm_start_{name}": distance for name in pushes}
+    return {"mu_init": barrier} | {f"warm_start_{name}": distance for name in pushes}
 
 
-_NEAR, _FAR, _FARTHER = _starting(1e-4), _starting(1e-2), _starting(0.1) | {"mu_strategy": "adaptive"}
-_LAST_RESORT = _starting(0.1) | _CAREFUL | {"bound_relax_factor": 1e-10}
-_ROUGH = {"tol": 1e-4, "compl_inf_tol": 1e-6, "constr_viol_tol": 1e-4, "dual_inf_tol": 1e-3}
+# For each pass: the quickest options first, then those that cope with a worse start or worse conditioning.
+_FIRST_PASS = (_ROUGH | _starting(1e-2, 1e-2), _ROUGH | _starting(0.1, 1.0) | _CAREFUL)
+_SECOND_PASS = (
+    _EXACT | _starting(1e-5, 1e-5) | _QUICK,
+    _EXACT | _starting(1e-3, 1e-3) | _CAREFUL,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +87,12 @@ class Curved:
         return -2 * (duals @ self.squares) * x / np.sqrt(x * x + _SMOOTHING)
 
 
-def solve_locally(
-    curved: Curved, start: ConicResult, is_near: bool = False, rough: bool = False
-) -> ConicResult:
-    """A local optimum, sought from the solution and the duals of a similar program, which `is_near` or not.
+def solve_locally(curved: Curved, start: ConicResult) -> ConicResult:
+    """A local optimum, sought from the solution and the duals of a similar program.
 
-    A `rough` one has about four digits, and takes half of the time.
+    A meshed network can be all but flat, and slightly concave, in how it moves its gas. Ipopt then wanders
+    for hundreds of steps to gain a millionth of the cost. So a first pass keeps a barrier, which outweighs
+    that, and a second removes the barrier while a small square term holds the flows near where they were.
     Only limits that plainly contradict each other are `infeasible`: a local solver proves nothing.
     """
     program, nothing = curved.program, np.empty(0)
@@ -90,13 +106,17 @@ def solve_locally(
     # Ipopt moves each column off its bound by one amount, which is far too much for a dear one.
     reduced = np.abs(small.program.cost - duals @ smaller.tangent(x).matrix)
     unit = 1 / np.where(np.isin(free, bent), 1.0, np.maximum(reduced, 1.0))
-    smaller, near = replace(smaller, program=_in_units(small.program, unit)), (x / unit, duals)
-    for options in (*[_NEAR] * is_near, *((_FARTHER, _FAR) if rough else (_FAR, _FARTHER)), _LAST_RESORT):
-        if found := _ipopt(smaller, *near, options | _ROUGH if rough else options):
-            x, duals = small.restore(found[0] * unit, found[1][:rows])
-            duals = np.append(duals, found[1][rows:])
-            return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)
-    return ConicResult("failed", nothing, nothing)
+    smaller, found = replace(smaller, program=_in_units(small.program, unit)), (x / unit, duals)
+    for attempts, anchor in ((_FIRST_PASS, 0.0), (_SECOND_PASS, _ANCHOR)):
+        near = found
+        if not (
+            found := next(filter(None, (_ipopt(smaller, *near, anchor, each) for each in attempts)), None)
+        ):
+            return ConicResult("failed", nothing, nothing)
+    x, duals = small.restore(found[0] * unit, found[1][:rows])
+    return ConicResult(
+        "optimal", x, np.append(duals, found[1][rows:]), float(program.cost @ x) + program.offset
+    )
 
 
 def _in_units(program: Program, unit: Floats) -> Program:
@@ -112,7 +132,7 @@ def _in_units(program: Program, unit: Floats) -> Program:
 
 
 def _ipopt(
-    curved: Curved, start: Floats, prices: Floats, options: dict[str, Any]
+    curved: Curved, start: Floats, prices: Floats, anchor: float, options: dict[str, Any]
 ) -> tuple[Floats, Floats] | None:
     """The solution and its duals. casadi only carries the matrices and their derivatives to Ipopt."""
     import casadi
@@ -134,9 +154,14 @@ def _ipopt(
     value = api.densify(linear @ x + squares @ (v * root))
     jacobian = linear + squares @ (api.diag(root + v * v / root) @ pick)
     bend = (squares.T @ duals) * v * (3 - v * v / root**2) / root
+    stiffness = (
+        anchor * abs(curved.squares[:, bent]).max(axis=0).toarray().ravel() if len(bent) else np.empty(0)
+    )
+    pull = stiffness * (v - start[bent])
+    objective, bend = api.dot(cost, x) + api.dot(pull, v - start[bent]) / 2, bend + weight * stiffness
     stop = _stop_class()()
     settings = {
-        "grad_f": api.Function("gradient", [x, cost], [api.dot(cost, x), cost]),
+        "grad_f": api.Function("gradient", [x, cost], [objective, cost + pick.T @ pull]),
         "jac_g": api.Function("jacobian", [x, cost], [value, jacobian]),
         "hess_lag": api.Function("hessian", [x, cost, weight, duals], [pick.T @ (api.diag(bend) @ pick)]),
         "iteration_callback": stop,
@@ -147,7 +172,7 @@ def _ipopt(
         "inputs_check": False,
         "ipopt": _OPTIONS | options,
     }
-    solver = api.nlpsol("network", "ipopt", {"x": x, "p": cost, "f": api.dot(cost, x), "g": value}, settings)
+    solver = api.nlpsol("network", "ipopt", {"x": x, "p": cost, "f": objective, "g": value}, settings)
     limits = {"lbg": np.append(program.row_lower, none), "ubg": np.append(program.row_upper, none)}
     reduced = program.cost - prices @ curved.tangent(start).matrix
     found = solver(

@@ -24,10 +24,9 @@ class RealGas(GasNetwork):
     Each solve starts from the block's last one, so another order of calls may find another local optimum.
     """
 
-    def __init__(self, matrices: Matrices, pool: Threads | None = None, rough: bool = False) -> None:
+    def __init__(self, matrices: Matrices, pool: Threads | None = None) -> None:
         super().__init__(matrices, Clarabel(), pool)
         self._last: dict[int, State] = {}
-        self._rough = rough
         self._networks: dict[int, RealNetwork] = {}
 
     def network(self, block: int) -> RealNetwork:
@@ -35,7 +34,7 @@ class RealGas(GasNetwork):
         if block not in self._networks:
             m, (rows, columns) = self.matrices, self.positions(block)
             self._networks[block] = RealNetwork(
-                m, _places(rows, len(m.gas_rows)), _places(columns, len(m.x_g)), self._rough
+                m, _places(rows, len(m.gas_rows)), _places(columns, len(m.x_g))
             )
         return self._networks[block]
 

@@ -19,10 +19,11 @@ from .passages import Passages
 _MISSING = 1e-5  # in the matrices' scale: less is what an interior point leaves behind
 _OVER_GAS, _OVER_POWER = 100.0, 10.0  # the price of missing gas, over the dearest cost on each side
 _TYPICAL = 0.1  # the quantile of the gas costs that counts as 1: most of them are prices of shedding
-_LOOSE = 10.0  # times all the gas of an hour: a limit on a flow that never binds
+_TOLL = 1e-6  # in a typical gas price: with none, an interior point would send gas round a loop of stations
 _SAME_COST = 1e-6  # as a share
 _ROUGH_FIRST = (2, 0, 3)  # Clarabel's attempts: a start need not be exact
-_MOST_ROUNDS = 8  # of closing and opening stations; each lowers the cost, and few networks need three
+_GAIN = 1e-5  # as a share of the gas cost: after a round that gains less, no more stations close
+_MOST_ROUNDS = 6  # of closing and opening stations; each lowers the cost, and few networks need three
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +67,13 @@ class RealNetwork:
     """It solves programs that hold the gas side of two-way matrices, or some hours of it, and anything else.
 
     `rows` and `columns` say where each gas row and each column of x_g stands in those programs, or are -1.
-    Their cones are the plants' heat curves, which here hold as equations. A `rough` answer has four digits.
+    Their cones are the plants' heat curves, which here hold as equations.
     """
 
-    def __init__(self, m: Matrices, rows: Ints, columns: Ints, rough: bool = False) -> None:
-        self._m, self._columns, self._rough = m, np.append(columns, -1), rough
+    def __init__(self, m: Matrices, rows: Ints, columns: Ints) -> None:
+        self._m, self._columns = m, np.append(columns, -1)
         self.balance = _present(rows[m.gas_rows.index("balance")])
         self._envelope = _present(np.append(rows, -1)[m.gas_rows.index("envelope")])
-        sources = m.x_g.has_role("source")
-        self._most_flow = _LOOSE * (1 + np.bincount(m.x_g.hour[sources], m.x_g.upper[sources], 1).max())
 
     def solve(self, program: Program, like: State | None = None) -> State:
         """From the optimum of the relaxation with every station open, so that a program has one answer.
@@ -94,12 +93,12 @@ class RealNetwork:
             is_open = is_open | passages.wanted(is_open, like.x, like.reduced)
         elif (found := self._relaxed(curved, program, passages.floor(is_open))).status != "optimal":
             return replace(best, status=found.status)
-        may_reopen = like is None
-        for attempt in range(_MOST_ROUNDS):
+        may_reopen, gas = like is None, _present(self._columns)
+        for _ in range(_MOST_ROUNDS):
             row_lower, upper = whole.row_lower.copy(), whole.upper.copy()
             row_lower[ties], upper[passages.flow[~is_open]] = passages.floor(is_open), 0.0
             curved = replace(curved, program=replace(whole, row_lower=row_lower, upper=upper))
-            if (found := solve_locally(curved, found, attempt > 0, self._rough)).status != "optimal":
+            if (found := solve_locally(curved, found)).status != "optimal":
                 break
             status = "short" if found.x[size:].max(initial=0.0) > _MISSING else "optimal"
             state = State(
@@ -112,15 +111,19 @@ class RealNetwork:
                 is_open,
                 curved.curvature(found),
             )
-            if not passages.undecided(is_open).any() and not is_cheaper(best.cost, state.cost):
+            gain = best.cost - state.cost
+            if gain > 0 and not passages.undecided(is_open).any():
                 best = state
-            is_open = passages.next_states(
-                is_open, state.x, state.duals[rows : len(row_lower)], state.reduced
-            )
-            if may_reopen and (is_open == state.is_open).all():  # the pressures may move to meet their ties
-                is_open, may_reopen = is_open | passages.wanted(is_open, state.x, state.reduced), False
+            if gain > _GAIN * (1 + abs(whole.cost[gas] @ state.x[gas])) or best.status != "optimal":
+                pressing = state.duals[rows : len(row_lower)]
+                is_open = passages.next_states(is_open, state.x, pressing, state.reduced)
             if (is_open == state.is_open).all():
-                break
+                if not (may_reopen and (wanted := passages.wanted(best.is_open, best.x, best.reduced)).any()):
+                    break
+                is_open, may_reopen = (
+                    best.is_open | wanted,
+                    False,
+                )  # the pressures may move to meet their ties
         return best
 
     def _relaxed(self, curved: Curved, program: Program, floor: Floats) -> ConicResult:
@@ -138,11 +141,9 @@ class RealNetwork:
         far = max(_OVER_GAS * gas_cost.max(initial=unit), _OVER_POWER * program.cost.max(initial=0.0)) / unit
         row_lower, rows = program.row_lower.copy(), identity(len(program.row_lower))
         row_lower[self._envelope] = -np.inf
-        upper = program.upper.copy()  # with no limit, an interior point would send gas round a loop for ever
-        upper[passages.flow] = np.minimum(upper[passages.flow], self._most_flow)
-        linear = Program(
-            program.cost / unit, program.matrix, row_lower, program.row_upper, program.lower, upper
-        )
+        cost = program.cost / unit
+        cost[passages.flow] += _TOLL
+        linear = replace(program.without_cones(), cost=cost, row_lower=row_lower, offset=0.0)
         gas = sparse.csr_array(rows[self.balance].T)
         linear = linear.with_rows(passages.ties, np.zeros(passages.ties.shape[0]))
         elastic = stacked([[gas, -gas, None], [None, None, passages.slack]])

@@ -48,11 +48,8 @@ class Subproblems(Problem):
 
     @cached_property
     def markets(self) -> tuple[GasNetwork, ...]:
-        """Where a burn's prices must keep to the caps: the convex market, the real network, or both.
-
-        They guide the search, so the real network's are rough.
-        """
-        real = (RealGas(self.matrices.real, self.pool, rough=True),) if self.follower.is_real else ()
+        """Where a burn's prices must keep to the caps: the convex market, the real network, or both."""
+        real = (RealGas(self.matrices.real, self.pool),) if self.follower.is_real else ()
         return real if self.matrices.two_way else (self.gas, *real)
 
     @property
