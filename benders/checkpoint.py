@@ -18,7 +18,8 @@ from ..cuts.storage import cuts_to_arrays
 from ..files.formats.cases.migrations import fingerprint, fingerprints
 from ..models.case import Case
 from ..models.commitment import decode, encode
-from ..models.errors import Fault, InputError
+from ..models.errors import InputError
+from ..models.faults import refusal
 from ..models.files import is_stream, require_writable, write_atomically
 from ..models.matrices import Matrices
 from ..subproblems.inequalities import PRICES_NEVER_FALL, last_column, sets_aside
@@ -34,16 +35,11 @@ _CORNER_CUTS = "price_cap"  # in files of version 1; they assume that prices nev
 _START_AFRESH = "name another checkpoint file, or delete this one, to start afresh"
 
 
-def _layout(m: Matrices, earlier: bool = False) -> str:
-    """A fingerprint of the columns that cuts are written over, of their scale and of the physics behind them.
-
-    `earlier` gives that of the releases in which a shut arc tied the pressures at its ends, and a DC line
-    lost power in one direction only.
-    """
+def _layout(m: Matrices) -> str:
+    """A fingerprint of the columns that cuts are written over, of their scale and of the shut arcs."""
     sizes = [(name, int((axis[name] >= 0).sum())) for axis in (m.z, m.x_p) for name in axis.blocks]
     sizes.append(("shut_arcs", int(m.arcs.is_shut.sum())))
-    omitted = ("dc_reverse", "shut_arcs") if earlier else ()
-    layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(s for s in sizes if s[1] and s[0] not in omitted)]
+    layout = [m.scale.mw, m.scale.mmbtu, m.scale.usd, *(size for size in sizes if size[1])]
     return hashlib.sha256(json.dumps(layout).encode()).hexdigest()
 
 
@@ -86,10 +82,10 @@ class Checkpoint:
 
     def __init__(self, path: str | os.PathLike[str], run: Run, case: Case, strategy: str) -> None:
         require_writable(path)
-        self._path, self._run = Path(path), run
+        self._path, self._run = os.fspath(path), run
         if is_stream(path):
-            raise self._refusal(
-                "", "a checkpoint is read back, which a pipe or device cannot be", "name a file"
+            raise refusal(
+                self._path, "", "a checkpoint is read back, which a pipe or device cannot be", "name a file"
             )
         stored = _stored_fingerprint(path)
         self._identity = {
@@ -102,7 +98,7 @@ class Checkpoint:
     def __enter__(self) -> Checkpoint:
         with ExitStack() as stack:
             stack.enter_context(sole_use(self._path, "run"))
-            self.resumed = self._path.exists()
+            self.resumed = os.path.exists(self._path)
             if self.resumed:
                 self._resume(self._read())
             self._lock = stack.pop_all()
@@ -160,37 +156,37 @@ class Checkpoint:
         except InputError as error:  # a full disk must not cost the run
             run.warn(f"no checkpoint was written: {error}")
 
-    def _refusal(self, place: str, problem: str, remedy: str) -> InputError:
-        return InputError(Fault(str(self._path), place, problem, remedy))
-
     def _read(self) -> Saved:
         try:
             return self._parse(_arrays(self._path))
         except (InputError, PermissionError, WrongDirections):
             raise
         except Exception as error:  # zipfile, zlib and NumPy raise a dozen classes on damaged bytes
-            raise self._refusal("", "it is damaged, or is not a checkpoint", _START_AFRESH) from error
+            raise refusal(self._path, "", "it is damaged, or is not a checkpoint", _START_AFRESH) from error
 
     def _parse(self, arrays: dict[str, Any]) -> Saved:
         m = self._run.subproblems.matrices
         if not 1 <= int(arrays["format_version"]) <= FORMAT_VERSION:
-            raise self._refusal(
-                "format_version", f"version {arrays['format_version']} is not known", "upgrade ucgna"
+            raise refusal(
+                self._path,
+                "format_version",
+                f"version {arrays['format_version']} is not known",
+                "upgrade ucgna",
             )
         state, layout = json.loads(str(arrays["state"])), str(arrays["layout"])
         for key, value in self._identity.items():
             if state[key] != value:
-                raise self._refusal(
-                    key, f"it was written for another {key}", f"use the same {key}, or {_START_AFRESH}"
+                raise refusal(
+                    self._path,
+                    key,
+                    f"it was written for another {key}",
+                    f"use the same {key}, or {_START_AFRESH}",
                 )
         z = encode(m, arrays["on"], arrays["marginal_bid"]) if "on" in arrays else None
         if state.get("two_way", False) != _is_two_way(m):
             if not _is_two_way(m):
                 raise WrongDirections
             return Saved(z)
-        if layout not in (_layout(m), _layout(m, earlier=True)):
-            problem = "its cuts are for the columns of another version of ucgna"
-            raise self._refusal("layout", problem, _START_AFRESH)
         if layout == _layout(m) and (int(arrays["format_version"]) > 1 or _version_1_holds(m)):
             return Saved.of(z, arrays, state, self._run.subproblems.auxiliary.first)
         self._run.warn(

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from ..models.errors import Fault, InputError
+from ..models.faults import raise_any
 from ..solvers import Clarabel, Gurobi, GurobiConic, Highs, Scip
 from ..subproblems.settings import Settings
 
@@ -33,32 +34,18 @@ def check_limits(
     callback: object = None,
     settings: object = None,
 ) -> None:
-    def between(value: object, kind: type, least: float, most: float) -> bool:
+    def between(value: Any, kind: type, least: float, most: float = math.inf) -> bool:
         number: Any = value
         return isinstance(value, kind) and not isinstance(value, bool) and least <= number <= most
 
-    rules = (
-        (
-            "time limit",
-            time_limit,
-            time_limit is None or between(time_limit, Real, 0, math.inf),
-            "0 or more seconds",
-        ),
-        ("gap", gap, between(gap, Real, 0, 1), "a share from 0 to 1, such as 1e-4"),
-        ("threads", threads, threads is None or between(threads, Integral, 1, math.inf), "1 or more"),
-        (
-            "iteration limit",
-            iteration_limit,
-            iteration_limit is None or between(iteration_limit, Integral, 1, math.inf),
-            "1 or more",
-        ),
-        ("callback", callback, callback is None or callable(callback), "a function of one iteration"),
-        ("settings", settings, isinstance(settings, Settings | None), "a ucgna.benders.Settings"),
+    optional = (
+        ("time limit", time_limit, between(time_limit, Real, 0), "0 or more seconds"),
+        ("threads", threads, between(threads, Integral, 1), "1 or more"),
+        ("iteration limit", iteration_limit, between(iteration_limit, Integral, 1), "1 or more"),
+        ("callback", callback, callable(callback), "a function of one iteration"),
+        ("settings", settings, isinstance(settings, Settings), "a ucgna.benders.Settings"),
     )
-    faults = [
-        Fault("solve", name, f"{value!r} is not usable", f"give {remedy}")
-        for name, value, ok, remedy in rules
-        if not ok
-    ]
-    if faults:
-        raise InputError(*faults)
+    rules = [rule for rule in optional if rule[1] is not None]
+    rules.append(("gap", gap, between(gap, Real, 0, 1), "a share from 0 to 1, such as 1e-4"))
+    wrong = [(name, f"{value!r} is not usable", f"give {text}") for name, value, ok, text in rules if not ok]
+    raise_any([Fault("solve", *each) for each in wrong])

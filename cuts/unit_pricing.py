@@ -10,7 +10,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from ..models.matrices import Matrices
 from ..solvers.highs import WarmLp
@@ -38,21 +37,11 @@ def gains_if_free(
         _owners(subproblems.matrices, len(program.cost)),
         row_owners(subproblems.matrices, program),
     )
-    matrix = program.matrix
-    cost = program.cost - np.where(row_owner < 0, result.duals, 0.0) @ matrix
+    priced = replace(program, cost=program.cost - np.where(row_owner < 0, result.duals, 0.0) @ program.matrix)
 
     def gains(units: Ints) -> Floats | None:
         rows, columns = np.isin(row_owner, units), np.isin(owner, units)
-        own = Program(
-            cost[columns],
-            sparse.csr_array(matrix[rows][:, columns]),
-            *(
-                program.row_lower[rows],
-                program.row_upper[rows],
-                program.lower[columns],
-                program.upper[columns],
-            ),
-        )
+        own = priced.part(rows, columns)
         best = WarmLp(own).solve(subproblems.clock.left)
         if best.status != "optimal":
             return None

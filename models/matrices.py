@@ -83,9 +83,7 @@ class Matrices:
     warm_starts: Ints
     opposed: tuple[tuple[str, str], ...] = ()
     two_way: bool = False
-    stands_for: Matrices | None = (
-        None  # the two-way matrices, if this market's directions were chosen for them
-    )
+    stands_for: Matrices | None = None  # the two-way matrices for which this market's directions were chosen
 
     def __repr__(self) -> str:
         names = ("L", "A", "B", "D_p", "D_g", "E", "M")
@@ -164,23 +162,22 @@ def build_matrices(case: Case, two_way: bool | None = None) -> Matrices:
     leader_rows, power_rows, gas_rows = model.leader_rows, model.power_rows, model.gas_rows
     bids, validity_rows = plant_bids(case, units, leader, scale), AxisBuilder(case.hours)
 
-    finished = [z.finish(), x_p.finish(), x_g.finish()]
-    columns, costs = [axis for axis, _ in finished], [cost for _, cost in finished]
-    pricing = gas_pricing(case, model.routes, columns[2])
+    (z_axis, c_z), (p_axis, c_p), (g_axis, c_g) = z.finish(), x_p.finish(), x_g.finish()
+    pricing = gas_pricing(case, model.routes, g_axis)
     e, m = add_validity(validity_rows, z, case, bids, pricing, model.gas_balance, scale)
     return Matrices(
         case=case,
         scale=scale,
-        z=columns[0],
-        x_p=columns[1],
-        x_g=columns[2],
+        z=z_axis,
+        x_p=p_axis,
+        x_g=g_axis,
         leader_rows=leader_rows.finish()[0],
         power_rows=power_rows.finish()[0],
         gas_rows=gas_rows.finish()[0],
         validity_rows=validity_rows.finish()[0],
-        c_z=costs[0],
-        c_p=costs[1],
-        c_g=costs[2],
+        c_z=c_z,
+        c_p=c_p,
+        c_g=c_g,
         L=leader_rows.matrix(z),
         A=power_rows.matrix(x_p),
         B=power_rows.matrix(z),

@@ -11,20 +11,8 @@ from functools import cache
 from typing import Any, Literal
 
 from .case import Case
-from .components import FORMAT_VERSION, KINDS, Profile
+from .components import KINDS, Profile
 from .faults import MOST_LETTERS
-
-__all__ = [
-    "EXPECTED",
-    "FORMAT_VERSION",
-    "TABLES",
-    "Field",
-    "Kind",
-    "fields_of",
-    "key_of",
-    "label",
-    "noun",
-]
 
 Kind = Literal["text", "number", "whole", "flag", "profile", "hourly", "records", "record", "time"]
 """No field of a case is of the kind `time`: it is for cells that are read as they stand."""

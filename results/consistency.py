@@ -71,8 +71,10 @@ def require_consistent_figures(root: Node, result: Result) -> None:
             raise root[name].refuse(f"is {bound:,.2f}, which is above the objective", UNDO)
 
 
-def at_least_zero(node: Node, whole: bool = False) -> float:
-    """A time or a count."""
-    if (value := node.whole() if whole else node.number()) < 0:
-        node.wrong("give 0 or more")
-    return value
+def require_no_negative_counts(root: Node) -> None:
+    counts = [root["seconds"]]
+    for record in root["history"].items():
+        counts += [record["number"], record["seconds"], *record["cuts"].members().values()]
+    for node in counts:
+        if node.value < 0:
+            node.wrong("give 0 or more")

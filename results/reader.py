@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import fields, replace
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args
 
 import numpy as np
 
@@ -19,7 +19,13 @@ from ..models.errors import InputError
 from ..models.faults import listed, refusal, shown
 from ..models.schedule import Costs, Schedule
 from ..models.validation.validating import validate
-from .consistency import LARGEST, UNDO, at_least_zero, require_consistent_figures, require_possible_schedule
+from .consistency import (
+    LARGEST,
+    UNDO,
+    require_consistent_figures,
+    require_no_negative_counts,
+    require_possible_schedule,
+)
 from .figures import groups, ids
 from .history import Iteration
 from .result import Cause, Result, Status, Step
@@ -71,18 +77,19 @@ def read_result(root: Node, *, to_check: bool = False) -> Result:
         schedule=schedule,
         objective=objective,
         bound=bound,
-        seconds=at_least_zero(root["seconds"]),
+        seconds=root["seconds"].number(),
         assumptions=assumptions,
         warnings=root["warnings"].texts(),
         causes=read_causes(root["causes"], case.hours),
-        history=tuple(map(_iteration, root["history"].items())),
-        timings={work: root["timings"][work].number() for work in root["timings"].mapping()},
+        history=root["history"].typed(tuple[Iteration, ...]),
+        timings=root["timings"].typed(dict[str, float]),
         options=root["options"].mapping(),
         # Older files lack these.
         certified_bound=root.get("certified_bound", None if assumptions else bound).number_or_none(),
         resumed=root.get("resumed", False).flag(),
-        plan=tuple(map(_step, root.get("plan", []).items())),
+        plan=root.get("plan", []).typed(tuple[Step, ...]),
     )
+    require_no_negative_counts(root)
     if not to_check:
         require_consistent_figures(root, result)
     return result
@@ -130,30 +137,4 @@ def read_causes(node: Node, hours: int = limits.HOURS) -> tuple[Cause, ...]:
     for item in node.items():
         if not 1 <= item["hour"].whole() <= hours:
             item["hour"].wrong(f"give 1 to {hours}")
-    kinds = get_args(get_type_hints(Cause)["kind"])
-    return tuple(
-        Cause(
-            item["kind"].choice(kinds),
-            item["component"].text(),
-            item["hour"].whole(),
-            item["size"].number(),
-            item["unit"].text(),
-            item["text"].text(),
-        )
-        for item in node.items()
-    )
-
-
-def _iteration(node: Node) -> Iteration:
-    return Iteration(
-        int(at_least_zero(node["number"], whole=True)),
-        at_least_zero(node["seconds"]),
-        node["bound"].number_or_none(),
-        node["best"].number_or_none(),
-        {family: int(at_least_zero(count, whole=True)) for family, count in node["cuts"].members().items()},
-    )
-
-
-def _step(node: Node) -> Step:
-    kind = node["kind"].choice(get_args(get_type_hints(Step)["kind"]))
-    return Step(node["name"].text(), kind, node["runs"].flag(), node["reason"].text())
+    return node.typed(tuple[Cause, ...])

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..models.matrices import Matrices
 from ..solvers import Clarabel
-from ..solvers.program import ONE, Floats, Ints, Program
+from ..solvers.program import Floats, Ints, Program
 
 # All in the matrices' scale, in which the highest pressure is 1.
 _MET, _MET_SHARE = 1e-9, 1e-5  # an excess counts as none below this, plus this share of the pipe's drop
@@ -118,15 +118,5 @@ def _pieces(gas: Program, hour: Ints, plain: Floats, x: Floats) -> Iterator[_Pie
     if (row_hour[entries.row] != hour[entries.col]).any():
         hour, row_hour = 0 * hour, 0 * row_hour
     for now in np.unique(hour):
-        columns, rows = np.flatnonzero(hour == now), np.flatnonzero(row_hour == now)
-        cones = gas.cones[hour[gas.cones[:, 0]] == now]
-        part = Program(
-            gas.cost[columns],
-            gas.matrix[rows][:, columns],
-            gas.row_lower[rows],
-            gas.row_upper[rows],
-            gas.lower[columns],
-            gas.upper[columns],
-            cones=np.where(cones == ONE, ONE, np.searchsorted(columns, cones)),
-        )
-        yield _Piece(columns, part, plain[columns], x[columns])
+        columns = np.flatnonzero(hour == now)
+        yield _Piece(columns, gas.part(row_hour == now, columns), plain[columns], x[columns])

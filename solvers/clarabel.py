@@ -14,7 +14,7 @@ from .killable import Remote, killable, needs_process
 from .polish import Polished
 from .presolve import Presolved
 from .program import ONE, Floats, Program, identity, stacked
-from .protocols import ConicResult, PreparedSolver
+from .protocols import FAILED, INFEASIBLE, ConicResult, PreparedSolver
 from .substitution import Substitution
 
 # Settings by attempt: the quickest first, then those that cope with worse conditioning. The attempt
@@ -47,11 +47,10 @@ class Clarabel:
 @killable
 def _solve(program: Program, time_limit: float, attempt: int) -> ConicResult:
     small = Presolved(program)
-    nothing = np.empty(0)
     if small.infeasible:
-        return ConicResult("infeasible", nothing, nothing)
+        return INFEASIBLE
     if len(small.program.cost) == 0:
-        found = ConicResult("optimal", nothing, np.zeros(len(small.program.row_lower)))
+        found = ConicResult("optimal", np.empty(0), np.zeros(len(small.program.row_lower)))
     elif attempt == len(_ATTEMPTS):  # a network with next to no interior stalls every setting
         origin, deadline = np.zeros(len(small.program.cost)), time.monotonic() + time_limit
         found = Polished(small.program, origin, 1.0, deadline).converge(every_cone=True)
@@ -127,9 +126,7 @@ class _Form:
         found = self._solver.solve()
         status = str(found.status)
         if status not in ("Solved", "AlmostSolved"):
-            return ConicResult(
-                "infeasible" if status == "PrimalInfeasible" else "failed", np.empty(0), np.empty(0)
-            )
+            return INFEASIBLE if status == "PrimalInfeasible" else FAILED
         x, z = small.restore(np.array(found.x), np.array(found.z), program.cost, side)
         duals = np.zeros(len(program.row_lower) + len(x))
         first = 0

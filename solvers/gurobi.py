@@ -11,7 +11,7 @@ import numpy as np
 
 from .clock import abortable, check_clock
 from .program import ONE, Program
-from .protocols import ConicResult, MipRequest, MipResult, SolverUnavailable
+from .protocols import FAILED, INFEASIBLE, ConicResult, MipRequest, MipResult, SolverUnavailable
 
 # Settings by attempt: the quickest first, then those that cope with worse conditioning.
 _CONIC_ATTEMPTS: tuple[dict[str, Any], ...] = (
@@ -157,16 +157,14 @@ class GurobiConic:
         options = {"TimeLimit": max(time_limit, 0.0), "Threads": 1, "QCPDual": 1, "DualReductions": 0}
         with _opened(program.relaxed(), options | _CONIC_ATTEMPTS[attempt % len(_CONIC_ATTEMPTS)]) as loaded:
             model, codes = loaded.model, loaded.api.GRB
-            nothing, duals = np.empty(0), np.zeros(len(program.row_lower))
+            duals = np.zeros(len(program.row_lower))
             with abortable(model.terminate):
                 model.optimize()
             if model.Status != codes.OPTIMAL:
-                return ConicResult(
-                    "infeasible" if model.Status == codes.INFEASIBLE else "failed", nothing, nothing
-                )
+                return INFEASIBLE if model.Status == codes.INFEASIBLE else FAILED
             try:
                 for rows, constraints in loaded.row_groups:
                     duals[rows] += constraints.Pi
             except (loaded.api.GurobiError, AttributeError):  # the barrier was too rough to yield duals
-                return ConicResult("failed", nothing, nothing)
+                return FAILED
             return ConicResult("optimal", np.array(loaded.x.X), duals, model.ObjVal)

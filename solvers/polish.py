@@ -15,7 +15,7 @@ from scipy import sparse
 
 from .highs_model import HighsModel
 from .program import Floats, Ints, Program, Rows
-from .protocols import ConicResult
+from .protocols import FAILED, INFEASIBLE, ConicResult
 
 _ZOOM = 1e4  # the LP's columns are the step from the first answer, times this
 EXACT = 1e-6 / _ZOOM
@@ -70,7 +70,7 @@ class Polished:
             if not len(broken) or (stalled >= _STALLED_ROUNDS and not every_cone):
                 return result
             self._add_tangents(broken, _slopes(broken, result.x))
-        return ConicResult("failed", np.empty(0), np.empty(0))
+        return FAILED
 
     def solve(self) -> ConicResult:
         """With the tangents so far, from the last basis."""
@@ -78,9 +78,7 @@ class Polished:
         self._model.set("time_limit", highs.getRunTime() + max(self._deadline - time.monotonic(), 0.0))
         status = self._model.run()
         if status != "kOptimal" or not (found := highs.getSolution()).dual_valid:
-            return ConicResult(
-                "infeasible" if status == "kInfeasible" else "failed", np.empty(0), np.empty(0)
-            )
+            return INFEASIBLE if status == "kInfeasible" else FAILED
         x = self._near + np.array(found.col_value) / _ZOOM
         duals = np.array(found.row_dual)[: len(program.row_lower)] * self._unit
         return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)

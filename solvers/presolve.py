@@ -6,12 +6,12 @@ and less exact with them in, as the program then has no interior.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .program import ONE, Floats, Ints, Program
+from .program import Floats, Ints, Program
 
 _SAME = 1e-10  # bounds this close fix their column
 _CROSSED = 1e-7  # bounds that cross by less are rounding, as in the LP solvers' own tolerance
@@ -46,7 +46,9 @@ class Presolved:
         for _ in range(_PASSES):
             if not self._tighten():
                 break
-        self.program = self._remainder()
+        self._fix()
+        tightened = replace(original, lower=self._lower, upper=self._upper)
+        self.program = tightened.part(self._rows, self._free, self._values)
         self.rows, self.columns = np.flatnonzero(self._rows), np.flatnonzero(self._free)
 
     def _fix(self) -> Floats:
@@ -80,20 +82,6 @@ class Presolved:
             bound[columns[best]] = end[best]
             self._steps.append(_Bounding(rows[best], columns[best], weights[best], side))
         return len(rows) > 0
-
-    def _remainder(self) -> Program:
-        program, taken = self._original, self._fix()
-        rows, free = self._rows, self._free
-        renumbered = np.append(np.cumsum(free) - 1, ONE)
-        return Program(
-            cost=program.cost[free],
-            matrix=program.matrix[rows][:, free],
-            row_lower=(program.row_lower - taken)[rows],
-            row_upper=(program.row_upper - taken)[rows],
-            lower=self._lower[free],
-            upper=self._upper[free],
-            cones=renumbered[program.cones],
-        )
 
     def restore(self, x: Floats, duals: Floats) -> tuple[Floats, Floats]:
         """The original's solution and row duals, from the smaller program's."""

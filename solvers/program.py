@@ -124,6 +124,15 @@ class Program:
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
+    def part(self, rows: Ints | Flags, columns: Ints | Flags, others: Floats | float = 0.0) -> Program:
+        """These rows and columns alone, with the rest fixed at `others`. No cone may lie on both sides."""
+        place, cost = np.full(len(self.cost) + 1, ONE), self.cost[columns]
+        place[:-1][columns] = np.arange(len(cost))
+        taken, cones = self.matrix @ np.where(place[:-1] == ONE, others, 0.0), place[self.cones]
+        sides = (self.row_lower - taken)[rows], (self.row_upper - taken)[rows]
+        bounds = self.lower[columns], self.upper[columns]
+        return Program(cost, self.matrix[rows][:, columns], *sides, *bounds, cones=cones[cones[:, 0] != ONE])
+
     def relaxed(self) -> Program:
         return replace(self, integer=self.integer[:0])
 

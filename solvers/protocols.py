@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, Protocol, runtime_checkable
 
+import numpy as np
+
 from .program import Floats, Program, Rows
 
 
@@ -73,6 +75,9 @@ class ConicResult:
     x: Floats
     duals: Floats
     objective: float = math.nan
+
+
+INFEASIBLE, FAILED = (ConicResult(status, np.empty(0), np.empty(0)) for status in ("infeasible", "failed"))
 
 
 @runtime_checkable

@@ -10,7 +10,7 @@ import numpy as np
 
 from .highs import HighsLp
 from .program import Program
-from .protocols import ConicResult, ConicSolver, PrefersSimplex
+from .protocols import FAILED, ConicResult, ConicSolver, PrefersSimplex
 
 _log = logging.getLogger(__name__)
 
@@ -69,7 +69,6 @@ def duality_gap(program: Program, result: ConicResult) -> float:
 def solve_checked(solver: ConicSolver, program: Program, time_limit: float = math.inf) -> ConicResult:
     """Try the solver's settings in turn until an optimum is certified, or two of them find no solution."""
     deadline = time.monotonic() + time_limit
-    nothing = np.empty(0)
     said_infeasible = False
     for attempt in range(_ATTEMPTS):
         left = deadline - time.monotonic()
@@ -86,4 +85,4 @@ def solve_checked(solver: ConicSolver, program: Program, time_limit: float = mat
             return result
         said_infeasible |= result.status == "infeasible"
         _log.debug("%s gave no certified answer at attempt %d (%s)", solver.name, attempt, result.status)
-    return ConicResult("failed", nothing, nothing)
+    return FAILED

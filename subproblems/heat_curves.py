@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..models.matrices import Matrices
 from ..solvers.program import Floats, Ints, Program
-from ..solvers.protocols import ConicResult
+from ..solvers.protocols import FAILED, INFEASIBLE, ConicResult
 from .one_way import Solved
 
 _ON_CURVE = 1e-7  # a squared output this near its cone is on the heat-rate curve
@@ -92,13 +92,13 @@ def _branch_and_bound(m: Matrices, program: Program, solve: Callable[[Program], 
                 ranges += _parted(low, high, (low + high) / 2, int((high - low).argmax()))
             continue
         if not nodes:
-            return program, ConicResult("infeasible", np.empty(0), np.empty(0))
+            return program, INFEASIBLE
         _, _, low, high, (held, result) = heapq.heappop(nodes)
         off, least = _off_curve(m, result), _LEAST_SPLIT * (high - low)
         if off.max() <= 0:
             return held, result
         ranges = _parted(low, high, np.clip(result.x[output], low + least, high - least), int(off.argmax()))
-    return program, ConicResult("failed", np.empty(0), np.empty(0))
+    return program, FAILED
 
 
 def _parted(low: Floats, high: Floats, split: Floats, curve: int) -> list[tuple[Floats, Floats]]:

@@ -18,7 +18,7 @@ from scipy import sparse
 from ..models.matrices import Matrices
 from ..solvers.highs import Highs, HighsLp
 from ..solvers.program import Flags, Floats, Ints, Program, identity, stacked
-from ..solvers.protocols import ConicResult, MipRequest
+from ..solvers.protocols import FAILED, INFEASIBLE, ConicResult, MipRequest
 
 Solved = tuple[Program, ConicResult]
 """An optimum, and the continuous program whose duals it has."""
@@ -103,7 +103,7 @@ class OneWay:
         linear, bound = self._with_tangents(linear, program, relaxed), relaxed.objective
         pairs = self.pairs[goes_both_ways(self.pairs, relaxed.x)]
         closed, tried = lesser(pairs, relaxed.x), []
-        best = program, ConicResult("infeasible", np.empty(0), np.empty(0), np.inf)
+        best = program, replace(INFEASIBLE, objective=np.inf)
         for _ in range(_MOST_ROUNDS):
             held = closing(program, closed)
             found = solve(held)
@@ -126,7 +126,7 @@ class OneWay:
             if chosen.status != "optimal" or chosen.x is None:
                 break
             closed = pairs[np.arange(len(pairs)), np.rint(chosen.x[len(p.cost) :]).astype(int)]
-        return program, ConicResult("failed", np.empty(0), np.empty(0))
+        return program, FAILED
 
     def _with_tangents(self, linear: Program, program: Program, optimum: ConicResult) -> Program:
         """A row for each hour. At an optimum's reduced costs, no state of the curved columns is cheaper."""

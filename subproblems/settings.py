@@ -95,15 +95,8 @@ class Settings(SolverSettings):
     def __post_init__(self) -> None:
         for field in fields(self):
             value, kind = getattr(self, field.name), type(field.default)
-            is_flag = isinstance(value, bool)
-            if kind is bool:
-                is_right, wanted = is_flag, "True or False"
-            else:
-                is_number = isinstance(value, Integral if kind is int else Real) and not is_flag
-                is_right = is_number and math.isfinite(value) and float(value) >= 0
-                wanted = f"a {'whole' if kind is int else 'finite'} number of at least 0"
-            if not is_right:
-                raise InputError(Fault("Settings", field.name, f"{value!r} is not allowed", f"give {wanted}"))
-            object.__setattr__(
-                self, field.name, kind(getattr(self, field.name))
-            )  # results store plain numbers
+            is_number = isinstance(value, Integral if kind is int else Real) and not isinstance(value, bool)
+            if not (is_number and 0 <= value < math.inf):
+                remedy = f"give a {'whole' if kind is int else 'finite'} number of at least 0"
+                raise InputError(Fault("Settings", field.name, f"{value!r} is not allowed", remedy))
+            object.__setattr__(self, field.name, kind(value))  # results store plain numbers

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...cuts.paper.single_level import Widenings
-from ...models.errors import Fault, InputError
+from ...models.errors import Fault
+from ...models.faults import raise_any
 from ...subproblems.follower import Evaluation
 from ..run import Run
 
@@ -20,8 +21,7 @@ def check_settings(strategy: str, dual_bound: object, **counts: object) -> None:
         faults.append(
             Fault(strategy, "dual_bound", f"{dual_bound!r} is not usable", "give more than 0 $/MWh")
         )
-    if faults:
-        raise InputError(*faults)
+    raise_any(faults)
 
 
 def watched_bounds(run: Run, dual_bound: float | None) -> Widenings:

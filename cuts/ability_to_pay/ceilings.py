@@ -17,7 +17,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ...solvers.program import ONE, Flags, Floats, Ints, Program
+from ...solvers.program import Flags, Floats, Ints, Program
 from ...solvers.protocols import Preparable
 from ...subproblems.gas import GasNetwork
 from ...subproblems.heat_curves import most_burn
@@ -36,7 +36,7 @@ def unused_sources(gas: GasNetwork, block: int, limit: Floats) -> Ints:
     program, idle = gas.at(block, nothing), gas.price(block, nothing)
     is_open = m.x_g.has_role("source")[columns] & (program.lower == 0) & (program.upper > 0)
     is_open &= program.cost > limit.max()
-    if not is_open.any() or (least := _least_net_cost(gas, block, program, limit)) is None:
+    if not is_open.any() or (least := _least_net_cost(gas, program, limit)) is None:
         return columns[:0]
     surplus = (idle.cost - least) * (1 + _SAFETY) + 10 * gas.noise(idle.cost)
     hour, hours = m.x_g.hour[columns] - gas.blocks[block][0], limit.shape[1]
@@ -58,7 +58,7 @@ def unused_sources(gas: GasNetwork, block: int, limit: Floats) -> Ints:
     return columns[is_proven]
 
 
-def _least_net_cost(gas: GasNetwork, block: int, program: Program, limit: Floats) -> float | None:
+def _least_net_cost(gas: GasNetwork, program: Program, limit: Floats) -> float | None:
     """The least of `G(γ) - limit · γ`, with each plant's burn from none to its most."""
     hours = limit.shape[1]
     rows = (gas.sites[gas.site_of_plant, None] * hours + np.arange(hours)).ravel()
@@ -73,7 +73,7 @@ def _gains(
     gas: GasNetwork, program: Program, x: Floats, near: Flags, sources: Ints, surplus: float
 ) -> Iterator[tuple[int, float]]:
     """What selling gas to each source in turn saves on `x`, if only the columns marked `near` change."""
-    solver, part = gas.solver, _part(program, x, near)
+    solver, part = gas.solver, program.part(np.diff(program.matrix[:, near].indptr) > 0, near, x)
     solve = solver.prepare(part).solve if isinstance(solver, Preparable) else solver.solve
     for source in sources.tolist():
         gas.clock.check()
@@ -84,14 +84,3 @@ def _gains(
         if result.status != "optimal" or selling.violation(result.x) > _FEASIBLE:
             result = gas.solve(selling)
         yield source, float(part.cost @ (x[near] - result.x)) if result.status == "optimal" else 0.0
-
-
-def _part(program: Program, x: Floats, near: Flags) -> Program:
-    """The program over the columns marked `near`, with the others at `x`. No cone may span two hours."""
-    matrix = program.matrix[:, np.flatnonzero(near)]
-    rows, taken = np.flatnonzero(np.diff(matrix.indptr)), program.matrix @ np.where(near, 0.0, x)
-    sides = (program.row_lower - taken)[rows], (program.row_upper - taken)[rows]
-    cones = np.append(np.cumsum(near) - 1, ONE)[program.cones[near[program.cones[:, 0]]]]
-    return Program(
-        program.cost[near], matrix[rows], *sides, program.lower[near], program.upper[near], cones=cones
-    )

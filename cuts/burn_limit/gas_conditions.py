@@ -21,13 +21,12 @@ from scipy import sparse
 
 from ...solvers.highs import WarmLp
 from ...solvers.program import Flags, Floats, Ints, Program, Rows, identity, stacked
-from ...solvers.protocols import ConicResult
+from ...solvers.protocols import INFEASIBLE, ConicResult
 from ...subproblems.gas import GasNetwork
 
 _TANGENTS = (np.arange(6) + 0.5) / 6  # where they touch a cone, as shares of its loading's range
 _OUTSIDE = 1e-4  # of the highest squared pressure: a solution that misses a cone by less gets no tangent
 _ON_ANY_DUAL = 1e-7  # a cost that keeps a dual at 0 unless it is needed
-_INFEASIBLE = ConicResult("infeasible", np.empty(0), np.empty(0))
 
 
 @dataclass(eq=False)
@@ -181,7 +180,7 @@ class GasConditions:
         cost[columns] = weights
         self._primal.set_cost(np.arange(len(cost)), cost)
         self.solves += 1
-        return _INFEASIBLE if self._is_empty else self._primal.solve()
+        return INFEASIBLE if self._is_empty else self._primal.solve()
 
     def add_tangents(self, x: Floats) -> bool:
         """To the primal LP of all regions, where this solution is outside a cone. False if it is nowhere."""

@@ -117,15 +117,15 @@ class RegimeRows:
     def _feasibility_cut(self, limit: Limit, hour: int) -> Iterator[Cut]:
         """No switch is given more than the plants that survive it could burn."""
         slope, room, opened = self._terms(limit, hour)
-        if slope @ self._most_burn(np.zeros(len(self._top), dtype=bool), hour) <= room:
+        if slope @ self._most_burn(np.zeros(len(self._top), dtype=bool)) <= room:
             return
         for switch in np.flatnonzero(opened > 0):
-            most = slope @ self._most_burn(self.regimes.ruled_out(frozenset([int(switch)]), hour), hour)
+            most = slope @ self._most_burn(self.regimes.ruled_out(frozenset([int(switch)]), hour))
             opened[switch] = min(opened[switch], max(most - room, 0))
         columns = np.append(self._problem.columns.burn[:, hour], self._in_use[:, hour])
         yield Cut(Linear(columns, np.append(-slope, opened)), -room)
 
-    def _most_burn(self, ruled_out: Flags, hour: int) -> Floats:
+    def _most_burn(self, ruled_out: Flags) -> Floats:
         most = np.zeros(len(self._problem.columns.burn))
         np.maximum.at(most, self._bids.plant, self._top * ~ruled_out)
         return most

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import dataclass, replace
-from typing import Any, TypeGuard
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cache
+from types import UnionType
+from typing import Any, Literal, TypeGuard, get_args, get_origin, get_type_hints
 
 from ...models import limits
 from ...models.errors import Fault, InputError
 from ...models.faults import refusal, shown
 
 _ABSENT: Any = object()
+_hints = cache(get_type_hints)
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,6 +136,22 @@ class Node:
 
     def numbers(self, count: int) -> tuple[float, ...]:
         return tuple(item.number() for item in self.row(count))
+
+    def typed(self, hint: Any) -> Any:
+        """The value as this annotation says. A dataclass's field whose default is None may be absent."""
+        origin, parts = get_origin(hint), get_args(hint)
+        if isinstance(hint, type) and is_dataclass(hint):
+            stored = (f.name for f in fields(hint) if f.default is not None or f.name in self.mapping())
+            return hint(**{name: self[name].typed(_hints(hint)[name]) for name in stored})
+        if origin is UnionType:
+            return None if self.value is None else self.typed(parts[0])
+        if origin is Literal:
+            return self.choice(parts)
+        if origin is dict:
+            return {key: member.typed(parts[1]) for key, member in self.members().items()}
+        if origin is not None:
+            return origin(item.typed(parts[0]) for item in self.items())
+        return {str: self.text, int: self.whole, float: self.number, bool: self.flag}[hint]()
 
     def by_hour(self, hours: int, whole: bool, null: float | None) -> list[float]:
         items = self.row(hours, ", one for each hour")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import zipfile
 import zlib
@@ -13,8 +12,7 @@ from pathlib import Path
 
 from ...models.errors import InputError
 from ...models.faults import refusal
-
-FilePath = str | os.PathLike[str]
+from ...models.files import FilePath
 
 
 @dataclass(frozen=True)

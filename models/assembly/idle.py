@@ -29,14 +29,10 @@ _NO_FLOW = 1e-5  # in the matrices' scale: less is what an interior point leaves
 
 @dataclass(frozen=True, eq=False)
 class ZonalTerms:
-    """Zonal prices as `weight @ duals.ravel() + constant`, both sides by row and hour, in $/mmBtu.
-
-    `undecided` marks, by junction and hour, the idle junctions of zones that have several feeders.
-    """
+    """Zonal prices as `weight @ duals.ravel() + constant`, both sides by row and hour, in $/mmBtu."""
 
     weight: sparse.csr_array
     constant: Floats
-    undecided: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,16 +112,15 @@ class GasPricing:
         useful = downstream_of(self.takes_gas, self.head, self.tail, self.is_open)
         return (useful | np.isneginf(self.source_price)) & self.is_reached
 
-    def terms(self, passing: Flags, duals: Floats | None = None) -> ZonalTerms:
+    def terms(self, passing: Flags) -> ZonalTerms:
         """The zonal prices as linear in the duals: each idle junction hands its weight to its feeder.
 
-        Without `duals`, a junction with several feeders keeps its weight. The terms are then at most the
-        zonal prices at every burn, since a sole feeder lies on every route to the junction. With `duals`
-        it takes the feeder that is cheapest by them.
+        A junction with several feeders keeps its weight. The terms are then at most the zonal prices at
+        every burn, since a sole feeder lies on every route to the junction.
         """
         count, hours = self.share.shape
         own = np.broadcast_to(np.arange(count)[:, None], (count, hours))
-        offer = np.where(passing, 0.0 if duals is None else duals.reshape(count, hours), self.source_price)
+        offer = np.where(passing, 0.0, self.source_price)
         order = np.argsort(offer, axis=0, kind="stable")
         rank, is_feeder = np.argsort(order, axis=0), offer < np.inf
         idle_arcs = self.is_open & ~passing[self.head]
@@ -137,19 +132,14 @@ class GasPricing:
         undecided = self.is_reached & (first != last) & (self.share > 0)
         fixed = np.where(self.is_reached, np.take_along_axis(offer, feeder, axis=0), self.cut_off_price)
         by_dual = self.is_reached & np.take_along_axis(passing, feeder, axis=0)
-        if duals is None:
-            feeder, by_dual = np.where(undecided, own, feeder), by_dual | undecided
+        feeder, by_dual = np.where(undecided, own, feeder), by_dual | undecided
 
         junction, hour = np.nonzero(by_dual & (self.share > 0))
         zone = (np.arange(len(self.member)) @ self.member).astype(np.int64)[junction]
         places = (zone * hours + hour, feeder[junction, hour] * hours + hour)
         shape = (len(self.member) * hours, count * hours)
         weight = sparse.csr_array((self.share[junction, hour], places), shape)
-        return ZonalTerms(weight, self.member @ (self.share * np.where(by_dual, 0.0, fixed)), undecided)
-
-    def feeding(self, passing: Flags, idle: Flags) -> Flags:
-        """The junctions that gas passes and that could feed one of the `idle` ones."""
-        return passing & downstream_of(idle, self.head, self.tail, self.is_open & ~passing[self.head])
+        return ZonalTerms(weight, self.member @ (self.share * np.where(by_dual, 0.0, fixed)))
 
 
 def gas_pricing(case: Case, routes: Routes, x_g: Axis) -> GasPricing:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from ...solvers.program import Flags, Floats, Ints
 from ..case import Case
@@ -79,7 +79,7 @@ def _reduced(tail: Ints, head: Ints, rules: Floats) -> tuple[Flags, Flags, Float
     implied = tight & is_fixed[low]
     implied[len(tail) : arcs] |= (ratio_min == ratio_max) & (ratio_min > 0)  # one equation stands for both
     rest = np.flatnonzero((tight & ~implied)[:arcs])
-    implied[rest] = _closes_a_loop(low[rest], high[rest])
+    implied[rest] = _closes_a_loop(low[rest], high[rest], count)
     least, most = (np.where(is_fixed[:-1], pressure[:-1], side) for side in (least, most))
     return tight[:arcs], (implied | ~is_rule)[:arcs], least, most
 
@@ -103,18 +103,8 @@ def _always_tight(low: Ints, high: Ints, ratio: Floats, most: Floats) -> tuple[F
     return np.zeros(len(low), dtype=bool), pressure, np.arange(nodes)
 
 
-def _closes_a_loop(ones: Ints, others: Ints) -> Flags:
+def _closes_a_loop(ones: Ints, others: Ints, nodes: int) -> Flags:
     """For each link in turn: whether the earlier ones already join its ends."""
-    parent: dict[int, int] = {}
-
-    def root(node: int) -> int:
-        while (above := parent.get(node, node)) != node:
-            parent[node] = parent.get(above, above)
-            node = above
-        return node
-
-    closes = np.zeros(len(ones), dtype=bool)
-    for link, (one, other) in enumerate(zip(ones.tolist(), others.tolist(), strict=True)):
-        one, other = root(one), root(other)
-        closes[link], parent[one] = one == other, other
-    return closes
+    ends, first = np.unique(np.sort([ones, others], axis=0), axis=1, return_index=True)
+    tree = minimum_spanning_tree(sparse.coo_array((first + 1.0, ends.astype(np.int32)), (nodes, nodes)))
+    return ~np.isin(np.arange(len(ones)) + 1, tree.data)

@@ -42,7 +42,6 @@ class Routes:
 
     `source_price` is that of a junction's cheapest gas: infinite with none. It is minus infinity where gas is
     forced in, or where a registered kind of component may give it at a price that is not known here.
-    `is_blocked` marks the pipes whose ends the pressure rules hold level, so that friction lets nothing pass.
     `is_filled` marks the pipes with line pack that gas can enter in some hour. No other's pack can change.
     `limit` is 0 where an arc is closed: by its own limit, by the pressures, or because no gas reaches it.
     With `two_way`, gas may also go against the arcs that reverse, and no arc's pressure rules are counted on.
@@ -59,7 +58,6 @@ class Routes:
 
         self.pressures = reduced_pressures(case, arcs, arcs.is_shut | two_way)
         is_level = self.pressures.ceilings.is_tight & (arcs.resistance > 0)
-        self.is_blocked = is_level[arcs.of["pipes"]].any(axis=1)
         limit = np.where(is_level, 0.0, arcs.limit) * np.ones(hours)
         self.is_reached, self.is_filled = self._reach(limit > 0, two_way and has_initial_pressures(case))
         self.is_open = (limit > 0) & self.is_reached[self.tail]

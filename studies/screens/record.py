@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +12,14 @@ import pandas as pd
 
 from ...files.formats.json_node import Node
 from ...files.formats.text import read_json
-from ...models import Outage
-from ...models.faults import counted, refusal
+from ...models.faults import counted
 from ...models.files import write_atomically
+from ...results.reader import require_version
 from ...results.table_files import table_csv
-from ...results.writer import json_text
+from ...results.writer import FORMAT_VERSION, json_text
 from .contingencies import Contingency
 from .outcomes import FIGURES, TEXTS, VERDICTS, Outcome
 
-FORMAT_VERSION = 1
 FILE, TABLE = "screen.json", "screen.csv"
 
 
@@ -109,34 +108,10 @@ def save_screening(screening: Screening, folder: Path) -> None:
 def load_screening(folder: str | os.PathLike[str]) -> Screening:
     file = Path(folder) / FILE
     root = Node(read_json(file), str(file))
-    if (version := root["format_version"].whole()) != FORMAT_VERSION:
-        problem = f"is {version}, and this release reads {FORMAT_VERSION}"
-        raise refusal(str(file), "format_version", problem, "upgrade ucgna")
+    require_version(root)
     outcomes = {
-        _contingency(item): item["error"].text()
-        if item["outcome"].value is None
-        else read_outcome(item["outcome"])
+        item.typed(Contingency): item["outcome"].typed(Outcome | None) or item["error"].text()
         for item in root["contingencies"].items()
     }
-    head = root["conditions"].text(), root["schedule_sha256"].text(), read_outcome(root["base"])
+    head = root["conditions"].text(), root["schedule_sha256"].text(), root["base"].typed(Outcome)
     return Screening(*head, root["warnings"].texts(), outcomes)
-
-
-def read_outcome(node: Node) -> Outcome:
-    read: dict[Any, Any] = {"float": Node.number, "bool": Node.flag, "str": Node.text}
-    read["list[str]"] = lambda texts: list(texts.texts())
-    read["float | None"] = Node.number_or_none
-    stored = (each for each in fields(Outcome) if each.default is not None or each.name in node.mapping())
-    return Outcome(**{each.name: read[each.type](node[each.name]) for each in stored})
-
-
-def _contingency(node: Node) -> Contingency:
-    def outage(item: Node) -> Outage:
-        last = None if item["last_hour"].value is None else item["last_hour"].whole()
-        kind: Any = item["kind"].text()
-        return Outage(kind, item["component"].text(), item["first_hour"].whole(), last, item["shut"].flag())
-
-    outages = tuple(map(outage, node["outages"].items()))
-    return Contingency(
-        node["name"].text(), outages, node["power_stress"].number(), node["gas_stress"].number()
-    )

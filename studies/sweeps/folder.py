@@ -54,11 +54,7 @@ class SweepFolder:
             raise refusal(str(folder), "", f"has no {MANIFEST}", "give the folder that `ucgna sweep` wrote")
         root = Node(read_json(file), str(file))
         require_version(root)
-        errors = {}
-        for item in root["points"].items():
-            numbers = [item[name].number() for name in ("power_stress", "gas_stress", "alpha")]
-            point = Point(numbers[0], numbers[1], numbers[2], item["bid_share"].number_or_none())
-            errors[point] = item["error"].text()
+        errors = {item.typed(Point): item["error"].text() for item in root["points"].items()}
         identity = root["case"].text(), root["case_sha256"].text(), root["options"].mapping()
         return cls(Path(folder), *identity, errors)
 

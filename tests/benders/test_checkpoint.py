@@ -120,10 +120,11 @@ def test_a_changed_run_is_refused_and_the_file_kept(saved, changed, options):
     assert saved.read_bytes() == before
 
 
-def test_a_file_for_another_layout_of_columns_is_refused(saved):
+def test_of_a_file_for_another_layout_of_columns_only_the_schedule_is_kept(saved):
     rewrite(saved, layout=np.array("another"))
-    with pytest.raises(InputError, match="columns"):
-        solve(CASE, checkpoint=saved)
+    result = solve(CASE, checkpoint=saved, time_limit=0)
+    assert result.resumed and result.schedule is not None and result.bound is None
+    assert any("only its schedule is kept" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize(

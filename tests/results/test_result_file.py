@@ -87,7 +87,7 @@ def test_a_result_without_a_schedule_keeps_its_causes(tmp_path):
         (lambda d: d.update(objective=5), "objective: is 5.00, but the costs come to 239,268"),
         (lambda d: d.update(bound=1e6), "bound: is 1,000,000.00, which is above"),
         (lambda d: d.update(causes=[{"hour": 7}]), r"causes\[0\].hour: is 7"),
-        (lambda d: d.update(plan=[{"kind": "magic"}]), r"plan\[0\].kind: is 'magic'"),
+        (lambda d: d.update(plan=[{"name": "x", "kind": "magic"}]), r"plan\[0\].kind: is 'magic'"),
         (lambda d: d["history"].append(7), r"history\[\d+\]: is 7"),
         (lambda d: d["case"]["units"][0].update(bus="nowhere"), "case: is not a valid case"),
         (lambda d: [d.pop("status"), d.pop("objective")], "not a result"),

@@ -6,9 +6,10 @@ import json
 from typing import Any
 
 from ....models.case import Case
+from ....models.components import FORMAT_VERSION
 from ....models.errors import Fault
 from ....models.faults import raise_any, refusal, shown, suggestion
-from ....models.structure import FORMAT_VERSION, TABLES, Field, fields_of, key_of, label
+from ....models.structure import TABLES, Field, fields_of, key_of, label
 from ..json_node import Node
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ....models.case import Adjustments, Case
-from ....models.components import BUILT_IN, KINDS
+from ....models.components import BUILT_IN, FORMAT_VERSION, KINDS
 from ....models.faults import refusal
-from ....models.structure import FORMAT_VERSION, TABLES, Field, fields_of
+from ....models.structure import TABLES, Field, fields_of
 from ..spreadsheets.cells import NONE
 from ..spreadsheets.sheets import Rows
 from .layout import INCLUDED, Detail, columns_of, layout

@@ -9,14 +9,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....models import limits
 from ....models.errors import Fault
 from ....models.faults import Notes, counted, listed, shown
+from ....solvers.program import Floats
 from .attributes import CONSTRAINING_TABLES, NOUNS, bears_on_optimum, default_of
-
-Floats = NDArray[np.float64]
 
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 

@@ -137,7 +137,11 @@ def test_a_price_is_the_cost_of_one_more_mmbtu():
             assert (after.objective - before.objective) / 0.01 == pytest.approx(price[index, 0], rel=1e-3)
 
 
-def test_one_hour_s_terms_give_its_prices_and_stay_below_them_at_other_burns():
+def level_by_the_engine(case):
+    return Routes(case).pressures.ceilings.is_tight[: len(case.pipes)].any(axis=1).tolist()
+
+
+def test_one_hour_s_terms_stay_below_its_prices_at_every_burn():
     rng, moved = np.random.default_rng(0), 0
     for seed in range(6):
         subproblems = subproblems_of(with_idle_junctions(tiny_case(seed, hours=2), seed))
@@ -149,8 +153,7 @@ def test_one_hour_s_terms_give_its_prices_and_stay_below_them_at_other_burns():
                 found.duals[: len(m.case.junctions)] * m.scale.gas_price,
                 pricing.passing(found.x),
             )
-            zonal, exact = m.bids.zone_weight @ pricing.prices(duals), pricing.terms(passing, duals)
-            assert exact.weight @ duals + exact.constant[:, 0] == pytest.approx(zonal, abs=1e-4)
+            zonal = m.bids.zone_weight @ pricing.prices(duals)
             seen.append((duals, zonal, pricing.terms(passing)))
             moved += not np.allclose(m.bids.zone_weight @ duals, zonal, atol=0.01)
         for duals, zonal, _ in seen:
@@ -189,7 +192,7 @@ def test_the_optimum_with_idle_junctions_is_that_of_enumeration(seed):
 )
 def test_pipes_that_the_pressure_rules_hold_level_are_closed(junctions, arcs, blocked):
     case = network(*junctions, **arcs)
-    assert Routes(case).is_blocked.tolist() == level_pipes(case, 70**2).tolist() == blocked
+    assert level_by_the_engine(case) == level_pipes(case, 70**2).tolist() == blocked
 
 
 def test_both_ways_of_finding_closed_pipes_agree_on_random_meshes():
@@ -200,6 +203,6 @@ def test_both_ways_of_finding_closed_pipes_agree_on_random_meshes():
         ends = [">".join(rng.choice(list("jabcde"), 2, replace=False)) for _ in range(7)]
         stations = tuple(station(pair, rng.choice([0, 0.8, 1]), rng.choice([1, 1.4])) for pair in ends[5:])
         case = network(*junctions, pipes=tuple(map(pipe, ends[:5])), compressors=stations)
-        found += Routes(case).is_blocked.tolist()
+        found += level_by_the_engine(case)
         assert found[-5:] == level_pipes(case, 70**2).tolist()
     assert 0.1 < np.mean(found) < 0.9

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 from engine import one_bus, one_well, unit
-from tiny import VARIANTS, tiny_case, with_cold_snap
+from tiny import VARIANTS, tiny_case
 from ucgna.models import Bus, InputError, Line, Outage, Stock, Storage, load_case, save_case, validate
-from ucgna.models.structure import TABLES, version_of
+from ucgna.models.structure import TABLES
 from ucgna.models.validation.plausibility import doubts
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -73,11 +73,6 @@ def test_initial_pressures_are_given_at_all_ends_or_none():
     junctions = [replace(j, initial_pressure_bar=None) if j.id == "gate" else j for j in FULL.junctions]
     with pytest.raises(InputError, match="junction 'gate', initial_pressure_bar: is missing"):
         validate(replace(FULL, junctions=junctions))
-
-
-def test_a_case_has_the_oldest_version_that_holds_it():
-    assert (version_of(PLAIN), version_of(with_cold_snap(PLAIN, 0))) == (1, 2)
-    assert {version_of(vary(PLAIN, 0)) for vary in VARIANTS.values()} == {3}
 
 
 @pytest.mark.parametrize("name", ["case.json", "case.xlsx", "case"])
