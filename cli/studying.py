@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ from . import arguments as shared
 from .outputs import add_force, case_path, require_outputs, require_study_outputs, save_all
 from .signals import finish_despite_a_signal
 from .summary import show_notes
-from .terminal import LiveLog, columns, complain, figure, paragraph, say, section
+from .terminal import LiveLog, columns, complain, figure, paragraph, say, section, show_table
 
 if TYPE_CHECKING:
     from ..studies import Comparison
@@ -77,13 +78,9 @@ def _compare(arguments: argparse.Namespace) -> int:
         case, arguments.alpha, callback=LiveLog(arguments.quiet), progress=not arguments.quiet, **options
     )
     _show_comparison(comparison)
-    save_all(
-        [
-            (arguments.json, lambda path: comparison.save(path, overwrite=arguments.force)),
-            (arguments.csv, lambda path: comparison.save_csv(path, overwrite=arguments.force)),
-            (arguments.report, lambda path: report(comparison, path, overwrite=arguments.force)),
-        ]
-    )
+    savers = (arguments.json, comparison.save), (arguments.csv, comparison.save_csv)
+    savers += ((arguments.report, partial(report, comparison)),)
+    save_all((path, partial(save, overwrite=arguments.force)) for path, save in savers)
     return 1 if comparison.gas_aware.schedule is None else 0
 
 
@@ -116,15 +113,9 @@ def _show_comparison(comparison: Comparison) -> None:
     ]
     say("", "Units committed (unit-hours)", *columns([["by", "", *methods], *rows], 2))
 
-    if rows := difference_rows(comparison):
-        head = ["plant", "zone", "hour", methods[0], "cap", "price", "loss", methods[1], "cap", "price"]
-        say(
-            "",
-            "Gas plants with another commitment, or a loss ($/mmBtu)",
-            *columns([head, *rows[:_MOST_ROWS]], 2),
-        )
-        if len(rows) > _MOST_ROWS:
-            say(f"  and {len(rows) - _MOST_ROWS:,} more: --csv writes them all")
+    head = ["plant", "zone", "hour", methods[0], "cap", "price", "loss", methods[1], "cap", "price"]
+    title = "Gas plants with another commitment, or a loss ($/mmBtu)"
+    show_table(title, head, difference_rows(comparison), _MOST_ROWS, 2)
     section("Where current practice fails", comparison.current_practice.causes)
     show_notes(comparison.gas_aware)
 

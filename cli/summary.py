@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from .terminal import columns, figure, paragraph, say, section
+from .terminal import columns, figure, paragraph, say, section, show_table
 
 if TYPE_CHECKING:
     from ..benders import Result
@@ -85,14 +85,8 @@ def _show_losses(case: Case, schedule: Schedule) -> None:
         ]
         for row, t in zip(*broken_caps(case, schedule).nonzero(), strict=True)
     ]
-    if rows:
-        head = ["plant", "hour", "cap, $/mmBtu", "gas price", "loss, $"]
-        say(
-            "",
-            f"Broken caps: {len(rows):,}, at a loss of {figure(lost.sum())} $",
-            *columns([head, *rows[:_MOST_ROWS]]),
-        )
-        _show_rest(rows)
+    head = ["plant", "hour", "cap, $/mmBtu", "gas price", "loss, $"]
+    show_table(f"Broken caps: {len(rows):,}, at a loss of {figure(lost.sum())} $", head, rows, _MOST_ROWS)
 
 
 def _show_advice(result: Result) -> None:
@@ -152,15 +146,8 @@ def _show_stores(case: Case, schedule: Schedule) -> None:
         [name, unit, *(figure(x, ",.0f") for x in (level.min(), level.max(), level[-1])), value]
         for name, unit, level, value in levels
     ]
-    if rows:
-        head = ["", "", "lowest", "highest", "at the end", "top value, $/mmBtu" * bool(case.stocks)]
-        say("", "Stored energy", *columns([head, *rows[:_MOST_ROWS]], 2))
-        _show_rest(rows)
-
-
-def _show_rest(rows: list[Any]) -> None:
-    if len(rows) > _MOST_ROWS:
-        say(f"  and {len(rows) - _MOST_ROWS:,} more: --csv writes them all")
+    head = ["", "", "lowest", "highest", "at the end", "top value, $/mmBtu" * bool(case.stocks)]
+    show_table("Stored energy", head, rows, _MOST_ROWS, 2)
 
 
 def _show_prices(case: Case, schedule: Schedule) -> None:

@@ -11,7 +11,7 @@ import textwrap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from .signals import finish_despite_a_signal
 
@@ -72,6 +72,14 @@ def columns(rows: Iterable[Sequence[object]], left: int = 1) -> list[str]:
         for row in cells
     )
     return [f"  {line}".rstrip() for line in lines]
+
+
+def show_table(title: str, head: Sequence[str], rows: list[Any], most: int, left: int = 1) -> None:
+    """A titled table of at most `most` rows, if it has any."""
+    if rows:
+        say("", title, *columns([head, *rows[:most]], left))
+    if len(rows) > most:
+        say(f"  and {len(rows) - most:,} more: --csv writes them all")
 
 
 def section(title: str, lines: Iterable[object], most: int = _MOST_LINES) -> None:

@@ -39,12 +39,8 @@ _GRACE_SECONDS = 2  # past the time limit, so that a late verdict still gets its
 
 def diagnose(failed: Subproblems) -> tuple[Cause, ...]:
     """Tries the unit rules, the power network, the gas network, and last of all bid validity."""
-    subproblems = Subproblems(
-        failed.matrices,
-        failed.alpha,
-        failed.solver,
-        Clock(min(_SECONDS, failed.clock.spare + _GRACE_SECONDS)),
-    )
+    clock = Clock(min(_SECONDS, failed.clock.spare + _GRACE_SECONDS))
+    subproblems = Subproblems(failed.matrices, failed.alpha, failed.solver, clock)
     try:
         for layer in (_unit_rules, _power_network, _pressures, _gas_demand, _coupling):
             if causes := largest(layer(subproblems)):

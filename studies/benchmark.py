@@ -25,7 +25,7 @@ from ..models.validation.validating import check_alpha
 from ..results.figures import conditions
 from ..results.table_files import table_csv
 from ..solvers import SolverUnavailable
-from .reports.profile_picture import profile_picture
+from .reports.pictures import profile_picture
 
 # The shift of the geometric mean, which keeps the shortest runs from ruling it.
 _SHIFT_SECONDS = 1.0

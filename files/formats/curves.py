@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from numpy.polynomial.polynomial import polyval
+
 from ...models.components import Bid
 
 Point = tuple[float, float]
@@ -132,12 +134,6 @@ def bids_from_polynomial(
     if not any(coefficients[2:]):
         return (Bid(max_mw, linear),), constant + linear * start
 
-    def cost(mw: float) -> float:
-        total = 0.0
-        for coefficient in reversed(coefficients):
-            total = total * mw + coefficient
-        return total
-
     if is_near(min_mw, max_mw):
         outputs = [start, max_mw] if max_mw > start else [max_mw]
-    return bids_from_points([(mw, cost(mw)) for mw in outputs], min_mw, max_mw)
+    return bids_from_points([(mw, float(polyval(mw, coefficients))) for mw in outputs], min_mw, max_mw)

@@ -100,3 +100,11 @@ def _depth(text: str) -> int:
     others = bytes(set(range(256)) - set(b"[]{}"))
     steps = bare.translate(bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff"), others)
     return int(np.frombuffer(steps, np.int8).cumsum(dtype=np.int32).max(initial=0))
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Without the hidden files, and the locks, that systems and spreadsheets leave."""
+    try:
+        return sorted(file for file in folder.iterdir() if file.name[0] not in ".~")
+    except OSError as error:
+        raise refusal(str(folder), "", f"cannot be read ({error.strerror})", "check the path") from error

@@ -90,7 +90,7 @@ def _gas_price(options: Options) -> float:
 
 
 def _supplies(gas: GasFile, has_plants: bool, options: Options, notes: Notes) -> Iterator[Supply]:
-    prices = {str(receipt): price for receipt, price in options.supply_prices.items()}
+    prices = {str(receipt): price for receipt, price in (options.supply_prices or {}).items()}
     _require_known(prices, {receipt.id for receipt in gas.receipts}, gas, "--supply-price", "receipt")
     if options.gas_price is None and len(prices) < len(gas.receipts):
         unpriced = counted(len(gas.receipts) - len(prices), "receipt")
@@ -133,7 +133,7 @@ def _require_known(
 def _zones(gas: GasFile, plants: tuple[GasPlant, ...], options: Options, notes: Notes) -> dict[str, str]:
     """Each junction's zone, if it has one."""
     known = {junction.id for junction in gas.junctions}
-    given = {str(junction): str(zone) for junction, zone in options.zones.items()}
+    given = {str(junction): str(zone) for junction, zone in (options.zones or {}).items()}
     _require_known(given, known, gas, "--zone", "junction")
     zones = {junction.id: junction.zone for junction in gas.junctions if junction.zone is not None} | given
     alone = list(dict.fromkeys(p.junction for p in plants if p.junction in known and p.junction not in zones))

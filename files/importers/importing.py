@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -87,24 +87,8 @@ def import_case(
     options of `ucgna import`, in $/MWh, $/mmBtu and MJ/kg. Raises an InputError with every fault found,
     and, without `leave_out`, for all that the model lacks and that can change the optimum.
     """
-    options = Options(
-        bids=bids,
-        energy_price=energy_price,
-        lost_load=lost_load,
-        must_run=must_run,
-        gas_price=gas_price,
-        supply_prices=supply_prices or {},
-        supply_scale=supply_scale,
-        gas_shed_price=gas_shed_price,
-        heating_value=heating_value,
-        bid_share=bid_share,
-        add_fuel_cost=add_fuel_cost,
-        zones=zones or {},
-        directions=directions,
-        line_pack=line_pack,
-        nomination=nomination,
-        encoding=encoding,
-    )
+    given = locals()
+    options = Options(**{each.name: given[each.name] for each in fields(Options)})
     unit_files = [Path(file) for file in ([units] if isinstance(units, str | os.PathLike) else units or ())]
     notes = Notes()
     files = read_files(power, gas, unit_files, options, notes)

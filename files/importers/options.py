@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Integral, Real
 
 from ...models import limits
@@ -28,13 +28,13 @@ class Options:
     lost_load: float | None = None
     must_run: bool = False
     gas_price: float | None = None
-    supply_prices: Mapping[str, float] = field(default_factory=dict)
+    supply_prices: Mapping[str, float] | None = None
     supply_scale: float | None = None
     gas_shed_price: float | None = None
     heating_value: float | None = None
     bid_share: float | None = None
     add_fuel_cost: bool = False
-    zones: Mapping[str, str] = field(default_factory=dict)
+    zones: Mapping[str, str] | None = None
     directions: FilePath | None = None
     line_pack: bool | None = None
     nomination: FilePath | None = None
@@ -54,7 +54,7 @@ class Options:
             "heating_value", self.heating_value, *_HEATING_VALUES, "give MJ/kg; natural gas holds about 50"
         )
         require("gas_price", self.gas_price, 0, limits.MAGNITUDE, "give 0 or more, in $/mmBtu")
-        for price in self.supply_prices.values():
+        for price in (self.supply_prices or {}).values():
             require("supply_price", price, 0, limits.MAGNITUDE, "give 0 or more, in $/mmBtu")
         for name in ("lost_load", "gas_shed_price"):
             require(name, getattr(self, name), 0, math.inf, "give 0 or more, or inf to forbid shedding")

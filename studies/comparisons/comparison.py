@@ -138,14 +138,8 @@ def compare(
     practice = current_practice(case, alpha, **shared)
     if practice.status == "interrupted":
         raise KeyboardInterrupt
-    aware = solve(
-        case,
-        alpha,
-        strategy=strategy,
-        assume_monotone_prices=assume_monotone_prices,
-        callback=callback,
-        **shared,
-    )
+    shared |= {"strategy": strategy, "assume_monotone_prices": assume_monotone_prices, "callback": callback}
+    aware = solve(case, alpha, **shared)
     return Comparison(practice, aware)
 
 

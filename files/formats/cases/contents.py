@@ -13,6 +13,7 @@ from ..spreadsheets.cells import readings
 from ..spreadsheets.sheets import HEAD_ROWS, Sheet, is_blank, normalised, read_csv
 from ..spreadsheets.time_headers import TIME_HEADERS
 from ..spreadsheets.workbooks import WORKBOOKS, read_workbook
+from ..text import files_in
 from .columns import aliases_of, readable_columns, table_named
 from .layout import layout
 
@@ -43,7 +44,7 @@ def workbook_sheets(path: Path, faults: list[Fault], notes: Notes) -> dict[str, 
 
 
 def folder_sheets(folder: Path, encoding: str | None, faults: list[Fault], notes: Notes) -> dict[str, Sheet]:
-    files = _files(folder)
+    files = files_in(folder)
     tables = table_files(folder)
     entries, others = [], []
     for file in files:
@@ -57,7 +58,7 @@ def folder_sheets(folder: Path, encoding: str | None, faults: list[Fault], notes
 
 def table_files(folder: Path) -> list[Path]:
     """The files that bear a table's name. Beside a CSV file, one of another type is a copy or a source."""
-    files = _files(folder)
+    files = files_in(folder)
     delimited = {table_named(file.stem) for file in files if _is_delimited(file)}
     return [
         file
@@ -65,14 +66,6 @@ def table_files(folder: Path) -> list[Path]:
         if (name := table_named(_title(file)))
         and (_is_delimited(file) or (name not in delimited and not _is_whole_case(file)))
     ]
-
-
-def _files(folder: Path) -> list[Path]:
-    """Without the hidden files, and the locks, that systems and spreadsheets leave."""
-    try:
-        return sorted(file for file in folder.iterdir() if file.name[0] not in ".~")
-    except OSError as error:
-        raise refusal(str(folder), "", f"cannot be read ({error.strerror})", "check the path") from error
 
 
 def _is_delimited(file: Path) -> bool:

@@ -20,6 +20,7 @@ from ....models.validation.validating import check_size
 from ..spreadsheets.cells import SheetReader, Unreadable, readings, text_of
 from ..spreadsheets.sheets import Sheet, is_blank, normalised, read_csv
 from ..spreadsheets.times import readings as time_readings
+from ..text import files_in
 from .attributes import NOUNS, default_of
 from .tables import Floats, Item, Tables
 
@@ -29,10 +30,7 @@ _ABOUT_THE_NETWORK = ("network.csv", "snapshots.csv")
 
 
 def read_folder(folder: Path, notes: Notes, encoding: str | None) -> Tables:
-    try:
-        present = {file.name: file for file in sorted(folder.iterdir()) if file.name[0] not in ".~"}
-    except OSError as error:
-        raise refusal(str(folder), "", f"cannot be read ({error.strerror})", "check the path") from error
+    present = {file.name: file for file in files_in(folder)}
     files = {_as_pypsa_names(file, present): file for file in present.values()}
     if "buses.csv" not in files or "units.csv" in files:
         remedy = "give the folder that export_to_csv_folder wrote; a ucgna case needs no import"

@@ -58,10 +58,6 @@ def _add(tables: Tables, table: str, part: Any) -> None:
             items[str(name)].curves[attribute] = curve[[share, attribute]].to_numpy(float)
 
 
-def read_netcdf(path: Path) -> Tables:
-    return tables_of(network_in(path), str(path))
-
-
 def network_in(path: Path) -> Any:
     source = str(path)
     remedy = "write it with export_to_netcdf, or give the folder that export_to_csv_folder writes"

@@ -15,7 +15,7 @@ from ....models.components import Bus, Renewable, Stock, Storage, Unit
 from ....models.faults import Notes, listed, raise_any, refusal, shown
 from ...formats import recognition
 from ...formats.pypsa.folder import read_folder
-from ...formats.pypsa.network import is_network, read_netcdf, tables_of
+from ...formats.pypsa.network import is_network, network_in, tables_of
 from ...formats.pypsa.tables import Floats, Item, Tables
 from ...formats.spreadsheets.times import BadTime, iso, readings, timeline
 from ..limits import HEADROOM, MARGIN
@@ -38,7 +38,7 @@ def read_pypsa(power: Any, notes: Notes, encoding: str | None) -> Tables:
     elif Path(power).is_dir():
         tables = read_folder(Path(power), notes, encoding)
     else:
-        tables = read_netcdf(Path(power))
+        tables = tables_of(network_in(Path(power)), str(Path(power)))
     for what, is_there in (
         ("scenarios", "scenarios" in tables.others),
         ("investment periods", "timestep" in tables.snapshots),
