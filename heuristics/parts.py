@@ -97,7 +97,9 @@ class Parts:
         m = self._subproblems.matrices
         program, now = self._program(x, np.tile(hours, (len(m.case.units), 1)), limits)
         bids = m.bids.selected.ravel()
-        found = lp_optimum(program.with_fixed(bids, now[bids]), self._subproblems.clock.left)
+        found = lp_optimum(
+            program.with_fixed(bids, now[bids]), self._subproblems.clock.left, self._solver.lines
+        )
         return widened(in_doubt(self._subproblems, x if found is None else found, x), 1)
 
     def _program(
@@ -196,7 +198,9 @@ class Parts:
         z = subproblems.commitment_of(x)
         x, held = np.append(z, x[len(z) :]), np.arange(len(x)) < len(z)
         held[len(z) : len(z) + len(m.x_p)] = ~hours[m.x_p.hour]
-        found = lp_optimum(held_at(master.with_costs(master.base), x, held), subproblems.clock.left)
+        found = lp_optimum(
+            held_at(master.with_costs(master.base), x, held), subproblems.clock.left, self._solver.lines
+        )
         x = x if found is None else found
         burn = subproblems.gas.site_burn(x)
         for block, point in zip(subproblems.gas.blocks, subproblems.gas.price_blocks(burn), strict=False):

@@ -14,9 +14,10 @@ import numpy as np
 from scipy import sparse
 
 from ..cuts.relaxation import as_rows
-from ..solvers.highs import WarmLp
 from ..solvers.program import Floats, Rows, identity, stacked
 from ..solvers.protocols import ConicResult
+from ..subproblems.lazy_lines import Watch
+from ..subproblems.lazy_lp import LazyLp
 from .half_space import HalfSpace
 from .neighbourhood import ERROR, by_block, hour_of_columns
 from .restricted_master import RestrictedMaster
@@ -61,7 +62,7 @@ class PriceLimits:
         self._burn = self._size + np.arange(sites)  # columns for the counted burn, which keep the rows short
         program = master.base.with_columns(np.zeros(sites), 0, np.inf)
         program = program.with_rows(stacked([[-counted, identity(sites)]]), np.zeros(sites), np.zeros(sites))
-        self._lp, self._first_slack = WarmLp(program), len(program.cost)
+        self._lp, self._first_slack = LazyLp(program, Watch.of_master(master.subproblems)), len(program.cost)
         self._penalty = _PROHIBITIVE * np.abs(master.base.cost).max()
         self._planes: list[HalfSpace] = []  # each has a slack column, in this order
         self._rows: list[int] = []
@@ -168,7 +169,7 @@ class PriceLimits:
         applies = np.array([plane in known and plane.applies(prices) for plane in self._planes])
         self._slack_cost = self._penalty * applies
         cost = np.concatenate([self._cost, 0.0 * self._burn, self._slack_cost])
-        self._lp.set_cost(np.arange(len(cost)), cost)
+        self._lp.set_cost(np.arange(len(cost)), cost.astype(float))
         self._subproblems.clock.check()
         result = self._lp.solve(self._subproblems.clock.left)
         self._lp.use_devex()  # only now: from no basis it takes twice as long

@@ -68,7 +68,7 @@ class Settings(SolverSettings):
 
     root_rounds: int = 12
     paper_root_rounds: int = 150
-    huge_unit_hours: int = 15_000
+    huge_unit_hours: int = 10_000
     huge_most_hours: int = 336
 
     shift_factor_growth: float = 1.0
