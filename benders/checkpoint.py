@@ -124,10 +124,8 @@ class Checkpoint:
         # The schedule is read last: a cut may set aside only schedules that are no better than it.
         with run.lock:
             # Auxiliary columns are numbered anew in each run, so the cuts on them are made anew too.
-            entries, first = (
-                (run.pool.entries[:] if run.pool else run.saved_cuts),
-                run.subproblems.auxiliary.first,
-            )
+            entries = run.pool.entries[:] if run.pool else run.saved_cuts
+            first = run.subproblems.auxiliary.first
             kept = [entry for entry in entries if last_column(entry.cut) < first]
             positions = [entry.position for entry in kept]
             proofs = [replace(p, cuts=bisect_left(positions, p.cuts)) for p in run.bounds.proofs]

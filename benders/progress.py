@@ -24,10 +24,8 @@ class ProgressBar:
         if not self._is_shown or now.seconds < _DELAY_SECONDS:
             return
         best = "no schedule yet" if now.best is None else f"best ${now.best:,.0f}"
-        text, seconds = (
-            best if now.gap is None else f"{best}, gap {now.gap:.2%}",
-            min(now.seconds, self._limit),
-        )
+        text = best if now.gap is None else f"{best}, gap {now.gap:.2%}"
+        seconds = min(now.seconds, self._limit)
         if self._bar is None:
             from tqdm import tqdm
 

@@ -70,11 +70,9 @@ def _dispatch_hours_separate(m: Matrices) -> bool:
 class _Separator:
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
         m = problem.matrices
-        self._problem, self._incumbent, self._binaries = (
-            problem,
-            incumbent,
-            np.union1d(m.decisions, m.B.indices),
-        )
+        self._problem = problem
+        self._incumbent = incumbent
+        self._binaries = np.union1d(m.decisions, m.B.indices)
         self._hour = problem.hour
         self._cost = np.where(np.arange(len(self._hour)) < len(m.z), 0.0, problem.cost)
         self._least = problem.least_hour_costs()
@@ -89,10 +87,8 @@ class _Separator:
         costs = problem.hour_costs(found) if np.isfinite(found.objective) else None
         for hour, known in enumerate(self._cuts):
             own = self._binaries[self._hour[self._binaries] == hour]
-            differs, pattern = (
-                no_good(own.astype(np.int64), found.z),
-                (hour, np.rint(found.z[own]).astype(bool).tobytes()),
-            )
+            differs = no_good(own.astype(np.int64), found.z)
+            pattern = (hour, np.rint(found.z[own]).astype(bool).tobytes())
             if not known and pattern not in self._met:
                 self._met.add(pattern)
                 continue

@@ -74,10 +74,8 @@ def score(starts: Ints, columns: Ints, values: Floats, sides: Floats, x: Floats)
     distance = np.empty(len(sides))
     for row in range(len(sides)):
         activity, norm = 0.0, _NOT_ZERO
-        row_columns, row_values = (
-            columns[starts[row] : starts[row + 1]],
-            values[starts[row] : starts[row + 1]],
-        )
+        row_columns = columns[starts[row] : starts[row + 1]]
+        row_values = values[starts[row] : starts[row + 1]]
         for k in range(len(row_values)):
             activity += row_values[k] * x[np.uint64(row_columns[k])]
             norm += row_values[k] * row_values[k]

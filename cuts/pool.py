@@ -37,10 +37,8 @@ class CutPool:
         self._seen: set[object] = set()
         # The linear cuts again, as compressed rows with room to grow.
         self._linear: list[Entry] = []
-        self._starts, self._columns = (
-            np.zeros(_FIRST_ROOM, dtype=np.int64),
-            np.empty(_FIRST_ROOM, dtype=np.int64),
-        )
+        self._starts = np.zeros(_FIRST_ROOM, dtype=np.int64)
+        self._columns = np.empty(_FIRST_ROOM, dtype=np.int64)
         self._values, self._sides = np.empty(_FIRST_ROOM), np.empty(_FIRST_ROOM)
 
     def add(self, family: str, cuts: Iterable[AnyCut]) -> list[Entry]:
@@ -112,15 +110,11 @@ class CutPool:
         form, row = entry.cut.form, len(self._linear)
         first, last = self._starts[row], self._starts[row] + len(form.columns)
         if row + 2 > len(self._starts):
-            self._starts, self._sides = (
-                np.resize(self._starts, 2 * row + 2),
-                np.resize(self._sides, 2 * row + 2),
-            )
+            self._starts = np.resize(self._starts, 2 * row + 2)
+            self._sides = np.resize(self._sides, 2 * row + 2)
         if last > len(self._columns):
-            self._columns, self._values = (
-                np.resize(self._columns, 2 * last),
-                np.resize(self._values, 2 * last),
-            )
+            self._columns = np.resize(self._columns, 2 * last)
+            self._values = np.resize(self._values, 2 * last)
         self._starts[row + 1], self._sides[row] = last, entry.cut.lower
         self._columns[first:last], self._values[first:last] = form.columns, form.weights
         self._linear.append(entry)

@@ -61,10 +61,8 @@ def _outside_box(
     tangent, most = gas.price(hour, burn), gas.by_site(problem.most_burn())
 
     def is_unproven(other: Floats) -> bool:
-        capped, least = (
-            gas.cost_at_cap(hour, other, zone, cap),
-            tangent.intercept[hour] + tangent.slope @ other,
-        )
+        capped = gas.cost_at_cap(hour, other, zone, cap)
+        least = tangent.intercept[hour] + tangent.slope @ other
         return not (capped.status == "priced" and capped.cost < least - gas.noise(least))
 
     def share_proven(step: Floats) -> float:

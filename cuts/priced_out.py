@@ -69,10 +69,8 @@ class PricedOut:
 
     def completed(self, x: Floats, hour: int) -> Floats:
         """A solution in the master's own columns, with the hour's binaries as high as its bids allow."""
-        full, marginal = (
-            np.append(x, np.zeros(self._auxiliary.end - len(x))),
-            self._marginal(x, hour),
-        )
+        full = np.append(x, np.zeros(self._auxiliary.end - len(x)))
+        marginal = self._marginal(x, hour)
         for bid, column in self.columns(hour).items():
             full[column] = 1 - np.bincount(self._bids.plant, marginal * self._within(bid, hour)).max()
         return full

@@ -33,10 +33,8 @@ def gains_if_free(
 
     `program` has the units' own bounds, and `result` is its optimum with the `held` units partly fixed.
     """
-    owner, row_owner = (
-        _owners(subproblems.matrices, len(program.cost)),
-        row_owners(subproblems.matrices, program),
-    )
+    owner = _owners(subproblems.matrices, len(program.cost))
+    row_owner = row_owners(subproblems.matrices, program)
     priced = replace(program, cost=program.cost - np.where(row_owner < 0, result.duals, 0.0) @ program.matrix)
 
     def gains(units: Ints) -> Floats | None:

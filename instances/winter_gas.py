@@ -129,11 +129,9 @@ def _junction(node: Node, shape: Floats) -> Junction:
 
 def _well(rng: np.random.Generator, market: Market, node: Node, design: float, night: float) -> Supply:
     """One to three steps, and perhaps a minimum that the night's firm demand takes up."""
-    most, price, count = (
-        design * rng.uniform(1.1, 1.4),
-        market.well * rng.uniform(0.92, 1.08),
-        rng.integers(3),
-    )
+    most = design * rng.uniform(1.1, 1.4)
+    price = market.well * rng.uniform(0.92, 1.08)
+    count = rng.integers(3)
     tops = np.linspace(1.0, 0.6, count + 1)[::-1].tolist()
     steps = (SupplyStep(round(top * most, 0), round(price * 1.12**k, 2)) for k, top in enumerate(tops))
     least = round(rng.uniform(0.4, 0.9) * float(night), 0) if market.has_supply_minimums else 0.0

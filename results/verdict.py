@@ -51,10 +51,8 @@ def evaluate_commitment(
     started, m = time.monotonic(), matrices or own_matrices(case)
     case = m.case
     status: Status = "infeasible"
-    schedule, causes = (
-        None,
-        tuple(_broken_rules(m, on, marginal_bid)) or pressure_clashes(case) * (not m.two_way),
-    )
+    schedule = None
+    causes = tuple(_broken_rules(m, on, marginal_bid)) or pressure_clashes(case) * (not m.two_way)
     if not causes:
         subproblems, z = Subproblems(m, alpha, Clarabel()), encode(m, on, marginal_bid)
         found, schedule = dispatched(subproblems.follower, z, seconds)

@@ -67,11 +67,9 @@ class Presolved:
         empty = self._rows & (count == 0)
         self.infeasible |= bool((empty & ((least > _CROSSED) | (most < -_CROSSED))).any())
         single = live & (count[row_of] == 1) & ~self._is_kept[matrix.indices]
-        rows, columns, weights = (
-            row_of[single],
-            matrix.indices[single].astype(np.int64),
-            np.asarray(matrix.data[single], float),
-        )
+        rows = row_of[single]
+        columns = matrix.indices[single].astype(np.int64)
+        weights = np.asarray(matrix.data[single], float)
         self._rows[empty] = self._rows[rows] = False
 
         ends = np.sort([least[rows] / weights, most[rows] / weights], axis=0)

@@ -28,11 +28,9 @@ class RealDelivery(RealGas):
     def answer(self, block: int, burn: Floats, caps: Floats) -> tuple[GasPoint, Floats]:
         """With the duals of the block's rows. A zone past its `caps`, by hour, pays for its last mmBtu."""
         program, demand = self.at(block, burn), self.demand[:, self.blocks[block]]
-        state, size, no_cut = (
-            self._state(block, program),
-            len(program.cost),
-            np.full(len(self.blocks), -np.inf),
-        )
+        state = self._state(block, program)
+        size = len(program.cost)
+        no_cut = np.full(len(self.blocks), -np.inf)
         if state.status not in ("optimal", "short"):
             status = "short" if state.status == "infeasible" else "failed"
             return GasPoint(

@@ -79,10 +79,8 @@ class GasPrices:
             row_lower=np.where(is_power, -np.inf, steps.row_lower),
             row_upper=np.where(is_power, np.inf, steps.row_upper),
         )
-        sign, places = (
-            np.repeat([1.0, -1.0], count),
-            (np.tile(self._balance.ravel(), 2), np.arange(2 * count)),
-        )
+        sign = np.repeat([1.0, -1.0], count)
+        places = (np.tile(self._balance.ravel(), 2), np.arange(2 * count))
         trade = sparse.csr_array((sign, places), (len(is_power), 2 * count))
         cost = sign * np.tile(target.ravel(), 2) * self._unit
         found = HighsLp().solve(steps.with_columns(cost, 0.0, np.tile(weight.ravel(), 2), trade))

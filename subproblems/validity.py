@@ -96,16 +96,12 @@ class ValidityTest:
     def _at_a_vertex(self, deadline: float) -> tuple[Verdict, ConicResult]:
         """A search over which feeder prices each idle junction. It branches only where that matters."""
         program, first, caps = self._program, self._first, self._caps
-        posted, size, rows = (
-            PostedPrices(self._matrices, self._pricing),
-            len(program.cost),
-            len(program.row_lower),
-        )
+        posted = PostedPrices(self._matrices, self._pricing)
+        size = len(program.cost)
+        rows = len(program.row_lower)
         extended = posted.added_to(program, caps + _WITHIN_TOLERANCE * PRICE_TOLERANCE, self._unit)
-        near, dearest = (
-            np.append(first.x, np.zeros(len(extended.cost) - size)),
-            np.abs(program.cost).max(initial=0.0),
-        )
+        near = np.append(first.x, np.zeros(len(extended.cost) - size))
+        dearest = np.abs(program.cost).max(initial=0.0)
         for unit in sorted({max(self._unit, dearest / widest) for widest in _WIDEST_COSTS}):
             lp = Polished(extended, near, unit, deadline)
             if (exact := lp.converge()).status == "optimal":

@@ -72,10 +72,8 @@ class Regimes:
     def _propagate(self, known: Floats, hour: int | None = None, flowing: Flags | None = None) -> Floats:
         """With no hour, floors that hold in all."""
         hours = slice(None) if hour is None else [hour]
-        known, source = (
-            np.maximum(known, self._least[:, hours].min(axis=1)),
-            self._source[:, hours].min(axis=1),
-        )
+        known = np.maximum(known, self._least[:, hours].min(axis=1))
+        source = self._source[:, hours].min(axis=1)
         flowing = np.zeros(len(self._arcs), dtype=bool) if flowing is None else flowing
         floor = propagate(known, source, self._tail, self._head, self._back, flowing)
         return np.where(np.isfinite(floor), floor, 0.0)

@@ -75,10 +75,8 @@ def spans(power: PowerFile, table: list[Record], notes: Notes) -> dict[str, Span
     others += sum(_finite(line.min_mw, line.max_mw, line.loss_mw) for line in power.dc_lines)
     in_system, at_bus = HEADROOM * load + MARGIN * others, _room_at_buses(power, units, added)
     # One that gives without limit and another that takes without limit are held back only by the network.
-    gives, takes = (
-        {u.id for u in open_ if u.max_mw == math.inf},
-        {u.id for u in open_ if u.min_mw == -math.inf},
-    )
+    gives = {u.id for u in open_ if u.max_mw == math.inf}
+    takes = {u.id for u in open_ if u.min_mw == -math.inf}
     traders = bool(gives and takes) and len(gives | takes) > 1
     sharing = Counter(unit.bus for unit in open_)
     unheld = [u.id for u in open_ if traders and (math.isinf(at_bus[u.bus]) or sharing[u.bus] > 1)]

@@ -66,10 +66,8 @@ def assemble_lines(table: Table, model: Assembly) -> None:
         terms(balance[end], (sign * b, tail), (-sign * b, head))
         constant(balance[end], -sign * b * lines.shift)
 
-    size, limit = (
-        np.abs(b).max(axis=1, keepdims=True, initial=0.0),
-        table.column("limit_mw") / model.scale.mw,
-    )
+    size = np.abs(b).max(axis=1, keepdims=True, initial=0.0)
+    limit = table.column("limit_mw") / model.scale.mw
     size[size == 0] = 1.0  # of a line that is out in every hour
     least = np.maximum(size * lines.angle(table.column("angle_min_deg", -np.inf)), size * lines.shift - limit)
     most = np.minimum(size * lines.angle(table.column("angle_max_deg")), size * lines.shift + limit)

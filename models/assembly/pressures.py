@@ -65,10 +65,8 @@ def _reduced(tail: Ints, head: Ints, rules: Floats) -> tuple[Flags, Flags, Float
     count = len(least)
     # Each rule reads pressure[low] <= ratio * pressure[high]. One more node, at 1 bar, holds the limits.
     junction, one_bar = np.arange(count), np.full(count, count)
-    low, high = (
-        np.concatenate([tail, head, junction, one_bar]),
-        np.concatenate([head, tail, one_bar, junction]),
-    )
+    low = np.concatenate([tail, head, junction, one_bar])
+    high = np.concatenate([head, tail, one_bar, junction])
     with np.errstate(divide="ignore"):
         ratio = np.concatenate([1 / ratio_min, ratio_max, most, 1 / least])
     is_rule = np.isfinite(ratio)

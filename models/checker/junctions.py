@@ -38,10 +38,8 @@ class JunctionChecker(Checker):
         }
 
     def violations(self, schedule: Schedule) -> Iterator[Violation]:
-        flows, pressures = (
-            self.gauge("mmBtu/h", self.sizes.mmbtu_per_h),
-            self.gauge("bar", self.sizes.bar2**0.5),
-        )
+        flows = self.gauge("mmBtu/h", self.sizes.mmbtu_per_h)
+        pressures = self.gauge("bar", self.sizes.bar2**0.5)
         yield from flows.within("gas_shed", schedule.gas_shed_mmbtu_per_h, 0.0, self._sheddable())
         yield from pressures.within("pressure_range", schedule.pressure_bar, *self._range())
 

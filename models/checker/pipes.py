@@ -49,11 +49,9 @@ class PipeChecker(ArcChecker):
 
     def _add_line_pack(self, model: Model, both_pressures: Ints) -> None:
         count, size, initial = len(self.parts), self.sizes.mmbtu_per_h, self._initial()
-        per_bar, hour, is_cycle = (
-            self.column("line_pack_mmbtu_per_bar"),
-            np.arange(model.hours),
-            np.isnan(initial),
-        )
+        per_bar = self.column("line_pack_mmbtu_per_bar")
+        hour = np.arange(model.hours)
+        is_cycle = np.isnan(initial)
         start = np.where(is_cycle, 0.0, initial)
         each, total = self._end_levels()
         pack = model.columns(count, size, each, self._most_pack(), name="line_pack_mmbtu")
@@ -94,11 +92,9 @@ class PipeChecker(ArcChecker):
             yield from self._line_pack_violations(schedule, (inlet + outlet) / 2)
 
     def _line_pack_violations(self, schedule: Schedule, mean_bar: Floats) -> Iterator[Violation]:
-        pack, (inflow, outflow), initial = (
-            schedule.line_pack_mmbtu,
-            self._end_flows(schedule),
-            self._initial(),
-        )
+        pack = schedule.line_pack_mmbtu
+        inflow, outflow = self._end_flows(schedule)
+        initial = self._initial()
         size, is_open = self.sizes.mmbtu_per_h, self.limit > 0
         flows, amounts = self.gauge("mmBtu/h", size), self.gauge("mmBtu", size)
         held = self.column("line_pack_mmbtu_per_bar") * mean_bar

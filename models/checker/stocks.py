@@ -62,10 +62,8 @@ class StockChecker(Checker):
         return gauge.within("stock_range", schedule.stock_mmbtu, *self._range())
 
     def balance_violations(self, schedule: Schedule, entering: Floats) -> Iterator[Violation]:
-        level, earlier = (
-            schedule.stock_mmbtu,
-            tables.before(schedule.stock_mmbtu, self.column("initial_mmbtu")),
-        )
+        level = schedule.stock_mmbtu
+        earlier = tables.before(schedule.stock_mmbtu, self.column("initial_mmbtu"))
         brought, gauge = earlier + self._deliveries() + entering, self.gauge("mmBtu", self.sizes.mmbtu_per_h)
         most = self._range()[1]
         yield from gauge.equal("stock_balance", level, np.minimum(brought, most))

@@ -40,10 +40,8 @@ class SupplyChecker(Checker):
         return () if self.column("max_injection_mmbtu_per_h").any() else ("injection_mmbtu_per_h",)
 
     def injections(self, schedule: Schedule) -> Iterator[Injection]:
-        net, (users, stocks) = (
-            schedule.supply_mmbtu_per_h - self._injected(schedule),
-            stock_users(self.case, self.parts),
-        )
+        net = schedule.supply_mmbtu_per_h - self._injected(schedule)
+        users, stocks = stock_users(self.case, self.parts)
         yield "junctions", self.at("junction", "junctions"), net
         yield "stocks", stocks, -net[users]
 
@@ -52,10 +50,8 @@ class SupplyChecker(Checker):
 
     def violations(self, schedule: Schedule) -> Iterator[Violation]:
         steps, flows = tables.supply_steps(self.case), self.gauge("mmBtu/h", self.sizes.mmbtu_per_h)
-        least, most = (
-            tables.supply_minimums(self.case),
-            tables.total_at(steps.owner, steps.top - steps.bottom, len(self.parts)),
-        )
+        least = tables.supply_minimums(self.case)
+        most = tables.total_at(steps.owner, steps.top - steps.bottom, len(self.parts))
         yield from flows.within("supply_range", schedule.supply_mmbtu_per_h, least, most)
         yield from flows.within("injection_range", self._injected(schedule), 0.0, self._most_injection())
 

@@ -136,15 +136,11 @@ def _with_fuel_bills(case: Case, offered: Case, schedule: Schedule) -> Schedule:
 
 def _with_tanks(case: Case, offered: Case, blind: Schedule, schedule: Schedule) -> Schedule:
     """The levels of the units' stocks. One that the commitment never saw has no value to it."""
-    draws, values = (
-        unit_draws(case, schedule),
-        dict(zip(ids(offered, "stocks"), blind.stock_value, strict=False)),
-    )
+    draws = unit_draws(case, schedule)
+    values = dict(zip(ids(offered, "stocks"), blind.stock_value, strict=False))
     level, value = schedule.stock_mmbtu.copy(), schedule.stock_value.copy()
     for row, stock in enumerate(case.stocks):
         if stock.id in draws:
-            level[row], value[row] = (
-                np.maximum(stock.levels(-draws[stock.id]), 0.0),
-                values.get(stock.id, 0.0),
-            )
+            level[row] = np.maximum(stock.levels(-draws[stock.id]), 0.0)
+            value[row] = values.get(stock.id, 0.0)
     return replace(schedule, stock_mmbtu=level, stock_value=value)

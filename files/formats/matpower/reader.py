@@ -147,10 +147,8 @@ class _Reader:
         return not unknown
 
     def buses(self) -> Iterator[Bus]:
-        names, places = (
-            self.beside("bus_name", "bus", "name"),
-            self.beside("bus_geo", "bus", "latitude longitude"),
-        )
+        names = self.beside("bus_name", "bus", "name")
+        places = self.beside("bus_geo", "bus", "latitude longitude")
         seen: dict[str, int] = {}
         for number, line, (bus, kind, load, shunt) in self.rows("bus", _BUS):
             id_ = id_text(bus)
@@ -218,10 +216,8 @@ class _Reader:
             return
         if costs.rows and len(costs.rows) == 2 * count:
             self.notes.left_out.append("the second half of mpc.gencost, which prices reactive power")
-        labels, fuels = (
-            self.beside("gen_name", "gen", "name", "fuel_type comment"),
-            self.beside("genfuel", "gen", "fuel"),
-        )
+        labels = self.beside("gen_name", "gen", "name", "fuel_type comment")
+        fuels = self.beside("genfuel", "gen", "fuel")
         for number, line, (bus, status, high, low) in self.rows("gen", _GEN):
             if not self.in_service("generator", number, line, status, id_text(bus)):
                 continue

@@ -37,10 +37,8 @@ def generator_of(
             return []
         item.assume(f"a limit that stands for none is {far_mw:,.0f} MW, more than it can trade")
         low, high = np.maximum(low, np.minimum(high, -far_mw)), np.minimum(high, np.maximum(low, far_mw))
-    is_committable, energy = (
-        item.flag("committable"),
-        item.number("e_sum_max") if sign > 0 and low.min() >= 0 else math.inf,
-    )
+    is_committable = item.flag("committable")
+    energy = item.number("e_sum_max") if sign > 0 and low.min() >= 0 else math.inf
     costs = [item.hourly(name) for name in ("marginal_cost", "marginal_cost_quadratic")]
     is_free = not (np.any(costs) or "marginal_cost" in item.curves)
     has_rules = math.isfinite(energy) or not all(np.isnan(item.hourly(name)).all() for name in RAMPS)
@@ -146,11 +144,9 @@ def _with_costs(
 
 def _with_commitment(item: Item, unit: Unit) -> Unit:
     """A generator with time down before the first snapshot starts off, whatever its time up."""
-    up, down, start = (
-        item.whole("up_time_before"),
-        item.whole("down_time_before"),
-        item.number("start_up_cost"),
-    )
+    up = item.whole("up_time_before")
+    down = item.whole("down_time_before")
+    start = item.number("start_up_cost")
     unit = replace(
         unit,
         no_load_usd_per_h=unit.no_load_usd_per_h + item.number("stand_by_cost"),

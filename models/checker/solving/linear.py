@@ -88,10 +88,8 @@ def _by_clarabel(lp: _Scaled) -> Solution | None:
     equal = np.flatnonzero(low == high)
     below, above = (np.flatnonzero((low != high) & np.isfinite(side)) for side in (high, low))
     picked, sign = np.r_[equal, below, above], np.repeat([1.0, -1.0], [len(equal) + len(below), len(above)])
-    a, b = (
-        sparse.csc_array(sparse.diags_array(sign) @ rows[picked]),
-        np.r_[high[equal], high[below], -low[above]],
-    )
+    a = sparse.csc_array(sparse.diags_array(sign) @ rows[picked])
+    b = np.r_[high[equal], high[below], -low[above]]
     cones = [api.ZeroConeT(len(equal)), api.NonnegativeConeT(len(below) + len(above))]
     settings = api.DefaultSettings()
     settings.verbose = False

@@ -67,10 +67,8 @@ class Steps:
         )
         level = program.row_values(x) - np.bincount(curves, height, len(program.floor))
         self._missed = np.abs(level - np.clip(level, program.floor, program.ceiling))
-        (lower, upper), (floor, ceiling) = (
-            _room(program.lower, x, program.upper),
-            _room(program.floor, level, program.ceiling),
-        )
+        lower, upper = _room(program.lower, x, program.upper)
+        floor, ceiling = _room(program.floor, level, program.ceiling)
         self._program = replace(tangents, lower=lower, upper=upper, floor=floor, ceiling=ceiling)
         self._idle = opposed[x[opposed] <= RELATIVE * size[opposed]]
 
