@@ -22,6 +22,7 @@ from ..results.extraction import to_schedule
 from ..results.history import Iteration
 from ..results.remarks import remarks
 from ..results.result import Cause, Result, Status
+from ..results.writer import plain
 from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock, Stopped
 from ..subproblems.follower import Evaluation
@@ -211,19 +212,10 @@ def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cau
 
 
 def _plain_fields(strategy: Strategy) -> dict[str, Any]:
-    """A strategy's settings as a result file can hold them."""
+    """A strategy's settings as a result file can hold them. A part goes by its name."""
 
-    def plain(value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        return (
-            value
-            if isinstance(value, bool | int | float | str | None)
-            else getattr(value, "name", repr(value))
-        )
+    def named(value: Any) -> Any:
+        return list(map(named, value)) if isinstance(value, list | tuple) else getattr(value, "name", value)
 
-    if not is_dataclass(strategy):
-        return {}
-    return {
-        field.name: plain(getattr(strategy, field.name)) for field in fields(strategy) if field.name != "name"
-    }
+    own = fields(strategy) if is_dataclass(strategy) else ()
+    return plain({each.name: named(getattr(strategy, each.name)) for each in own if each.name != "name"})

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..models.assembly.arcs import Arcs
+from ..models.assembly.tables import positions
 from ..models.case import Case
 from ..models.components import BUILT_IN, KINDS
 from ..models.schedule import PRICE_TOLERANCE, Floats, Schedule
@@ -72,8 +73,7 @@ def ids(case: Case, group: str) -> list[str]:
 
 
 def rows_of(case: Case, group: str, wanted: list[Any]) -> list[int]:
-    position = {key: row for row, key in enumerate(ids(case, group))}
-    return [position[key] for key in wanted]
+    return positions(ids(case, group), wanted).tolist()
 
 
 def plant_units(case: Case) -> list[int]:

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ..models.assembly.tables import positions
 from ..models.case import Case
 from ..models.schedule import Floats, Ints, Schedule
 from ..solvers.program import Flags
-from .figures import rows_of
 
 RULE = "the cost of the last MWh served, or of the next where the load cannot fall"
 """Which price is posted where a range of them is optimal."""
@@ -29,12 +29,11 @@ def islands(case: Case) -> Ints:
     """By bus and hour: a number that buses share when AC lines in service join them in that hour."""
     count, hours = len(case.buses), case.hours
     line, hour = np.nonzero(~case.is_out("lines"))
-    ends = (
-        np.array(rows_of(case, "buses", [getattr(part, end) for part in case.lines]), np.int64)[line] * hours
-        + hour
-        for end in ("from_bus", "to_bus")
+    buses = [bus.id for bus in case.buses]
+    ends = [positions(buses, (getattr(x, end) for x in case.lines)) for end in ("from_bus", "to_bus")]
+    joined = sparse.coo_array(
+        (np.ones(len(line)), np.array(ends)[:, line] * hours + hour), (count * hours,) * 2
     )
-    joined = sparse.coo_array((np.ones(len(line)), tuple(ends)), (count * hours,) * 2)
     return connected_components(joined, directed=False)[1].reshape(count, hours)
 
 

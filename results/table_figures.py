@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..models.assembly.arcs import Arcs
+from ..models.assembly.tables import column
 from ..models.case import Case
 from ..models.schedule import PRICE_TOLERANCE, Floats, Schedule
+from ..solvers.program import Ints
 from .figures import losses, plant_units, plant_zones, rows_of
 
 # A rise in price along a pipe, in $/mmBtu, and a share of its capacity, that are more than solver noise.
@@ -50,12 +52,12 @@ def pipe_loading(case: Case, schedule: Schedule) -> dict[str, Any]:
 
     All is taken along the flow. The second finds pipes in series, which share one pressure drop.
     """
-    tail = rows_of(case, "junctions", [pipe.from_junction for pipe in case.pipes])
-    head = rows_of(case, "junctions", [pipe.to_junction for pipe in case.pipes])
+    arcs, own = Arcs(case), slice(len(case.pipes))
+    tail, head = arcs.tail[own], arcs.head[own]
     flow = np.abs(schedule.pipe_mmbtu_per_h)
     is_used = flow > _FLOW * flow.max(initial=1.0)
     is_back = is_used & (schedule.pipe_mmbtu_per_h < 0)
-    capacity = np.where(is_back, _capacity(case, head, tail), _capacity(case, tail, head))
+    capacity = np.where(is_back, _capacity(case, arcs, head, tail), _capacity(case, arcs, tail, head))
     loading = np.divide(flow, capacity, out=np.full(flow.shape, np.nan), where=capacity > 0)
     rise = np.where(is_back, -1, 1) * (schedule.gas_price[head] - schedule.gas_price[tail])
     return {
@@ -66,13 +68,10 @@ def pipe_loading(case: Case, schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def _capacity(case: Case, tail: list[int], head: list[int]) -> Floats:
+def _capacity(case: Case, arcs: Arcs, tail: Ints, head: Ints) -> Floats:
     """The flow from the highest pressure at one end to the lowest at the other, or the pipe's own limit."""
-    capacity = np.full((len(case.pipes), case.hours), np.inf)
-    for row, pipe in enumerate(case.pipes):
-        drop = (
-            case.junctions[tail[row]].pressure_max_bar ** 2 - case.junctions[head[row]].pressure_min_bar ** 2
-        )
-        if pipe.resistance_bar2_h2_per_mmbtu2 > 0:
-            capacity[row] = np.sqrt(max(drop, 0.0) / pipe.resistance_bar2_h2_per_mmbtu2)
-    return np.minimum(capacity, Arcs(case).limit[: len(case.pipes)])
+    least = column(junction.pressure_min_bar for junction in case.junctions)
+    most = column(junction.pressure_max_bar for junction in case.junctions)
+    drop, resistance = np.maximum(most[tail] ** 2 - least[head] ** 2, 0.0), arcs.resistance[: len(tail)]
+    squared = np.divide(drop, resistance, out=np.full(drop.shape, np.inf), where=resistance > 0)
+    return np.minimum(np.sqrt(squared), arcs.limit[: len(tail)])

@@ -16,7 +16,8 @@ import numpy as np
 
 from ...benders import solve
 from ...models import Bid, Case, Schedule
-from ...models.schedule import Floats, Ints
+from ...models.checker.commitment import price_caps
+from ...models.schedule import Floats
 from ...results.figures import WEYMOUTH_TOLERANCE_BAR, ids, plant_units, weymouth_error
 from ...results.result import Cause, Status
 from ...results.shortfalls import gas_shortfalls
@@ -72,18 +73,6 @@ def _off_the_equation(case: Case, schedule: Schedule) -> Iterator[str]:
     error = weymouth_error(case, schedule).max(initial=0.0)
     if case.gas_model == "relaxed" and error > WEYMOUTH_TOLERANCE_BAR:
         yield f"under current practice, pressure falls by up to {error:,.2f} bar more than friction explains"
-
-
-def price_caps(case: Case, marginal_bid: Ints) -> Floats:
-    """By plant and hour: the cap of this marginal bid (from 1) in $/mmBtu, or 0 when it burns no gas."""
-    caps = np.zeros(marginal_bid.shape)
-    for row, (plant, unit) in enumerate(zip(case.plants, plant_units(case), strict=True)):
-        tops = np.array([bid.up_to_mw for bid in case.units[unit].bids])
-        bid = np.clip(marginal_bid[row], 1, len(tops)) - 1
-        income = plant.bid_share * bid_prices(case.units[unit], case.hours)[bid, np.arange(case.hours)]
-        rate = plant.marginal_heat_rate(tops[bid])
-        caps[row] = np.divide(income, rate, out=np.full(case.hours, np.inf), where=rate > 0)
-    return np.where(marginal_bid > 0, caps, 0.0)
 
 
 def _without_gas(case: Case) -> Case:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...models import Case, Schedule
+from ...models.checker.commitment import price_caps
 from ...results.figures import ids, losses, plant_units, plant_zones
 from ...results.table_figures import on_backup, plant_earnings
 from .figures import METHODS, headline_figures
-from .practice import price_caps
 
 _PER_METHOD = ("bid", "output_mw", "cap", "price")
 # Outputs within this share, or these MW, differ only by the solvers' noise.

@@ -16,6 +16,7 @@ from ....models.files import (
     write_atomically,
     write_folder,
 )
+from ....models.outputs import FORCE
 from ....models.validation.plausibility import already_included, doubts
 from ....models.validation.validating import find_faults
 from ..pglib import is_pglib, parse_pglib
@@ -75,11 +76,10 @@ def _read(path: Path, encoding: str | None, notes: Notes) -> Case:
 def require_room(path: Path, overwrite: bool) -> None:
     """Refuse an output that could not be written, or that would replace something unasked."""
     source, suffix = str(path), path.suffix.lower()
-    remedy = "choose another name, or pass --force (overwrite=True in Python)"
     if suffix in (".json", ".xlsx"):
         require_writable(path)
         if not overwrite and os.path.exists(path) and not is_stream(path):
-            raise refusal(source, "", "already exists", remedy)
+            raise refusal(source, "", "already exists", FORCE)
         return
     if suffix and not os.path.isdir(path):
         remedy = "end the name with .json or .xlsx, or with nothing for a folder of CSV tables"
@@ -90,7 +90,7 @@ def require_room(path: Path, overwrite: bool) -> None:
     if not os.path.isdir(path):
         return
     if not overwrite and (table_files(path) or any(path.glob("[!.~]*.[cC][sS][vV]"))):
-        raise refusal(source, "", "already holds CSV files", remedy)
+        raise refusal(source, "", "already holds CSV files", FORCE)
     if rivals := [file.name for file in table_files(path) if file.name not in _file_names()]:
         problem = f"holds {listed(rivals)}, which would be read with the tables that are written"
         raise refusal(source, "", problem, "choose another folder, or move that away")
