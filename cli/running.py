@@ -10,7 +10,7 @@ from contextlib import contextmanager, nullcontext
 
 from .terminal import above_the_bar, complain
 
-_BAD_INPUT, _FAILED = 2, 3  # 1 is no schedule, and 3 a fault of ours
+_NO_ANSWER, _BAD_INPUT, _FAILED = 1, 2, 3  # the last is a fault of ours
 
 
 def run_command(parser: argparse.ArgumentParser, argv: Sequence[str]) -> int:
@@ -45,7 +45,7 @@ def _refuse(error: Exception) -> int:
 
     if isinstance(error, InputError | SolverUnavailable | OSError):
         complain(*(f"error: {fault}" for fault in getattr(error, "faults", [error])))
-        return _BAD_INPUT
+        return _NO_ANSWER if isinstance(error, TimeoutError) else _BAD_INPUT
     if os.environ.get("UCGNA_DEBUG"):
         raise error
     complain(f"error: ucgna failed ({type(error).__name__}: {error}). Set UCGNA_DEBUG=1 to see where.")

@@ -45,6 +45,7 @@ def register(subparsers: Any) -> None:
     )
     shared.add_case(parser)
     parser.add_argument("result", metavar="RESULT", help="a file from solve --json or compare --json")
+    parser.add_argument("--time-limit", type=float, metavar="S", help="give up after these seconds")
     parser.set_defaults(run=_check)
 
 
@@ -73,9 +74,12 @@ def _solve(arguments: argparse.Namespace) -> int:
 def _check(arguments: argparse.Namespace) -> int:
     from ..models.faults import counted
     from ..results.figures import conditions
+    from ..results.waiting import waited
     from ..studies.verification import verify
 
-    found = verify(arguments.case, arguments.result, arguments.encoding)
+    found = waited(
+        lambda: verify(arguments.case, arguments.result, arguments.encoding), "check", arguments.time_limit
+    )
     result, on = found.result, conditions(found.result.case)
     if not found.same_case:
         complain(f"warning: {arguments.case} is not exactly the case stored in {arguments.result}")

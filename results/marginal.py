@@ -7,6 +7,7 @@ and to the gas cost themselves. Each limit is raised alone, and in one hour.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..models.components import Supply, by_hour
 from ..models.matrices import Matrices
 from ..models.schedule import Floats, Schedule
 from ..solvers import Clarabel
+from ..solvers.clock import Stopped, check_clock
 from ..solvers.directions import Directions
 from ..solvers.program import Flags, Program
 from ..solvers.protocols import ConicResult
@@ -35,9 +37,17 @@ _COLUMNS = [*_INDEX, "value_usd", "power_usd", "gas_usd", "per"]
 
 
 def marginal_values(case: Case, schedule: Schedule, alpha: float) -> pd.DataFrame:
-    """A row for each limit and hour. The figures are NaN where there is no rate, or the solver found none."""
-    if not (case.lines or case.junctions or case.stocks):
-        return pd.DataFrame(columns=_COLUMNS).set_index(_INDEX)
+    """A row for each limit and hour, or none if the time runs out.
+
+    The figures are NaN where there is no rate, or the solver found none.
+    """
+    with suppress(Stopped):
+        if case.lines or case.junctions or case.stocks:
+            return _table(case, schedule, alpha)
+    return pd.DataFrame(columns=_COLUMNS).set_index(_INDEX)
+
+
+def _table(case: Case, schedule: Schedule, alpha: float) -> pd.DataFrame:
     m = own_matrices(_with_supplies_ajar(case))
     follower = Follower(m, alpha, Clarabel())
     _, (program, found) = follower.optimum(encode(m, schedule.on, schedule.marginal_bid))
@@ -48,6 +58,7 @@ def marginal_values(case: Case, schedule: Schedule, alpha: float) -> pd.DataFram
     if found.status == "optimal":
         in_use = follower.one_way.pairs[x[follower.one_way.pairs].max(axis=1) > AT_LIMIT]
         saved = _savings(m, closing(program, lesser(in_use, x)), found, every)
+    check_clock()
     parts = zip(every, np.split(saved, ends[:-1], axis=1), strict=True)
     table = pd.DataFrame([row for pair in parts for row in _rows(case, *pair)], columns=_COLUMNS)
     return table.set_index(_INDEX).sort_index()

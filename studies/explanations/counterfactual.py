@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,9 +16,13 @@ from ...models.schedule import Floats, Ints
 from ...results.extraction import dispatched
 from ...results.figures import broken_caps
 from ...results.shortfalls import least_missing_gas
-from ...solvers import Clarabel, Highs, MipRequest
+from ...solvers import Clarabel, Highs, MipRequest, MipSolver
+from ...solvers.clock import Clock, current_clock
 from ...subproblems.follower import Follower, own_matrices
+from ...subproblems.lazy_lines import LARGE_GRID, LazyLines
+from ...subproblems.problem import Problem
 from ...subproblems.real_network import is_cheaper
+from ...subproblems.settings import Settings
 from ...subproblems.subproblems import Subproblems
 from ..priced_gas import PricedGas
 from .gas_story import newly_broken
@@ -26,10 +30,14 @@ from .merit_order import PassedOver, lowest_bid
 
 # Plans are compared with each other, and few of their decisions are free, so they are solved exactly.
 _PLAN_GAP = 1e-9
+_REMEMBERED = 100  # answers of each kind: the next hour's questions are often the last hour's again
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 
 class Undecided(Exception):
-    """A solver failed, or the time ran out."""
+    """A solver failed, or was stopped."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +68,29 @@ class Trial:
     schedule: Schedule | None
 
 
-class WhatIf:
-    """Changes to one schedule, under the rules of `case`. No solve runs past `deadline` (monotonic time)."""
+def _recalled(known: dict[K, V], key: K, work: Callable[[], V]) -> V:
+    """The oldest answer makes way for a new one."""
+    if key not in known:
+        known[key] = work()
+        if len(known) > _REMEMBERED:
+            del known[next(iter(known))]
+    return known[key]
 
-    def __init__(self, case: Case, alpha: float, schedule: Schedule, deadline: float) -> None:
-        self.case, self.alpha, self.schedule, self.deadline = case, alpha, schedule, deadline
+
+class WhatIf:
+    """Changes to one schedule, under the rules of `case`. Each is worked out once."""
+
+    def __init__(self, case: Case, alpha: float, schedule: Schedule) -> None:
+        self.case, self.alpha, self.schedule = case, alpha, schedule
         self.matrices = own_matrices(case)
         self._program = self.matrices.commitment(1.0)
         self.is_linked = "gas_hours_separate" not in self.matrices.traits
+        self._others: dict[Case, WhatIf] = {}
+        self._plans: dict[bytes, Floats | None] = {}
+        self._trials: dict[bytes, tuple[bool, Schedule | None]] = {}
 
     def under(self, case: Case) -> WhatIf:
-        return WhatIf(case, self.alpha, self.schedule, self.deadline)
+        return _recalled(self._others, case, lambda: WhatIf(case, self.alpha, self.schedule))
 
     def plan(
         self,
@@ -100,22 +120,26 @@ class WhatIf:
             most[1][plant, added] = min(bid, lowest_bid(self.case.units[unit]))
             most[1][plant, free] = len(self.case.units[unit].bids) if wide else bid
             least[1][plant, hour] = bid
-        x = self._cheapest(encode(m, *least), encode(m, *most), m.z["on"][unit, added])
+        limits = encode(m, *least), encode(m, *most), m.z["on"][unit, added]
+        x = _recalled(self._plans, b"".join(map(np.ndarray.tobytes, limits)), lambda: self._cheapest(*limits))
         return None if x is None else self._read(asked, x)
 
     def trial(self, plan: Plan) -> Trial:
         z = encode(self.matrices, plan.on, plan.marginal_bid)
+        return Trial(plan, *_recalled(self._trials, z.tobytes(), lambda: self._judged(z)))
+
+    def _judged(self, z: Floats) -> tuple[bool, Schedule | None]:
         found, schedule = dispatched(self._subproblems.follower, z, time_limit=self._left())
         if found.status == "failed":
             raise Undecided
         if schedule is None:
-            return Trial(plan, False, None)
+            return False, None
         saves = schedule.costs.weighted(self.alpha) < self.schedule.costs.weighted(self.alpha)
         if found.status == "valid" and saves and (market := self._refused_by_market(z, found.objective)):
-            return Trial(plan, False, market)
+            return False, market
         was_invalid = broken_caps(self.case, self.schedule).any()
         no_worse = was_invalid and not newly_broken(self.case, self.schedule, schedule).any()
-        return Trial(plan, found.status == "valid" or bool(no_worse), schedule)
+        return found.status == "valid" or bool(no_worse), schedule
 
     def priced(self, schedule: Schedule) -> Schedule:
         """`schedule` with the gas flows and prices of its burn."""
@@ -143,20 +167,28 @@ class WhatIf:
         return Subproblems(self.matrices, self.alpha, Clarabel())
 
     @cached_property
+    def _market(self) -> Follower:
+        return Follower(build_matrices(self.case), self.alpha, Clarabel())
+
+    @cached_property
+    def _solver(self) -> MipSolver:
+        problem = Problem(self.matrices, 1.0, Settings(), _PLAN_GAP)
+        return LazyLines(Highs(), problem) if len(self.case.buses) > LARGE_GRID else Highs()
+
+    @cached_property
     def _priced_gas(self) -> PricedGas:
         return PricedGas(self.matrices)
 
     def _refused_by_market(self, z: Floats, objective: float) -> Schedule | None:
         """Where a real case states all directions, `solve` asks that the convex market's prices hold too."""
-        if not self.matrices.two_way or (m := build_matrices(self.case)).two_way:
+        if not self.matrices.two_way or self._market.matrices.two_way:
             return None
-        found, schedule = dispatched(Follower(m, self.alpha, Clarabel()), z, time_limit=self._left())
+        found, schedule = dispatched(self._market, z, time_limit=self._left())
         return schedule if found.status == "invalid" and not is_cheaper(objective, found.objective) else None
 
     def _left(self) -> float:
-        if (left := self.deadline - time.monotonic()) <= 0:
-            raise Undecided
-        return left
+        (clock := current_clock() or Clock()).check()
+        return clock.left
 
     def _cheapest(self, least: Floats, most: Floats, unwanted: Ints) -> Floats | None:
         """The cheapest (z, x_p) between two commitments, among those with the fewest `unwanted` columns."""
@@ -170,7 +202,7 @@ class WhatIf:
         # No added hour can save more than the whole schedule costs.
         cost[unwanted] += 1 + abs(self.schedule.costs.power) / m.scale.usd
         request = MipRequest(time_limit=self._left(), gap=_PLAN_GAP)
-        found = Highs().solve(replace(program, lower=lower, upper=upper, cost=cost), request)
+        found = self._solver.solve(replace(program, lower=lower, upper=upper, cost=cost), request)
         if found.status not in ("optimal", "infeasible"):
             raise Undecided
         return found.x

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
 from typing import NamedTuple
@@ -14,6 +13,8 @@ from ...benders import Result
 from ...models import Case, Schedule
 from ...models.faults import closest, listed, refusal, shown
 from ...results.figures import broken_caps, ids, losses
+from ...results.waiting import in_steps, waited, within
+from ...solvers.clock import Stopped, current_clock
 from .counterfactual import Undecided, WhatIf
 from .inquiry import Inquiry, Reason
 from .invalid_bids import invalid_bid_story
@@ -39,13 +40,23 @@ class Explanation:
         return self.text
 
 
-def explain(result: Result, unit: str | None = None, hour: int | None = None) -> tuple[Explanation, ...]:
+def explain(
+    result: Result,
+    unit: str | None = None,
+    hour: int | None = None,
+    *,
+    time_limit: float | None = None,
+    progress: bool = True,
+    callback: Callable[[Explanation], object] | None = None,
+) -> tuple[Explanation, ...]:
     """Say why each gas plant is off, on backup fuel or held to a lower bid while dearer power runs.
 
     Shed load counts as dearer power. Each answer comes from solving the case with that plant running.
     In the result of `evaluate`, each invalid bid is explained too.
     `unit` and `hour` (from 1) narrow the question. The answers come by hour, and there are none for a
     plant that is not passed over. A result without a schedule raises `InputError`.
+    After `time_limit` seconds, each answer that takes a solve is "unknown". `progress` is as in `solve`.
+    `callback` sees each answer as it is found, on another thread.
     """
     _check(result, unit, hour)
     assert result.schedule is not None
@@ -57,8 +68,15 @@ def explain(result: Result, unit: str | None = None, hour: int | None = None) ->
     ]
     if not questions:
         return ()
-    what_if = WhatIf(case, result.alpha, result.schedule, math.inf)
-    return tuple(_answer(what_if, asked) for asked in questions)
+    what_if = WhatIf(case, result.alpha, result.schedule)
+
+    def answers() -> Iterator[Explanation]:
+        for asked in in_steps(questions, "answers"):
+            yield (answer := _answer(what_if, asked))
+            if callback is not None:
+                callback(answer)
+
+    return waited(lambda: tuple(answers()), "explain", time_limit, progress, "some answers are unknown")
 
 
 def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], int]:
@@ -66,7 +84,6 @@ def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], i
 
     Every plant gets a turn before any gets another, and its hours with the most money at stake go first.
     """
-    deadline = time.monotonic() + seconds
     if result.schedule is None or not (questions := _questions(result.case, result.schedule)):
         return [], 0
     questions.sort(key=lambda asked: -asked.stake)
@@ -74,11 +91,12 @@ def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], i
     for asked in questions:
         turns[asked.plant] += 1
         queue.append((turns[asked.plant], asked))
-    what_if, found = WhatIf(result.case, result.alpha, result.schedule, deadline), []
-    for _, asked in sorted(queue, key=lambda item: item[0]):
-        answer = _answer(what_if, asked)
-        if answer.reason != "unknown" or time.monotonic() < deadline:  # some answers take no solve
-            found.append((asked.hour, asked.plant, answer))
+    what_if, found = WhatIf(result.case, result.alpha, result.schedule), []
+    with (clock := within(seconds)).governing():
+        for _, asked in sorted(queue, key=lambda item: item[0]):
+            answer = _answer(what_if, asked)
+            if answer.reason != "unknown" or clock.left > 0:  # some answers take no solve
+                found.append((asked.hour, asked.plant, answer))
     return [answer for *_, answer in sorted(found, key=lambda item: item[:2])], len(questions) - len(found)
 
 
@@ -106,8 +124,10 @@ def _answer(what_if: WhatIf, asked: PassedOver | _InvalidBid) -> Explanation:
         else:
             situation = f"{(inquiry := Inquiry(what_if, asked)).situation()} "
             reason, why = inquiry.cause()
-    except Undecided:
-        reason, why = "unknown", "The solver could not settle what running it would do."
+    except (Undecided, Stopped):
+        is_late = (clock := current_clock()) is not None and clock.left <= 0
+        cause = "The time ran out before the solver could" if is_late else "The solver could not"
+        reason, why = "unknown", f"{cause} settle what running it would do."
     return Explanation(unit, asked.hour + 1, reason, situation + why)
 
 
