@@ -1,7 +1,5 @@
 """The lower bounds of a run, each with what it rests on, so that one can be taken back."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 

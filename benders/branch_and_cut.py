@@ -1,7 +1,5 @@
 """Benders decomposition in a single tree: each integer solution is separated as the solver finds it."""
 
-from __future__ import annotations
-
 from ..cuts.contracts import Candidate
 from ..cuts.pool import Entry
 from ..cuts.relaxation import as_rows

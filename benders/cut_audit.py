@@ -1,7 +1,5 @@
 """Testing cuts against the valid schedules met, and withdrawing those that fail, with their bounds."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from ..cuts.pool import CutPool, Entry

@@ -4,8 +4,6 @@ Prices for energy and reserve are moved until the units' own best schedules meet
 with gas free. This is Lagrangian relaxation, but with ramps treated roughly, so it gives no bound.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

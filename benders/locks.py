@@ -1,7 +1,5 @@
 """One writer at a time for a checkpoint or a study's folder."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Benders decomposition: the loop that every built-in strategy runs."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 from ..cuts.contracts import Candidate, CutFamily

@@ -1,7 +1,5 @@
 """The master problem that a strategy hands to the loop."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

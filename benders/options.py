@@ -1,7 +1,5 @@
 """Checking the arguments of `solve`, and turning names into objects."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from numbers import Integral, Real

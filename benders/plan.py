@@ -1,7 +1,5 @@
 """Which cut families and heuristics a run uses, and why it skips the others."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from typing import Any, Literal, TypeVar
 

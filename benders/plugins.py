@@ -1,7 +1,5 @@
 """A strategy or a solver by its name: a built-in one, or the `module:name` of a user's own."""
 
-from __future__ import annotations
-
 import importlib
 import os
 import sys

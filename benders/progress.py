@@ -1,7 +1,5 @@
 """A run's progress bar, for a terminal or a notebook."""
 
-from __future__ import annotations
-
 import math
 import sys
 from typing import Any

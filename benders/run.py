@@ -1,7 +1,5 @@
 """The state of one solve, as a strategy sees it."""
 
-from __future__ import annotations
-
 import logging
 import math
 import threading

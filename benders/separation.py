@@ -1,7 +1,5 @@
 """Evaluating a solution of the master, and asking the cut families to cut it off."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 

@@ -1,7 +1,5 @@
 """The rules that end a run before its gap is closed. Each reads the history, and changes nothing."""
 
-from __future__ import annotations
-
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What the calling thread does while a strategy works: the stopping rules, Ctrl-C and the checkpoint."""
 
-from __future__ import annotations
-
 import math
 import signal
 import sys

@@ -1,7 +1,5 @@
 """One solve of the master, by a solver that takes no cuts while it searches."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Whether a master's own burn lifts a gas price past a cap."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..models.schedule import PRICE_TOLERANCE

@@ -4,8 +4,6 @@ A solver divides a row by its largest coefficient, and then drops those under 1e
 side. That can turn a valid cut into one that removes the optimum.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

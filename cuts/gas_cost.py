@@ -1,7 +1,5 @@
 """Benders cuts on the gas network's cost and on what it can deliver, and tangents of heat-rate curves."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any

@@ -5,8 +5,6 @@ of z, the hour's *pattern*. So what one evaluation shows holds whatever is commi
 the master needs as many rounds as one hour has patterns, not as many as the day has.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar

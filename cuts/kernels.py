@@ -1,7 +1,5 @@
 """The compiled loops of cut generation. Matrices come as the three arrays of their compressed rows."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..solvers.compiling import compiled

@@ -1,7 +1,5 @@
 """The last resort: a cut that removes one commitment and no other."""
 
-from __future__ import annotations
-
 from ..solvers.program import Floats, Ints
 from ..subproblems.inequalities import Cut, Linear
 

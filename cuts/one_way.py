@@ -1,7 +1,5 @@
 """Cuts that keep the master's storages and lossy lines to one direction in each hour."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

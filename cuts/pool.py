@@ -1,7 +1,5 @@
 """The cuts of a run: cleaned, kept once, and withdrawn if a schedule refutes them."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass

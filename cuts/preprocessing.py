@@ -1,7 +1,5 @@
 """Price preprocessing: bids that lose money even when no gas plant burns anything."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -5,8 +5,6 @@ G_cap < l, also G_cap < G, so no optimal dual keeps the zone's price within the 
 those burns form a convex set. It holds the hull of its points along each of n axes, and so a box 1/n as wide.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """The master's binaries for price caps that are *priced out*: no bid with such a cap is marginal."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A master's program with cuts written into it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 

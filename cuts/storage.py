@@ -1,7 +1,5 @@
 """A pool's entries as plain arrays, and back."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -5,8 +5,6 @@ tie units together, and each held unit's own LP says what it would gain by being
 those gains is a Lagrangian bound on the whole LP, whatever was held.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Public data files: fetched once, checked against their sums, and cached."""
 
-from __future__ import annotations
-
 import hashlib
 import http.client
 import logging

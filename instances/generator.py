@@ -1,7 +1,5 @@
 """Seeded coupled cases of any size."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from numbers import Integral, Real
 

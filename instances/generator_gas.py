@@ -6,8 +6,6 @@ pressure, and each pipe the resistance at which its design flow uses up the drop
 any flows within the design, and only the long pipes are designed for less than every plant's full burn.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 

@@ -1,7 +1,5 @@
 """The generator's fleet of units, and its grid."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Cases by name, from files, and to files."""
 
-from __future__ import annotations
-
 import logging
 import os
 from collections.abc import Callable

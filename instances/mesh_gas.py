@@ -4,8 +4,6 @@ Several entries feed a grid of rings, with compressors in it and thin laterals o
 all firm demand from the entries alone. A cavern or an LNG terminal, far from them, is the dear last resort.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The map of the generator's mesh family: where junctions lie, what joins them, and design pressures."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -3,8 +3,6 @@
 docs/northeast.md gives the recipe in words.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """A published day of IEEE RTS-24 joined to GasLib-40. docs/rts24.md gives the recipe in words."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The published tables of the `rts24` case, by Raheli, Werner and Kazempour (MPL-2.0)."""
 
-from __future__ import annotations
-
 import csv
 from pathlib import Path
 

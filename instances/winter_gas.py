@@ -5,8 +5,6 @@ resort. Branches hang off the trunks, and ties close loops. The design covers al
 severe case, some of the hub's. LNG covers that.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from itertools import pairwise
 

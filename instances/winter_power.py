@@ -1,7 +1,5 @@
 """The weather, fuel prices and fleet of the generator's winter family."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -4,8 +4,6 @@ That is the steady flow of least friction, `min sum(resistance * |flow|³)`, whi
 pipes' flow equations when compressors and valves add no pressure and lose none.
 """
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Mapping, Sequence
 from itertools import permutations

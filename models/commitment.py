@@ -1,7 +1,5 @@
 """From who is on, and at which bid, to the leader's vector z, and back."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..solvers.program import Floats, Ints

@@ -1,7 +1,5 @@
 """The error for bad input."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 

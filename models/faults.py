@@ -1,7 +1,5 @@
 """Collecting faults, so that one error reports them all, and notes on what an import assumed."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field

@@ -3,8 +3,6 @@
 A link is followed, and stays. A FIFO or a device is written to, since it cannot be replaced.
 """
 
-from __future__ import annotations
-
 import errno
 import os
 import shutil

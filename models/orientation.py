@@ -1,7 +1,5 @@
 """One direction for each two-way arc, as the relaxed gas model needs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What an output may replace: its own kind, but neither an input nor another kind unless forced."""
 
-from __future__ import annotations
-
 import json
 import os
 import re

@@ -1,7 +1,5 @@
 """What a case and all its parts share: plain, immutable values, in fields that describe themselves."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence, ValuesView
 from dataclasses import MISSING, field
 from datetime import date

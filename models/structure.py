@@ -1,7 +1,5 @@
 """The fields of a case, as data: the one description behind validation, the files and their schema."""
 
-from __future__ import annotations
-
 import dataclasses
 import types
 import typing

@@ -1,7 +1,5 @@
 """What to try next after a run that did not settle its question."""
 
-from __future__ import annotations
-
 from .result import Result
 
 WIDE_GAP = 0.01

@@ -4,8 +4,6 @@ Every rule of an open arc reads `pressure[held] <= ratio * pressure[by]`. Follow
 junction's highest pressure (Bellman-Ford) gives the most that it can have, which may be below its lowest.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

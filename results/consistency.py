@@ -1,7 +1,5 @@
 """Values that no result can hold, whatever its schedule is worth. Judging a schedule is the checker's job."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..files.formats.json_node import Node

@@ -5,8 +5,6 @@ Steps that differ by such a move cost the same at first order, and the optimum t
 (Bonnans and Shapiro 2000). That is one linear system, and its adjoint serves every change of a limit.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu

@@ -1,7 +1,5 @@
 """Why a case has no schedule: the first layer of it that cannot be met, and by how much."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

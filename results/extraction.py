@@ -1,7 +1,5 @@
 """From the follower's scaled answer to a schedule in the users' units."""
 
-from __future__ import annotations
-
 import math
 import time
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A schedule's figures by component, under the names that the result file and the tables share."""
 
-from __future__ import annotations
-
 from dataclasses import asdict
 from typing import Any, NamedTuple
 

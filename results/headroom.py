@@ -1,7 +1,5 @@
 """How much more gas could be burnt in a zone before its price passes the lowest cap there."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import cache

@@ -1,7 +1,5 @@
 """One record for each iteration. It feeds the log, the callback, the plots and the checkpoint."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 
 

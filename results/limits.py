@@ -1,7 +1,5 @@
 """The limits that have a marginal value, and where each stands in the follower's program."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any

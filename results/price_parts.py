@@ -1,7 +1,5 @@
 """What a schedule's power prices are made of, and in which hours they are one choice among many."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components

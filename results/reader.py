@@ -1,7 +1,5 @@
 """Reading a result file."""
 
-from __future__ import annotations
-
 import math
 import os
 from dataclasses import fields, replace

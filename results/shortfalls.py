@@ -1,7 +1,5 @@
 """What a program that has no solution lacks: let some rows give way, and say which did and by how much."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 

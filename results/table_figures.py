@@ -1,7 +1,5 @@
 """Figures that only the tables show. Each has a row for each component and a column for each hour."""
 
-from __future__ import annotations
-
 from datetime import datetime, timedelta
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Tables as CSV files, in figures that people can read."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any

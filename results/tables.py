@@ -1,7 +1,5 @@
 """A result as labelled pandas tables, and as a notebook shows it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from html import escape
 from typing import Any

@@ -1,7 +1,5 @@
 """The result of a commitment that is given, and not sought: its dispatch and prices, or why it has none."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterable, Iterator
 from typing import Any

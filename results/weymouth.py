@@ -7,8 +7,6 @@ A step counts only if it is feasible, no dearer, and lowers the total excess, so
 time. It is a local search: where it ends above zero, a state that meets the equation may still exist.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator
 from dataclasses import replace

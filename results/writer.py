@@ -1,7 +1,5 @@
 """A schedule as plain JSON data, and such data as text."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """Clarabel, an interior-point solver for conic programs."""
 
-from __future__ import annotations
-
 import math
 import time
 from typing import Any, cast

@@ -1,7 +1,5 @@
 """The time limit, the request to stop, and where the time went."""
 
-from __future__ import annotations
-
 import math
 import threading
 import time

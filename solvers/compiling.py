@@ -1,7 +1,5 @@
 """Compiling a loop with numba when it is first used, whether or not the cache on disk can be."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Callable
 from functools import cached_property, partial, update_wrapper

@@ -4,8 +4,6 @@ Where several duals are optimal, a solver's one says little: a little more of so
 a little less of it costs. The linear program over the directions gives each one-sided rate exactly.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

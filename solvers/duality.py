@@ -1,7 +1,5 @@
 """The conic dual of a program, as another program."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

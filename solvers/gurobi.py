@@ -1,7 +1,5 @@
 """Gurobi, as a master with lazy cuts in one tree, and as a conic solver. It needs a licence."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

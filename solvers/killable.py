@@ -4,8 +4,6 @@ While a solver loads, presolves or factorises, it looks at neither its clock nor
 program that lasts many seconds, and nothing can end a thread.
 """
 
-from __future__ import annotations
-
 import logging
 import weakref
 from collections.abc import Callable

@@ -4,8 +4,6 @@ An interior point stays a little off every bound, by an amount that grows with t
 cannot tell a small quantity from none, nor which side of a kink it is on. Simplex on tangents can.
 """
 
-from __future__ import annotations
-
 import math
 import time
 from dataclasses import replace

@@ -4,8 +4,6 @@ Fixing a commitment leaves many columns pinned between two rows. An interior-poi
 and less exact with them in, as the program then has no interior.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

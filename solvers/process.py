@@ -1,7 +1,5 @@
 """A process of loky's that calls functions for this one, and can be killed at any moment."""
 
-from __future__ import annotations
-
 import os
 import queue
 import signal

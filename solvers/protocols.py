@@ -1,7 +1,5 @@
 """What a solver must do to be plugged in. Neither protocol knows of power or gas."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Solving a continuous program so that a wrong answer is never taken for a right one."""
 
-from __future__ import annotations
-
 import logging
 import math
 import time

@@ -1,7 +1,5 @@
 """SCIP, as a master with lazy cuts in one tree. Its duals are never read."""
 
-from __future__ import annotations
-
 import logging
 import math
 import time

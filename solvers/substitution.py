@@ -1,7 +1,5 @@
 """Taking out of `A x + s = b` the columns that one equation defines, which makes a gas solve faster."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 

@@ -1,7 +1,5 @@
 """`benchmark`: strategies and master solvers against each other, on the same cases."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping

@@ -1,7 +1,5 @@
 """`evaluate`: the dispatch, prices and costs of a commitment that was made elsewhere."""
 
-from __future__ import annotations
-
 from ..benders.commitments import Given, completed, loaded, remarks_on, stated_by
 from ..models.case import Case
 from ..models.commitment import decode

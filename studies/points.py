@@ -1,7 +1,5 @@
 """The points of a study: one case under several stresses, weights and bid shares."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product

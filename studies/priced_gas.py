@@ -1,7 +1,5 @@
 """The gas network's answer to a burn that is fixed."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import replace
 from itertools import zip_longest

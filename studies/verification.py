@@ -1,7 +1,5 @@
 """Checking a result file against a case."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Numbers, lists and hours in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from itertools import groupby

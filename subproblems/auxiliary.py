@@ -1,7 +1,5 @@
 """Columns that cut families add to the master as they need them."""
 
-from __future__ import annotations
-
 import math
 import threading
 from collections.abc import Callable, Hashable

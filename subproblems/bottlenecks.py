@@ -4,8 +4,6 @@ The price rises along a pipe by `2 * resistance * flow * mu`, where mu is the du
 is positive only on a chain of tight limits from a junction at its highest pressure to one at its lowest.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What the real gas network does with a given burn, as a result reports it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..models.matrices import Matrices

@@ -1,7 +1,5 @@
 """The gas side of the matrices, split into blocks of hours that share no row."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 

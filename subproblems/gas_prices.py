@@ -1,7 +1,5 @@
 """Which gas prices to report, where the gas network at its burn leaves a range of them optimal."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

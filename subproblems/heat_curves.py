@@ -1,7 +1,5 @@
 """The plants' heat curves: the burn at an output, and the follower where it would gladly leave them."""
 
-from __future__ import annotations
-
 import heapq
 import itertools
 from collections.abc import Callable

@@ -5,8 +5,6 @@ higher price, and what it injects is more demand. So a proof carries over from t
 supply prices only as floors, and if it allows for the injection in its bounds on flows.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The evaluation of commitments, and the best valid one so far: the upper bound."""
 
-from __future__ import annotations
-
 import math
 import threading
 from collections.abc import Callable

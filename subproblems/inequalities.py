@@ -4,8 +4,6 @@ Cuts are written over the master's columns, in the matrices' scale. The leader's
 `Subproblems.columns` says where the others stand.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -13,8 +13,6 @@ A well can often be that cheap, when it is throttled to keep up the pressure in 
 junctions of the zones after it cannot. So those are tried too.
 """
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -6,8 +6,6 @@ and Grossmann 1986), with a binary for each pair that some answer used both ways
 duals with those directions held.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable
 from dataclasses import replace

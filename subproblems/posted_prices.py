@@ -5,8 +5,6 @@ The least of several is no convex condition. But once a feed is chosen, the pric
 at least that feed's price, and both are linear.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import sparse
 

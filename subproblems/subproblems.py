@@ -1,7 +1,5 @@
 """What strategies, cut families and heuristics are handed."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 from ..models.matrices import Matrices

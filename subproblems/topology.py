@@ -1,7 +1,5 @@
 """The gas network as a graph: its pockets, and the most that each arc carries at an optimum."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -5,8 +5,6 @@ such a dual exists. What counts as none is never a fixed amount. An interior poi
 where it is clear beside that answer's own duality gap; everything else is decided at a vertex.
 """
 
-from __future__ import annotations
-
 import time
 from dataclasses import replace
 from typing import Literal

@@ -1,7 +1,5 @@
 """The built-in strategies, and what another one must do to be plugged in."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 

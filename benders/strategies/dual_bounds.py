@@ -1,7 +1,5 @@
 """What `paper` and `monolithic` share: both rest on a bound on the follower's duals."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...cuts.paper.single_level import Widenings

@@ -1,7 +1,5 @@
 """Strategy `monolithic`."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import ClassVar
 

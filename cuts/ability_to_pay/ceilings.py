@@ -9,8 +9,6 @@ that source may also *buy gas back* at its cost. So, with G⁻ for the cost of t
 Any flow of gas that costs less than the right side, at no burn, proves that the source is never used.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The ability-to-pay cut: the plants can afford the cost of gas that they cause."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar

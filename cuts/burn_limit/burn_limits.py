@@ -1,7 +1,5 @@
 """Cuts that limit an hour's burn to what is proven possible under each price cap."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -5,8 +5,6 @@ pay its zone's price. So the largest LP value over the regions is a bound, howev
 A split is made where the LP's own solution is furthest from optimal. All hours and questions share them.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

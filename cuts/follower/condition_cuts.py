@@ -4,8 +4,6 @@ The master of a single hour can hold them. Over many hours it cannot, and its LP
 cuts. There each hour is solved alone with both, and gives the master a bound on its cost.
 """
 
-from __future__ import annotations
-
 import math
 import sys
 from collections.abc import Iterator

@@ -4,8 +4,6 @@ The hours beside it keep only their units' own rows, and cost nothing. So a ramp
 that is held back, and no valid schedule costs less in that hour.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

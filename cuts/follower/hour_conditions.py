@@ -14,8 +14,6 @@ use up (the conditions of Fritz John), which bounds them all. The conditions are
 gas plant is *held back*, that is, could rise: only then can the master burn less than the follower would.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise

@@ -5,8 +5,6 @@ valid schedule can have. The follower would make it if it could. So one of the l
 toward is tight. No bound on a power price is needed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property

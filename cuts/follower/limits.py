@@ -1,7 +1,5 @@
 """The power side's inequalities, and what one more unit of each column can cost the follower."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

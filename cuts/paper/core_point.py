@@ -1,7 +1,5 @@
 """In-out separation (Fischetti, Ljubić and Sinnl 2017): a point inside that trails the master's solutions."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

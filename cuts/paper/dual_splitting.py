@@ -4,8 +4,6 @@ The dual of the single-level subproblem splits into a value problem v(z) and a v
 which do not depend on each other. z is valid exactly when r(z) >= v(z).
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache

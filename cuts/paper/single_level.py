@@ -4,8 +4,6 @@ The dual objective holds the products z_j q_j, with q = B'y. Each becomes a colu
 McCormick rows, which is exact while q_j stays within the range that a bound on the power duals implies.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from itertools import product
 

@@ -6,8 +6,6 @@ and cones alone. That maximum has a closed form, which is linear in `in_use`. Th
 gas missing. The rows may bring more gas than is used, which only weakens the cut.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

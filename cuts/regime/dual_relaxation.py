@@ -7,8 +7,6 @@ thin pipe needs a large mu, and that mu lifts the price behind the main pipe too
 The flows are unknown, and enter only through their bounds and through `rent = mu * resistance * flow²`.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

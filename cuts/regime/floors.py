@@ -5,8 +5,6 @@ it. The price does not fall along an arc that carries gas. Along one that is no 
 by the share of the gas that a compressor burns.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...solvers.compiling import compiled

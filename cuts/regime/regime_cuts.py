@@ -1,7 +1,5 @@
 """The family of regime cuts, which assume nothing: when it begins, and what other families may ask of it."""
 
-from __future__ import annotations
-
 import threading
 from dataclasses import dataclass
 from typing import ClassVar

@@ -7,8 +7,6 @@ For example, a pipe brings 100 and the LNG behind it up to 50 at 22 $/mmBtu. Wit
 of 12, the rows are `burn <= 40 + 50 lng`, `out >= lng` and `out + marginal <= 1`.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

@@ -4,8 +4,6 @@ A *switch* is something that is in use or not in an hour: a supply step, the she
 junctions, or an arc into a gate. A *regime* is a set of switches in use.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Cost curves as bids."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 

@@ -1,7 +1,5 @@
 """The JSON of GasPowerModels.jl that ties generators to gas deliveries."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any

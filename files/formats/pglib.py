@@ -1,7 +1,5 @@
 """The unit commitment JSON of pglib-uc, with the costs and limits of its reference model."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Telling other tools' files by their content, to say what each is and what to do with it."""
 
-from __future__ import annotations
-
 import re
 import zipfile
 import zlib

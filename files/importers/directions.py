@@ -1,7 +1,5 @@
 """Which ways gas may flow through each arc of an imported network."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import MISSING, replace
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The gas side of an import: demand, supply prices, zones and directions."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 

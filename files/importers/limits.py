@@ -4,8 +4,6 @@ A case holds only finite numbers. A huge one would weaken the master's relaxatio
 a curved cost, so each stand-in is worked out from what the rest of the system could take or give.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """What an import assumes where its files are silent."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The power side of an import: generators as units, and a pglib-uc fleet on a MATPOWER network."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace

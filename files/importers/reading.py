@@ -1,7 +1,5 @@
 """Reading each file of an import with the reader that its content calls for."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any

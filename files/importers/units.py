@@ -1,7 +1,5 @@
 """A table of units, which changes the units of an import and adds to them."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import MISSING, replace
 from pathlib import Path

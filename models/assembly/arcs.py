@@ -1,7 +1,5 @@
 """The pipes, compressors and valves as one table."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...solvers.program import Flags

@@ -1,7 +1,5 @@
 """The columns and rows of junctions, supplies, compressors and valves."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..case import Case

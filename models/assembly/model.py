@@ -1,7 +1,5 @@
 """What a kind of component works with: its own table, and the matrices under construction."""
 
-from __future__ import annotations
-
 from dataclasses import fields
 from functools import cached_property
 from typing import Any

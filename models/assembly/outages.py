@@ -1,7 +1,5 @@
 """What `available_mw` and outages take from a unit, and from which of its rules that frees it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...solvers.program import Flags

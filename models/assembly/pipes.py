@@ -1,7 +1,5 @@
 """The columns and rows of pipes: friction, and the gas that they hold."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...solvers.program import ONE, Floats, Ints

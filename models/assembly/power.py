@@ -1,7 +1,5 @@
 """The columns and rows of each kind of component on the power side. The units' own are in `units.py`."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .blocks import constant, terms

@@ -1,7 +1,5 @@
 """Where gas can go in each hour: the arcs that are open, and the junctions that a source can reach."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...solvers.program import Flags, Floats, Ints

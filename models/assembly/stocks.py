@@ -1,7 +1,5 @@
 """The columns and rows of stocks, on the side of those who draw on them."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...solvers.program import Floats, Ints

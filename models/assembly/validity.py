@@ -1,7 +1,5 @@
 """E y_g / (1 - alpha) + M z >= h: each committed gas plant's marginal bid covers its fuel."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """What pipes, compressors and valves share. A shut arc separates its ends."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 

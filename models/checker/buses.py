@@ -1,7 +1,5 @@
 """At each bus, what enters, shed load included, equals `load + shunt`. One angle of each island is zero."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -4,8 +4,6 @@ The follower is `min alpha * (energy + power shed) + (1 - alpha) * (gas supply +
 again: the stated point is tested for the KKT conditions, by linear programs that always have an optimum.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a commitment costs, which of the leader's rules it breaks, and the limits it sets the follower."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """What the checker of one kind of component provides, and the model that it adds its part to."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Of what a DC line sends, either way, `1 - loss_share` arrives. `loss_mw` is drawn at `to_bus`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

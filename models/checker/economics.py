@@ -1,7 +1,5 @@
 """What a schedule costs, and whether it says so."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, fields
 

@@ -1,7 +1,5 @@
 """Whether a schedule's arrays fit its case."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 

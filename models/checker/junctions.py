@@ -1,7 +1,5 @@
 """At each junction, what enters, shed demand included, equals the demand. Pressures keep to their range."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

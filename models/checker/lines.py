@@ -1,7 +1,5 @@
 """`flow = susceptance * (angle_from - angle_to - shift)`. One that is out has no flow and no angle rule."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The hours in which each component is out of service. Each kind's checker says what that means for it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

@@ -5,8 +5,6 @@ Under `relaxed` the flow is not negative, and the pressure may fall by more. A p
 it keeps its gas. Without initial pressures, hour 1 follows the last hour.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

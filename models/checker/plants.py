@@ -1,7 +1,5 @@
 """A plant on gas burns `no_load + heat_rate * p + curvature * p²`, and its zone's price is within its cap."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

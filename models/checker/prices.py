@@ -4,8 +4,6 @@ At a kink a whole range of prices is optimal. Leave to trade a tiny amount at ea
 `amount * |dual - price|` to the dual problem, so the duals found are the optimal ones nearest to the prices.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The checker of each kind of component."""
 
-from __future__ import annotations
-
 from ..case import Case
 from ..components import KINDS
 from .buses import BusChecker

@@ -1,7 +1,5 @@
 """A renewable source gives anything between its two profiles, for nothing."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ..schedule import Floats, Schedule

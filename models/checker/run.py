@@ -1,7 +1,5 @@
 """`check`: every rule, in turn."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -5,8 +5,6 @@ Under `relaxed` a station is open unless it is shut. Under `real` one that passe
 reversible one may run backward, with inlet and outlet swapped. Each pair below is forward, then backward.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

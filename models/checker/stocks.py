@@ -3,8 +3,6 @@
 A cavern, which is a stock that can be injected into, spills only when it is full and takes no injection.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 

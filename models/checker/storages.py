@@ -1,7 +1,5 @@
 """`level = level before + charge_efficiency * charge - discharge / discharge_efficiency`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A supply fills its steps from the cheapest. One with a stock draws on it, and may refill it for nothing."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

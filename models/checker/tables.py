@@ -1,7 +1,5 @@
 """A case's fields as arrays, with a row for each component."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any

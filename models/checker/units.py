@@ -1,7 +1,5 @@
 """`output = min(0, min_mw) * on + bid fills + backup`, within the limits that the commitment sets."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A broken rule, and the comparisons that find one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """A zone's price is the mean of its junctions' prices."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ..schedule import Schedule

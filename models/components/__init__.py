@@ -4,8 +4,6 @@ Every field is in the users' units, which its name states. `None` in place of a 
 no limit. A list, a NumPy array or a pandas Series serves for any tuple, and is stored as one.
 """
 
-from __future__ import annotations
-
 from dataclasses import fields, is_dataclass
 
 from ..record import Hourly, Profile, by_hour, spec

@@ -1,7 +1,5 @@
 """Buses, and the balance of power at each."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """DC lines: controllable links with losses."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar

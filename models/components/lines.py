@@ -1,7 +1,5 @@
 """AC lines: DC power flow in angle form."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """Renewables: free output between two profiles."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """Supplies of gas, in steps of rising price."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """Values that are allowed, but more likely a slip than meant."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator

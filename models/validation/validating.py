@@ -1,7 +1,5 @@
 """Everything that can be wrong with a case, found before any solver sees it."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections import Counter

@@ -1,7 +1,5 @@
 """The figures by which the two methods are compared."""
 
-from __future__ import annotations
-
 import math
 
 from ...models import Case, Schedule

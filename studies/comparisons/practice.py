@@ -6,8 +6,6 @@ and makes gas the dearer fuel, or once its gas cannot be delivered. Line pack, s
 hold as they do in a gas-aware schedule.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any

@@ -3,8 +3,6 @@
 A plant keeps its output. It switches for a whole hour, and only if its stock holds enough for that.
 """
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

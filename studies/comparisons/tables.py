@@ -1,7 +1,5 @@
 """A comparison as labelled tables."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

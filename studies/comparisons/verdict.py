@@ -1,7 +1,5 @@
 """What a comparison may claim, given the gaps that its two solves left."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import Literal

@@ -1,7 +1,5 @@
 """What every page opens with: the answer, how sure it is, what it rests on, and what to try next."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...benders import Result

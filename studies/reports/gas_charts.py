@@ -1,7 +1,5 @@
 """Figures of the gas side of a schedule: prices against caps, and the room below the caps."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The sections of a report on what limits a schedule, and on who earns what. Each yields markup."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Where to draw the nodes of a network."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """The data of the network maps, by hour. The page's script draws the hour that the reader chooses."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The parts of a report's page. Each returns `Markup`, and escapes whatever it is given that is not."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import json

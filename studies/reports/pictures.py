@@ -1,7 +1,5 @@
 """Charts as SVG files, which plotly can write only through a browser."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable
 from typing import Any

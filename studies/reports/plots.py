@@ -3,8 +3,6 @@
 Plotly reads tags in any text, so every name passes through `plain`, and none goes into a hover template.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from datetime import timedelta
 from html import escape

@@ -1,7 +1,5 @@
 """The section of a report on power prices: their level, their parts, and where they are one of a range."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The page of a screen: which contingencies a schedule survives, and what the others cost."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from ..screens.outcomes import VERDICTS

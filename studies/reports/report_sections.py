@@ -1,7 +1,5 @@
 """The sections of a report on one result, or on one comparison. Each yields markup."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from ...benders import Result

@@ -1,7 +1,5 @@
 """What a report says of a sweep, from the rows of its table."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

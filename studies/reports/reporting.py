@@ -1,7 +1,5 @@
 """`report`: one page that works offline."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 from typing import Any

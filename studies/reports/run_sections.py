@@ -1,7 +1,5 @@
 """The sections of a report on the gas-aware run: why plants are passed over, and how it converged."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """Figures of the power side of a schedule. Each takes all the schedules shown, so that they share axes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 import numpy as np

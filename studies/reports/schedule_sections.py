@@ -1,7 +1,5 @@
 """The sections of a report that show one schedule, or two side by side. Each yields markup."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import partial
 

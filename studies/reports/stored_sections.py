@@ -1,7 +1,5 @@
 """The section of a report on stored energy: stocks, line pack and storages. It yields markup."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any

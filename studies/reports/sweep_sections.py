@@ -1,7 +1,5 @@
 """The charts and the table of a report on a sweep. Each section yields markup."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """What a screen tries: every single outage, or a user's own table of outages and stresses."""
 
-from __future__ import annotations
-
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path

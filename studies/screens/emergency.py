@@ -1,7 +1,5 @@
 """The case as an operator sees it in an emergency: with every rule lifted that only money or habit holds."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """`Screening`: the outcomes of a screen, and the folder that keeps them."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from dataclasses import asdict, dataclass, field

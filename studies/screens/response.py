@@ -4,8 +4,6 @@ It is first dispatched exactly as it stands. If that is impossible, or sheds any
 emergency measures, short of starting a unit. `docs/evaluate.md` lists them.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """`screen`: one commitment under many contingencies, saved as it goes."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import time

@@ -3,8 +3,6 @@
 Both yield each task as it ends, with its answer as plain data, or with the reason that it failed.
 """
 
-from __future__ import annotations
-
 import pickle
 import threading
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence

@@ -1,7 +1,5 @@
 """`sweep`: a comparison at every point of a grid, saved as it goes."""
 
-from __future__ import annotations
-
 import logging
 import os
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """What a case's tables may hold beyond what is written: short forms, and other names for things."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from ....models.components import GasPlant

@@ -1,7 +1,5 @@
 """Which sheet or file is which table. Everything else is listed as left out, or refused by name."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial

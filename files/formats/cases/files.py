@@ -1,7 +1,5 @@
 """The three forms of a case on disk: a JSON file, an xlsx workbook, and a folder of CSV tables."""
 
-from __future__ import annotations
-
 import logging
 import os
 from pathlib import Path

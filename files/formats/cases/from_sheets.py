@@ -1,7 +1,5 @@
 """From the sheets of a workbook, or the files of a folder, to a validated case."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import zip_longest

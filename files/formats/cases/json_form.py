@@ -1,7 +1,5 @@
 """A case as plain JSON data, and back, without loss. The keys are the fields' names."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 

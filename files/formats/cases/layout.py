@@ -3,8 +3,6 @@
 All of it follows the registry of components, so a newly registered kind has its tables too.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import MISSING, dataclass, replace
 from functools import lru_cache

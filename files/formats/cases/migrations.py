@@ -7,8 +7,6 @@
 No format has renamed or removed a field, so a case of any of them decodes as it stands.
 """
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Collection, Mapping

@@ -1,7 +1,5 @@
 """The rows of a table of outages, as people type them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """What a table of pipes may give in place of the model's fields: sizes, and other words for a direction."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Putting each profile of a case's tables where it belongs, and finding the time at which they start."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, time

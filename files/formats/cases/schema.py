@@ -1,7 +1,5 @@
 """The JSON Schema of a case file. `docs/make_fields.py` publishes it."""
 
-from __future__ import annotations
-
 import inspect
 from typing import Any
 

@@ -1,7 +1,5 @@
 """From what an analyst knows of a component to the fields of the model, saying what had to be assumed."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import replace

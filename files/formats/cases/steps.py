@@ -1,7 +1,5 @@
 """Bids, start-up costs and supply steps, from their own tables or from their owners' rows."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Stocks as people count them: in barrels, in MWh, in hours at full output, or by the gas day."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace

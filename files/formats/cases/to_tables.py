@@ -1,7 +1,5 @@
 """A case as the rows of its tables."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The entries of a commitment's sheet: a row for each unit and hour, or a grid of hours by units."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import MISSING, dataclass, replace

@@ -1,7 +1,5 @@
 """A commitment's entries, matched to a case's units and hours."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime

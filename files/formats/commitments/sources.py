@@ -1,7 +1,5 @@
 """The sheets of a commitment: from a file, a folder, a workbook, data frames or a solved PyPSA network."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path

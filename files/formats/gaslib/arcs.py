@@ -1,7 +1,5 @@
 """The connections of a GasLib network as pipes, compressors and valves."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import replace

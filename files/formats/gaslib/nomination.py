@@ -1,7 +1,5 @@
 """A GasLib nomination: what enters and leaves at each node, and within which pressures."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from dataclasses import dataclass

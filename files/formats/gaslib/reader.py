@@ -1,7 +1,5 @@
 """A GasLib network with its nomination, converted to bar and mmBtu/h."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

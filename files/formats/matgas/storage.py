@@ -1,7 +1,5 @@
 """The underground storage of a matgas file, as receipts that draw on stocks."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 from ....models.components import Stock

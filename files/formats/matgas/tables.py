@@ -1,7 +1,5 @@
 """The tables of a matgas file: their columns, their rows, and the columns that are not read."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

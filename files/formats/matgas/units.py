@@ -1,7 +1,5 @@
 """The units of a matgas file, and the constants of its gas."""
 
-from __future__ import annotations
-
 import math
 
 from ....models.faults import Notes, refusal

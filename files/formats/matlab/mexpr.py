@@ -4,8 +4,6 @@ Only numbers, names, table columns, the four operations, powers and a few functi
 Nothing in a file can reach Python or the machine.
 """
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping, Sequence

@@ -3,8 +3,6 @@
 Every statement is either applied or refused with its line. None is skipped, and none is executed.
 """
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 

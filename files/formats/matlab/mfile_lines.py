@@ -1,7 +1,5 @@
 """The code of a MATLAB or Octave file, apart from its comments."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The columns of MATPOWER's tables, under the names in its manual."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import replace
 

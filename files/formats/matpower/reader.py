@@ -1,7 +1,5 @@
 """MATPOWER case files, version 2, as the DC model of MATPOWER's manual reads them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

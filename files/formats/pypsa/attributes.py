@@ -1,7 +1,5 @@
 """What PyPSA's attributes are when they are not given, and which of them bear on its optimum."""
 
-from __future__ import annotations
-
 from math import inf, nan
 
 NOUNS = {

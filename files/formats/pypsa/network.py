@@ -1,7 +1,5 @@
 """A `pypsa.Network`, in memory or in a netCDF file, which PyPSA itself reads."""
 
-from __future__ import annotations
-
 import logging
 import os
 import warnings

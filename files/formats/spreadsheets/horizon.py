@@ -1,7 +1,5 @@
 """The hour of a case that a cell names: by its number, by a timestamp, or by a time of day."""
 
-from __future__ import annotations
-
 import math
 import re
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A table of profiles, with the hours down its rows or across its columns, or with a row for each value."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import MISSING, dataclass

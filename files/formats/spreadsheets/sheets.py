@@ -1,7 +1,5 @@
 """Tables as people keep them: what a sheet is, and CSV files."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

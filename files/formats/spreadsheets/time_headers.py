@@ -1,7 +1,5 @@
 """What the header of a column of hours says: whether they begin or end at its times, and in which zone."""
 
-from __future__ import annotations
-
 import re
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """The hours of a profile as people label them: by number, by time of day, or by timestamp."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Mapping, Sequence

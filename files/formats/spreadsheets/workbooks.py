@@ -1,7 +1,5 @@
 """Reading and writing xlsx workbooks."""
 
-from __future__ import annotations
-
 import io
 import re
 import warnings

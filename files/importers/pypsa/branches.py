@@ -1,7 +1,5 @@
 """PyPSA's lines and transformers as lines, and its links as DC lines."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

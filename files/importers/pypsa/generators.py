@@ -1,7 +1,5 @@
 """PyPSA's generators as units and renewables."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from itertools import pairwise

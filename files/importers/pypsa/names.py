@@ -1,7 +1,5 @@
 """The id that a PyPSA component has in a case."""
 
-from __future__ import annotations
-
 from ...formats.pypsa.attributes import NOUNS
 from ...formats.pypsa.tables import Item
 

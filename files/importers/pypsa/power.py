@@ -1,7 +1,5 @@
 """The power system of a PyPSA network."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from contextlib import suppress

@@ -7,8 +7,6 @@ A row exists if either of its limits is given, and the other is then p_nom. Each
 change: output before a stop is at least `start_up - up`, and at a start at least `shut_down - down`.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

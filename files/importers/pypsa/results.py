@@ -1,7 +1,5 @@
 """Writing a result onto the PyPSA network that its case came from."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """PyPSA's storage units and stores as storages, or as reservoirs where only an inflow fills them."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

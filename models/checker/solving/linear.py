@@ -4,8 +4,6 @@ HiGHS's interior point with crossover comes first, as its time grows least with 
 simplex method, and Clarabel.
 """
 
-from __future__ import annotations
-
 from functools import partial
 from typing import Any, NamedTuple
 

@@ -5,8 +5,6 @@ hold it. So the step 0 is always feasible. It is optimal exactly when the point 
 and the duals of the steps are then the point's multipliers.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
