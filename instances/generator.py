@@ -46,7 +46,7 @@ def generate_case(
     faults = [
         Fault("generate_case", name, f"{count!r} is not usable", f"give a whole number from {_LEAST[name]}")
         for name, count in counts.items()
-        if not (isinstance(count, Integral) and count >= _LEAST[name])
+        if not (isinstance(count, Integral) and int(count) >= _LEAST[name])
         and (count is not None or name in ("seed", "hours"))
     ]
     if congestion is not None and not (isinstance(congestion, Real) and 0 <= congestion <= 1):

@@ -96,7 +96,7 @@ class Settings(SolverSettings):
         for field in fields(self):
             value, kind = getattr(self, field.name), type(field.default)
             is_number = isinstance(value, Integral if kind is int else Real) and not isinstance(value, bool)
-            if not (is_number and 0 <= value < math.inf):
+            if not (is_number and 0 <= float(value) < math.inf):
                 remedy = f"give a {'whole' if kind is int else 'finite'} number of at least 0"
                 raise InputError(Fault("Settings", field.name, f"{value!r} is not allowed", remedy))
-            object.__setattr__(self, field.name, kind(value))  # results store plain numbers
+            object.__setattr__(self, field.name, kind(getattr(self, field.name)))  # for a result's file
