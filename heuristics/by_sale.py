@@ -40,8 +40,11 @@ def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats) -> list[Hal
     if (edge := gas.rationed(block, burn, caps[zone_of])) is None:
         return []
     offers = caps + _GAIN * (target - edge.zonal_price) * pressing(edge)
+    # A zone that burns nothing can be helped only by the others, and prices are much alike in linked hours.
+    is_stuck = (edge.zonal_price > caps + PRICE_TOLERANCE) & (in_zone @ edge.burn <= _WITHHELD * burn.max())
+    offers = np.minimum(offers, target[is_stuck].min(initial=np.inf))
     edge = gas.rationed(block, burn, offers[zone_of]) or edge
-    broken &= pressing(edge)
+    is_pressing = pressing(edge)
     places, planes = np.argwhere(broken)[np.argsort(-(in_zone @ (burn - edge.burn))[broken])], []
     for (zone, hour), slope in zip(places, np.maximum(edge.slopes(places), 0.0), strict=True):
         if (side := (slope * burn).sum()) <= 0:
@@ -51,6 +54,8 @@ def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats) -> list[Hal
         weights = np.where(slope > NEGLIGIBLE * slope.max(), slope / slope.max(), 0.0)
         plane = next((other for other in planes if _cosine(other.weights, weights) > _ALIKE), None)
         if plane is None:
+            if not is_pressing[zone, hour]:
+                continue
             slides, nowhere = side * PRECISION < JUMP * abs(caps[zone, hour]), np.full(caps.shape, -np.inf)
             plane = HalfSpace(
                 hours, weights, share * float((weights * burn).sum()), nowhere, hours[:0], slides

@@ -62,6 +62,7 @@ class FirstSchedule:
 class Construction:
     """A schedule from the LP that has learnt which burns are valid for every bid.
 
+    Where stored gas links the hours, the lowest cap would hold all of them down, so a middle level serves.
     On a huge case only the root's LP is quick enough, and that is rounded instead.
     """
 
@@ -70,7 +71,11 @@ class Construction:
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
         if not is_huge(workspace.subproblems):
-            relaxed = workspace.lowest = yield from workspace.price_limits.cheapest()
+            lp, limits = workspace.price_limits, workspace.price_limits.lowest()
+            if len(workspace.subproblems.gas.blocks[0]) > 1:
+                workspace.levels = yield from lp.levels()
+                limits = workspace.levels[(len(workspace.levels) - 1) // 2]
+            relaxed = workspace.built = yield from lp.solve(limits)
             yield from _round(workspace, relaxed, _CLOSE)
         elif workspace.root is not None:
             idle = workspace.parts.master.half_spaces.idle_prices
@@ -81,8 +86,8 @@ class Construction:
 class HigherPrices:
     """Schedules in which some prices are higher, and the lowest bids are shut out.
 
-    The limits rise step by step, and each hour keeps those at which its LP is cheapest. When a step brings
-    no more gain, the hours that have changed are rounded again.
+    Each hour takes the level at which its LP is cheapest. From there the limits rise step by step. When a
+    step brings no more gain, the hours that have changed are rounded again.
     """
 
     name: str = "higher_prices"
@@ -92,11 +97,20 @@ class HigherPrices:
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
         subproblems, lp = workspace.subproblems, workspace.price_limits
-        trial = workspace.lowest or (yield from lp.solve(lp.lowest()))
+        trial = workspace.built or (yield from lp.solve(lp.lowest()))
         if trial is None:
             return
         first = trial.x
         prices, least, changed = trial.prices, trial.cost, np.zeros(len(trial.cost), dtype=bool)
+        if _has_room(workspace, first):
+            chosen = yield from lp.cheapest(trial, workspace.levels or (yield from lp.levels()))
+            if (chosen != prices).any() and (better := (yield from lp.solve(chosen))):
+                changed = better.cost < least - _GAIN * np.abs(least)
+                prices, least = (
+                    np.where(changed, better.prices, prices),
+                    np.where(changed, better.cost, least),
+                )
+                trial = replace(better, prices=prices, higher=np.where(changed, better.higher, trial.higher))
         while trial is not None and (changed.any() or _has_room(workspace, first)):
             # An LP can promise what no schedule gives, so once it has been rounded the incumbent counts too.
             to_beat = np.maximum(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal, Protocol
@@ -20,8 +20,8 @@ Stage = Literal["first", "build", "improve"]
 
 @dataclass(eq=False)
 class Workspace:
-    """One run's search. `relaxed` is the latest LP solution that a schedule was built from, and `lowest`
-    the one under the lowest limits on prices.
+    """One run's search. `relaxed` is the latest LP solution that a schedule was built from, and `built`
+    the first. `levels` are limits on prices that are worth trying.
 
     The loop on the other thread sets `root`, the solution of the true master's LP, and `invalid`, the true
     master's latest schedule that broke a cap.
@@ -31,7 +31,8 @@ class Workspace:
     parts: Parts
     random: np.random.Generator
     relaxed: Floats | None = None
-    lowest: Relaxed | None = None
+    built: Relaxed | None = None
+    levels: Sequence[Floats] = ()
     root: Floats | None = None
     has_root: bool = False
     breaks_caps: bool = False

@@ -32,23 +32,22 @@ class HalfSpaces:
             np.zeros((len(self._subproblems.gas.sites), self._subproblems.matrices.case.hours))
         )
 
-    def prices_at(self, burn: Floats, most: float = np.inf) -> Floats:
-        """By zone and hour, less the tolerance on a cap. Minus infinity where there is no price.
-
-        The plants go without the gas that costs more than `most`.
-        """
+    def prices_at(self, burn: Floats) -> Floats:
+        """By zone and hour, less the tolerance on a cap. Minus infinity where there is no price."""
         m, gas = self._subproblems.matrices, self._subproblems.markets[-1]
         prices = np.full((len(m.bids.zone_weight), m.case.hours), -np.inf)
         for block, hours in enumerate(self._blocks):
-            own = burn[:, hours]
-            found = (
-                gas.rationed(block, own, np.full(own.shape, most)) if most < np.inf else gas.price(block, own)
-            )
-            if found is not None:
-                prices[:, hours] = np.where(
-                    np.isfinite(found.zonal_price), found.zonal_price - PRICE_TOLERANCE, -np.inf
-                )
+            found = gas.price(block, burn[:, hours]).zonal_price
+            prices[:, hours] = np.where(np.isfinite(found), found - PRICE_TOLERANCE, -np.inf)
         return prices
+
+    def rationed(self, burn: Floats, most: float) -> Floats:
+        """What is left of the burn if the plants go without the gas that costs more than `most`."""
+        gas, left = self._subproblems.markets[-1], burn.copy()
+        for block, hours in enumerate(self._blocks):
+            if edge := gas.rationed(block, burn[:, hours], np.full((len(burn), len(hours)), most)):
+                left[:, hours] = np.maximum(edge.burn, 0.0)
+        return left
 
     def learn(self, burn: Floats, caps: Floats, hours: Flags) -> Flags:
         """Cut off this burn (by site) where it breaks `caps` in these hours. Returns the hours to change."""

@@ -26,9 +26,11 @@ _PROHIBITIVE = 100.0  # times the dearest column: more than shedding a plant's w
 _MOST_ROUNDS = 8  # of half-spaces for one set of limits: later ones move the burn by little
 _LEAST_PACE = 3e-4  # as a share of the cost, per second: where rounds change it by less, mending is quicker
 _RENEWALS = 2  # how often, for one set of limits, half-spaces that have proved too strict are learnt anew
-_LEVELS = np.linspace(0, 0.9, 7)  # quantiles of the caps
-_TRIAL_ROUNDS = 1  # of half-spaces, to compare levels
+_HIGHEST, _MOST_LEVELS = 0.9, 6  # the quantile of the caps at which the levels begin, and how many there are
+_JUST_UNDER = 0.97  # as a share of a burn
+_SETTLED = 1e-3  # as a share of a cost: if half-spaces add less, a level is known well enough
 _STEP = 0.05  # the least share by which a limit rises; neighbourhoods make the finer choices
+_DAY = 24
 _ZERO = 1e-7  # an LP's error
 
 
@@ -72,36 +74,48 @@ class PriceLimits:
         """The limits that ban only the bids that lose money at no burn."""
         return self._lowest_caps(self._master.half_spaces.idle_prices)
 
-    def cheapest(self) -> Generator[None, None, Relaxed | None]:
-        """The solution under the best of a few levels of price, for each block of hours.
+    def levels(self) -> Generator[None, None, list[Floats]]:
+        """Limits worth trying, from high to low, and last the lowest.
 
-        At a level, each zone's limit is what its price comes to if gas is on sale there at that level. From
-        the middle one, the levels are tried upwards and then downwards, each for as long as some hour gains.
+        Gas prices climb in steps, and the best limit is the lowest cap that lets a whole step be used. So
+        the plants of the gas-blind LP go without the gas above a level, and then burn a little less. That
+        shows the step under the level, and the next level lies just under that step.
         """
         lowest, bids, half_spaces = self.lowest(), self._subproblems.matrices.bids, self._master.half_spaces
-        blind = self._solve_lp(lowest)
+        blind, found = self._solve_lp(lowest), []
         yield
-        if blind.status != "optimal":
-            return None
-        burn, used = self._burn_of(blind.x), bids.zone_caps(blind.x[: self._size], ERROR)
-        prices = half_spaces.prices_at(burn)
-        passed = bids.caps[(bids.caps >= lowest[bids.zone]) & (bids.caps < prices[bids.zone])]
-        if not (prices > used).any() or not len(passed):
-            return (yield from self.solve(lowest))
-        levels = np.unique(np.quantile(passed, _LEVELS, method="lower"))
-        limits, least, middle = lowest, np.full(len(prices.T), np.inf), len(levels) // 2
-        for ladder in (levels[middle:], levels[:middle][::-1]):
-            for level in ladder:
-                field = np.minimum(half_spaces.prices_at(burn, level), level)
-                for hours in self._subproblems.gas.blocks:  # one low limit would hold down all linked hours
-                    field[:, hours] = field[:, hours].max(axis=1, keepdims=True)
-                trial = yield from self._learn(
-                    np.maximum(self._lowest_caps(field), lowest), least, _TRIAL_ROUNDS
-                )
-                if trial is None or not (gains := trial.cost < least).any():
-                    break
-                limits, least = np.where(gains, trial.prices, limits), np.where(gains, trial.cost, least)
-        return (yield from self.solve(limits))
+        caps = bids.caps[np.isfinite(bids.caps)]
+        level = float(np.quantile(caps, _HIGHEST)) if blind.status == "optimal" and len(caps) else -np.inf
+        while len(found) < _MOST_LEVELS and level > lowest.min(initial=np.inf):
+            prices = half_spaces.prices_at(_JUST_UNDER * half_spaces.rationed(self._burn_of(blind.x), level))
+            limits = np.maximum(self._lowest_caps(self._flat(np.minimum(prices, level))), lowest)
+            found += [limits] * all((limits != other).any() for other in (*found, lowest))
+            level = min(level, prices.max()) - _STEP * abs(level)
+            yield
+        return [*found, lowest]
+
+    def cheapest(self, known: Relaxed, levels: list[Floats]) -> Generator[None, None, Floats]:
+        """The limits at which each block of hours is cheapest: those `known`, or one of the levels.
+
+        Half-spaces only make a level dearer. So one is learnt of only where it is the cheapest so far.
+        """
+        trials = [known]
+        for limits in levels:
+            trials += filter(None, [(yield from self._learn(limits, -np.inf, 0))])
+        costs = np.array([trial.cost for trial in trials])
+        is_settled = np.arange(len(trials))[:, None] == np.zeros(len(known.cost))
+        for _ in range(2 * len(trials)):
+            leads = (np.arange(len(trials))[:, None] == costs.argmin(axis=0)) & ~is_settled
+            if not leads.any():
+                break
+            n = leads.sum(axis=1).argmax()
+            to_beat = np.where(leads[n], np.delete(costs, n, axis=0).min(axis=0), -np.inf)
+            trial = yield from self._learn(trials[n].prices, to_beat, 1)
+            before, costs[n] = costs[n].copy(), np.inf if trial is None else trial.cost
+            trials[n] = trial or trials[n]
+            is_settled[n] |= leads[n] & (costs[n] <= before + _SETTLED * np.abs(before))
+        best = costs.argmin(axis=0)
+        return np.array([trial.prices for trial in trials])[best, :, np.arange(len(best))].T
 
     def solve(
         self, least: Floats, to_beat: Floats | None = None, kept: Floats | None = None
@@ -175,6 +189,13 @@ class PriceLimits:
         self._lp.use_devex()  # only now: from no basis it takes twice as long
         return result
 
+    def _flat(self, prices: Floats) -> Floats:
+        """The highest of each day, where the hours are linked: one low limit would hold them all down."""
+        if len(self._subproblems.gas.blocks[0]) == 1:
+            return prices
+        hour = np.arange(prices.shape[1])
+        return np.maximum.reduceat(prices, hour[::_DAY], axis=1)[:, hour // _DAY]
+
     def _lowest_caps(self, floors: Floats) -> Floats:
         """By zone and hour: the lowest cap that is not under the floor, or infinity."""
         bids, caps = self._subproblems.matrices.bids, np.full(floors.shape, np.inf)
@@ -191,7 +212,7 @@ class PriceLimits:
             floors[:, plane.hours] = np.maximum(
                 floors[:, plane.hours], np.where(now <= plane.caps, past, now)
             )
-        return self._lowest_caps(floors)
+        return self._lowest_caps(self._flat(floors))
 
     def _cost_by_block(self, x: Floats) -> Floats:
         hours = self._subproblems.matrices.case.hours

@@ -34,6 +34,15 @@ class Search:
         while self._is_due() and self._step():
             pass
 
+    def work_for(self, seconds: float, beside: Search) -> None:
+        """On a thread that has nothing better to do, once the other search has built its schedules."""
+        until = self._clock.elapsed + seconds
+        while beside is not self and beside._is_building and self._clock.left > 0:
+            self._clock.stop.wait(_WAIT_SECONDS)
+        self._workspace.relaxed = beside._workspace.relaxed
+        while self._clock.elapsed < until and self._step():
+            pass
+
     def _is_due(self) -> bool:
         """Building comes first. Then the search has half of the time, and less once it finds nothing."""
         has_had = max(self._seconds, 2 * self._seconds_since_gain)

@@ -40,16 +40,19 @@ class RealGas(GasNetwork):
 
     def _rationed(self, block: int, burn: Floats, offers: Floats) -> tuple[GasPoint, Directions, Any] | None:
         no_sale = np.full((len(self.zone_weight), burn.shape[1]), np.inf)
-        if (point := self._price(block, burn, no_sale, offers)).status != "priced":
+        point, state = self._answer(block, burn, no_sale, offers)
+        if point.status != "priced":
             return None
-        state = self._last[block]
         tangent = replace(state.tangent, cost=state.tangent.cost * state.unit)
         near = Directions(tangent, state.x, state.duals * state.unit, 0)
         return point, near, sparse.diags_array(state.curvature * state.unit)
 
-    def _price(self, block: int, burn: Floats, sale: Floats, offers: Floats | None = None) -> GasPoint:
+    def _price(self, block: int, burn: Floats, sale: Floats) -> GasPoint:
+        return self._answer(block, burn, sale, np.full(burn.shape, np.inf))[0]
+
+    def _answer(self, block: int, burn: Floats, sale: Floats, offers: Floats) -> tuple[GasPoint, State]:
         """Every program has all the columns for offers and sales, so that it can start from the last."""
-        program = self._withholding(block, burn, np.full(burn.shape, np.inf) if offers is None else offers)
+        program = self._withholding(block, burn, offers)
         size, network, hours = len(program.cost), self.network(block), self.blocks[block]
         spread, offered = (
             sparse.csr_array(sparse.kron(self.zone_weight.T, identity(len(hours)))),
@@ -64,7 +67,7 @@ class RealGas(GasNetwork):
             unknown, nowhere = np.full(sale.shape, np.nan), np.full(len(self.blocks), -np.inf)
             return GasPoint(
                 "failed", np.nan, nowhere, 0 * burn, 0 * self.demand[:, hours], unknown, unknown, burn
-            )
+            ), state
         self._last[block], demand = state, self.demand[:, hours]
         is_used: Flags = demand > 0
         is_used[self.sites] |= burn > 0
@@ -78,7 +81,7 @@ class RealGas(GasNetwork):
         price, bought = dual * self.price_unit, x[size:].reshape(sale.shape)
         return GasPoint(
             "priced", cost, intercept, dual[self.sites], price, self.zone_weight @ price, bought, x
-        )
+        ), state
 
 
 def _places(kept: Ints, size: int) -> Ints:

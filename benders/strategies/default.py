@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,7 @@ _FAMILIES = (
     HourClosingCuts(),
     PriceBoxCuts(),
 )
+_REST = 10.0  # times the run so far: for so long a loop that can gain nothing leaves its thread to the search
 _HEURISTICS = (
     FirstSchedule(),
     Construction(),
@@ -93,12 +95,22 @@ class _DefaultRun:
         self._workspace = self._new_workspace()
         self._search = Search(self._workspace, self._heuristics)
 
-    def _new_workspace(self) -> Workspace:
+    @cached_property
+    def _spare_search(self) -> Search:
+        """For the loop's thread. Beside the search's own, it only improves, and shares what that has learnt."""
+        if self._subproblems.threads == 1:
+            return self._search
+        workspace = self._new_workspace(1)
+        workspace.parts.master.half_spaces = self._workspace.parts.master.half_spaces
+        workspace.has_root = True
+        return Search(workspace, [each for each in self._heuristics if each.stage == "improve"])
+
+    def _new_workspace(self, number: int = 0) -> Workspace:
         subproblems = self._subproblems
         restricted = RestrictedMaster(
             subproblems, self._base, self._loop.pool, [GasCostCuts(), HeatCurveCuts()]
         )
-        random = np.random.default_rng(subproblems.settings.seed)
+        random = np.random.default_rng(subproblems.settings.seed + number)
         return Workspace(subproblems, Parts(restricted, self._solver), random)
 
     def _find_first_schedule(self) -> None:
@@ -151,7 +163,14 @@ class _DefaultRun:
             if subproblems.best is None and self._options.search:
                 with self._run.clock.timing("heuristics"):
                     turn_off_violated(subproblems, evaluation)
+            self._rest_if_futile()
         self._give_turn()
+
+    def _rest_if_futile(self) -> None:
+        """No cut on prices holds for a two-way network, and a large master has too many solutions to list."""
+        subproblems = self._subproblems
+        if subproblems.matrices.two_way and is_large(subproblems) and not self._run.plan.runs("hour_closing"):
+            self._spare_search.work_for(_REST * subproblems.clock.elapsed, self._search)
 
 
 class _Sharing:
