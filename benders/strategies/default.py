@@ -92,12 +92,13 @@ class _DefaultRun:
         )
         self._loop = BendersLoop(run, master, [*options.families, *options.extra_families], self._after)
         self._base, self._solver, self._heuristics = base, solver, run.plan.admitted(self._switched_on())
+        self._first = (heuristic for heuristic in self._heuristics if heuristic.stage == "first")
         self._workspace = self._new_workspace()
         self._search = Search(self._workspace, self._heuristics)
 
     @cached_property
     def _spare_search(self) -> Search:
-        """For the loop's thread. Beside the search's own, it only improves, and shares what that has learnt."""
+        """For the loop's thread. Beside the search's own it only improves, and shares the half-spaces."""
         if self._subproblems.threads == 1:
             return self._search
         workspace = self._new_workspace(1)
@@ -114,10 +115,10 @@ class _DefaultRun:
         return Workspace(subproblems, Parts(restricted, self._solver), random)
 
     def _find_first_schedule(self) -> None:
-        """A master's own first solutions shed all the load, and a stopped run must not return one."""
+        """Once. A master's own first solutions shed all the load, and a stopped run must not return one."""
         with self._run.clock.timing("heuristics"):
-            for heuristic in self._heuristics:
-                for _ in heuristic.steps(self._new_workspace()) if heuristic.stage == "first" else ():
+            for heuristic in self._first:
+                for _ in heuristic.steps(self._new_workspace()):
                     self._run.clock.check()
 
     def _switched_on(self) -> list[Heuristic]:
@@ -134,8 +135,8 @@ class _DefaultRun:
         if self._subproblems.threads > 1:
             run.busy_threads = 1
             run.spawn(self._search.work)
-        self._find_first_schedule()
         if not is_large(self._subproblems):  # the root's cuts can take long, so the search is told now
+            self._find_first_schedule()
             uncut = self._loop.solve_root(0).x
             workspace.breaks_caps = uncut is not None and bool(past_caps(self._subproblems.gas, uncut).any())
         root = self._loop.solve_root(self._subproblems.settings.root_rounds, self._give_turn).x
@@ -147,6 +148,7 @@ class _DefaultRun:
         self._loop.close_gap()
 
     def _give_turn(self) -> None:
+        self._find_first_schedule()
         if self._subproblems.threads == 1 and not self._run.finished:
             self._search.take_turn()
 
