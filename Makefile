@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test check floors benchmark
+.PHONY: demo test check floors pandapipes benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/ucgna solve demo
@@ -17,6 +17,11 @@ check: $(VENV)/.installed-dev
 
 floors: | $(BIN)/python
 	$(BIN)/python .ci/floors.py
+
+# For one test, in an environment of its own: it needs an older pandas than PyPSA does.
+pandapipes: | $(BIN)/python
+	$(BIN)/python -m venv $(VENV)/pandapipes
+	$(VENV)/pandapipes/bin/python -m pip install --quiet --disable-pip-version-check 'pandapipes==0.18.*'
 
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest benchmarks

@@ -56,6 +56,7 @@ class Run:
         self.history: list[Iteration] = []
         self.warnings: list[str] = []
         self.stopped_by: Status | None = None
+        self.first_schedule: Evaluation | None = None  # if a strategy began with one that avoids gas
         self.iterations = 0
         self.earlier_seconds = 0.0
         self.lock = threading.RLock()

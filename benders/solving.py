@@ -20,7 +20,7 @@ from ..results.clashes import pressure_clashes
 from ..results.diagnosis import diagnose
 from ..results.extraction import to_schedule
 from ..results.history import Iteration
-from ..results.remarks import remarks
+from ..results.remarks import ONLY_GAS_FREE, remarks
 from ..results.result import Cause, Result, Status
 from ..results.writer import plain
 from ..solvers import ConicSolver, MipSolver
@@ -186,6 +186,8 @@ def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cau
         if run.proven and run.stopped_by != "numerical_trouble":
             status = "infeasible" if best is None else "optimal" if run.is_certified else "converged"
         history, warnings = tuple(run.history), tuple(run.warnings)
+        if best is not None and best is run.first_schedule and case.plants and not run.proven:
+            warnings = (ONLY_GAS_FREE, *warnings)
     seconds = min(
         max(0 if run.stopped_by == "interrupted" else run.clock.spare, _LEAST_POLISH_SECONDS),
         _MOST_POLISH_SECONDS,

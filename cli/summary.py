@@ -34,8 +34,10 @@ def heading(case: Case) -> str:
 
 def show_result(result: Result) -> None:
     from ..models.faults import counted
+    from ..results.remarks import ONLY_GAS_FREE
 
     found = "" if result.schedule is not None else ", no schedule"
+    found += ", only the first schedule, which avoids gas" * (ONLY_GAS_FREE in result.warnings)
     iterations = counted(result.iterations, "iteration")
     resumed = ", resumed from the checkpoint" * result.resumed
     say("", f"Status: {result.status}{found} ({result.seconds:.1f} s, {iterations}{resumed})")

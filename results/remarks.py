@@ -22,6 +22,11 @@ _IDLE = 1e-6  # of the largest flow: less is what an interior point leaves behin
 _CHEAPER = 10 * PRICE_TOLERANCE  # $/mmBtu: a difference in price that is more than solver noise
 _MOST_PIPES = 10  # that get a warning each; the rest share one
 
+ONLY_GAS_FREE = (
+    "this is only the first schedule, in which plants burn no gas that they can avoid. The run ended before "
+    "it found a better one, so give it more time"
+)
+
 
 def remarks(case: Case, schedule: Schedule, pressures: bool = True) -> list[str]:
     """The warnings that follow from a schedule's own numbers. Only the relaxed gas model has any."""

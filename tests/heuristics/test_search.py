@@ -9,7 +9,7 @@ from searching import best_after, workspace_of
 from ucgna.benders import Default, Settings, solve
 from ucgna.heuristics.construction import Construction, FirstSchedule, HigherPrices
 from ucgna.heuristics.large_neighbourhood import Neighbourhoods
-from ucgna.models import check, generate_case, load_case
+from ucgna.models import Junction, Pipe, check, generate_case, load_case
 from ucgna.solvers import Highs, MipRequest
 
 MORNING = load_case("winter8").with_hours(8)
@@ -87,3 +87,27 @@ def test_a_plant_that_is_rounded_down_is_replaced_by_a_unit_that_the_lp_left_off
     """The LP runs half of the plant, which has one output only, and has no use for oil."""
     case = one_well([50], unit("gas", 30, min_mw=100), unit("oil", 50, no_load_usd_per_h=10), lost_load=1000)
     assert best_after(workspace_of(case), Construction()) == pytest.approx(0.99 * (50 * 50 + 10))
+
+
+@pytest.mark.parametrize("model", ["real", "relaxed"])
+def test_with_line_pack_the_search_leaves_the_lowest_cap_behind(model):
+    """The small plant's cap of 3 would hold the whole day to the cheap gas, which feeds 50 MW."""
+    units = unit("gas small", 30, 20), unit("gas large", 95, 200), unit("oil", 300, 200)
+    case = one_well([200, 150, 180], *units, gas_model=model)
+    case = replace(
+        case,
+        junctions=(*case.junctions, Junction("field", 30, 70)),
+        pipes=(Pipe("main", "field", "j", 1e-4, line_pack_mmbtu_per_bar=20.0),),
+        supplies=(replace(case.supplies[0], junction="field"),),
+    )
+    workspace = workspace_of(case)
+    cost = best_after(workspace, Construction(), HigherPrices())
+    assert cost == pytest.approx(0.99 * 95 * 530 + 0.01 * (1500 * 2 + 3800 * 9), rel=1e-4)
+
+
+def test_half_spaces_of_linked_hours_lead_to_a_valid_burn_in_a_few_rounds():
+    case = generate_case(1, buses=4, units=14, junctions=10, hours=6, family="mesh")
+    workspace = workspace_of(case)
+    first = best_after(workspace, FirstSchedule())
+    assert best_after(workspace, Construction(), HigherPrices(), steps=60) < 0.97 * first
+    assert any(len(plane.hours) == 6 for plane in workspace.parts.master.half_spaces.known)
