@@ -35,6 +35,11 @@ def in_steps(items: Sequence[T], noun: str) -> Iterator[T]:
         yield item
 
 
+def check_time_limit(title: str, time_limit: object) -> None:
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise refusal(title, "time limit", f"{shown(time_limit)} is not usable", "give 0 or more seconds")
+
+
 def within(seconds: float) -> Clock:
     """A clock for a part of this thread's work. It ends after these seconds, or when the whole is stopped."""
     outer = current_clock() or Clock()
@@ -51,8 +56,7 @@ def waited(
     Work that catches that, and answers in part, says in `lost` what is then missing. Any other ends in
     `TimeoutError`. Inside other such work, or a run, the outer one's limit and bar serve.
     """
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
-        raise refusal(title, "time limit", f"{shown(time_limit)} is not usable", "give 0 or more seconds")
+    check_time_limit(title, time_limit)
     if current_clock() is not None and time_limit is None:
         return work()
     from tqdm import tqdm
@@ -61,10 +65,11 @@ def waited(
     pool = ThreadPoolExecutor(1, "ucgna", clock.govern_this_thread)
     hidden = True if not progress else False if "ipykernel" in sys.modules else None  # None: if no terminal
     style: dict[str, Any] = {"bar_format": "{desc}, {elapsed_s:.0f} s{postfix}", "miniters": 0}
-    future: Future[T] = pool.submit(work)
+    futures: list[Future[T]] = []
     try:
+        futures.append(pool.submit(work))
         with tqdm(desc=title, disable=hidden, delay=_DELAY_SECONDS, leave=False, **style) as bar:
-            while wait([future], _POLL_SECONDS).not_done and (lost or clock.left > 0):
+            while wait(futures, _POLL_SECONDS).not_done and (lost or clock.left > 0):
                 if clock.left <= 0:
                     clock.abort_solvers()
                 bar.set_postfix_str(clock.step, refresh=False)
@@ -73,8 +78,8 @@ def waited(
             if not lost:
                 raise TimeoutError(f"{title}: the time limit of {time_limit:g} s ran out: give more time")
             _log.warning("the time ran out, so %s", lost)
-        return future.result()
+        return futures[0].result()
     finally:
         clock.stop.set()
         clock.abort_solvers()
-        pool.shutdown(wait=not wait([future], _GRACE_SECONDS).not_done)
+        pool.shutdown(wait=bool(wait(futures, _GRACE_SECONDS).done))

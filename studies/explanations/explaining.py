@@ -14,7 +14,7 @@ from ...models import Case, Schedule
 from ...models.faults import closest, listed, refusal, shown
 from ...results.figures import broken_caps, ids, losses
 from ...results.waiting import in_steps, waited, within
-from ...solvers.clock import Stopped, current_clock
+from ...solvers.clock import Clock, Stopped, current_clock
 from .counterfactual import Undecided, WhatIf
 from .inquiry import Inquiry, Reason
 from .invalid_bids import invalid_bid_story
@@ -91,7 +91,8 @@ def explain_within(result: Result, seconds: float) -> tuple[list[Explanation], i
     for asked in questions:
         turns[asked.plant] += 1
         queue.append((turns[asked.plant], asked))
-    what_if, found = WhatIf(result.case, result.alpha, result.schedule), []
+    with Clock().governing():  # even with no time left, for the answers that take no solve
+        what_if, found = WhatIf(result.case, result.alpha, result.schedule), []
     with (clock := within(seconds)).governing():
         for _, asked in sorted(queue, key=lambda item: item[0]):
             answer = _answer(what_if, asked)
