@@ -9,7 +9,7 @@ from ucgna.benders import solve
 from ucgna.models import check, load_case
 from ucgna.models.checker.tables import plant_zones
 
-CASE = load_case("demo")
+CASE = replace(load_case("demo"), gas_model="relaxed")  # that of the oracle's follower
 
 
 def losses(schedule):

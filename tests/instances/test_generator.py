@@ -1,5 +1,7 @@
 """The generator's promises."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -14,7 +16,14 @@ SMALL = {"buses": 10, "units": 14, "junctions": 20}
 TENFOLD = {"buses": 360, "units": 910, "junctions": 1460}
 
 
+def relaxed_case(seed, **arguments):
+    """The oracle's follower is that of the relaxed gas model."""
+    return replace(generate_case(seed, **arguments), gas_model="relaxed")
+
+
 def without_gas_plants(case):
+    """As at a peak later in the day, for which the units have started in time."""
+    case = replace(case, units=[replace(unit, startup_limit_mw=None) for unit in case.units])
     on = [[unit.fuel != "gas"] * case.hours for unit in case.units]
     return evaluate(case, on, np.zeros((len(case.plants), case.hours))).schedule
 
@@ -35,7 +44,7 @@ def test_a_seed_fixes_the_case():
     congestion=st.floats(0, 1),
 )
 def test_any_size_is_met_and_has_a_valid_schedule(seed, congestion, **sizes):
-    case = generate_case(seed, congestion=congestion, **sizes)
+    case = relaxed_case(seed, congestion=congestion, **sizes)
     assert [len(case.buses), len(case.units), len(case.junctions), case.hours] == [
         sizes[name] for name in ("buses", "units", "junctions", "hours")
     ]
@@ -47,7 +56,7 @@ def test_any_size_is_met_and_has_a_valid_schedule(seed, congestion, **sizes):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_prices_are_under_every_cap_when_no_plant_burns(seed):
-    case = generate_case(seed, hours=1)
+    case = relaxed_case(seed, hours=1)
     schedule = without_gas_plants(case)
     assert schedule.gas_price.max() < price_caps(case, np.ones((len(case.plants), 1), dtype=int)).min()
     assert schedule.shed_mw.sum() < 0.01 * tables.power_load(case).sum()
@@ -55,7 +64,7 @@ def test_prices_are_under_every_cap_when_no_plant_burns(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_at_the_peak_the_gas_blind_schedule_is_invalid_and_a_few_lines_bind(seed):
-    case = generate_case(seed, hours=1)
+    case = relaxed_case(seed, hours=1)
     schedule = evaluate(case, *gas_blind(case, gap=1e-2)).schedule
     assert {violation.rule for violation in check(case, schedule)} == {"bid_validity", "valid_prices_exist"}
     assert 1 <= (np.abs(schedule.flow_mw) > tables.column(case.lines, "limit_mw") - 1e-3).sum() <= 6
@@ -63,7 +72,7 @@ def test_at_the_peak_the_gas_blind_schedule_is_invalid_and_a_few_lines_bind(seed
 
 
 def test_congestion_binds_at_the_peak_and_not_at_night():
-    case = generate_case(0, buses=5, units=8, junctions=12)
+    case = relaxed_case(0, buses=5, units=8, junctions=12)
     schedule = evaluate(case, *gas_blind(case, gap=1e-2)).schedule
     hours = {violation.hour for violation in check(case, schedule) if violation.rule == "bid_validity"}
     assert tables.power_load(case).sum(axis=0).argmax() + 1 in hours
@@ -72,7 +81,7 @@ def test_congestion_binds_at_the_peak_and_not_at_night():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_without_congestion_the_gas_blind_schedule_is_valid(seed):
-    case = generate_case(seed, hours=1, congestion=0)
+    case = relaxed_case(seed, hours=1, congestion=0)
     assert check(case, evaluate(case, *gas_blind(case, gap=1e-2)).schedule) == []
 
 

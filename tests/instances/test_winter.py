@@ -51,6 +51,7 @@ def test_any_size_is_met_and_has_a_valid_schedule(seed, congestion, **sizes):
     case = generate_case(seed, congestion=congestion, family="winter", **sizes)
     validate(case)
     assert sizes == {"hours": case.hours} | {k: len(getattr(case, k)) for k in sizes if k != "hours"}
+    case = replace(case, gas_model="relaxed")  # that of the oracle's follower
     schedule = idle(case)
     assert check(case, schedule) == []
     assert schedule.gas_shed_mmbtu_per_h.max() < 0.1

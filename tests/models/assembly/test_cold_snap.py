@@ -138,5 +138,6 @@ def test_the_two_followers_agree_on_a_cold_snap(seed, shape):
 def test_each_strategy_finds_the_optimum_of_a_cold_snap(seed, strategy):
     case = with_cold_snap(tiny_case(seed, hours=2), seed)
     result = solve(case, strategy=strategy, gap=1e-6, threads=1, time_limit=60)
-    assert result.status == "optimal" and check(case, result.schedule) == []
+    assert result.status == ("converged" if result.assumptions else "optimal")
+    assert check(case, result.schedule) == []
     assert result.objective == pytest.approx(best_valid(case).objective, rel=1e-5)

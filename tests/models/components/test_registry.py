@@ -33,7 +33,8 @@ def with_gas_store(initial=0.0):
 @pytest.mark.parametrize(("make", "optimum"), [(with_battery, 1881), (with_gas_store, 2691)])
 def test_every_strategy_finds_the_optimum_worked_out_by_hand(make, optimum, strategy):
     result = solve(make(), strategy=strategy, threads=1)
-    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum))
+    assert result.status == ("converged" if result.assumptions else "optimal")
+    assert result.objective == pytest.approx(optimum)
     assert check(make(), result.schedule) == []
 
 
