@@ -16,7 +16,7 @@ import griffe
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs" / "api.md"
 PACKAGES = ("", ".models", ".models.checker", ".models.components", ".models.formats")
-PACKAGES += (".solvers", ".cuts", ".benders", ".studies")
+PACKAGES += (".solvers", ".cuts", ".heuristics", ".benders", ".studies")
 _WIDTH = 110  # that of the source
 _FACTORY = r"^\(lambda: |(?<=\))\)\(\)$"  # what griffe wraps a field's default factory in
 _HEAD = (
@@ -40,7 +40,6 @@ RECEIVED = {
     "benders.plan": ("Plan",),
     "benders.root": ("Root",),
     "results.result": ("Cause", "Step"),
-    "heuristics.contract": ("Heuristic", "Workspace"),
 }
 Z_BLOCKS = {
     "on": ("unit", "is on"),

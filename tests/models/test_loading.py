@@ -5,7 +5,7 @@ from ucgna.models import InputError, load_case, save_case
 
 
 def test_an_unknown_name_lists_the_built_in_cases():
-    with pytest.raises(InputError, match=r"no such file or built-in case.*demo, northeast"):
+    with pytest.raises(InputError, match=r"no such file or built-in case.*demo, .*northeast"):
         load_case("north-east")
 
 

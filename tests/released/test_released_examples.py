@@ -30,7 +30,9 @@ def test_an_example_runs(page, tmp_path, monkeypatch, request):
     if page.stem == "pypsa":
         pytest.importorskip("pypsa")
     if page.stem == "tutorial":
-        assert main(["solve", str(page.with_name("morning")), "--json", "result.json"]) == 0
+        assert (
+            main(["solve", str(page.with_name("morning")), "--time-limit", "4", "--json", "result.json"]) == 0
+        )
     module = types.ModuleType("example")
     monkeypatch.setitem(sys.modules, "example", module)
     exec(compile(code, str(page), "exec", dont_inherit=True), vars(module))
