@@ -5,6 +5,7 @@ from ..subproblems.inequalities import PRICES_NEVER_FALL, AtMost, Cut, Disjuncti
 from ..subproblems.subproblems import Subproblems
 from .ability_to_pay.family import AbilityToPayCuts
 from .burn_limit.burn_limits import BurnLimitCuts
+from .capacity import CapacityCuts
 from .contracts import Candidate, CutFamily
 from .follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from .follower.improving_direction import DirectionCuts
@@ -21,6 +22,7 @@ __all__ = [
     "AtMost",
     "BurnLimitCuts",
     "Candidate",
+    "CapacityCuts",
     "ComplementarityCuts",
     "Cut",
     "CutFamily",

@@ -14,7 +14,7 @@ from ..subproblems.lazy_lines import Watch
 from ..subproblems.lazy_lp import LazyConic
 from ..subproblems.subproblems import Subproblems
 from .contract import Stage, Workspace
-from .neighbourhood import ERROR, by_block, in_doubt, is_huge, widened
+from .neighbourhood import ERROR, by_block, in_doubt, starts_from_root, widened
 from .parts import Effort, Rounding
 from .price_limits import Relaxed
 from .restricted_master import Limits
@@ -43,7 +43,7 @@ class FirstSchedule:
     stage: ClassVar[Stage] = "first"
 
     def unsuited(self, subproblems: Subproblems) -> str:
-        return "the case is too large for an LP of its own" if is_huge(subproblems) else ""
+        return "the master's own LP is rounded instead" if starts_from_root(subproblems) else ""
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
         subproblems, base = workspace.subproblems, workspace.parts.master.base
@@ -70,7 +70,7 @@ class Construction:
     stage: ClassVar[Stage] = "build"
 
     def steps(self, workspace: Workspace) -> Iterator[None]:
-        if not is_huge(workspace.subproblems):
+        if not starts_from_root(workspace.subproblems):
             lp, limits = workspace.price_limits, workspace.price_limits.lowest()
             if len(workspace.subproblems.gas.blocks[0]) > 1:
                 workspace.levels = yield from lp.levels()

@@ -21,6 +21,11 @@ def is_huge(subproblems: Subproblems) -> bool:
     return subproblems.matrices.z["on"].size > subproblems.settings.huge_unit_hours
 
 
+def starts_from_root(subproblems: Subproblems) -> bool:
+    """Whether schedules are rounded from the master's own LP: another would be too slow, or the same."""
+    return is_huge(subproblems) or subproblems.is_plain
+
+
 def hour_of_columns(subproblems: Subproblems) -> Ints:
     """For each column of the master that holds the dispatch."""
     m = subproblems.matrices

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import MipRequest, MipSolver
+from ..subproblems.available_power import AvailablePower
 from ..subproblems.lazy_lines import LazyLines
 from .holding import FreeColumnsOnly, held_at, is_solution, lp_optimum
 from .neighbourhood import ERROR, MARGIN_HOURS, hour_of_columns, in_doubt, widened
@@ -27,11 +28,13 @@ class Effort:
     """`gap` is a share of the cost of the part's hours. Only a solution under `cutoff` is of use.
 
     A solve ends after `seconds`. One that must give a solution waits for that, and longer for a good one.
+    It ends at once with a solution that costs `enough` or less.
     """
 
     gap: float
     seconds: float
     cutoff: float = math.inf
+    enough: float = -math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +57,8 @@ class Parts:
 
     def __init__(self, master: RestrictedMaster, solver: MipSolver) -> None:
         self.master, self._subproblems = master, master.subproblems
-        self._solver = LazyLines(FreeColumnsOnly(solver), master.subproblems)
+        self._lazy = LazyLines(FreeColumnsOnly(solver), master.subproblems)
+        self._solver = AvailablePower(self._lazy, master.subproblems)
         self._hour = hour_of_columns(master.subproblems)
         self._is_linked = len(master.subproblems.gas.blocks[0]) > 1
         self.evaluation_seconds = 0.0  # of the follower, last time
@@ -69,11 +73,13 @@ class Parts:
         size = abs(float(self.cost_by_hour(x)[hours].sum()))
         part = replace(part, offset=size - float(part.cost @ now))
         cutoff, is_start = effort.cutoff + part.offset, is_solution(part, now)
-        self._solver.watch(now)
+        self._lazy.watch(now)
         began, waits = clock.elapsed, not is_start and cutoff == math.inf
         costs: list[float] = []
 
         def must_stop(bound: float) -> bool:
+            if min(costs, default=math.inf) <= effort.enough + part.offset:
+                return True
             is_content = not waits or min(costs, default=math.inf) <= bound + _NEAR_BOUND * size
             patience = 1 if is_content else _PATIENCE if costs else math.inf
             return clock.left <= 0 or clock.elapsed > began + patience * effort.seconds
@@ -98,7 +104,7 @@ class Parts:
         program, now = self._program(x, np.tile(hours, (len(m.case.units), 1)), limits)
         bids = m.bids.selected.ravel()
         found = lp_optimum(
-            program.with_fixed(bids, now[bids]), self._subproblems.clock.left, self._solver.lines
+            program.with_fixed(bids, now[bids]), self._subproblems.clock.left, self._lazy.lines
         )
         return widened(in_doubt(self._subproblems, x if found is None else found, x), 1)
 
@@ -199,7 +205,7 @@ class Parts:
         x, held = np.append(z, x[len(z) :]), np.arange(len(x)) < len(z)
         held[len(z) : len(z) + len(m.x_p)] = ~hours[m.x_p.hour]
         found = lp_optimum(
-            held_at(master.with_costs(master.base), x, held), subproblems.clock.left, self._solver.lines
+            held_at(master.with_costs(master.base), x, held), subproblems.clock.left, self._lazy.lines
         )
         x = x if found is None else found
         burn = subproblems.gas.site_burn(x)

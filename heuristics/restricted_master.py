@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ..cuts.capacity import CAPACITY
 from ..cuts.contracts import Candidate, CutFamily
 from ..cuts.pool import CutPool
 from ..cuts.relaxation import as_rows
@@ -65,7 +66,7 @@ class RestrictedMaster:
         self._plant_hour = (m.bids.plant[:, None] * m.case.hours + np.arange(m.case.hours)).ravel()
 
     def cost_cuts(self) -> list[Cut]:
-        cuts = [entry.cut for entry in self._pool.active() if entry.family in self._costs]
+        cuts = [entry.cut for entry in self._pool.active() if entry.family in (*self._costs, CAPACITY)]
         return [cut for cut in cuts if isinstance(cut, Cut)]
 
     def with_costs(self, program: Program) -> Program:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from .contract import Heuristic, Workspace
-from .neighbourhood import is_huge, is_large
+from .neighbourhood import is_large, starts_from_root
 
 _WAIT_SECONDS = 0.02  # short beside any solve
 
@@ -63,7 +63,7 @@ class Search:
         workspace, subproblems = self._workspace, self._workspace.subproblems
         while not (is_large(subproblems) or workspace.breaks_caps):
             yield False
-        while is_huge(subproblems) and not workspace.has_root:
+        while starts_from_root(subproblems) and not workspace.has_root:
             yield False
         for heuristic in self._heuristics:
             if heuristic.stage == "build":

@@ -55,6 +55,15 @@ class Problem:
     def has_small_hours(self) -> bool:
         return len(self.matrices.decisions) <= self.settings.small_hour_decisions * self.matrices.case.hours
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is plain unit commitment, too large to solve at once, and with an LP that is quick."""
+        m, settings = self.matrices, self.settings
+        is_middling = (
+            len(m.decisions) > settings.large_decisions and m.z["on"].size <= settings.huge_unit_hours
+        )
+        return is_middling and not self.has_gas
+
     @cached_property
     def columns(self) -> Columns:
         """Where things stand in the master that holds the dispatch."""

@@ -59,7 +59,7 @@ class Settings(SolverSettings):
 
     - `seed`: of the search's random choices.
     - `large_decisions`: a master with more than this many is *large*. It starts from the incumbent, and the
-      search works beside it whether or not a cap breaks.
+      search works beside it whether or not a cap breaks. With no gas, its root also gets capacity cuts.
     - `annealing_least_units`: with fewer units, a run ends before the annealing loop has been compiled.
     - `annealing_most_entries`: annealing's tableau is dense, and may have this many entries.
     """

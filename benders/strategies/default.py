@@ -11,6 +11,7 @@ import numpy as np
 from ...cuts.ability_to_pay.family import AbilityToPayCuts
 from ...cuts.broken_caps import past_caps
 from ...cuts.burn_limit.burn_limits import BurnLimitCuts
+from ...cuts.capacity import CapacityCuts
 from ...cuts.contracts import Candidate, CutFamily
 from ...cuts.follower.condition_cuts import ComplementarityCuts, HourCostCuts
 from ...cuts.follower.improving_direction import DirectionCuts
@@ -27,10 +28,12 @@ from ...heuristics.local_search import Annealing
 from ...heuristics.neighbourhood import is_large
 from ...heuristics.parts import Parts
 from ...heuristics.restricted_master import RestrictedMaster
+from ...heuristics.root_rounding import RootRounding
 from ...heuristics.search import Search
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs, MipRequest, MipResult, MipSolver
 from ...solvers.program import Program
+from ...subproblems.available_power import AvailablePower
 from ...subproblems.lazy_lines import LazyLines
 from ..loop import BendersLoop
 from ..master import Master
@@ -48,12 +51,14 @@ _FAMILIES = (
     DirectionCuts(),
     HourClosingCuts(),
     PriceBoxCuts(),
+    CapacityCuts(),
 )
 _REST = 10.0  # times the run so far: for so long a loop that can gain nothing leaves its thread to the search
 _HEURISTICS = (
     FirstSchedule(),
     Construction(),
     HigherPrices(),
+    RootRounding(),
     Neighbourhoods(),
     Annealing(),
 )
@@ -86,7 +91,7 @@ class _DefaultRun:
         self._options, self._run, self._must_preprocess = options, run, options.preprocess
         solver = run.master = run.master or Highs()
         self._lines, base = LazyLines(solver, subproblems), subproblems.dispatch_master()
-        sharing = _Sharing(self._lines, self._give_turn)
+        sharing = _Sharing(AvailablePower(self._lines, subproblems), self._give_turn)
         master = Master(
             base, sharing, subproblems.as_master_solution, has_dispatch=True, warm=is_large(subproblems)
         )

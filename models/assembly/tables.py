@@ -74,6 +74,7 @@ class UnitTable:
 
     `available` is the most output in each hour, and `before_stop` the most if the unit is off in the next.
     `ramp_in_first` is the ramp up in hour 1, less what an initial output below the minimum uses of it.
+    `stays_on` is the minimum up time, or 1 if an outage or a derating may waive that or a ramp.
     """
 
     def __init__(self, case: Case, scale: Scale) -> None:
@@ -99,6 +100,7 @@ class UnitTable:
         self.shutdown = np.minimum(np.where(np.isnan(shutdown), self.ramp_down, shutdown), self.span)
 
         self.outages = Outages(case)
+        self.stays_on = np.where(self.outages.falls_freely.any(axis=1, keepdims=True), 1, self.min_up)
         self.available = np.clip(self.outages.available_mw / mw - self.minimum, 0, self.span)
         trips_next = np.roll(self.outages.is_out, -1, axis=1) & (np.arange(case.hours) < case.hours - 1)
         self.before_stop = np.where(trips_next, self.span, self.shutdown)

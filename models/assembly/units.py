@@ -117,8 +117,7 @@ def _add_output_limits(rows: AxisBuilder, units: UnitTable, leader: Leader, abov
     terms(second, (units.span, leader.on), (-1, above), (-1, reserve), (-at_stop, next_stop))
     terms(second, (-np.maximum(at_start - at_stop, 0), leader.start))
 
-    # These terms count on whole minimum up times and on every ramp, which an outage or a derating may waive.
-    stays_on = np.where(units.outages.falls_freely.any(axis=1, keepdims=True), 1, units.min_up)
+    stays_on = units.stays_on
     slow = (at_stop > units.ramp_down) & (stays_on > 2) & (np.arange(rows.hours) < rows.hours - 2)
     descent = rows.add("descent", units.ids, where=useful & slow, role="unit")
     terms(descent, (units.span, leader.on), (-1, above), (-at_start, leader.start), (-at_stop, next_stop))

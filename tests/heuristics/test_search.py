@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import pytest
-from engine import one_well, solved_tiny, unit
+from engine import one_bus, one_well, solved_tiny, unit
 from oracle import best_valid
 from searching import best_after, workspace_of
 from ucgna.benders import Default, Settings, solve
 from ucgna.heuristics.construction import Construction, FirstSchedule, HigherPrices
+from ucgna.heuristics.holding import lp_optimum
 from ucgna.heuristics.large_neighbourhood import Neighbourhoods
+from ucgna.heuristics.root_rounding import RootRounding
 from ucgna.models import Junction, Pipe, check, generate_case, load_case
 from ucgna.solvers import Highs, MipRequest
 
@@ -111,3 +113,9 @@ def test_half_spaces_of_linked_hours_lead_to_a_valid_burn_in_a_few_rounds():
     first = best_after(workspace, FirstSchedule())
     assert best_after(workspace, Construction(), HigherPrices(), steps=60) < 0.97 * first
     assert any(len(plane.hours) == 6 for plane in workspace.parts.master.half_spaces.known)
+
+
+def test_root_rounding_makes_a_schedule_from_the_masters_lp():
+    workspace = workspace_of(one_bus([150], *(unit(name, 10, no_load_usd_per_h=1000) for name in "abc")))
+    workspace.root = lp_optimum(workspace.parts.master.base, 10)
+    assert best_after(workspace, RootRounding()) == pytest.approx(0.99 * 3500)
