@@ -25,6 +25,7 @@ def register(subparsers: Any) -> None:
         "Exit status 0 means that it is valid, and 1 that it is not.",
     )
     add_inputs(parser)
+    parser.add_argument("--time-limit", type=float, metavar="S", help="give up after these seconds")
     output = parser.add_argument_group("output")
     output.add_argument("--json", metavar="FILE", help="write a result file, for report and explain")
     output.add_argument("--csv", metavar="DIR", help="write the result's tables")
@@ -66,7 +67,9 @@ def _evaluate(arguments: argparse.Namespace) -> int:
     require_outputs(arguments, "result")
     case, commitment = inputs_of(arguments)
     say(heading(case))
-    result = evaluate(case, commitment, arguments.alpha, encoding=arguments.encoding)
+    result = evaluate(
+        case, commitment, arguments.alpha, encoding=arguments.encoding, time_limit=arguments.time_limit
+    )
     finish_despite_a_signal()
     show_evaluation(result)
     save_result(result, arguments)

@@ -9,11 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .signals import open_to_a_signal
 from .terminal import say
 
 if TYPE_CHECKING:
     from ..benders import Result
     from ..models.outputs import Kind
+
+_LEAST_TABLE_SECONDS = 20.0  # a short time limit is meant for the search, and should not empty the tables
 
 
 def add_force(group: Any) -> None:
@@ -87,8 +90,22 @@ def _require_checkpoint(path: str) -> None:
 
 
 def save_result(result: Result, arguments: argparse.Namespace) -> None:
-    savers = ((arguments.json, result.save), (arguments.csv, result.save_csv))
+    savers = ((arguments.json, result.save), (arguments.csv, partial(_save_tables, result, arguments)))
     save_all((path, partial(save, overwrite=arguments.force)) for path, save in savers)
+
+
+def _save_tables(result: Result, arguments: argparse.Namespace, folder: str, overwrite: bool) -> None:
+    """Their solves get the time limit anew, unless a signal has already stopped the run."""
+    from ..results.table_files import save_tables
+
+    limit, tables = arguments.time_limit, None
+    limit = None if limit is None else max(limit, _LEAST_TABLE_SECONDS)
+    if result.schedule is not None and result.status != "interrupted":
+        most = "" if limit is None else f", for at most {limit:g} s"
+        say("", f"Finding the tables' marginal values and headroom{most}. Ctrl-C leaves them out.")
+        with open_to_a_signal():
+            tables = result.tables(time_limit=limit, progress=not vars(arguments).get("quiet"))
+    save_tables(tables or result.tables(time_limit=None if result.schedule is None else 0), folder, overwrite)
 
 
 def save_all(savers: Iterable[tuple[str | None, Callable[[str], object]]]) -> None:

@@ -29,7 +29,9 @@ def register(subparsers: Any) -> None:
     add_inputs(parser)
     text = "a CSV or xlsx table of your own outages and stresses, in place of all single outages"
     parser.add_argument("--outages", metavar="TABLE", help=text)
-    shared.add_workers(parser.add_argument_group("running"), "the cores")
+    shared.add_workers(running := parser.add_argument_group("running"), "the cores")
+    text = "stop with the first contingency that ends after these seconds; --out keeps those done"
+    running.add_argument("--time-limit", type=float, metavar="S", help=text)
     output = parser.add_argument_group("output")
     output.add_argument(
         "--out", metavar="DIR", help="keep screen.csv and screen.json here, and resume from them"
@@ -49,7 +51,8 @@ def _screen(arguments: argparse.Namespace) -> int:
     case, commitment = inputs_of(arguments)
     say(heading(case))
     options = {
-        name: getattr(arguments, name) for name in ("alpha", "out", "workers", "scheduler", "encoding")
+        name: getattr(arguments, name)
+        for name in ("alpha", "out", "workers", "scheduler", "encoding", "time_limit")
     }
     try:
         with progress(arguments.quiet) as bar:

@@ -84,6 +84,18 @@ def finish_despite_a_signal() -> None:
     _requests.saving = True
 
 
+@contextmanager
+def open_to_a_signal() -> Iterator[None]:
+    """Amid the saving: work that can be done without. A signal ends this block, and nothing more."""
+    was_saving, _requests.saving = _requests.saving, False
+    try:
+        yield
+    except KeyboardInterrupt:
+        pass
+    finally:
+        _requests.saving = was_saving
+
+
 def stop_if_requested() -> None:
     """Between two solves: a request that came as the first ended has stopped nothing yet."""
     if _requests.last > _NEVER:

@@ -63,6 +63,8 @@ def register(subparsers: Any) -> None:
     parser.add_argument("source", metavar="RESULT_OR_DIR", help="a file from --json, or a study's folder")
     parser.add_argument("--out", metavar="FILE", help="the page (default: the input's name, with .html)")
     add_force(parser)
+    text = "leave out the headroom and explanations that are not found in these seconds"
+    parser.add_argument("--time-limit", type=float, metavar="S", help=text)
     parser.set_defaults(run=_report)
 
 
@@ -185,6 +187,6 @@ def _report(arguments: argparse.Namespace) -> int:
     source = Path(arguments.source)
     out = arguments.out or (source / "report.html" if source.is_dir() else source.with_suffix(".html"))
     require_output(out, "report", [source], arguments.force)
-    report(source, out, overwrite=arguments.force)
+    report(source, out, overwrite=arguments.force, time_limit=arguments.time_limit)
     say(f"Wrote {out}.")
     return 0

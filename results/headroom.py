@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -9,10 +10,12 @@ import numpy as np
 
 from ..models.case import Case
 from ..models.schedule import PRICE_TOLERANCE, Floats, Schedule
+from ..solvers.clock import Stopped
 from ..subproblems.delivery import RealDelivery, delivery
 from ..subproblems.follower import own_matrices
 from ..subproblems.gas import GasNetwork, first_break
 from .figures import plant_zones
+from .waiting import in_steps
 
 # The search ends within this share of the answer, or this many mmBtu/h: finer than any nomination.
 _RESOLUTION, _FINEST_MMBTU = 1e-3, 0.01
@@ -29,25 +32,26 @@ def zone_headroom(case: Case, schedule: Schedule) -> dict[str, Any]:
 
     The extra gas is burnt at that plant's junction, while every other burn stays. The room ends where
     the zone's price passes the cap, or where the network cannot deliver. NaN where no plant has a cap,
-    and on a large network whose hours are linked.
+    on a large network whose hours are linked, and once the time is up.
     """
     shape = len(case.zones), case.hours
     lowest, room = np.full(shape, np.nan), np.full(shape, np.nan)
     unit, junction = np.full(shape, None, object), np.full(shape, None, object)
     caps = np.where(schedule.marginal_bid > 0, schedule.price_cap, np.inf)
-    if np.isfinite(caps).any():
-        m = own_matrices(case)
-        gas, zones = delivery(m), np.array(plant_zones(case))
-        burn = gas.by_site(schedule.burn_mmbtu_per_h / m.scale.mmbtu)
-        is_affordable = len(gas.blocks) == case.hours or len(m.x_g) * room.size <= _MOST_LINKED_WORK
-        for zone, hour in np.ndindex(shape):
-            within = np.where(zones == zone, caps[:, hour], np.inf)
-            plant = int(within.argmin())
-            if math.isfinite(cap := float(within[plant])):
-                lowest[zone, hour] = cap
-                unit[zone, hour], junction[zone, hour] = case.plants[plant].unit, case.plants[plant].junction
-                if is_affordable:
-                    room[zone, hour] = _room(gas, burn, (int(gas.site_of_plant[plant]), hour), zone, cap)
+    zones, capped = np.array(plant_zones(case)), []
+    for zone, hour in np.ndindex(shape):
+        if np.isfinite(within := np.where(zones == zone, caps[:, hour], np.inf)).any():
+            capped.append((zone, hour, plant := int(within.argmin())))
+            lowest[zone, hour] = within[plant]
+            unit[zone, hour], junction[zone, hour] = case.plants[plant].unit, case.plants[plant].junction
+    with suppress(Stopped):
+        if capped:
+            gas = delivery(m := own_matrices(case))
+            burn = gas.by_site(schedule.burn_mmbtu_per_h / m.scale.mmbtu)
+            is_affordable = len(gas.blocks) == case.hours or len(m.x_g) * room.size <= _MOST_LINKED_WORK
+            for zone, hour, plant in in_steps(capped * is_affordable, "zones and hours"):
+                place = int(gas.site_of_plant[plant]), hour
+                room[zone, hour] = _room(gas, burn, place, zone, float(lowest[zone, hour]))
     return {
         "lowest_cap": lowest,
         "lowest_cap_unit": unit,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..files.formats.cases.json_form import case_to_dict
@@ -139,39 +140,54 @@ class Result:
             require_not_case(path)
         write_atomically(path, json_text(self.to_dict()))
 
-    def tables(self) -> dict[str, DataFrame]:
+    def tables(self, *, time_limit: float | None = None, progress: bool = True) -> dict[str, DataFrame]:
         """`summary`, `history`, and a table for each kind of component, indexed by id and hour (from 1).
 
         `marginal_values` is among them. Those and the zones' headroom take solves, so keep what this returns.
+        What is not found in `time_limit` seconds is left out, with a warning. `progress` is as in `solve`.
         """
         from .tables import result_tables
+        from .waiting import waited
 
         head = {"status": self.status, **headline(self), "seconds": self.seconds, "alpha": self.alpha}
-        found = result_tables(head, self.case, self.schedule, self.history)
-        if self.schedule is not None and len(values := self.marginal_values()):
-            found["marginal_values"] = values
-        return found
 
-    def marginal_values(self) -> DataFrame:
+        def work() -> dict[str, DataFrame]:
+            values = None if self.schedule is None else self.marginal_values()
+            found = result_tables(head, self.case, self.schedule, self.history)
+            return found if values is None or values.empty else found | {"marginal_values": values}
+
+        return waited(work, "tables", time_limit, progress, "marginal values or headroom may be missing")
+
+    def marginal_values(self, *, time_limit: float | None = None, progress: bool = True) -> DataFrame:
         """What one more unit of each limit would save in one hour, at this commitment, in plain dollars.
 
         The index is the `kind` of component, its id, the `limit` and the hour. `value_usd` is the sum of
         `power_usd` and `gas_usd`, the savings in the two costs, and `per` is the limit's unit.
+        The table is empty if it is not found in `time_limit` seconds. `progress` is as in `solve`.
         """
         from .marginal import marginal_values
+        from .waiting import waited
 
         if self.schedule is None:
             raise ValueError(f"a result with no schedule has no marginal values: its status is {self.status}")
-        return marginal_values(self.case, self.schedule, self.alpha)
+        work = partial(marginal_values, self.case, self.schedule, self.alpha)
+        return waited(work, "marginal values", time_limit, progress, "marginal values may be missing")
 
-    def save_csv(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    def save_csv(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        time_limit: float | None = None,
+        progress: bool = True,
+    ) -> None:
         """Write the `tables` as CSV files in `folder`, all or none.
 
         Those of an earlier result are replaced, and other CSV files only with `overwrite`.
         """
         from .table_files import save_tables
 
-        save_tables(self.tables(), folder, overwrite)
+        save_tables(self.tables(time_limit=time_limit, progress=progress), folder, overwrite)
 
     def _repr_html_(self) -> str:
         from .tables import result_html

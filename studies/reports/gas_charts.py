@@ -7,6 +7,7 @@ import numpy as np
 from ...models import Case, Schedule, build_matrices
 from ...results.figures import plant_zones
 from ...results.headroom import zone_headroom
+from ...solvers.clock import Clock
 from ..wording import MOST_NAMES, joined
 from .markup import short_labels, title_of
 from .plots import (
@@ -37,7 +38,8 @@ _CAP_PIXELS, _CAP_STROKE_PIXELS = 9, 3  # a cap is a dash, bold enough to show o
 
 def stores_gas(case: Case) -> bool:
     """Whether stored gas links the hours."""
-    return "gas_hours_separate" not in build_matrices(case).traits
+    with Clock().governing():  # a report that is out of time is still finished
+        return "gas_hours_separate" not in build_matrices(case).traits
 
 
 def zones_to_show(case: Case, schedule: Schedule) -> list[int]:

@@ -13,6 +13,7 @@ from ...models.outputs import kind_of, require_not_case
 from ...results.figures import conditions
 from ...results.reader import read_result
 from ...results.table_figures import hour_starts
+from ...results.waiting import waited
 from ..comparisons.comparison import Comparison, findings, read_comparison
 from ..screens.record import FILE as SCREEN
 from ..screens.record import Screening, load_screening
@@ -33,14 +34,22 @@ def report(
     out: str | os.PathLike[str],
     *,
     overwrite: bool = False,
+    time_limit: float | None = None,
+    progress: bool = True,
 ) -> None:
     """Write an HTML page on a result, a comparison, a screening, the file of one, or a sweep's folder.
 
     A case's file is replaced only with `overwrite`, and the `source` never.
+    Headroom and explanations end after `time_limit` seconds. `progress` is as in `solve`.
     """
     require_writable(out)
     if not overwrite:
         require_not_case(out)
+    lost = "the report lacks some headroom or explanations"
+    write_atomically(out, waited(lambda: _page(source, out), "report", time_limit, progress, lost))
+
+
+def _page(source: object, out: str | os.PathLike[str]) -> str:
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         if Path(out).resolve() in (path.resolve(), (path / MANIFEST).resolve(), (path / SCREEN).resolve()):
@@ -48,10 +57,9 @@ def report(
         if (path.name == SCREEN and kind_of(path) is None) or (
             (path / SCREEN).exists() and not (path / MANIFEST).exists()
         ):
-            return report(load_screening(path if path.is_dir() else path.parent), out, overwrite=overwrite)
+            return screen_page(_TITLE, load_screening(path if path.is_dir() else path.parent))
         if path.is_dir() or path.name == MANIFEST:
-            write_atomically(out, _sweep_page(SweepFolder.read(path if path.is_dir() else path.parent)))
-            return
+            return _sweep_page(SweepFolder.read(path if path.is_dir() else path.parent))
         root = Node(read_json(path), str(path))
         source = read_comparison(root) if "current_practice" in root.mapping() else read_result(root)
     if isinstance(source, Comparison):
@@ -65,7 +73,7 @@ def report(
     else:
         problem = f"a {type(source).__name__} cannot be reported on"
         raise refusal("report", "source", problem, "give a result, a comparison, or the folder of a sweep")
-    write_atomically(out, markup)
+    return markup
 
 
 def _subject(result: Result) -> str:

@@ -1,6 +1,7 @@
 """What a screen tries: every single outage, or a user's own table of outages and stresses."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,12 +15,12 @@ from ...files.formats.spreadsheets.cells import Record, SheetReader
 from ...files.formats.spreadsheets.horizon import Horizon
 from ...files.formats.spreadsheets.sheets import Sheet, normalised, read_csv
 from ...files.formats.spreadsheets.workbooks import WORKBOOKS, read_workbook
-from ...models import Case, InputError, Outage
+from ...models import Case, Outage
 from ...models.components.outages import TABLE_OF
 from ...models.errors import Fault
 from ...models.faults import raise_any, refusal, shown
 from ...models.structure import Field
-from ...models.validation.validating import validate
+from ...models.validation.validating import find_faults
 from ...solvers.program import Flags
 
 _STRESSES = ("power_stress", "gas_stress")
@@ -71,8 +72,11 @@ def read_contingencies(source: Any, case: Case, encoding: str | None = None) -> 
     settle_outages(records, Horizon(case.hours, case.start), faults)
     raise_any(faults)
     found: dict[str, Contingency] = {}
-    for record in records:
-        outages = _outages(record, case, faults)
+    by_record = [_outages(record, faults) for record in records]
+    faults += _faults_in(
+        case, [(r, o) for r, outages in zip(records, by_record, strict=True) for o in outages]
+    )
+    for record, outages in zip(records, by_record, strict=True):
         stresses = {name: record.values[name] for name in _STRESSES if name in record.values}
         parts = [*map(_described, outages), *(f"{n.replace('_', ' ')} {x:g}" for n, x in stresses.items())]
         name = record.values.get("name") or ", ".join(parts)
@@ -104,17 +108,20 @@ def _sheet(source: Any, encoding: str | None) -> Sheet:
     return (named or [*sheets.values()])[0]
 
 
-def _outages(record: Record, case: Case, faults: list[Fault]) -> list[Outage]:
-    """The row's outage, if it has a sound one."""
+def _outages(record: Record, faults: list[Fault]) -> list[Outage]:
+    """The row's outage, if it has one."""
     values = {name: value for name, value in record.values.items() if name not in ("name", *_STRESSES)}
     if not values and not record.values.keys().isdisjoint(_STRESSES):
         return []
     if empty := [name for name in ("kind", "component") if name not in values]:
         faults.append(record.fault(empty[0], "is empty", "give a kind and a component, or only stresses"))
         return []
-    outage = Outage(**values)
-    try:
-        validate(replace(case, outages=(outage,)))
-    except InputError as error:
-        faults += [record.fault(f.place.rpartition(", ")[2], f.problem, f.remedy) for f in error.faults]
-    return [outage]
+    return [Outage(**values)]
+
+
+def _faults_in(case: Case, rows: list[tuple[Record, Outage]]) -> Iterator[Fault]:
+    """The case is valid, so each fault is of one of these outages, which it names by number."""
+    records = {f"outages no. {number}": record for number, (record, _) in enumerate(rows, start=1)}
+    for fault in find_faults(replace(case, outages=tuple(outage for _, outage in rows)), case.name):
+        owner, _, column = fault.place.rpartition(", ")
+        yield records[owner].fault(column, fault.problem, fault.remedy) if owner in records else fault

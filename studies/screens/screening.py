@@ -1,6 +1,7 @@
 """`screen`: one commitment under many contingencies, saved as it goes."""
 
 import hashlib
+import math
 import os
 import time
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from ...models import Case, validate
 from ...models.faults import refusal
 from ...results.figures import conditions
 from ...results.result import Result
+from ...results.waiting import check_time_limit, waited
 from ..evaluation import evaluate
 from ..sweeps.executors import check_workers, working_on
 from .contingencies import Contingency, read_contingencies, single_outages
@@ -41,6 +43,7 @@ def screen(
     scheduler: str | None = None,
     callback: Callable[[str, int, int], object] | None = None,
     encoding: str | None = None,
+    time_limit: float | None = None,
 ) -> Screening:
     """Dispatch a commitment under each contingency. `commitment` and `alpha` are as in `evaluate`.
 
@@ -49,8 +52,10 @@ def screen(
 
     The outcomes are kept in the folder `out`, if one is given, and are not worked out again. The work runs
     in `workers` local processes, or on the Dask cluster at `scheduler`. `callback(name, finished, total)`
-    sees each contingency that is run.
+    sees each contingency that is run. The first to end after `time_limit` seconds raises `TimeoutError`.
     """
+    check_time_limit("screen", time_limit)
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     check_workers("screen", workers, scheduler)
     validate(case)
     wanted = (
@@ -64,8 +69,8 @@ def screen(
             base.options["commitment"], "", problem, "give a commitment that `evaluate` can dispatch"
         )
     held = Held(base.case, base.alpha, base.schedule)
-    held.emergency_cost(np.ones(case.hours, dtype=bool))  # once, and not in each worker
-    outcome = after_dispatch(held, held.case, held.schedule)
+    waited(lambda: held.emergency_cost(np.ones(case.hours, dtype=bool)), "screen")  # not in each worker
+    outcome = waited(lambda: after_dispatch(held, held.case, held.schedule), "screen")
     screening = Screening(conditions(held.case), digest, outcome, base.warnings)
     outcomes = screening.outcomes
 
@@ -86,6 +91,9 @@ def screen(
                 saved_at = time.monotonic()
             if callback is not None:
                 callback(contingency.name, finished, len(wanted))
+            if finished < len(wanted) and time.monotonic() > deadline:
+                remedy = "give more time" if out is None else f"run it again to go on from {out}"
+                raise TimeoutError(f"screen: the time ran out after {finished} of {len(wanted)}: {remedy}")
     return replace(screening, outcomes={each: outcomes[each] for each in wanted})
 
 
