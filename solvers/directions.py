@@ -16,6 +16,8 @@ from .program import ONE, Flags, Floats, Ints, Program, stacked
 _TOUCHING = 1e-6  # in the matrices' scale: this near a limit is at it
 _LEAST_DIVISOR = 1e-9  # keeps a tangent finite at the tip of a cone
 _NO_GAIN = 1e-7  # HiGHS's tolerance on duals
+_STILL = 1e-11  # a smaller step of a column is rounding
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Directions:
@@ -59,18 +61,41 @@ class Directions:
         outcomes = np.hstack([outcomes[:, :size], outcomes[:, size + gains]])
         for columns, part in _parts(whole, np.arange(len(whole.cost)) >= size):
             new = np.flatnonzero(columns >= size)
-            model = HighsModel(part.with_fixed(new, np.zeros(len(new))), {"presolve": "off"})
-            measures, zero = outcomes[:, columns], np.zeros(1)
-            for place in new[:, None]:
-                which = gains[columns[place[0]] - size]
-                model.bound(place, zero + forced[which], zero + 1)
-                solved = model.run() == "kOptimal"
-                if not solved or abs(model.highs.getObjectiveValue()) > _NO_GAIN:
-                    found[:, which] = (
-                        measures @ np.array(model.highs.getSolution().col_value) if solved else np.nan
-                    )
-                model.bound(place, zero, zero)
+            which = gains[columns[new] - size]
+            found[:, which] = _each_alone(part, new, forced[which], outcomes[:, columns])
         return found
+
+
+def _each_alone(part: Program, new: Ints, forced: Flags, outcomes: Floats) -> Floats:
+    """A solve takes time for the whole part, while a step moves little of it. So several are tried at once.
+
+    Where the columns that move fall into pieces that share no row, a piece with one new column is that
+    column's own best step, since the duals fit it too. The others are tried again, with fewer beside them.
+    """
+    model = HighsModel(part.with_fixed(new, np.zeros(len(new))), {"presolve": "off"})
+    found, by_column = np.zeros((len(outcomes), len(new))), sparse.csr_array(abs(part.matrix).T)
+    waiting, count = np.argsort(np.arange(len(new)) * _GOLDEN % 1), 1  # neighbours would meet
+    while len(waiting):
+        now, waiting = waiting[:count], waiting[count:]
+        none = np.zeros(len(now))
+        model.bound(new[now], none + forced[now], none + 1)
+        is_done = np.full(len(now), len(now) == 1)
+        if model.run() == "kOptimal":
+            step = np.array(model.highs.getSolution().col_value)
+            moved = np.union1d(np.flatnonzero(np.abs(step) > _STILL), new[now])
+            entries = by_column[moved]
+            piece = connected_components(entries @ entries.T, directed=False)[1] * (len(now) > 1)
+            own = piece[np.searchsorted(moved, new[now])]
+            is_done = np.bincount(own)[own] == 1
+            measures = np.vstack([part.cost[moved], outcomes[:, moved]]) * step[moved]
+            sums = measures @ (piece[:, None] == own)
+            found[:, now] = sums[1:] * (np.abs(sums[0]) > _NO_GAIN)
+        else:
+            found[:, now] = np.nan
+        model.bound(new[now], none, none)
+        waiting = np.append(waiting, now[~is_done])
+        count = count + 1 if is_done.mean() > 0.5 else max(count // 2, 1)
+    return found
 
 
 def _touched(above: Floats, below: Floats, dual: Floats) -> tuple[Floats, Floats, Floats]:
