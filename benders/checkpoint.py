@@ -183,7 +183,7 @@ class Checkpoint:
         z = encode(m, arrays["on"], arrays["marginal_bid"]) if "on" in arrays else None
         if state.get("two_way", False) != _is_two_way(m):
             if not _is_two_way(m):
-                raise WrongDirections
+                raise WrongDirections(m.real)
             return Saved(z)
         if layout == _layout(m) and (int(arrays["format_version"]) > 1 or _version_1_holds(m)):
             return Saved.of(z, arrays, state, self._run.subproblems.auxiliary.first)

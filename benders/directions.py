@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..models.case import Case
+from ..models.faults import listed
 from ..models.matrices import Matrices, build_matrices
 from ..models.orientation import directed, one_way
 from ..solvers.clarabel import Clarabel
@@ -20,19 +21,28 @@ from ..subproblems.heat_curves import most_burn
 from ..subproblems.real_network import RealNetwork, is_cheaper
 from ..subproblems.subproblems import Subproblems
 
-WRONG_DIRECTIONS = (
-    "the real network is cheaper than the stated directions allow: gas flows back in some pipe, or a station "
-    "closes. So every pipe was taken as two-way, and the bound knows less of the caps"
-)
+_BACKWARD = 1e-4  # a flow, in the matrices' scale
 CHOSEN_DIRECTIONS = (
     "gas flows in each pipe and station only the way that it does, over all hours, on the real network"
 )
 
 
 class WrongDirections(Exception):
-    """The real network is cheaper than the market at a valid burn, so the market's cuts may be false."""
+    """The real network is cheaper than the market at a valid burn, so the market's cuts may be false.
 
-    def __init__(self, best: Evaluation | None = None) -> None:
+    `x_g` is that state of the two-way matrices `real`, and `best` the best schedule so far.
+    """
+
+    def __init__(self, real: Matrices, x_g: Floats | None = None, best: Evaluation | None = None) -> None:
+        cause = "gas flows back in some pipe, or a station closes"
+        if x_g is not None:
+            flow = real.x_g.take(x_g, "pipe").min(axis=1, initial=0.0)
+            back = [real.case.pipes[n].id for n in np.argsort(flow) if flow[n] < -_BACKWARD]
+            cause = f"gas flows back in pipe {listed(back)}" if back else "a compressor or a valve closes"
+        super().__init__(
+            f"the real network is cheaper than the stated directions allow: {cause}. So every pipe was "
+            "taken as two-way. The schedule loses nothing by that, but the bound knows less of the caps"
+        )
         self.best = best
 
 
@@ -50,7 +60,7 @@ def require_directions(subproblems: Subproblems) -> None:
         real, market = _on_real_network(m.real, offers), solve_checked(Clarabel(), _with_buyers(m, offers))
         cost = math.inf if market.status == "infeasible" else market.objective
         if real.status == "optimal" and market.status != "failed" and is_cheaper(real.objective, cost):
-            raise WrongDirections
+            raise WrongDirections(m.real, real.x)
 
     with subproblems.clock.timing("subproblems"):
         subproblems.pool.each(compare, _samples(m))

@@ -56,7 +56,6 @@ class Run:
         self.history: list[Iteration] = []
         self.warnings: list[str] = []
         self.stopped_by: Status | None = None
-        self.first_schedule: Evaluation | None = None  # if a strategy began with one that avoids gas
         self.iterations = 0
         self.earlier_seconds = 0.0
         self.lock = threading.RLock()
@@ -254,10 +253,10 @@ class Run:
             self.audit.withdrawals += 1
 
     def _on_valid(self, evaluation: Evaluation) -> None:
-        if evaluation.refutes_market:
-            raise WrongDirections(
-                min(evaluation, self.subproblems.best or evaluation, key=lambda e: e.objective)
-            )
+        if evaluation.refutes_market and evaluation.real is not None:
+            real, best = self.subproblems.matrices.real, self.subproblems.best or evaluation
+            x_g = evaluation.real.x[len(real.x_p) :]
+            raise WrongDirections(real, x_g, min(evaluation, best, key=lambda each: each.objective))
         with self.changing():
             self.audit.test_on_schedule(evaluation)
             self._check_bounds(evaluation.objective)

@@ -25,12 +25,12 @@ from ..results.result import Cause, Result, Status
 from ..results.writer import plain
 from ..solvers import ConicSolver, MipSolver
 from ..solvers.clock import Clock, Stopped
-from ..subproblems.follower import Evaluation
+from ..solvers.program import Floats
 from ..subproblems.settings import Settings
 from ..subproblems.subproblems import Subproblems
 from .checkpoint import Checkpoint, continued_case
 from .commitments import Given, Stated, completed, loaded, remarks_on, stated_by
-from .directions import WRONG_DIRECTIONS, WrongDirections, along_real_flow, require_directions
+from .directions import WrongDirections, along_real_flow, require_directions
 from .options import MASTERS, SUBPROBLEM_SOLVERS, check_limits, chosen
 from .progress import ProgressBar
 from .run import Run
@@ -115,13 +115,14 @@ def solve(
     has_line_pack = any(pipe.line_pack_mmbtu_per_bar for pipe in case.pipes)
     searching = limit - has_line_pack * min(_POLISH_SHARE * limit, _MOST_POLISH_SECONDS)
 
-    def run_on(two_way: bool | None, known: Evaluation | None = None) -> Result:
+    def run_on(wrong: WrongDirections | None) -> Result:
+        known = wrong and wrong.best
         try:
             # A checkpoint gives back its schedule however short the time.
             with Clock(
                 math.inf if checkpoint or known else limit + _ASSEMBLY_SECONDS - clock.elapsed
             ).governing():
-                matrices = build_matrices(case, two_way)
+                matrices = build_matrices(case, True if wrong else None)
                 if matrices.two_way and getattr(method, "needs_convex_market", False):
                     matrices = along_real_flow(matrices)
         except Stopped:
@@ -131,7 +132,7 @@ def solve(
         rules: list[Rule] = [Stalled(settings.stall_seconds) if time_limit is None else TimeLimit(searching)]
         rules += [] if iteration_limit is None else [IterationLimit(iteration_limit)]
         run = Run(subproblems, mip, rules, callback, assume_monotone_prices)
-        run.warnings += [*doubts(case), *[WRONG_DIRECTIONS] * bool(two_way)]
+        run.warnings += [*doubts(case), *[str(wrong)] * bool(wrong)]
         if case.gas_model != given.gas_model and case.pipes:
             run.warn("the checkpoint's run began under the relaxed gas model, and goes on under it")
         clashes = () if case.gas_model == "real" else pressure_clashes(matrices.case)
@@ -162,7 +163,7 @@ def solve(
     except WrongDirections as wrong:
         clock.stop.clear()
         clock.limit = math.inf  # the best schedule so far is kept however short the time
-        return run_on(True, wrong.best)
+        return run_on(wrong)
 
 
 def _start_from(run: Run, stated: Stated) -> None:
@@ -186,13 +187,13 @@ def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cau
         if run.proven and run.stopped_by != "numerical_trouble":
             status = "infeasible" if best is None else "optimal" if run.is_certified else "converged"
         history, warnings = tuple(run.history), tuple(run.warnings)
-        if best is not None and best is run.first_schedule and case.plants and not run.proven:
-            warnings = (ONLY_GAS_FREE, *warnings)
     seconds = min(
         max(0 if run.stopped_by == "interrupted" else run.clock.spare, _LEAST_POLISH_SECONDS),
         _MOST_POLISH_SECONDS,
     )
     schedule = None if best is None else to_schedule(m, subproblems.alpha, best, seconds)
+    if best is not None and not run.proven and _avoids_gas(subproblems, best.z):
+        warnings = (ONLY_GAS_FREE, *warnings)
     return Result(
         status=status,
         case=case,
@@ -211,6 +212,13 @@ def _result(run: Run, options: dict[str, Any], resumed: bool, clashes: tuple[Cau
         resumed=resumed,
         plan=run.plan.steps,
     )
+
+
+def _avoids_gas(subproblems: Subproblems, z: Floats) -> bool:
+    """Whether there are gas bids to choose, and z selects none that the rules do not force on it."""
+    m = subproblems.matrices
+    bids = m.bids.selected
+    return bool((m.z.lower < m.z.upper)[bids].any() and (z <= m.z.lower)[bids].all())
 
 
 def _plain_fields(strategy: Strategy) -> dict[str, Any]:

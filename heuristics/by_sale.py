@@ -15,6 +15,7 @@ from ..subproblems.gas import GasNetwork, Rationed
 from .half_space import JUMP, NEGLIGIBLE, PRECISION, HalfSpace
 
 _UNDER = 3e-3  # as a share of a cap: by this a tangent stays clear of a sliding price, which curves
+_INSIDE = 3e-3  # as a share of the burn: and by this of a jump, which has many corners
 _GAIN = 2.0  # a zone's price follows its plants' offers only in part
 _WITHHELD = 1e-4  # of a zone's burn: less is the error of a rough solve
 _ALIKE = 0.95  # the cosine between two normals of which one will do
@@ -50,7 +51,7 @@ def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats) -> list[Hal
         if (side := (slope * burn).sum()) <= 0:
             continue
         room, at_edge = target[zone, hour] - edge.zonal_price[zone, hour], (slope * edge.burn).sum()
-        share = max(at_edge + min(room, room / 2, (side - at_edge) / 2), 0.0) * (1 - PRECISION) / side
+        share = max(at_edge + min(room, room / 2, (side - at_edge) / 2), 0.0) * (1 - _INSIDE) / side
         weights = np.where(slope > NEGLIGIBLE * slope.max(), slope / slope.max(), 0.0)
         plane = next((other for other in planes if _cosine(other.weights, weights) > _ALIKE), None)
         if plane is None:

@@ -73,8 +73,7 @@ class Construction:
         if not starts_from_root(workspace.subproblems):
             lp, limits = workspace.price_limits, workspace.price_limits.lowest()
             if len(workspace.subproblems.gas.blocks[0]) > 1:
-                workspace.levels = yield from lp.levels()
-                limits = workspace.levels[(len(workspace.levels) - 1) // 2]
+                limits = (yield from lp.levels(highest=0.5, count=1))[0]
             relaxed = workspace.built = yield from lp.solve(limits)
             yield from _round(workspace, relaxed, _CLOSE)
         elif workspace.root is not None:
@@ -103,7 +102,7 @@ class HigherPrices:
         first = trial.x
         prices, least, changed = trial.prices, trial.cost, np.zeros(len(trial.cost), dtype=bool)
         if _has_room(workspace, first):
-            chosen = yield from lp.cheapest(trial, workspace.levels or (yield from lp.levels()))
+            chosen = yield from lp.cheapest(trial, (yield from lp.levels()))
             if (chosen != prices).any() and (better := (yield from lp.solve(chosen))):
                 changed = better.cost < least - _GAIN * np.abs(least)
                 prices, least = (

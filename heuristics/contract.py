@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal, Protocol
@@ -21,7 +21,7 @@ Stage = Literal["first", "build", "improve"]
 @dataclass(eq=False)
 class Workspace:
     """One run's search. `relaxed` is the latest LP solution that a schedule was built from, and `built`
-    the first. `levels` are limits on prices that are worth trying.
+    the first.
 
     The loop on the other thread sets `root`, the solution of the true master's LP, and `invalid`, the true
     master's latest schedule that broke a cap.
@@ -32,7 +32,6 @@ class Workspace:
     random: np.random.Generator
     relaxed: Floats | None = None
     built: Relaxed | None = None
-    levels: Sequence[Floats] = ()
     root: Floats | None = None
     has_root: bool = False
     breaks_caps: bool = False

@@ -144,6 +144,8 @@ class Parts:
         `reaches` are the hours to set free on each side: the next if there is no solution. It pauses before
         each solve.
         """
+        if self._is_linked:  # it is often cheaper to let a price rise than to burn less for many hours
+            limits = replace(limits, prices=np.full(limits.prices.shape, np.inf))
         for left in reversed(range(rounds + 1)):
             x, broken = self._judge_roughly(x, widened(hours, MARGIN_HOURS))
             if evaluates and not broken.any():
@@ -160,10 +162,10 @@ class Parts:
             hours, units = broken.copy(), self._units_to_mend(x)
             while left and broken.any():
                 now = broken & (np.arange(len(broken)) < broken.argmax() + _MENDED_TOGETHER)
-                for reach, tried in self._ways_to_mend(limits, effort, reaches):
+                for reach in reaches:
                     yield
                     near = widened(now, reach)
-                    if (mended := self.solve(x, units[:, None] & near, tried, effort)) is not None:
+                    if (mended := self.solve(x, units[:, None] & near, limits, effort)) is not None:
                         x, broken, hours = mended, broken & ~near, hours | near
                         break
                 else:
@@ -177,19 +179,6 @@ class Parts:
         if passed := [p.weights for p in self.master.half_spaces.known if p.side(burn) > p.limit]:
             units[m.units.plant_unit] = np.hstack(passed)[subproblems.gas.site_of_plant].any(axis=1)
         return units
-
-    def _ways_to_mend(
-        self, limits: Limits, effort: Effort, reaches: tuple[int, ...]
-    ) -> list[tuple[int, Limits]]:
-        """Where hours are linked, it is often cheaper to let a price rise than to burn less for many hours.
-
-        But little is known of the burns at a higher price, so that is tried first only to beat an incumbent.
-        """
-        any_price = replace(limits, prices=np.full(limits.prices.shape, np.inf))
-        if not self._is_linked:
-            return [(reach, limits) for reach in reaches]
-        kinds = (any_price,) if effort.cutoff < math.inf else (limits, any_price)
-        return [(reach, kind) for reach in reaches for kind in kinds]
 
     def cost_by_hour(self, x: Floats) -> Floats:
         return np.bincount(self._hour, self.master.base.cost * x).astype(float)

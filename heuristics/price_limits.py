@@ -74,8 +74,10 @@ class PriceLimits:
         """The limits that ban only the bids that lose money at no burn."""
         return self._lowest_caps(self._master.half_spaces.idle_prices)
 
-    def levels(self) -> Generator[None, None, list[Floats]]:
-        """Limits worth trying, from high to low, and last the lowest.
+    def levels(
+        self, highest: float = _HIGHEST, count: int = _MOST_LEVELS
+    ) -> Generator[None, None, list[Floats]]:
+        """Limits worth trying, from the quantile `highest` of the caps downwards, and last the lowest.
 
         Gas prices climb in steps, and the best limit is the lowest cap that lets a whole step be used. So
         the plants of the gas-blind LP go without the gas above a level, and then burn a little less. That
@@ -85,8 +87,10 @@ class PriceLimits:
         blind, found = self._solve_lp(lowest), []
         yield
         caps = bids.caps[np.isfinite(bids.caps)]
-        level = float(np.quantile(caps, _HIGHEST)) if blind.status == "optimal" and len(caps) else -np.inf
-        while len(found) < _MOST_LEVELS and level > lowest.min(initial=np.inf):
+        level = float(np.quantile(caps, highest)) if blind.status == "optimal" and len(caps) else -np.inf
+        for _ in range(count):
+            if level <= lowest.min(initial=np.inf):
+                break
             prices = half_spaces.prices_at(_JUST_UNDER * half_spaces.rationed(self._burn_of(blind.x), level))
             limits = np.maximum(self._lowest_caps(self._flat(np.minimum(prices, level))), lowest)
             found += [limits] * all((limits != other).any() for other in (*found, lowest))
@@ -139,6 +143,7 @@ class PriceLimits:
         """A limit that binds, but protects no bid that the LP uses, rises at once: that costs nothing."""
         subproblems, half_spaces = self._subproblems, self._master.half_spaces
         found, renewals, before, began = None, _RENEWALS, np.inf, 0.0
+        real = np.full(prices.shape, -np.inf)
         for round_ in range(rounds + 1):
             result = self._solve_lp(prices)
             yield
@@ -153,22 +158,30 @@ class PriceLimits:
             found = Relaxed(x, prices, cost, self._past(prices, binding))
             change, seconds = abs(result.objective - before), subproblems.clock.elapsed - began
             if round_ == rounds or change < _LEAST_PACE * abs(result.objective) * seconds:
-                return found
+                return self._at_real_prices(found, used, real)
             before, began = result.objective, subproblems.clock.elapsed
             if round_ & (round_ + 1) == 0 and np.isinf(to_beat).all():  # ever more rarely
                 self._master.cut_costs(x)
             needless = [plane for plane in binding if (self._past(prices, [plane]) <= used).all()]
             has_broken = half_spaces.learn(burn, np.where(np.isfinite(used), prices, np.inf), cost < to_beat)
             before = before if has_broken.any() and not needless else np.inf
+            real = (
+                np.where(cost < to_beat, half_spaces.prices_at(burn), real)
+                if np.any(cost < to_beat)
+                else real
+            )
             if needless or has_broken.any():
                 prices = self._past(prices, needless)
                 continue
-            real = half_spaces.prices_at(burn)
             if not (renewals and half_spaces.forget_too_strict(binding, real)):
-                higher = self._lowest_caps(np.where(np.isfinite(used), prices, np.maximum(prices, real)))
-                return replace(found, prices=higher, higher=np.maximum(found.higher, higher))
+                return self._at_real_prices(found, used, real)
             renewals -= 1
         return found
+
+    def _at_real_prices(self, found: Relaxed, used: Floats, real: Floats) -> Relaxed:
+        """Where the LP uses no bid, nothing has held the price to its limit, so the limit rises to it."""
+        prices = self._lowest_caps(np.where(np.isfinite(used), found.prices, np.maximum(found.prices, real)))
+        return replace(found, prices=prices, higher=np.maximum(found.higher, prices))
 
     def _burn_of(self, x: Floats) -> Floats:
         """The counted burn, by site and hour."""

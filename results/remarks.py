@@ -23,7 +23,7 @@ _CHEAPER = 10 * PRICE_TOLERANCE  # $/mmBtu: a difference in price that is more t
 _MOST_PIPES = 10  # that get a warning each; the rest share one
 
 ONLY_GAS_FREE = (
-    "this is only the first schedule, in which plants burn no gas that they can avoid. The run ended before "
+    "this is only the first schedule, in which no plant runs on gas unless it must. The run ended before "
     "it found a better one, so give it more time"
 )
 

@@ -16,7 +16,6 @@ from .protocols import ConicResult
 
 _SMOOTHING = 1e-8  # x·sqrt(x² + this) is within half of it of x·|x|, and has a slope at 0
 _BARRIER = 1e-4  # the first pass ends at this
-_ANCHOR = 0.05  # the curvature that the second pass adds round the first one's answer, in the cost's unit
 _OPTIONS: dict[str, Any] = {
     "print_level": 0,
     "sb": "yes",
@@ -61,6 +60,11 @@ _SECOND_PASS = (
     _EXACT | _starting(1e-5, 1e-5) | _QUICK,
     _EXACT | _starting(1e-3, 1e-3) | _CAREFUL,
 )
+Passes = tuple[tuple[tuple[dict[str, Any], ...], float], ...]
+"""For each pass: the options to try, and the curvature of a square term round the last answer."""
+FROM_AFAR: Passes = ((_FIRST_PASS, 0.0), (_SECOND_PASS, 5e-3))
+SHARPEN: Passes = (((_SECOND_PASS[0] | {"max_iter": 15},), 1e-4),)
+"""From a local optimum: it takes out what the square term has added to the duals, or soon fails."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +91,7 @@ class Curved:
         return -2 * (duals @ self.squares) * x / np.sqrt(x * x + _SMOOTHING)
 
 
-def solve_locally(curved: Curved, start: ConicResult) -> ConicResult:
+def solve_locally(curved: Curved, start: ConicResult, passes: Passes = FROM_AFAR) -> ConicResult:
     """A local optimum, sought from the solution and the duals of a similar program.
 
     A meshed network can be all but flat, and slightly concave, in how it moves its gas. Ipopt then wanders
@@ -107,7 +111,7 @@ def solve_locally(curved: Curved, start: ConicResult) -> ConicResult:
     reduced = np.abs(small.program.cost - duals @ smaller.tangent(x).matrix)
     unit = 1 / np.where(np.isin(free, bent), 1.0, np.maximum(reduced, 1.0))
     smaller, found = replace(smaller, program=_in_units(small.program, unit)), (x / unit, duals)
-    for attempts, anchor in ((_FIRST_PASS, 0.0), (_SECOND_PASS, _ANCHOR)):
+    for attempts, anchor in passes:
         near = found
         if not (
             found := next(filter(None, (_ipopt(smaller, *near, anchor, each) for each in attempts)), None)

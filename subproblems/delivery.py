@@ -9,8 +9,8 @@ from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import ConicResult
 from .gas import GasNetwork, GasPoint
 from .real_gas import RealGas
-from .real_network import State
 from .real_prices import posted_duals
+from .real_state import State
 from .threads import Threads
 
 

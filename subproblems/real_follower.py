@@ -11,8 +11,9 @@ from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Flags, Floats, Program
 from ..solvers.protocols import ConicResult
 from .one_way import OneWay, Solved
-from .real_network import RealNetwork, State
+from .real_network import RealNetwork
 from .real_prices import posted_duals
+from .real_state import State
 
 _BURNS = 1e-6  # in the matrices' scale: less is what an interior point leaves behind
 

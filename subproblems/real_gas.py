@@ -13,8 +13,9 @@ from ..solvers.clarabel import Clarabel
 from ..solvers.directions import Directions
 from ..solvers.program import Flags, Floats, Ints, identity
 from .gas import GasNetwork, GasPoint
-from .real_network import RealNetwork, State
+from .real_network import RealNetwork
 from .real_prices import posted_duals
+from .real_state import State
 from .threads import Threads
 
 

@@ -2,65 +2,24 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from ..models.matrices import Matrices
 from ..solvers.clarabel import Clarabel
-from ..solvers.ipopt import Curved, solve_locally
-from ..solvers.program import Flags, Floats, Ints, Program, identity, stacked, widened
+from ..solvers.ipopt import SHARPEN, Curved
+from ..solvers.program import Floats, Ints, Program, identity, stacked, widened
 from ..solvers.protocols import ConicResult
 from .passages import Passages
+from .real_state import State, Stations
 
-_MISSING = 1e-5  # in the matrices' scale: less is what an interior point leaves behind
 _OVER_GAS, _OVER_POWER = 100.0, 10.0  # the price of missing gas, over the dearest cost on each side
 _TYPICAL = 0.1  # the quantile of the gas costs that counts as 1: most of them are prices of shedding
 _TOLL = 1e-6  # in a typical gas price: with none, an interior point would send gas round a loop of stations
 _SAME_COST = 1e-6  # as a share
 _ROUGH_FIRST = (2, 0, 3)  # Clarabel's attempts: a start need not be exact
-_GAIN = 1e-5  # as a share of the gas cost: after a round that gains less, no more stations close
-_MOST_ROUNDS = 6  # of closing and opening stations; each lowers the cost, and few networks need three
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """A local optimum. If it is `short`, some gas had to appear or vanish, and the prices say where.
-
-    `x` and `duals` run over the columns and rows of `tangent`, whose first ones are those of the program
-    that was given. `tangent` is that program on the real network, to first order, with costs in `unit`.
-    """
-
-    status: Literal["optimal", "short", "infeasible", "failed"]
-    x: Floats
-    duals: Floats
-    tangent: Program
-    unit: float
-    far: float  # the price of missing gas, in `unit`
-    is_open: Flags  # by passage
-    curvature: Floats  # the Lagrangian's Hessian, which is diagonal
-
-    @property
-    def cost(self) -> float:
-        """In `unit`, with what is missing. Infinite if there is no answer."""
-        return float(self.tangent.cost @ self.x) if len(self.x) else math.inf
-
-    @property
-    def reduced(self) -> Floats:
-        """The columns' reduced costs."""
-        return self.tangent.cost - self.duals @ self.tangent.matrix
-
-    def result(self, program: Program) -> ConicResult:
-        """Over the columns and rows of the program that was given, and in its costs."""
-        if self.status != "optimal":
-            return ConicResult(
-                "failed" if self.status == "failed" else "infeasible", np.empty(0), np.empty(0)
-            )
-        x, duals = self.x[: len(program.cost)], self.duals[: len(program.row_lower)] * self.unit
-        return ConicResult("optimal", x, duals, float(program.cost @ x) + program.offset)
 
 
 class RealNetwork:
@@ -78,53 +37,27 @@ class RealNetwork:
     def solve(self, program: Program, like: State | None = None) -> State:
         """From the optimum of the relaxation with every station open, so that a program has one answer.
 
-        It is quicker from the state of a program `like` it, which differs only in costs and limits.
+        From the state of a program `like` it, which differs only in costs and limits, it is quicker and
+        a little less exact.
         """
-        size, rows = len(program.cost), len(program.row_lower)
-        passages = Passages(self._m, self._columns, size)
+        passages = Passages(self._m, self._columns, len(program.cost))
         curved, unit, far = self._curved(program, passages)
-        whole, is_open = curved.program, np.ones(len(passages.flow), dtype=bool)
-        best, ties = (
-            State("failed", np.empty(0), np.empty(0), whole, unit, far, is_open, np.empty(0)),
-            slice(rows, None),
-        )
+        stations = Stations(curved, program, passages, unit, far, _present(self._columns))
         if like is not None:
-            found, is_open = ConicResult("optimal", like.x, like.duals * like.unit / unit), like.is_open
-            is_open = is_open | passages.wanted(is_open, like.x, like.reduced)
-        elif (found := self._relaxed(curved, program, passages.floor(is_open))).status != "optimal":
-            return replace(best, status=found.status)
-        may_reopen, gas = like is None, _present(self._columns)
-        for _ in range(_MOST_ROUNDS):
-            row_lower, upper = whole.row_lower.copy(), whole.upper.copy()
-            row_lower[ties], upper[passages.flow[~is_open]] = passages.floor(is_open), 0.0
-            curved = replace(curved, program=replace(whole, row_lower=row_lower, upper=upper))
-            if (found := solve_locally(curved, found)).status != "optimal":
-                break
-            status = "short" if found.x[size:].max(initial=0.0) > _MISSING else "optimal"
-            state = State(
-                status,
-                found.x,
-                found.duals,
-                curved.tangent(found.x),
-                unit,
-                far,
-                is_open,
-                curved.curvature(found),
-            )
-            gain = best.cost - state.cost
-            if gain > 0 and not passages.undecided(is_open).any():
-                best = state
-            if gain > _GAIN * (1 + abs(whole.cost[gas] @ state.x[gas])) or best.status != "optimal":
-                pressing = state.duals[rows : len(row_lower)]
-                is_open = passages.next_states(is_open, state.x, pressing, state.reduced)
-            if (is_open == state.is_open).all():
-                if not (may_reopen and (wanted := passages.wanted(best.is_open, best.x, best.reduced)).any()):
-                    break
-                is_open, may_reopen = (
-                    best.is_open | wanted,
-                    False,
-                )  # the pressures may move to meet their ties
-        return best
+            start = ConicResult("optimal", like.x, like.duals * like.unit / unit)
+            return stations.settled(start, like.is_open | passages.wanted(like.is_open, like.x, like.reduced))
+        all_open = np.ones(len(passages.flow), dtype=bool)
+        if (start := self._relaxed(curved, program, passages.floor(all_open))).status != "optimal":
+            return stations.no_state(start.status)
+        best = stations.settled(start, all_open)
+        if not len(best.x):
+            return best
+        if (
+            wanted := passages.wanted(best.is_open, best.x, best.reduced)
+        ).any():  # pressures may meet their ties
+            best = stations.settled(best.as_start, best.is_open | wanted, best)
+        sharp = stations.state(best.as_start, best.is_open, SHARPEN)
+        return sharp if sharp.status == best.status else best
 
     def _relaxed(self, curved: Curved, program: Program, floor: Floats) -> ConicResult:
         """With the envelope in place of the flow equation. It is infeasible only if the real network is."""

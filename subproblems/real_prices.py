@@ -15,7 +15,7 @@ from scipy import sparse
 from ..solvers.directions import Directions
 from ..solvers.highs import WarmLp
 from ..solvers.program import Flags, Floats, Ints, identity
-from .real_network import State
+from .real_state import State
 
 _ROUNDING = 1e-10  # of a cost
 _MORE = 1e-3  # the step of each balance: large beside an LP's error

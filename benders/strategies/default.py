@@ -125,7 +125,6 @@ class _DefaultRun:
             for heuristic in self._first:
                 for _ in heuristic.steps(self._new_workspace()):
                     self._run.clock.check()
-                self._run.first_schedule = self._subproblems.best
 
     def _switched_on(self) -> list[Heuristic]:
         options, chosen = self._options, []
