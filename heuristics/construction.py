@@ -10,7 +10,7 @@ import numpy as np
 
 from ..solvers.highs import HighsLp
 from ..solvers.program import Floats
-from ..subproblems.lazy_lines import Watch
+from ..subproblems.lazy_lines import LARGE_GRID, Watch
 from ..subproblems.lazy_lp import LazyConic
 from ..subproblems.subproblems import Subproblems
 from .contract import Stage, Workspace
@@ -63,7 +63,8 @@ class Construction:
     """A schedule from the LP that has learnt which burns are valid for every bid.
 
     Where stored gas links the hours, the lowest cap would hold all of them down, so a middle level serves.
-    On a huge case only the root's LP is quick enough, and that is rounded instead.
+    On a huge case only the root's LP is quick enough, and that is rounded instead. On a large grid even
+    the rounding's MIPs are slow, so the LP is first simply rounded up.
     """
 
     name: str = "construction"
@@ -77,6 +78,9 @@ class Construction:
             relaxed = workspace.built = yield from lp.solve(limits)
             yield from _round(workspace, relaxed, _CLOSE)
         elif workspace.root is not None:
+            if len(workspace.subproblems.matrices.case.buses) > LARGE_GRID:
+                workspace.subproblems.evaluate(_rounded_up(workspace.subproblems, workspace.root))
+                yield
             idle = workspace.parts.master.half_spaces.idle_prices
             yield from _round(workspace, Relaxed(workspace.root, idle, np.empty(0), idle), _CLOSE)
 
@@ -125,6 +129,17 @@ class HigherPrices:
                 kept = None if subproblems.best is None else np.where(free, np.nan, subproblems.best.z)
                 yield from _round(workspace, (yield from lp.solve(prices, kept=kept)), _CLOSE)
                 changed[:] = False
+
+
+def _rounded_up(subproblems: Subproblems, x: Floats) -> Floats:
+    """A commitment that takes no MIP: each unit is on wherever x has any of it, and through short stops."""
+    m, x = subproblems.matrices, x.copy()
+    on = np.hstack([m.units.was_on > 0, x[m.z["on"]] > ERROR])
+    hour = np.arange(on.shape[1])
+    last = np.maximum.accumulate(np.where(on, hour, -np.inf), axis=1)
+    following = np.minimum.accumulate(np.where(on, hour, np.inf)[:, ::-1], axis=1)[:, ::-1]
+    x[m.z["on"]] = (following - last <= m.units.min_down)[:, 1:]
+    return subproblems.commitment_of(x)
 
 
 def _has_room(workspace: Workspace, x: Floats) -> bool:
