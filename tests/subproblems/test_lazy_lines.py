@@ -8,6 +8,7 @@ from engine import subproblems_of
 from hostile import meshed_case
 from scipy import sparse
 from ucgna.benders import solve
+from ucgna.heuristics.construction import _rounded_up
 from ucgna.heuristics.holding import lp_optimum
 from ucgna.models import Bus, Line, Outage, check
 from ucgna.solvers import Clarabel, Highs, MipRequest, Rows
@@ -102,3 +103,14 @@ def test_a_run_has_the_same_cost_and_posted_prices(seed, monkeypatch):
     again = evaluate(case, whole)
     assert again.schedule.power_price == pytest.approx(posted.power_price, abs=1e-2)
     assert again.schedule.power_price_range == pytest.approx(posted.power_price_range, abs=1e-2)
+
+
+def test_an_lp_rounded_up_stays_on_through_stops_that_are_too_short():
+    case = meshed_case(1, hours=8)
+    free = {"min_up_hours": 1, "min_down_hours": 2, "initially_on": True, "initial_hours": None}
+    row = next(n for n, unit in enumerate(case.units) if unit.id not in [plant.unit for plant in case.plants])
+    units = [replace(unit, **free) if n == row else unit for n, unit in enumerate(case.units)]
+    subproblems = subproblems_of(replace(case, units=units))
+    on, x = subproblems.matrices.z["on"][row], np.zeros(len(subproblems.cost))
+    x[on] = [0, 0.1, 0, 0, 0.6, 0, 1, 0]
+    assert _rounded_up(subproblems, x)[on].tolist() == [1, 1, 0, 0, 1, 1, 1, 0]
