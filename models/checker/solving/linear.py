@@ -1,7 +1,7 @@
-"""Solve a linear `Program` by the first of three methods that reaches an optimum.
+"""Solve a linear `Program` by the first of four methods that reaches an optimum.
 
-HiGHS's interior point with crossover comes first, as its time grows least with the hours. Then come its
-simplex method, and Clarabel.
+Where the optimum `is_near` 0, HiGHS's simplex method starts there, which spares it a pivot for each
+angle of a large grid. Then come its interior point with crossover, its simplex method afresh, and Clarabel.
 """
 
 from functools import partial
@@ -16,6 +16,8 @@ from .program import Program
 _STEP = 1e-2  # of a typical size: the solvers' unit, so that their tolerances come to 1e-9 of one
 _SMALLEST_ENTRY = 1e-12  # HiGHS drops a smaller one, and by default any below 1e-9
 _MOST_ITERATIONS, _MOST_PIVOTS = 300, 10  # the latter for each row and column: no method may cycle for ever
+_ROOM = 2e-3  # in the solvers' unit: more than a trade that only draws a dual
+_DEVEX = 1  # HiGHS's code for that pricing rule
 
 
 class Solution(NamedTuple):
@@ -34,12 +36,13 @@ class _Scaled(NamedTuple):
     ceiling: Floats
 
 
-def solve(program: Program, usd: float) -> Solution | None:
+def solve(program: Program, usd: float, is_near: bool = False) -> Solution | None:
     """The optimum, or `None` if no method finds one. `usd` is the least typical cost of a column."""
     wide, tall = _STEP * program.column_size, _STEP * program.row_size
     limits = program.lower / wide, program.upper / wide, program.floor / tall, program.ceiling / tall
     scaled = _Scaled(program.matrix, program.cost * program.column_size / usd, *limits)
-    for method in (partial(_by_highs, "ipx", "on"), partial(_by_highs, "simplex", "off"), _by_clarabel):
+    afresh = partial(_by_highs, "ipx", "on"), partial(_by_highs, "simplex", "off")
+    for method in (*[_from_no_step] * is_near, *afresh, _by_clarabel):
         if (found := method(scaled)) is not None:
             return Solution(found.x * wide, found.dual * usd / program.row_size)
     return None
@@ -63,11 +66,32 @@ def in_highs(lp: _Scaled) -> Any:
     return highs
 
 
+def _from_no_step(lp: _Scaled) -> Solution | None:
+    """What has room both ways starts in the basis. HiGHS mends a basis that has too many or too few."""
+    import highspy
+
+    def statuses(low: Floats, high: Floats) -> list[Any]:
+        kinds = highspy.HighsBasisStatus
+        chosen = np.where(np.minimum(-low, high) > _ROOM, 2, -low > high)
+        return np.array([kinds.kLower, kinds.kUpper, kinds.kBasic], dtype=object)[chosen].tolist()
+
+    highs, basis = in_highs(lp), highspy.HighsBasis()
+    basis.col_status, basis.row_status = statuses(lp.lower, lp.upper), statuses(lp.floor, lp.ceiling)
+    basis.alien = True
+    highs.setBasis(basis)
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)  # exact weights take a solve per row
+    return _run(highs, lp)
+
+
 def _by_highs(solver: str, presolve: str, lp: _Scaled) -> Solution | None:
     highs = in_highs(lp)
     highs.setOptionValue("solver", solver)
     highs.setOptionValue("presolve", presolve)
     highs.setOptionValue("ipm_iteration_limit", _MOST_ITERATIONS)
+    return _run(highs, lp)
+
+
+def _run(highs: Any, lp: _Scaled) -> Solution | None:
     highs.setOptionValue("simplex_iteration_limit", _MOST_PIVOTS * (len(lp.floor) + len(lp.cost)))
     highs.run()
     if highs.getModelStatus().name != "kOptimal":

@@ -104,7 +104,7 @@ class Steps:
             program.upper[self._idle] = 0.0
         for trade in trades:
             program = program.with_slacks(*trade)
-        step, dual = _optimum(program, self._usd)
+        step, dual = _optimum(program, self._usd, True)
         return Solution(step[: len(self.point)], dual)
 
 
@@ -132,7 +132,7 @@ def _completed(program: Program, point: Floats) -> Floats:
     return x + _optimum(elastic, 1.0).x[: len(x)]
 
 
-def _optimum(program: Program, usd: float) -> Solution:
-    if (found := solve(program, usd)) is None:
+def _optimum(program: Program, usd: float, is_near: bool = False) -> Solution:
+    if (found := solve(program, usd, is_near)) is None:
         raise Unsolved
     return found
