@@ -17,7 +17,7 @@ from measuring import command_line, in_fresh_process, peak_mb, publish
 from ucgna.models import build_matrices, generate_case
 from ucgna.models.files import write_atomically
 from ucgna.results.verdict import evaluate_commitment
-from ucgna.studies.reports.svg import Plot, colour, scale, standalone, tag
+from ucgna.studies.reports.pictures import picture
 
 FACTORS = (1, 2, 5, 10)
 WIDTH, HEIGHT = 430, 290
@@ -44,24 +44,15 @@ def evaluation(hours: int) -> dict[str, Any]:
 
 
 def figure(rows: list[dict[str, Any]]) -> str:
-    parts = []
-    for place, (key, title, unit) in enumerate(
-        (("Assembly, ms", "time", "ms"), ("Peak memory, MB", "memory", "MB"))
-    ):
-        y = scale(row[key] for row in rows)
-        plot = Plot(
-            f"Assembly {title}", scale(FACTORS), y, "times Northeast over 24 hours", unit, WIDTH, HEIGHT
-        )
-        for index, grows in enumerate(("size", "hours")):
-            points = [(row["Factor"], row[key]) for row in rows if row["Grows"] == grows]
-            plot.line(points, colour(index), grows)
-            for point in points:
-                plot.dot(*point, colour(index))
-            plot.note(
-                0.3, y.high, f"more {grows}", "start", dy=16 + 16 * index, style=f"fill:{colour(index)}"
-            )
-        parts.append(tag("g", plot.parts(), transform=f"translate({8 + place * (WIDTH + 24)} 6)"))
-    return standalone(2 * WIDTH + 40, HEIGHT + 12, parts, "Assembly time and memory as a case grows")
+    def draw(*panels: Any) -> None:
+        for axes, key in zip(panels, ("Assembly, ms", "Peak memory, MB"), strict=True):
+            for grows in ("size", "hours"):
+                points = [(row["Factor"], row[key]) for row in rows if row["Grows"] == grows]
+                axes.plot(*zip(*points, strict=True), "o-", label=f"more {grows}")
+            axes.set(title=key, xlabel="times Northeast over 24 hours", xlim=0, ylim=0)
+            axes.legend()
+
+    return picture("Assembly time and memory as a case grows", draw, 2)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Elements of HTML and SVG, in which all that is not `Markup` is escaped."""
+"""Elements of HTML, in which all that is not `Markup` is escaped."""
 
 from __future__ import annotations
 
@@ -51,16 +51,12 @@ def title_of(part: Any) -> str:
     return f"{part.name} ({part.id})" if part.name and part.name.lower() != part.id.lower() else part.id
 
 
-def tag(name: str, inner: str | Iterable[str] = "", tip: str = "", **attributes: object) -> Markup:
-    """`tip` is shown on hover. In attribute names, `_` stands for `-`."""
+def tag(name: str, inner: str | Iterable[str] = "", **attributes: object) -> Markup:
+    """In attribute names, `_` stands for `-`."""
     pairs = Markup().join(
-        Markup(' {}="{}"').format(key.strip("_").replace("_", "-"), _rounded(value))
+        Markup(' {}="{}"').format(key.strip("_").replace("_", "-"), value)
         for key, value in attributes.items()
         if value is not None
     )
-    parts = [tag("title", tip) if tip else "", *([inner] if isinstance(inner, str) else inner)]
+    parts = [inner] if isinstance(inner, str) else inner
     return Markup("<{0}{1}>{2}</{0}>").format(name, pairs, Markup().join(parts))
-
-
-def _rounded(value: object) -> object:
-    return f"{value:.2f}" if isinstance(value, float) else value
