@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..models.matrices import Matrices
-from ..solvers.program import Flags, Floats, Ints, identity, stacked
+from ..solvers.program import Flags, Floats, Ints, identity, stacked, width
 
 _IDLE = 1e-6  # in the matrices' scale: less is the flow, or the broken tie, that an interior point leaves
 _PAYS = 1e-3  # as a share of a typical gas price: less is not worth another solve
@@ -46,7 +46,7 @@ class Passages:
         self._floor = np.stack(floors)
 
     def _in_group(self, values: Floats | Flags) -> Floats:
-        return np.bincount(self._group, values)[self._group]
+        return np.bincount(self._group, values).astype(float)[self._group]
 
     def _facing(self, marked: Flags) -> Flags:
         """Whether a marked passage of its group goes the other way."""
@@ -83,7 +83,7 @@ class Passages:
             ahead = net + _IDLE * self._sign > 0
             is_bypass = self._is_level & (self._in_group(ahead & ~self._is_level) > 0)
             return is_open & (~undecided | (ahead & ~is_bypass))
-        sides = (self.ties @ x[: self.ties.shape[1]]).reshape(self._floor.shape)
+        sides = (self.ties @ x[: width(self.ties)]).reshape(self._floor.shape)
         is_met, is_idle = (sides >= self._floor - _IDLE).all(axis=0), self._is_idle(x, reduced)
         # Ties may press against each other, so only their net force on the group's pressures counts.
         together = identity(len(net))[np.tile(self._group, len(self._floor))].T

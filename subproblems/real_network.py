@@ -10,7 +10,7 @@ from scipy import sparse
 from ..models.matrices import Matrices
 from ..solvers.clarabel import Clarabel
 from ..solvers.ipopt import SHARPEN, Curved
-from ..solvers.program import Floats, Ints, Program, identity, stacked, widened
+from ..solvers.program import Floats, Ints, Program, identity, stacked, widened, width
 from ..solvers.protocols import ConicResult
 from .passages import Passages
 from .real_state import State, Stations
@@ -78,9 +78,9 @@ class RealNetwork:
         cost[passages.flow] += _TOLL
         linear = replace(program.without_cones(), cost=cost, row_lower=row_lower, offset=0.0)
         gas = sparse.csr_array(rows[self.balance].T)
-        linear = linear.with_rows(passages.ties, np.zeros(passages.ties.shape[0]))
+        linear = linear.with_rows(passages.ties, np.zeros(len(passages.ties.indptr) - 1))
         elastic = stacked([[gas, -gas, None], [None, None, passages.slack]])
-        linear = linear.with_columns(np.full(elastic.shape[1], far), 0, np.inf, elastic)
+        linear = linear.with_columns(np.full(width(elastic), far), 0, np.inf, elastic)
         pick = identity(len(linear.cost))
         output, square, _ = program.cones.T
         friction = widened(self._friction(len(program.cost)), len(linear.cost))
