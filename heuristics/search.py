@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from .contract import Heuristic, Workspace
 from .neighbourhood import is_large, starts_from_root
 
-_WAIT_SECONDS = 0.02  # short beside any solve
+WAIT_SECONDS = 0.02  # short beside any solve
 
 
 class Search:
@@ -21,32 +21,29 @@ class Search:
         self._workspace, self._heuristics = workspace, heuristics
         self._clock, self._steps = workspace.subproblems.clock, self._all_steps()
         self._seconds = self._seconds_since_gain = 0.0
-        self._is_building = True
+        self.is_building = True
 
     def work(self) -> None:
         """Until the run stops, on a thread of its own."""
         while True:
             if not self._step():
-                self._clock.stop.wait(_WAIT_SECONDS)
+                self._clock.stop.wait(WAIT_SECONDS)
 
     def take_turn(self) -> None:
         """On the run's only thread."""
         while self._is_due() and self._step():
             pass
 
-    def work_for(self, seconds: float, beside: Search) -> None:
-        """On a thread that has nothing better to do, once the other search has built its schedules."""
+    def work_for(self, seconds: float) -> None:
+        """On a thread that has nothing better to do."""
         until = self._clock.elapsed + seconds
-        while beside is not self and beside._is_building and self._clock.left > 0:
-            self._clock.stop.wait(_WAIT_SECONDS)
-        self._workspace.relaxed = beside._workspace.relaxed
         while self._clock.elapsed < until and self._step():
             pass
 
     def _is_due(self) -> bool:
         """Building comes first. Then the search has half of the time, and less once it finds nothing."""
         has_had = max(self._seconds, 2 * self._seconds_since_gain)
-        return self._is_building or 2 * has_had < self._clock.elapsed
+        return self.is_building or 2 * has_had < self._clock.elapsed
 
     def _step(self) -> bool:
         """False if there is nothing to do for now."""
@@ -68,7 +65,7 @@ class Search:
         for heuristic in self._heuristics:
             if heuristic.stage == "build":
                 yield from (True for _ in heuristic.steps(workspace))
-        self._is_building = False
+        self.is_building = False
         while subproblems.best is None:
             yield False
         seconds_since_gain = {h.steps(workspace): 0.0 for h in self._heuristics if h.stage == "improve"}

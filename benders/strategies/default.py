@@ -29,7 +29,7 @@ from ...heuristics.neighbourhood import is_large
 from ...heuristics.parts import Parts
 from ...heuristics.restricted_master import RestrictedMaster
 from ...heuristics.root_rounding import RootRounding
-from ...heuristics.search import Search
+from ...heuristics.search import WAIT_SECONDS, Search
 from ...heuristics.turn_off import turn_off_violated
 from ...solvers import Highs, MipRequest, MipResult, MipSolver
 from ...solvers.program import Program
@@ -54,6 +54,7 @@ _FAMILIES = (
     CapacityCuts(),
 )
 _REST = 10.0  # times the run so far: for so long a loop that can gain nothing leaves its thread to the search
+_WIDE = 5e-3  # a gap that branching alone will not close
 _HEURISTICS = (
     FirstSchedule(),
     Construction(),
@@ -108,7 +109,7 @@ class _DefaultRun:
             return self._search
         workspace = self._new_workspace(1)
         workspace.parts.master.half_spaces = self._workspace.parts.master.half_spaces
-        workspace.has_root = True
+        workspace.relaxed, workspace.has_root = self._workspace.relaxed, True
         return Search(workspace, [each for each in self._heuristics if each.stage == "improve"])
 
     def _new_workspace(self, number: int = 0) -> Workspace:
@@ -150,6 +151,7 @@ class _DefaultRun:
             self._lines.watch(root)
         workspace.has_root = True
         self._give_turn()
+        self._rest_if_futile()
         self._loop.close_gap()
 
     def _give_turn(self) -> None:
@@ -174,10 +176,18 @@ class _DefaultRun:
         self._give_turn()
 
     def _rest_if_futile(self) -> None:
-        """No cut on prices holds for a two-way network, and a large master has too many solutions to list."""
-        subproblems = self._subproblems
-        if subproblems.matrices.two_way and is_large(subproblems) and not self._run.plan.runs("hour_closing"):
-            self._spare_search.work_for(_REST * subproblems.clock.elapsed, self._search)
+        """No cut on prices holds for a two-way network, and a large master has too many solutions to list.
+
+        So where the caps cost much, the loop could only hold up the search: Ipopt solves one at a time.
+        """
+        run, subproblems, search = self._run, self._subproblems, self._search
+        if not (subproblems.matrices.two_way and is_large(subproblems)) or run.plan.runs("hour_closing"):
+            return
+        while subproblems.threads > 1 and search.is_building and not run.finished:
+            subproblems.clock.stop.wait(WAIT_SECONDS)
+        has_learnt = self._workspace.parts.master.half_spaces.known
+        if has_learnt and subproblems.best_objective > run.bound + _WIDE * abs(run.bound):
+            self._spare_search.work_for(_REST * subproblems.clock.elapsed)
 
 
 class _Sharing:

@@ -127,7 +127,7 @@ def sweep_standing(rows: list[Row], case: Case | None) -> str:
     uncertified = sum(not is_wide(row["gap"]) and is_wide(row["certified_gap"]) for row in found)
     if uncertified:
         which = f"the {counted(uncertified, 'point')} where only the certified gap is wide"
-        steps.append(f"Sweep {which} again in a new folder, with --no-price-assumption and more time.")
+        steps.append(f"Sweep {which} again in a new folder, with the default strategy and more time.")
     return page.standing(sure, rests_on, steps)
 
 
