@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..models.schedule import PRICE_TOLERANCE
-from ..solvers.program import Flags, Floats
+from ..solvers.program import Flags, Floats, Ints
 from ..subproblems.gas import GasNetwork, Rationed
 from .half_space import JUMP, NEGLIGIBLE, PRECISION, HalfSpace
 
@@ -18,11 +18,16 @@ _UNDER = 3e-3  # as a share of a cap: by this a tangent stays clear of a sliding
 _INSIDE = 3e-3  # as a share of the burn: and by this of a jump, which has many corners
 _GAIN = 2.0  # a zone's price follows its plants' offers only in part
 _WITHHELD = 1e-4  # of a zone's burn: less is the error of a rough solve
+_COVERS = 0.2  # the least weight at which a plane holds back a site
+_STANDS_OUT = 3.0  # times the median of the sites
 _ALIKE = 0.95  # the cosine between two normals of which one will do
 
 
-def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats) -> list[HalfSpace]:
-    """The burn is by site and the block's hours, and the caps by zone and likewise."""
+def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats, again: bool) -> list[HalfSpace]:
+    """The burn is by site and the block's hours, and the caps by zone and likewise.
+
+    `again` says that earlier planes have not been enough, so that stricter ones are worth their cost.
+    """
     hours, point, zone_of = (
         gas.blocks[block],
         gas.price(block, burn),
@@ -63,7 +68,37 @@ def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats) -> list[Hal
             )
             planes.append(plane)
         plane.caps[zone, hour], plane.main_hours = caps[zone, hour], np.union1d(plane.main_hours, hours[hour])
-    return planes
+    if not again:
+        return planes
+    return planes + _rations(
+        hours, burn, edge, point.junction_price[gas.sites], np.where(broken, caps, -np.inf), planes
+    )
+
+
+def _rations(
+    hours: Ints, burn: Floats, edge: Rationed, price: Floats, caps: Floats, planes: list[HalfSpace]
+) -> list[HalfSpace]:
+    """Where several limits meet, the slopes can miss a thin pipe whose site stands out in the prices.
+
+    Such a site is held to its burn at the edge, hour by hour.
+    """
+    fall = np.maximum(price - edge.site_price, 0.0)
+    is_missed = (
+        _stands_out(fall) & (burn - edge.burn > _WITHHELD * burn.max()) & (fall > np.abs(edge.site_price))
+    )
+    for plane in planes:
+        is_missed &= ~(_stands_out(plane.weights) & (plane.weights > _COVERS))
+    found = []
+    for hour in np.flatnonzero(is_missed.any(axis=0)):
+        weights = fall * is_missed * (np.arange(len(hours)) == hour)
+        weights /= weights.max()
+        limit = (1 - _INSIDE) * max(float((weights * edge.burn).sum()), 0.0)
+        found.append(HalfSpace(hours, weights, limit, caps, hours[hour : hour + 1], False))
+    return found
+
+
+def _stands_out(by_site: Floats) -> Flags:
+    return by_site > _STANDS_OUT * np.median(by_site, axis=0)
 
 
 def _cosine(one: Floats, other: Floats) -> float:

@@ -178,7 +178,10 @@ def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Ite
             x, limits = yield from _round_window(workspace, x, rounding, limits, effort)
             if x is None:
                 return
-    before, limits = subproblems.best, master.unlimited(limits.expected, prices)
+    before, limits = (
+        subproblems.best,
+        master.unlimited(limits.expected, prices, x, np.where(np.isfinite(prices), prices, -np.inf)),
+    )
     if (yield from parts.mend(x, hour >= 0, limits, effort, _MOST_MENDS, _MEND_REACHES)) is None:
         turn_off_violated(subproblems, subproblems.evaluate(subproblems.commitment_of(x)))
     if workspace.relaxed is None or subproblems.best is not before:

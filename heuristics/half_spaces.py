@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -49,12 +49,12 @@ class HalfSpaces:
                 left[:, hours] = np.maximum(edge.burn, 0.0)
         return left
 
-    def learn(self, burn: Floats, caps: Floats, hours: Flags) -> Flags:
+    def learn(self, burn: Floats, caps: Floats, hours: Flags, again: bool = False) -> Flags:
         """Cut off this burn (by site) where it breaks `caps` in these hours. Returns the hours to change."""
         broken = np.zeros(len(hours), dtype=bool)
         for block, own in enumerate(self._blocks):
             if hours[own].any() and np.isfinite(caps[:, own]).any():
-                for plane in self._cutting_off(block, burn[:, own], caps[:, own]):
+                for plane in self._cutting_off(block, burn[:, own], caps[:, own], again):
                     self.known.append(plane)
                     broken[plane.main_hours] = True
         return broken
@@ -77,7 +77,7 @@ class HalfSpaces:
         self.known = [plane for plane in self.known if plane not in wrong]
         return bool(wrong)
 
-    def _cutting_off(self, block: int, burn: Floats, caps: Floats) -> list[HalfSpace]:
+    def _cutting_off(self, block: int, burn: Floats, caps: Floats, again: bool) -> list[HalfSpace]:
         """From the first market whose prices break a cap. A ray is too slow where the hours are linked."""
-        method = by_sale if burn.shape[1] > 1 else along_ray
+        method = partial(by_sale, again=again) if burn.shape[1] > 1 else along_ray
         return next(filter(None, (method(gas, block, burn, caps) for gas in self._subproblems.markets)), [])

@@ -9,6 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..models.schedule import PRICE_TOLERANCE
 from ..solvers.program import Flags, Floats, Ints
 from ..subproblems.follower import Evaluation
 from .contract import Stage, Workspace
@@ -69,7 +70,8 @@ def _limits(workspace: Workspace, best: Evaluation, kind: str) -> Limits:
     subproblems, master = workspace.subproblems, workspace.parts.master
     master.half_spaces.admit(subproblems.gas.by_site(subproblems.follower.burn(best.x)), best.caps)
     expected = master.expected_after(subproblems.as_master_solution(best), master.tops * (kind != "hopeful"))
-    return master.unlimited(expected, best.caps if kind == "same prices" else None, best.z)
+    usual = None if kind == "any prices" else (best.real or best).zonal_price - PRICE_TOLERANCE
+    return master.unlimited(expected, best.caps if kind == "same prices" else None, best.z, usual)
 
 
 def _below(cost: float) -> Effort:

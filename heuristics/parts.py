@@ -147,7 +147,7 @@ class Parts:
         if self._is_linked:  # it is often cheaper to let a price rise than to burn less for many hours
             limits = replace(limits, prices=np.full(limits.prices.shape, np.inf))
         for left in reversed(range(rounds + 1)):
-            x, broken = self._judge_roughly(x, widened(hours, MARGIN_HOURS))
+            x, broken = self._judge_roughly(x, widened(hours, MARGIN_HOURS), left < rounds)
             if evaluates and not broken.any():
                 x, broken = self._evaluate(x)
             if not broken.any():
@@ -183,7 +183,7 @@ class Parts:
     def cost_by_hour(self, x: Floats) -> Floats:
         return np.bincount(self._hour, self.master.base.cost * x).astype(float)
 
-    def _judge_roughly(self, x: Floats, hours: Flags) -> tuple[Floats, Flags]:
+    def _judge_roughly(self, x: Floats, hours: Flags, again: bool) -> tuple[Floats, Flags]:
         """x with about the follower's dispatch in these hours, and the hours in which that breaks a cap.
 
         With the commitment fixed and no half-space, the master is the follower, but for its cuts on costs.
@@ -202,7 +202,7 @@ class Parts:
             if point.status == "priced":
                 columns = subproblems.columns.gas_cost[block]
                 x[columns] += max(point.cost - x[columns].sum(), 0) / len(block)
-        return x, master.half_spaces.learn(burn, m.bids.zone_caps(z), hours)
+        return x, master.half_spaces.learn(burn, m.bids.zone_caps(z), hours, again)
 
     def _evaluate(self, x: Floats) -> tuple[Floats, Flags]:
         """The same from the follower itself, which makes a valid x the incumbent if it is cheaper."""

@@ -163,7 +163,9 @@ class PriceLimits:
             if round_ & (round_ + 1) == 0 and np.isinf(to_beat).all():  # ever more rarely
                 self._master.cut_costs(x)
             needless = [plane for plane in binding if (self._past(prices, [plane]) <= used).all()]
-            has_broken = half_spaces.learn(burn, np.where(np.isfinite(used), prices, np.inf), cost < to_beat)
+            has_broken = half_spaces.learn(
+                burn, np.where(np.isfinite(used), prices, np.inf), cost < to_beat, round_ > 1
+            )
             before = before if has_broken.any() and not needless else np.inf
             real = (
                 np.where(cost < to_beat, half_spaces.prices_at(burn), real)

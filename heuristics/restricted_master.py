@@ -120,10 +120,20 @@ class RestrictedMaster:
         burn = np.where(burn > self.tops * (1 - _AT_TOP), self.tops, burn)
         return np.where(bids.marginal(x) > BINARY_THRESHOLD, burn, otherwise)
 
-    def unlimited(self, expected: Floats, prices: Floats | None = None, z: Floats | None = None) -> Limits:
-        """Limits that ban only the bids that lose money at no burn, and that are not marginal in `z`."""
+    def unlimited(
+        self,
+        expected: Floats,
+        prices: Floats | None = None,
+        z: Floats | None = None,
+        usual: Floats | None = None,
+    ) -> Limits:
+        """Limits that ban only the bids that lose money at no burn, and that are not marginal in `z`.
+
+        Where the hours are linked, a few of them cannot bring a price down, so the `usual` prices count too.
+        """
         bids, idle = self.subproblems.matrices.bids, self.half_spaces.idle_prices
-        banned = (bids.caps < idle[bids.zone]) & (z is None or bids.marginal(z) < BINARY_THRESHOLD)
+        floor = idle if usual is None or len(self.subproblems.gas.blocks[0]) == 1 else np.maximum(idle, usual)
+        banned = (bids.caps < floor[bids.zone]) & (z is None or bids.marginal(z) < BINARY_THRESHOLD)
         return Limits(expected, np.full(idle.shape, np.inf) if prices is None else prices, banned)
 
     def program(self, free: Flags, limits: Limits, x: Floats) -> tuple[Program, Floats]:

@@ -62,6 +62,7 @@ class Rationed:
     """
 
     burn: Floats
+    site_price: Floats
     zonal_price: Floats
     slopes: Callable[[Ints], Floats]
 
@@ -181,7 +182,12 @@ class GasNetwork(GasBlocks):
             )
             return rise.reshape(draws.shape)[:, self.sites] * self.price_unit
 
-        return Rationed(burn - point.x[withheld].reshape(burn.shape), point.zonal_price, slopes)
+        return Rationed(
+            burn - point.x[withheld].reshape(burn.shape),
+            point.junction_price[self.sites],
+            point.zonal_price,
+            slopes,
+        )
 
     def _withholding(self, block: int, burn: Floats, offers: Floats) -> Program:
         """The block's program, and then a column by site and hour for the gas that it goes without."""

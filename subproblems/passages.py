@@ -9,8 +9,7 @@ from ..models.matrices import Matrices
 from ..solvers.program import Flags, Floats, Ints, identity, stacked, width
 
 _IDLE = 1e-6  # in the matrices' scale: less is the flow, or the broken tie, that an interior point leaves
-_PAYS = 1e-3  # as a share of a typical gas price: less is not worth another solve
-_WORTH = 1e-5  # as a share of a typical gas price: a smaller dual is the solver's error
+_WORTH = 1e-3  # as a share of a typical gas price: a smaller dual is not worth another solve
 
 
 class Passages:
@@ -67,10 +66,22 @@ class Passages:
         passing = np.minimum(flow, abs(self._in_group(self._sign * flow)))
         return passing <= np.clip(reduced[self.flow], _IDLE, _IDLE**0.5)
 
-    def wanted(self, is_open: Flags, x: Floats, reduced: Floats) -> Flags:
+    def _wanted(self, is_open: Flags, x: Floats, reduced: Floats) -> Flags:
         """The closed ones that gas would pay to pass, and against which none flows."""
         flowing = is_open & ~self._is_idle(x, reduced)
-        return ~is_open & ~self._facing(flowing) & (reduced[self.flow] < -_PAYS)
+        return ~is_open & ~self._facing(flowing) & (reduced[self.flow] < -_WORTH)
+
+    def reopened(self, is_open: Flags, x: Floats, reduced: Floats) -> Flags:
+        """States worth a trial: a wanted passage replaces its group, though its ties are not yet met.
+
+        A station that runs above its least ratio is needed, and stays.
+        """
+        above_least = (self._sides(x)[1] > _IDLE**0.5) & ~self._is_idle(x, reduced)
+        wanted = self._wanted(is_open, x, reduced) & (self._in_group(is_open & above_least) == 0)
+        return wanted | (is_open & (self._in_group(wanted) == 0))
+
+    def _sides(self, x: Floats) -> Floats:
+        return (self.ties @ x[: width(self.ties)]).reshape(self._floor.shape)
 
     def next_states(self, is_open: Flags, x: Floats, duals: Floats, reduced: Floats) -> Flags:
         """Which to open next, from an optimum x, its ties' duals and its columns' reduced costs.
@@ -83,12 +94,11 @@ class Passages:
             ahead = net + _IDLE * self._sign > 0
             is_bypass = self._is_level & (self._in_group(ahead & ~self._is_level) > 0)
             return is_open & (~undecided | (ahead & ~is_bypass))
-        sides = (self.ties @ x[: width(self.ties)]).reshape(self._floor.shape)
-        is_met, is_idle = (sides >= self._floor - _IDLE).all(axis=0), self._is_idle(x, reduced)
+        is_met, is_idle = (self._sides(x) >= self._floor - _IDLE).all(axis=0), self._is_idle(x, reduced)
         # Ties may press against each other, so only their net force on the group's pressures counts.
         together = identity(len(net))[np.tile(self._group, len(self._floor))].T
         force = abs(sparse.csr_array(together @ sparse.diags_array(duals) @ self.ties)).sum(axis=1)
-        opens = is_met & self.wanted(is_open, x, reduced)
+        opens = is_met & self._wanted(is_open, x, reduced)
         closes = is_open & is_idle & ((force[self._group] > _WORTH) | ~is_met)
         closes |= is_open & ~is_met & ~np.isin(self._hour, self._hour[closes])
         return opens | (is_open & ~closes & ~self._facing(opens))

@@ -45,17 +45,15 @@ class RealNetwork:
         stations = Stations(curved, program, passages, unit, far, _present(self._columns))
         if like is not None:
             start = ConicResult("optimal", like.x, like.duals * like.unit / unit)
-            return stations.settled(start, like.is_open | passages.wanted(like.is_open, like.x, like.reduced))
+            return stations.settled(start, passages.reopened(like.is_open, like.x, like.reduced))
         all_open = np.ones(len(passages.flow), dtype=bool)
         if (start := self._relaxed(curved, program, passages.floor(all_open))).status != "optimal":
             return stations.no_state(start.status)
         best = stations.settled(start, all_open)
         if not len(best.x):
             return best
-        if (
-            wanted := passages.wanted(best.is_open, best.x, best.reduced)
-        ).any():  # pressures may meet their ties
-            best = stations.settled(best.as_start, best.is_open | wanted, best)
+        if ((trial := passages.reopened(best.is_open, best.x, best.reduced)) != best.is_open).any():
+            best = stations.settled(best.as_start, trial, best)
         sharp = stations.state(best.as_start, best.is_open, SHARPEN)
         return sharp if sharp.status == best.status else best
 
