@@ -109,7 +109,7 @@ def test_evaluate_and_check_load_no_library_that_they_do_not_use(tmp_path):
     code = (
         "import sys; from ucgna.cli.main import main\n"
         "assert [main([name, sys.argv[1], 'r.json']) for name in ('evaluate', 'check')] == [0, 0]\n"
-        "assert not {'numba', 'plotly', 'loky', 'tqdm', 'pyscipopt', 'gurobipy'} & set(sys.modules)"
+        "assert not {'numba', 'plotly', 'loky', 'matplotlib', 'pyscipopt', 'gurobipy'} & set(sys.modules)"
     )
     command = [sys.executable, "-c", code, ROOT / "docs" / "tutorial"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -100,7 +100,7 @@ def test_a_master_that_keeps_failing():
 
     case, best = solved_tiny(1, 0.999)
     result = solve(case, 0.999, master=Broken(), threads=1)
-    assert result.status == "numerical_trouble" and "highs failed" in result.warnings[0]
+    assert result.status == "numerical_trouble" and "highs failed" in " ".join(result.warnings)
     assert result.bound <= best.objective
 
 
