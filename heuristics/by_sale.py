@@ -28,16 +28,13 @@ def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats, again: bool
 
     `again` says that earlier planes have not been enough, so that stricter ones are worth their cost.
     """
-    hours, point, zone_of = (
-        gas.blocks[block],
-        gas.price(block, burn),
-        gas.zone_weight[:, gas.sites].argmax(axis=0),
-    )
+    hours, point = gas.blocks[block], gas.price(block, burn)
     broken = point.zonal_price > caps + PRICE_TOLERANCE / 2
     if not broken.any():
         return []
     finite = np.where(np.isfinite(caps), caps, 0.0)
     target, in_zone = finite - _UNDER * np.abs(finite), gas.zone_weight[:, gas.sites] > 0
+    zone_of = in_zone.argmax(axis=0)
 
     def pressing(edge: Rationed) -> Flags:
         is_short = in_zone @ (burn - edge.burn) > _WITHHELD * (in_zone @ burn)
@@ -50,7 +47,10 @@ def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats, again: bool
     is_stuck = (edge.zonal_price > caps + PRICE_TOLERANCE) & (in_zone @ edge.burn <= _WITHHELD * burn.max())
     offers = np.minimum(offers, target[is_stuck].min(initial=np.inf))
     edge = gas.rationed(block, burn, offers[zone_of]) or edge
-    is_pressing = pressing(edge)
+    is_pressing = pressing(edge) | is_stuck
+    is_pressing |= not is_pressing[broken].any()  # other zones have gone without, for these
+    # A higher cap than the one that set the edge may allow far more gas, so the planes are not for it.
+    served = np.minimum(caps, np.where(is_pressing, caps[is_stuck].min(initial=np.inf), edge.zonal_price))
     places, planes = np.argwhere(broken)[np.argsort(-(in_zone @ (burn - edge.burn))[broken])], []
     for (zone, hour), slope in zip(places, np.maximum(edge.slopes(places), 0.0), strict=True):
         if (side := (slope * burn).sum()) <= 0:
@@ -67,7 +67,8 @@ def by_sale(gas: GasNetwork, block: int, burn: Floats, caps: Floats, again: bool
                 hours, weights, share * float((weights * burn).sum()), nowhere, hours[:0], slides
             )
             planes.append(plane)
-        plane.caps[zone, hour], plane.main_hours = caps[zone, hour], np.union1d(plane.main_hours, hours[hour])
+        plane.caps[zone, hour] = served[zone, hour]
+        plane.main_hours = np.union1d(plane.main_hours, hours[hour])
     if not again:
         return planes
     return planes + _rations(

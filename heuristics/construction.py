@@ -170,22 +170,40 @@ def _round(workspace: Workspace, relaxed: Relaxed | None, effort: Effort) -> Ite
         )
         return
     is_used = (master.marginal @ relaxed.x).reshape(bids.caps.shape) > ERROR
-    x, prices = relaxed.x, relaxed.prices
+    prices = relaxed.prices
     limits = Limits(master.tops, prices, (bids.caps < prices[bids.zone]) & ~is_used)
-    for split_bids, length in _PASSES:
-        for first in hour[::length]:
-            rounding = Rounding((hour >= first) & (hour < first + length), split_bids)
-            x, limits = yield from _round_window(workspace, x, rounding, limits, effort)
-            if x is None:
-                return
-    before, limits = (
-        subproblems.best,
-        master.unlimited(limits.expected, prices, x, np.where(np.isfinite(prices), prices, -np.inf)),
-    )
-    if (yield from parts.mend(x, hour >= 0, limits, effort, _MOST_MENDS, _MEND_REACHES)) is None:
+    if (x := (yield from _in_passes(workspace, relaxed.x, limits, effort))) is None:
+        return
+
+    def from_the_lp(mended: Floats, stricter: Limits) -> Generator[None, None, Floats | None]:
+        """A half-space of linked hours spans them all, and a few of them cannot meet it alone."""
+        stricter = replace(stricter, prices=prices)
+        if (fractional := parts.relaxed(mended, stricter)) is None:
+            fractional = parts.relaxed(mended, stricter := replace(stricter, most_burn=np.inf))
+        return (
+            None if fractional is None else (yield from _in_passes(workspace, fractional, stricter, effort))
+        )
+
+    before, redo = subproblems.best, from_the_lp if parts.is_linked else None
+    limits = master.unlimited(limits.expected, prices, x, np.where(np.isfinite(prices), prices, -np.inf))
+    if (yield from parts.mend(x, hour >= 0, limits, effort, _MOST_MENDS, _MEND_REACHES, redo=redo)) is None:
         turn_off_violated(subproblems, subproblems.evaluate(subproblems.commitment_of(x)))
     if workspace.relaxed is None or subproblems.best is not before:
         workspace.relaxed = relaxed.x
+
+
+def _in_passes(
+    workspace: Workspace, x: Floats, limits: Limits, effort: Effort
+) -> Generator[None, None, Floats | None]:
+    hour = np.arange(workspace.subproblems.matrices.case.hours)
+    for split_bids, length in _PASSES:
+        for first in hour[::length]:
+            rounding = Rounding((hour >= first) & (hour < first + length), split_bids)
+            found, limits = yield from _round_window(workspace, x, rounding, limits, effort)
+            if found is None:
+                return None
+            x = found
+    return x
 
 
 def _round_window(
@@ -213,6 +231,8 @@ def _round_window(
         yield
     if best is None:
         free, unlimited = widened(window, _LAST_RESORT), master.unlimited(limits.expected)
+        if parts.is_linked:  # nothing is known of the burns that the banned bids would need
+            unlimited = replace(unlimited, banned=limits.banned, most_burn=limits.most_burn)
         best = parts.solve(x, near | free, unlimited, effort, rounding)
         limits = replace(
             limits,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,9 @@ from .neighbourhood import ERROR, MARGIN_HOURS, hour_of_columns, in_doubt, widen
 from .restricted_master import Limits, RestrictedMaster
 
 _PAST_KINK = 1 + 1e-4  # the follower may stop at the very burn at which a price jumps
+_STRICTER = 0.99  # as a share of a cap or a burn
 _MARGINS = (5e-4, 0.02)  # doubled in each round: tangents alone never quite reach a curved limit
+_LINKED_MARGINS = (5e-3, 0.04)  # there a round takes seconds
 _NEAR_BOUND = 0.02  # as a share of a part's cost: a dearer first solution may be shedding load for nothing
 _PATIENCE = 5  # times its usual seconds, for a solve that has only such a solution
 _MENDED_TOGETHER = 4  # hours: each is a knapsack, and their trees multiply
@@ -60,7 +62,7 @@ class Parts:
         self._lazy = LazyLines(FreeColumnsOnly(solver), master.subproblems)
         self._solver = AvailablePower(self._lazy, master.subproblems)
         self._hour = hour_of_columns(master.subproblems)
-        self._is_linked = len(master.subproblems.gas.blocks[0]) > 1
+        self.is_linked = len(master.subproblems.gas.blocks[0]) > 1
         self.evaluation_seconds = 0.0  # of the follower, last time
 
     def solve(
@@ -98,6 +100,12 @@ class Parts:
             return None
         return answer[: len(x)]
 
+    def relaxed(self, x: Floats, limits: Limits) -> Floats | None:
+        """The LP's solution with every unit and hour free."""
+        program, _ = self._program(x, np.ones(self._subproblems.matrices.z["on"].shape, dtype=bool), limits)
+        found = lp_optimum(program, self._subproblems.clock.left, self._lazy.lines)
+        return None if found is None else found[: len(x)]
+
     def replacements(self, x: Floats, hours: Flags, limits: Limits) -> Flags:
         """By unit and hour: the decisions that an LP changes in these hours, if x keeps its gas bids."""
         m = self._subproblems.matrices
@@ -115,8 +123,9 @@ class Parts:
         m, hours = self._subproblems.matrices, np.asarray(free.any(axis=0))
         self._subproblems.clock.check()
         program, whole = self.master.program(free, limits, x)
-        upper, beside = program.upper.copy(), self._subproblems.columns.burn[:, ~hours | limits.cuts_only]
-        upper[beside] = x[beside] + ERROR  # no half-space guards those hours
+        upper, burn = program.upper.copy(), self._subproblems.columns.burn
+        most = np.where(hours, limits.most_burn, x[burn])  # no half-space guards the other hours
+        upper[burn] = np.minimum(upper[burn], most + ERROR)
         held = np.zeros(len(whole), dtype=bool)
         held[len(m.z) : len(m.z) + len(m.x_p)] = ~widened(hours, MARGIN_HOURS)[m.x_p.hour]
         held[: len(m.z)] = np.isin(m.z.owner, np.flatnonzero(~free.any(axis=1)))
@@ -137,14 +146,15 @@ class Parts:
         rounds: int,
         reaches: tuple[int, ...],
         evaluates: bool = True,
+        redo: Callable[[Floats, Limits], Generator[None, None, Floats | None]] | None = None,
     ) -> Generator[None, None, Floats | None]:
         """x, which is new in these hours, after solving again round each hour in which it breaks a cap.
 
         Those hours are judged alone first, which is quick. Then, if it `evaluates`, the follower judges all.
-        `reaches` are the hours to set free on each side: the next if there is no solution. It pauses before
-        each solve.
+        `reaches` are the hours to set free on each side: the next if there is no solution. `redo` solves all
+        hours again in place of that. It pauses before each solve.
         """
-        if self._is_linked:  # it is often cheaper to let a price rise than to burn less for many hours
+        if self.is_linked:  # it is often cheaper to let a price rise than to burn less for many hours
             limits = replace(limits, prices=np.full(limits.prices.shape, np.inf))
         for left in reversed(range(rounds + 1)):
             x, broken = self._judge_roughly(x, widened(hours, MARGIN_HOURS), left < rounds)
@@ -153,12 +163,15 @@ class Parts:
             if not broken.any():
                 return x
             expected = np.where(broken, self.master.expected_after(x, self.master.tops), limits.expected)
-            margin = float(np.clip(2 * limits.margin, *_MARGINS))
-            # In linked hours a burn that moves elsewhere breaks a cap there, so a second try only cuts.
-            cuts_only = self._is_linked and limits.margin > 0
-            limits = replace(
-                limits, expected=np.maximum(expected, limits.expected), margin=margin, cuts_only=cuts_only
-            )
+            margin = float(np.clip(2 * limits.margin, *(_LINKED_MARGINS if self.is_linked else _MARGINS)))
+            limits = replace(limits, expected=np.maximum(expected, limits.expected), margin=margin)
+            if self.is_linked:  # a burn that moves elsewhere would break a cap there
+                limits = replace(limits, most_burn=x[self._subproblems.columns.burn])
+            if redo is not None and left:
+                if (redone := (yield from redo(x, limits))) is None:
+                    return None
+                x = redone
+                continue
             hours, units = broken.copy(), self._units_to_mend(x)
             while left and broken.any():
                 now = broken & (np.arange(len(broken)) < broken.argmax() + _MENDED_TOGETHER)
@@ -213,4 +226,8 @@ class Parts:
             return x, np.zeros(subproblems.matrices.case.hours, dtype=bool)
         x = subproblems.as_master_solution(found)
         burn, broken = subproblems.gas.site_burn(x) * _PAST_KINK, found.broken_hours
-        return x, self.master.half_spaces.learn(burn, found.caps, broken) | broken
+        learnt = self.master.half_spaces.learn(burn, found.caps, broken, again=True)
+        if self.is_linked and not learnt.any():  # the search's prices are a little less exact
+            caps = np.where(found.broken, found.caps * _STRICTER, found.caps)
+            learnt = self.master.half_spaces.learn(burn / _STRICTER, caps, broken, again=True)
+        return x, learnt | broken

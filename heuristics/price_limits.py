@@ -25,6 +25,7 @@ from .restricted_master import RestrictedMaster
 _PROHIBITIVE = 100.0  # times the dearest column: more than shedding a plant's whole output costs
 _MOST_ROUNDS = 8  # of half-spaces for one set of limits: later ones move the burn by little
 _LEAST_PACE = 3e-4  # as a share of the cost, per second: where rounds change it by less, mending is quicker
+_LINKED_PACE = 10.0  # times that in linked hours, whose LP keeps moving its burn while mending only cuts it
 _RENEWALS = 2  # how often, for one set of limits, half-spaces that have proved too strict are learnt anew
 _HIGHEST, _MOST_LEVELS = 0.9, 6  # the quantile of the caps at which the levels begin, and how many there are
 _JUST_UNDER = 0.97  # as a share of a burn
@@ -66,6 +67,7 @@ class PriceLimits:
         program = program.with_rows(stacked([[-counted, identity(sites)]]), np.zeros(sites), np.zeros(sites))
         self._lp, self._first_slack = LazyLp(program, Watch.of_master(master.subproblems)), len(program.cost)
         self._penalty = _PROHIBITIVE * np.abs(master.base.cost).max()
+        self._pace = _LEAST_PACE * (_LINKED_PACE if len(master.subproblems.gas.blocks[0]) > 1 else 1)
         self._planes: list[HalfSpace] = []  # each has a slack column, in this order
         self._rows: list[int] = []
         self._row_count, self._cost_cuts = len(program.row_lower), 0
@@ -81,20 +83,23 @@ class PriceLimits:
 
         Gas prices climb in steps, and the best limit is the lowest cap that lets a whole step be used. So
         the plants of the gas-blind LP go without the gas above a level, and then burn a little less. That
-        shows the step under the level, and the next level lies just under that step.
+        shows the step under the level, and the next level lies just under that step, or lower
+        where the levels that are left would not otherwise reach the lowest cap.
         """
         lowest, bids, half_spaces = self.lowest(), self._subproblems.matrices.bids, self._master.half_spaces
-        blind, found = self._solve_lp(lowest), []
+        blind, found = self._solve_lp(lowest, blind=True), []
         yield
         caps = bids.caps[np.isfinite(bids.caps)]
         level = float(np.quantile(caps, highest)) if blind.status == "optimal" and len(caps) else -np.inf
-        for _ in range(count):
-            if level <= lowest.min(initial=np.inf):
+        least = lowest.min(initial=np.inf)
+        for left in range(count, 0, -1):
+            if level <= least:
                 break
             prices = half_spaces.prices_at(_JUST_UNDER * half_spaces.rationed(self._burn_of(blind.x), level))
             limits = np.maximum(self._lowest_caps(self._flat(np.minimum(prices, level))), lowest)
             found += [limits] * all((limits != other).any() for other in (*found, lowest))
-            level = min(level, prices.max()) - _STEP * abs(level)
+            evenly = level * (least / level) ** (1 / left) if least > 0 else level
+            level = min(evenly, min(level, prices.max()) - _STEP * abs(level))
             yield
         return [*found, lowest]
 
@@ -157,8 +162,9 @@ class PriceLimits:
             ]
             found = Relaxed(x, prices, cost, self._past(prices, binding))
             change, seconds = abs(result.objective - before), subproblems.clock.elapsed - began
-            if round_ == rounds or change < _LEAST_PACE * abs(result.objective) * seconds:
-                return self._at_real_prices(found, used, real)
+            if round_ == rounds or change < self._pace * abs(result.objective) * seconds:
+                # Those prices are of a burn that broke a limit, and have fallen since.
+                return self._at_real_prices(found, used, np.minimum(real, used.min(axis=0)))
             before, began = result.objective, subproblems.clock.elapsed
             if round_ & (round_ + 1) == 0 and np.isinf(to_beat).all():  # ever more rarely
                 self._master.cut_costs(x)
@@ -189,12 +195,13 @@ class PriceLimits:
         """The counted burn, by site and hour."""
         return np.maximum(x[self._burn], 0).reshape(-1, self._subproblems.matrices.case.hours)
 
-    def _solve_lp(self, prices: Floats) -> ConicResult:
+    def _solve_lp(self, prices: Floats, blind: bool = False) -> ConicResult:
+        """Under these limits. A `blind` LP keeps their bans, and ignores the half-spaces."""
         bids = self._subproblems.matrices.bids
         banned = (bids.caps < prices[bids.zone]).ravel()
         self._update_rows()
         self._cost = self._master.base.cost + self._penalty * (banned @ self._master.marginal)
-        known = set(self._master.half_spaces.known)
+        known = set() if blind else set(self._master.half_spaces.known)
         applies = np.array([plane in known and plane.applies(prices) for plane in self._planes])
         self._slack_cost = self._penalty * applies
         cost = np.concatenate([self._cost, 0.0 * self._burn, self._slack_cost])

@@ -34,14 +34,14 @@ class Limits:
 
     `prices` are by zone and hour. The half-spaces that keep to them hold whatever bids are marginal, which
     makes the LP tight; the others hold only while a bid needs them. A bid may not be marginal where it is
-    `banned`. Each half-space is drawn in by the share `margin`. With `cuts_only`, no plant may burn more.
+    `banned`. Each half-space is drawn in by the share `margin`. `most_burn` is by plant and hour.
     """
 
     expected: Floats
     prices: Floats
     banned: Flags
     margin: float = 0.0
-    cuts_only: bool = False
+    most_burn: Floats | float = np.inf
 
 
 class RestrictedMaster:

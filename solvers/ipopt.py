@@ -19,7 +19,7 @@ _BARRIER = 1e-4  # the first pass ends at this
 _OPTIONS: dict[str, Any] = {
     "print_level": 0,
     "sb": "yes",
-    "max_iter": 100,
+    "max_iter": 200,
     "bound_relax_factor": 0.0,
     "warm_start_init_point": "yes",
     # The matrices are well scaled already.

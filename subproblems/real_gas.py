@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +11,7 @@ from scipy import sparse
 from ..models.matrices import Matrices
 from ..solvers.clarabel import Clarabel
 from ..solvers.directions import Directions
-from ..solvers.program import Flags, Floats, Ints, identity
+from ..solvers.program import Flags, Floats, Ints, Program, identity
 from .gas import GasNetwork, GasPoint
 from .real_network import RealNetwork
 from .real_prices import posted_duals
@@ -20,7 +20,7 @@ from .threads import Threads
 
 
 class RealGas(GasNetwork):
-    """Its matrices are two-way. The cost is not convex in the burn, so a point's `intercept` gives no cut.
+    """Its matrices are two-way. The cost is not convex in the burn, so its points give no cut.
 
     Each solve starts from the block's last one, so another order of calls may find another local optimum.
     """
@@ -53,36 +53,42 @@ class RealGas(GasNetwork):
 
     def _answer(self, block: int, burn: Floats, sale: Floats, offers: Floats) -> tuple[GasPoint, State]:
         """Every program has all the columns for offers and sales, so that it can start from the last."""
-        program = self._withholding(block, burn, offers)
-        size, network, hours = len(program.cost), self.network(block), self.blocks[block]
-        spread, offered = (
-            sparse.csr_array(sparse.kron(self.zone_weight.T, identity(len(hours)))),
-            np.isfinite(sale).ravel(),
-        )
+        program, demand = self._withholding(block, burn, offers), self.demand[:, self.blocks[block]]
+        size, offered = len(program.cost), np.isfinite(sale).ravel()
+        spread = sparse.csr_array(sparse.kron(self.zone_weight.T, identity(demand.shape[1])))
         cost, most = np.where(offered, sale.ravel() / self.price_unit, 0.0), np.where(offered, np.inf, 0.0)
         program = program.with_columns(cost, 0, most, self.into_balances(spread, block))
-        state = network.solve(program, self._last.get(block))
-        if state.status == "failed" and block in self._last:
-            state = network.solve(program)
-        if state.status not in ("optimal", "short"):
-            unknown, nowhere = np.full(sale.shape, np.nan), np.full(len(self.blocks), -np.inf)
-            return GasPoint(
-                "failed", np.nan, nowhere, 0 * burn, 0 * self.demand[:, hours], unknown, unknown, burn
-            ), state
-        self._last[block], demand = state, self.demand[:, hours]
+        state = self._state(block, program, believed=("optimal", "short"))
+        if not len(state.x):
+            return self._unpriced("failed", block, burn), state
         is_used: Flags = demand > 0
         is_used[self.sites] |= burn > 0
         balance = np.arange(demand.size).reshape(demand.shape)
         duals = posted_duals(state, balance, self.zone_weight, is_used, lambda _: is_used & False)
-        dual, x = duals[balance] * state.unit, state.x[: len(program.cost)]
-        cost = state.cost * state.unit
-        intercept = np.where(
-            np.arange(len(self.blocks)) == block, cost - (dual[self.sites] * burn).sum(), -np.inf
-        )
-        price, bought = dual * self.price_unit, x[size:].reshape(sale.shape)
-        return GasPoint(
-            "priced", cost, intercept, dual[self.sites], price, self.zone_weight @ price, bought, x
-        ), state
+        x = state.x[: len(program.cost)]
+        point = self._priced(state.cost * state.unit, duals[balance] * state.unit, x)
+        return replace(point, bought=x[size:].reshape(sale.shape)), state
+
+    def _state(self, block: int, program: Program, believed: tuple[str, ...]) -> State:
+        """From the block's last state, which is quick; and afresh if its status is not `believed`."""
+        network = self.network(block)
+        state = network.solve(program, self._last.get(block))
+        if state.status not in believed and block in self._last:
+            state = network.solve(program)
+        if state.status in believed:
+            self._last[block] = state
+        return state
+
+    def _priced(self, cost: float, dual: Floats, x: Floats) -> GasPoint:
+        """From the balances' duals, by junction and hour."""
+        price, no_cut = dual * self.price_unit, np.full(len(self.blocks), -np.inf)
+        zonal = self.zone_weight @ price
+        return GasPoint("priced", cost, no_cut, dual[self.sites], price, zonal, 0 * zonal, x)
+
+    def _unpriced(self, status: Literal["short", "failed"], block: int, burn: Floats) -> GasPoint:
+        none, no_cut = 0 * self.demand[:, self.blocks[block]], np.full(len(self.blocks), -np.inf)
+        unknown = np.full((len(self.zone_weight), burn.shape[1]), np.nan)
+        return GasPoint(status, np.nan, no_cut, 0 * burn, none, unknown, none, np.empty(0))
 
 
 def _places(kept: Ints, size: int) -> Ints:
