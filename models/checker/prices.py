@@ -5,6 +5,7 @@ At a kink a whole range of prices is optimal. Leave to trade a tiny amount at ea
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,8 +36,11 @@ _PRICED |= {"stock_value": ("stocks", "$/mmBtu")}
 
 
 class Prices:
-    def __init__(self, case: Case, model: Model, schedule: Schedule, network: Network, steps: Steps) -> None:
-        self._case, self._priced, self._schedule, self._steps = case, model.prices, schedule, steps
+    def __init__(
+        self, case: Case, model: Model, schedule: Schedule, network: Network, steps: Steps, radius: float
+    ) -> None:
+        self._case, self._priced, self._schedule = case, model.prices, schedule
+        self._duals = partial(steps.duals, radius)
         self._gas, self._network = schedule.gas_price, network
         self._is_zoned = np.array([junction.zone is not None for junction in case.junctions], bool)[:, None]
         if pressure_power(case) == 1:
@@ -47,11 +51,11 @@ class Prices:
     def violations(self) -> Iterator[Violation]:
         is_real, reached = self._case.gas_model == "real", self._network.reached
         if not self._case.junctions:
-            yield from self._other_violations(self._steps.duals(self._others))
+            yield from self._other_violations(self._duals(self._others))
             return
         is_raised = self._is_unused() if is_real else self._is_at_route_price()
         up = reached * np.where(is_raised, _WEAK * is_real, 1.0)
-        duals = self._steps.duals([*self._others, self._pull("gas_price", reached, up)])
+        duals = self._duals([*self._others, self._pull("gas_price", reached, up)])
         yield from self._other_violations(duals)
         dual = self._price("gas_price", duals)
         low, high = self._real_range(dual, is_raised) if is_real else self._relaxed_range(dual)
@@ -140,7 +144,7 @@ class Prices:
         return Trade(rows, usd, np.multiply(-_NUDGE * size, up), np.multiply(_NUDGE * size, down))
 
     def _gas_duals(self, trades: list[Trade]) -> Floats:
-        return self._price("gas_price", self._steps.duals(trades, may_turn=True))
+        return self._price("gas_price", self._duals(trades, may_turn=True))
 
     def _price(self, name: str, duals: Floats) -> Floats:
         return duals[self._priced[name].rows] / self._priced[name].weight

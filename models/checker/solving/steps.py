@@ -19,7 +19,8 @@ from .program import UNDIVIDED, Program
 
 # Radii bound the step of a column that is in a curve, as a share of its size.
 _RADII = (1.0, 3e-2, 1e-3)
-_PRICING_RADIUS = 1e-2
+# A step that reaches a limit which the point does not touch gives it a multiplier. A shorter one may not.
+PRICING_RADII = (1e-2, 1e-3)
 # A tangent at no flow is flat, and would let gas pass where no pressure can fall. A short secant does not.
 _SECANT, _LEAST_SLOPE = 1e-4, 1e-6  # in typical sizes
 _LEAST_DIVISOR = 1e-6  # of its size
@@ -82,11 +83,11 @@ class Steps:
                 return float(net)
         return negligible
 
-    def duals(self, trades: Sequence[Trade], may_turn: bool = False) -> Floats:
+    def duals(self, radius: float, trades: Sequence[Trade], may_turn: bool = False) -> Floats:
         """The multipliers that the trades draw. Unless it `may_turn`, an idle opposed column stays idle."""
         if may_turn:
-            return self._one_way(_PRICING_RADIUS, trades).dual
-        return self._best(_PRICING_RADIUS, trades, True).dual
+            return self._one_way(radius, trades).dual
+        return self._best(radius, trades, True).dual
 
     def _one_way(self, radius: float, trades: Sequence[Trade]) -> Solution:
         """The best step. If that would use both of two opposed columns, the best in which none turns."""
